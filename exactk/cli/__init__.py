@@ -1,0 +1,84 @@
+"""The command line: one command a file, and the only code that prints."""
+
+import logging
+import os
+import sys
+from importlib import import_module
+from typing import Any
+
+import click
+
+from exactk import __version__
+from exactk.cli.terminal import StderrHandler, complain
+from exactk.errors import InputError, ProofError
+
+# Each is the attribute ``command`` of the module of that name, which is imported only when it runs.
+COMMANDS = [
+    "solve",
+    "prune",
+    "compare",
+    "score",
+    "convert",
+    "batch",
+    "report",
+    "study",
+    "generate",
+    "check-rule",
+]
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return COMMANDS
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in COMMANDS:
+            return None
+        return import_module(f"exactk.cli.{cmd_name.replace('-', '_')}").command
+
+    def invoke(self, ctx: click.Context) -> Any:
+        handler = StderrHandler()
+        logger = logging.getLogger("exactk")
+        logger.setLevel(logging.INFO)
+        logger.addHandler(handler)
+        try:
+            return super().invoke(ctx)
+        except InputError as error:
+            complain(f"error: {error}")
+            ctx.exit(2)
+        except BrokenPipeError:
+            raise
+        except OSError as error:
+            place = f"{os.fsdecode(error.filename)}: " if error.filename else ""
+            complain(f"error: {place}{error.strerror or error}; check the path and its permissions")
+            ctx.exit(2)
+        except ProofError as error:
+            complain(f"internal error: {error}. No answer can be trusted here; please report this input.")
+            ctx.exit(3)
+        except KeyboardInterrupt:
+            complain("interrupted")
+            ctx.exit(130)
+        finally:
+            logger.removeHandler(handler)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.version_option(__version__, prog_name="exactk")
+def cli() -> None:
+    """Find provably optimal consensus rankings under the k-wise Kemeny rule."""
+
+
+def main() -> None:
+    """The entry point of the ``exactk`` command."""
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        cli(prog_name="exactk")
+    except SystemExit as leaving:
+        if leaving.code != 130:
+            raise
+        # A thread may still be compiling, and neither stops on request nor survives an orderly exit.
+        sys.stdout.flush()
+        sys.stderr.flush()
+        os._exit(130)

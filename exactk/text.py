@@ -1,0 +1,16 @@
+"""Wording helpers shared by every output."""
+
+import re
+
+# Control characters, line and paragraph separators, direction overrides and lone surrogates.
+_UNSAFE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+
+
+def printable(text: str) -> str:
+    """Spell out the characters that would move a cursor, start a line or recolour a terminal."""
+    return _UNSAFE.sub(lambda found: found[0].encode("unicode_escape").decode(), text)
+
+
+def counted(number: int, noun: str, plural: str | None = None) -> str:
+    """``1 vote``, ``9,078 votes``."""
+    return f"{number:,} {noun if number == 1 else plural or noun + 's'}"

@@ -1,0 +1,77 @@
+"""Medians by trying every ranking against the definition, and seeded profiles to try them on."""
+
+import random
+from functools import cache
+from itertools import combinations, permutations
+
+import numpy as np
+
+from exactk import Profile
+
+
+def set_costs(profile, k, unranked):
+    """For each set of 2 to k alternatives, the votes in which each member is not among its tops."""
+    levels = np.where(profile.levels < 0, profile.alternatives, profile.levels)
+    for size in range(2, k + 1):
+        for members in combinations(range(profile.alternatives), size):
+            places = levels[:, members]
+            speaks = (profile.levels[:, members] >= 0).all(axis=1) | (unranked == "last")
+            yield members, (profile.counts * speaks) @ (places > places.min(axis=1, keepdims=True))
+
+
+@cache
+def all_rankings(n):
+    orders = np.array(list(permutations(range(n))))
+    return orders, np.argsort(orders, axis=1)
+
+
+def distances(profile, k=3, unranked="last"):
+    """The distance of every ranking, in the order of all_rankings."""
+    _, places = all_rankings(profile.alternatives)
+    total = np.zeros(len(places), np.int64)
+    for members, costs in set_costs(profile, k, unranked):
+        total += costs[places[:, members].argmin(axis=1)]
+    return total
+
+
+def medians(profile, k=3, unranked="last", before=()):
+    """The least distance and all rankings that have it, as sorted tuples of positions in profile.names."""
+    orders, places = all_rankings(profile.alternatives)
+    allowed = np.ones(len(orders), bool)
+    for a, b in before:
+        allowed &= places[:, a] < places[:, b]
+    total = distances(profile, k, unranked)
+    best = total[allowed].min()
+    return int(best), [tuple(order) for order in orders[allowed & (total == best)].tolist()]
+
+
+def random_profile(seed, most=6, least=1):
+    """A small profile. Ties, truncation, counts, consensus, mirror votes and look-alikes all turn up."""
+    rng = random.Random(seed)
+    n = max(rng.randint(least, most), rng.randint(least, most))
+    tie, cut, agree = rng.choice([0, 0, 0.3]), rng.choice([0, 0, 0.6]), rng.random() < 0.4
+    twins = rng.choice([0, 0, 0, 1, 2]) if n > 2 else 0
+    names = [chr(ord("a") + i) for i in range(n)]
+    centre = rng.sample(names, n)
+    originals, copies = centre[: n - twins], centre[n - twins :]
+    likes = {copy: rng.choice(originals) for copy in copies}
+    votes = []
+    for _ in range(rng.choice([1, 2, 2, 3, 4, 4, 5, 6, 9])):
+        order = sorted(originals, key=lambda a: originals.index(a) * agree / 3 + rng.random())
+        if rng.random() < cut:
+            order = order[: rng.randint(1, len(order))]
+        vote = []
+        for a in order:
+            group = {a} | {copy for copy in copies if likes[copy] == a}
+            if vote and rng.random() < tie:
+                vote[-1] |= group
+            else:
+                vote.append(group)
+        votes += [vote, vote[::-1]] if rng.random() < 0.1 else [vote]
+    heaviest = rng.choice([1, 1, 3, 50])
+    return Profile.from_rankings(votes, [rng.randint(1, heaviest) for _ in votes], alternatives=names)
+
+
+def uniform_profile(seed, n, m):
+    rng = random.Random(seed)
+    return Profile.from_rankings([rng.sample(range(n), n) for _ in range(m)], alternatives=range(n))

@@ -18,11 +18,13 @@ UNRANKED = -1
 MAX_ALTERNATIVES = 10_000
 MAX_CELLS = 500_000_000  # distinct votes times alternatives, at two bytes each
 MAX_VOTES = 2**53
+_INVISIBLE = dict.fromkeys(map(ord, "\xad\u200b\u200e\u200f\u2060\ufeff"))
 
 
 def name_key(name: str) -> str:
     """What two typed names share when they differ only in case, spacing or Unicode form."""
-    return " ".join(unicodedata.normalize("NFKC", unicodedata.normalize("NFKC", name).casefold()).split())
+    folded = unicodedata.normalize("NFKC", name.translate(_INVISIBLE)).casefold()
+    return " ".join(unicodedata.normalize("NFKC", folded).split())
 
 
 def check_size(alternatives: int, distinct_votes: int = 1) -> None:
@@ -79,8 +81,9 @@ class Profile:
         if not len(names):
             raise InputError("there are no alternatives; rank at least one")
         check_size(len(names))
-        rows = np.ascontiguousarray(levels[weights > 0], dtype=np.int16)
-        distinct, merged = _merge_equal(rows, weights[weights > 0])
+        if not weights.all():
+            levels, weights = levels[weights > 0], weights[weights > 0]
+        distinct, merged = merge_equal(np.ascontiguousarray(levels, dtype=np.int16), weights)
         check_size(len(names), len(distinct))
         distinct.flags.writeable = merged.flags.writeable = False
         numbers = tuple(range(1, len(names) + 1) if ids is None else map(int, ids))
@@ -136,7 +139,7 @@ class Profile:
     def hash(self) -> str:
         """A digest of the election, the same in whatever order its votes or names were written."""
         order = sorted(range(self.alternatives), key=lambda a: (self.names[a], self.ids[a]))
-        levels, counts = _merge_equal(np.ascontiguousarray(self.levels[:, order], dtype="<i2"), self.counts)
+        levels, counts = merge_equal(np.ascontiguousarray(self.levels[:, order], dtype="<i2"), self.counts)
         digest = hashlib.sha256(json.dumps([self.names[a] for a in order]).encode())
         digest.update(levels.tobytes())
         digest.update(counts.astype("<i8").tobytes())
@@ -197,12 +200,22 @@ def _checked_counts(counts: Sequence[int] | NDArray[np.integer]) -> NDArray[np.i
     return np.array(whole, np.int64)
 
 
-def _merge_equal(
+def merge_equal(
     rows: NDArray[np.int16], counts: NDArray[np.int64]
 ) -> tuple[NDArray[np.int16], NDArray[np.int64]]:
     """The distinct rows in a canonical order, with their summed counts."""
-    keys = rows.view(np.dtype((np.void, rows.shape[1] * rows.itemsize))).ravel()
+    keys = _sort_keys(rows)
     order = np.argsort(keys)
     keys = keys[order]
     starts = np.flatnonzero(np.concatenate(([True], keys[1:] != keys[:-1])))
-    return rows[order[starts]], np.add.reduceat(counts[order], starts)
+    return rows.take(order[starts], axis=0), np.add.reduceat(counts[order], starts)
+
+
+def _sort_keys(rows: NDArray[np.int16]) -> NDArray[Any]:
+    """One key a row, in the order of the rows' bytes."""
+    if rows.shape[1] > 15:
+        return rows.view(np.dtype((np.void, rows.shape[1] * rows.itemsize))).ravel()
+    # Four bits hold a level, and integers sort ten times faster than bytes.
+    nibbles = np.zeros((len(rows), 16), np.uint8)
+    np.bitwise_and(rows, 15, out=nibbles[:, : rows.shape[1]], casting="unsafe")
+    return (nibbles[:, ::2] << 4 | nibbles[:, 1::2]).view(">u8").ravel().astype(np.uint64)

@@ -1,0 +1,171 @@
+"""From what a reader found to a Profile: the user's list of alternatives, and the account of the reading."""
+
+import logging
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from exactk.errors import InputError
+from exactk.io import spelling
+from exactk.io.faults import listed, quoted
+from exactk.io.levels import closed_up
+from exactk.io.votes import Votes, shown
+from exactk.profile import UNRANKED, Profile, check_size, name_key
+from exactk.text import counted
+
+log = logging.getLogger("exactk.io")
+log.addHandler(logging.NullHandler())
+
+
+@dataclass(eq=False)
+class _Alternative:
+    name: str
+    id: int | None
+    columns: list[int]  # the alternatives of the file that it stands for
+
+
+def profile_of(votes: Votes, file: str, candidates: Sequence[str] | None) -> Profile:
+    levels, weights = votes.gathered()
+    if not weights.any():
+        raise InputError("there are no votes; check that the file was saved in full")
+    found = [
+        _Alternative(name, votes.ids[a] if votes.ids else None, [a]) for a, name in enumerate(votes.names)
+    ]
+    withdrawn = [found[a] for a in sorted(votes.withdrawn)]
+    found = _aliased([one for one in found if one not in withdrawn], votes)
+    excluded = {one.name: one for one in withdrawn}
+    dropped = set()
+    for name in votes.options.exclude:
+        one = _find(name, [*found, *withdrawn])
+        if one is None and name_key(name) not in map(name_key, candidates or ()):
+            raise InputError(f"--exclude {quoted(name)} matches nothing; use one of {listed(votes.names, 8)}")
+        if one:
+            excluded[one.name] = one
+            dropped.add(one)
+    found = [one for one in found if one not in dropped]
+    if candidates is not None:
+        gone = set(map(name_key, [*excluded, *votes.options.exclude]))
+        found = _as_listed(found, [name for name in candidates if name_key(name) not in gone], votes)
+    if [one.columns for one in found] != [[a] for a in range(len(votes.names))]:
+        levels = _rearranged(levels, weights, found, votes)
+    ranked = levels != UNRANKED
+    mentions = np.einsum("v,va->a", weights, ranked).tolist()
+    if not any(mentions):
+        raise InputError("there are no votes that rank an alternative; check the file and the options")
+    names = [one.name for one in found]
+    warnings = [*votes.warnings, *_habits(votes)]
+    if not votes.declared and candidates is None:
+        warnings += spelling.doubts(names, mentions)
+    if unranked := [name for name, times in zip(names, mentions, strict=True) if not times]:
+        warnings.append(
+            f"no vote ranks {listed(unranked)}; an unranked alternative still counts and can change the "
+            "winner, so use --exclude if it does not belong"
+        )
+    reading = {
+        "format": None,
+        "layout": None,
+        "votes_in": None,
+        "columns_set_aside": [],
+        "rows_set_aside": [],
+        **votes.facts,
+        "alternatives": len(names),
+        "votes": votes.total,
+        "weight_scale": votes.scale,
+        "excluded": list(excluded),
+        "warnings": warnings,
+    }
+    ids = [one.id or 0 for one in found] if votes.ids else None
+    declared = votes.declared or candidates is not None
+    profile = Profile._from_levels(names, levels, weights, ids=ids, declared=declared, reading=reading)
+    for warning in warnings:
+        log.warning("%s: %s", file, warning)
+    return profile
+
+
+def _find(name: str, among: Sequence[_Alternative]) -> _Alternative | None:
+    """The alternative that a user means, by its name or as #3."""
+    key = name_key(name)
+    matches = [one for one in among if one.name == name] or [
+        one for one in among if name_key(one.name) == key
+    ]
+    if len(matches) > 1:
+        numbers = " or ".join(f"#{one.id}" for one in matches)
+        raise InputError(f"several alternatives are called {quoted(name)}; write {numbers} for one of them")
+    numbered = (one for one in among if one.id is not None and key in (f"#{one.id}", str(one.id)))
+    return matches[0] if matches else next(numbered, None)
+
+
+def _aliased(found: list[_Alternative], votes: Votes) -> list[_Alternative]:
+    targets = {name_key(old): new for old, new in votes.options.alias.items()}
+    for old, new in votes.options.alias.items():
+        path = [name_key(old)]
+        while name_key(new) in targets and name_key(new) != path[-1]:
+            if name_key(new) in path:
+                raise InputError(f"--alias leads from {quoted(old)} round in a circle; drop one of them")
+            path.append(name_key(new))
+            new = targets[name_key(new)]
+        if not shown(new):
+            raise InputError(f"--alias gives {quoted(old)} an empty name; write OLD=NEW")
+        source, target = _find(old, found), _find(new, found)
+        if source is None:
+            votes.warnings.append(f"--alias changes nothing for {quoted(old)}, which is not in the file")
+        elif target is None or target is source:
+            source.name = shown(new)
+        else:
+            target.columns += source.columns
+            found.remove(source)
+    return found
+
+
+def _as_listed(found: list[_Alternative], candidates: Sequence[str], votes: Votes) -> list[_Alternative]:
+    check_size(len(candidates))
+    waiting: dict[str, list[_Alternative]] = {}
+    for one in found:
+        waiting.setdefault(name_key(one.name), []).append(one)
+    chosen, next_id = [], max(votes.ids, default=0) + 1
+    for name in candidates:
+        matches = waiting.pop(name_key(name), None)
+        if matches is None:
+            matches, next_id = [_Alternative(name, next_id, [])], next_id + 1
+        if len(matches) == 1:
+            matches[0].name = name
+        chosen += matches
+    if waiting:
+        strangers = listed([one.name for ones in waiting.values() for one in ones])
+        raise InputError(
+            f"--candidates does not list {strangers}; add to the list, or use --alias or --exclude"
+        )
+    return chosen
+
+
+def _rearranged(
+    levels: NDArray[np.int16], weights: NDArray[np.int64], found: Sequence[_Alternative], votes: Votes
+) -> NDArray[np.int16]:
+    check_size(len(found), len(levels))
+    result = np.full((len(levels), len(found)), UNRANKED, np.int16)
+    twice = np.zeros(len(levels), bool)
+    for a, one in enumerate(found):
+        if one.columns:
+            result[:, a] = levels[:, one.columns].view(np.uint16).min(axis=1).view(np.int16)
+            twice |= (levels[:, one.columns] != UNRANKED).sum(axis=1) > 1
+    votes.repeats += int(weights[twice].sum())
+    for start in range(0, len(result) if found else 0, 4096):
+        result[start : start + 4096] = closed_up(result[start : start + 4096])
+    return result
+
+
+def _habits(votes: Votes) -> list[str]:
+    def among(weight: int) -> str:
+        return counted(weight, "vote") if votes.scale == 1 else f"votes of weight {weight / votes.scale:g}"
+
+    warnings = []
+    if votes.repeats:
+        warnings.append(f"in {among(votes.repeats)}, a name given twice keeps its best place")
+    if votes.overvotes:
+        effect = "is skipped; --overvote stop ends the ballot there"
+        if votes.options.overvote == "stop":
+            effect = "ends the ballot"
+        warnings.append(f"in {among(votes.overvotes)}, an overvote {effect}")
+    return warnings

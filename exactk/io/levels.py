@@ -1,0 +1,51 @@
+"""Turning ranks and scores into levels, many votes at a time."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from exactk.profile import UNRANKED
+
+
+def from_values(values: NDArray[np.floating]) -> NDArray[np.int16]:
+    """Levels for rows in which lower is better and NaN is unranked."""
+    order = np.argsort(values, axis=1)
+    ascending = np.take_along_axis(values, order, axis=1)
+    places = np.zeros(values.shape, np.int16)
+    np.cumsum(ascending[:, 1:] != ascending[:, :-1], axis=1, out=places[:, 1:])
+    places[np.isnan(ascending)] = UNRANKED
+    levels = np.empty_like(places)
+    np.put_along_axis(levels, order, places, axis=1)
+    return levels
+
+
+def closed_up(levels: NDArray[np.int16]) -> NDArray[np.int16]:
+    """The same votes with no gap between their places."""
+    return from_values(np.where(levels == UNRANKED, np.float32("nan"), levels))
+
+
+def are_rankings(ranks: NDArray[np.floating], dense: bool = True) -> NDArray[np.bool_]:
+    """Which rows number their places as 1-2-2-4, as mean ranks or, if ``dense``, as 1-2-2-3."""
+    ascending = np.sort(ranks, axis=1)
+    missing = np.isnan(ascending)
+    position = np.arange(1, ranks.shape[1] + 1)
+    valid = ((ascending == position) | missing).all(axis=1)
+    if valid.all():
+        return valid
+    ascending, missing = ascending[~valid], missing[~valid]
+    starts, ends = np.ones_like(missing), np.ones_like(missing)
+    starts[:, 1:] = ends[:, :-1] = ascending[:, 1:] != ascending[:, :-1]
+    first = np.maximum.accumulate(np.where(starts, position, 0), axis=1)
+    last = np.minimum.accumulate(np.where(ends, position, len(position))[:, ::-1], axis=1)[:, ::-1]
+    styles = [first, (first + last) / 2, *([starts.cumsum(axis=1)] if dense else [])]
+    valid[~valid] = np.any([((ascending == style) | missing).all(axis=1) for style in styles], axis=0)
+    return valid
+
+
+def places(vote: NDArray[np.int16]) -> list[list[int]]:
+    """The alternatives of one vote, best first, with tied ones together."""
+    row = vote.tolist()
+    groups: list[list[int]] = [[] for _ in range(max(row) + 1)]
+    for a, level in enumerate(row):
+        if level != UNRANKED:
+            groups[level].append(a)
+    return groups

@@ -1,0 +1,69 @@
+"""Numbers as people write them, read exactly."""
+
+import re
+from collections.abc import Iterable
+from decimal import Decimal
+from fractions import Fraction
+
+from exactk.errors import InputError
+from exactk.io.faults import quoted
+
+_EXPONENT = r"(?:[eE][-+]?\d{1,3})?"
+_STYLES = {
+    "point": re.compile(rf"[-+]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[, ']\d{{3}})+)(?:\.\d*)?|\.\d+){_EXPONENT}"),
+    "comma": re.compile(rf"[-+]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[. ']\d{{3}})+)(?:,\d+)?|,\d+){_EXPONENT}"),
+}
+_PLAIN = {"point": str.maketrans("", "", ", '"), "comma": str.maketrans(",", ".", ". '")}
+_TIDY = str.maketrans("−\xa0\u202f\u2009’", "-   '")
+
+
+def readings(text: str) -> dict[str, Decimal]:
+    """The value under each decimal mark with which the text is a number."""
+    text = text.strip().translate(_TIDY)
+    if len(text) > 100:
+        return {}
+    return {
+        mark: Decimal(text.translate(_PLAIN[mark]))
+        for mark, style in _STYLES.items()
+        if style.fullmatch(text)
+    }
+
+
+def decimal_mark(cells: Iterable[str]) -> str | None:
+    """The mark that these cells show, if they agree on one."""
+    marks = {mark for found in map(readings, cells) if len(found) == 1 for mark in found}
+    return marks.pop() if len(marks) == 1 else None
+
+
+def number(text: str, mark: str | None) -> Decimal | None:
+    """The value, if this is a number. ``mark`` decides what 1,234 and 1.234 mean."""
+    found = readings(text)
+    if mark in found:
+        return found[mark]
+    if len(set(found.values())) > 1:
+        raise InputError(
+            f"{quoted(text)} could be {found['point']} or {found['comma']}; give --decimal point or comma"
+        )
+    return next(iter(found.values()), None)
+
+
+def whole(text: str, what: str) -> int:
+    """A whole number in a format that programs write."""
+    text = text.strip()
+    if not text.isdecimal() or len(text) > 30:
+        raise InputError(f"{quoted(text)} is not a valid {what}; write a whole number, 0 or more")
+    return int(text)
+
+
+def count(text: str, mark: str | None) -> int | Fraction:
+    """How many votes a line stands for."""
+    if text.isdecimal() and len(text) < 30:
+        return int(text)
+    if mark is None and "," not in text:
+        mark = "point"
+    value = number(text, mark)
+    if value is None:
+        raise InputError(f"the count {quoted(text)} is not a number; write how many cast this vote")
+    if value < 0:
+        raise InputError(f"the count {quoted(text)} is negative; counts must be 0 or more")
+    return Fraction(value)

@@ -1,0 +1,112 @@
+"""What a reader has found so far. Equal votes are merged on the way, to bound the memory."""
+
+import math
+import operator
+import unicodedata
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from exactk.errors import InputError
+from exactk.io.faults import quoted
+from exactk.io.options import Options
+from exactk.profile import MAX_CELLS, MAX_VOTES, UNRANKED, check_size, merge_equal, name_key
+
+_MERGE_AT = 1 << 21  # cells
+
+
+def shown(name: str) -> str:
+    """A typed name as it is displayed."""
+    return " ".join(unicodedata.normalize("NFC", name).replace("\ufeff", "").replace("\u200b", "").split())
+
+
+class Votes:
+    def __init__(self, options: Options, **facts: Any) -> None:
+        self.options = options
+        self.facts = facts
+        self.warnings: list[str] = []
+        self.names: list[str] = []
+        self.ids: list[int] = []  # the file's own numbers, where it has them
+        self.declared = False
+        self.withdrawn: set[int] = set()
+        self.scale = 1
+        self.total = 0
+        self.repeats = 0  # votes that give a name twice
+        self.overvotes = 0
+        self.keys: dict[str, int] = {}
+        self._blocks: list[tuple[NDArray[np.int16], NDArray[np.int64]]] = []
+        self._rows = 0
+        self._merge_at = _MERGE_AT
+
+    def named(self, name: str) -> int:
+        """The alternative with this typed name, which is added if it is new."""
+        a = self.keys.setdefault(name_key(name), len(self.names))
+        if a == len(self.names):
+            check_size(a + 1)
+            self.names.append(shown(name))
+        return a
+
+    def declare(self, names: Sequence[str]) -> None:
+        """Take the alternatives from a list of typed names."""
+        self.declared = True
+        for a, name in enumerate(names):
+            if self.named(name) != a:
+                raise InputError(f"two alternatives are called {quoted(name)}; give each its own name")
+
+    def number(self, names: dict[int, str]) -> None:
+        """Take the alternatives from a numbered list. They stay distinct whatever their names."""
+        check_size(len(names))
+        self.declared, self.ids = True, list(names)
+        self.names = [name or str(number) for number, name in names.items()]
+
+    def weigh(
+        self, counts: Sequence[int | Fraction], times: Sequence[int] | None = None
+    ) -> NDArray[np.int64]:
+        """Whole weights for the next votes. A new denominator scales every count, past and future."""
+        factor = math.lcm(self.scale, *{count.denominator for count in set(counts)}) // self.scale
+        self.scale *= factor
+        weights: list[Any] = list(counts if times is None else map(operator.mul, counts, times))
+        if self.scale > 1:
+            weights = [weight * self.scale for weight in weights]
+        weights = list(map(int, weights))
+        self.total = self.total * factor + sum(weights)
+        if self.scale > MAX_VOTES or (self.scale > 1 and self.total > MAX_VOTES):
+            raise InputError(
+                "scaled to whole numbers, the weights would overflow; round them to fewer digits"
+            )
+        if self.total > MAX_VOTES:
+            raise InputError("the counts add up to more than 2^53 and would overflow; scale them down")
+        if factor > 1:
+            self._blocks = [(levels, earlier * factor) for levels, earlier in self._blocks]
+            self.repeats *= factor
+            self.overvotes *= factor
+        return np.array(weights, np.int64)
+
+    def once_each(self, votes: int) -> NDArray[np.int64]:
+        """The weights of votes that have no count."""
+        self.total += votes * self.scale
+        return np.full(votes, self.scale, np.int64)
+
+    def add(self, levels: NDArray[np.int16], weights: NDArray[np.int64]) -> None:
+        """Keep these votes. Their rows may lack the alternatives that turn up later."""
+        self._blocks.append((levels, weights))
+        self._rows += len(levels)
+        if self._rows * len(self.names) > self._merge_at:
+            self._blocks = [merge_equal(*self.gathered())]
+            self._rows = len(self._blocks[0][1])
+            check_size(len(self.names), self._rows)
+            self._merge_at = min(max(_MERGE_AT, 4 * self._rows * len(self.names)), MAX_CELLS + _MERGE_AT)
+
+    def gathered(self) -> tuple[NDArray[np.int16], NDArray[np.int64]]:
+        """Hand over all the votes as one array, with their weights."""
+        check_size(len(self.names), self._rows if self._rows * len(self.names) > 2 * MAX_CELLS else 1)
+        blocks, self._blocks = self._blocks, []
+        levels = np.full((self._rows, len(self.names)), UNRANKED, np.int16)
+        start = 0
+        for block, _ in blocks:
+            levels[start : start + len(block), : block.shape[1]] = block
+            start += len(block)
+        return levels, np.concatenate([np.zeros(0, np.int64), *(weights for _, weights in blocks)])

@@ -108,6 +108,8 @@ class Profile:
             raise InputError("alternatives= holds a name twice; list each once")
         votes = []
         for number, ranking in enumerate(rankings, 1):
+            if isinstance(ranking, Mapping | set | frozenset):
+                raise InputError(f"vote {number} has no order; write it as a list, best first")
             vote: dict[int, int] = {}
             for level, tied in enumerate(filter(None, map(_tied_names, ranking))):
                 for name in tied:
@@ -124,6 +126,52 @@ class Profile:
             row[list(vote)] = list(vote.values())
         weights = [1] * len(votes) if counts is None else counts
         return cls._from_levels(list(index), levels, weights, declared=alternatives is not None)
+
+    @classmethod
+    def from_ranks(
+        cls,
+        ranks: Any,
+        counts: Sequence[int] | None = None,
+        *,
+        alternatives: Iterable[Hashable] | None = None,
+        votes_in: str = "rows",
+    ) -> "Profile":
+        """Build a profile from an array or data frame whose cells are ranks. NaN is unranked.
+
+        A frame's labels name the alternatives; an array's are 1, 2, … unless ``alternatives`` is given.
+        """
+        from exactk.io import objects
+
+        return objects.from_numbers(ranks, counts, alternatives, votes_in, None)
+
+    @classmethod
+    def from_scores(
+        cls,
+        scores: Any,
+        counts: Sequence[int] | None = None,
+        *,
+        alternatives: Iterable[Hashable] | None = None,
+        votes_in: str = "rows",
+        lower_is_better: bool = False,
+    ) -> "Profile":
+        """Like ``from_ranks``, for scores. Only their order counts, and equal scores are a tie."""
+        from exactk.io import objects
+
+        return objects.from_numbers(scores, counts, alternatives, votes_in, 1 if lower_is_better else -1)
+
+    @classmethod
+    def from_preflibtools(cls, instance: Any) -> "Profile":
+        """Build a profile from an ``OrdinalInstance`` of preflibtools."""
+        from exactk.io import objects
+
+        return objects.from_preflibtools(instance)
+
+    @classmethod
+    def from_pref_voting(cls, profile: Any) -> "Profile":
+        """Build a profile from a ``Profile`` or ``ProfileWithTies`` of pref_voting."""
+        from exactk.io import objects
+
+        return objects.from_pref_voting(profile)
 
     @property
     def alternatives(self) -> int:

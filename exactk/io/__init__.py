@@ -1,5 +1,6 @@
 """Reading votes as people save them, and writing them. docs/input.md describes the formats."""
 
+import logging
 import os
 import sys
 from collections.abc import Sequence
@@ -10,13 +11,15 @@ from typing import IO, Any
 from exactk.errors import InputError
 from exactk.io import formats, preflib
 from exactk.io.faults import naming, quoted
-from exactk.io.finish import profile_of
 from exactk.io.options import Options
 from exactk.io.source import Text, is_blank, unpacked
 from exactk.io.votes import shown
 from exactk.profile import Profile, name_key
 
 __all__ = ["SUFFIXES", "read", "read_bytes", "write_preflib"]
+
+_log = logging.getLogger(__name__)
+_log.addHandler(logging.NullHandler())
 
 _PLAIN = (".soc", ".soi", ".toc", ".toi", ".blt", ".abif", ".csv", ".tsv", ".txt", ".xlsx")
 SUFFIXES = (*_PLAIN, *(suffix + packed for suffix in _PLAIN for packed in (".gz", ".bz2", ".xz")))
@@ -67,11 +70,12 @@ class _Pipe:
 
 
 def _read(stream: IO[bytes], name: str, options: Options) -> Profile:
-    candidates = None if options.candidates is None else candidate_list(options.candidates)
-    options.candidates = candidates
-    with ExitStack() as closing:
-        votes = formats.votes_in(unpacked(stream, closing), name, options)
-    return profile_of(votes, name, candidates)
+    if options.candidates is not None:
+        options.candidates = candidate_list(options.candidates)
+    profile = formats.profile_in(stream, name, options)
+    for warning in (profile.reading or {})["warnings"]:
+        _log.warning("%s: %s", name, warning)
+    return profile
 
 
 def candidate_list(given: Sequence[str] | str | os.PathLike[str]) -> list[str]:

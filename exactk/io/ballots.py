@@ -44,13 +44,14 @@ class Memo(dict[str, Any]):
         try:
             return np.fromiter(map(self.__getitem__, chain.from_iterable(rows)), dtype, size)
         except InputError as error:
-            raise Fault(str(error), locate(next(i for i, r in enumerate(rows) if self._last in r))) from None
+            row = next(i for i, cells in enumerate(rows) if self._last in cells)
+            raise Fault(str(error), locate(row), cell=self._last) from None
 
     def column(self, cells: Sequence[str], locate: Locate) -> list[Any]:
         try:
             return list(map(self.__getitem__, cells))
         except InputError as error:
-            raise Fault(str(error), locate(cells.index(self._last))) from None
+            raise Fault(str(error), locate(cells.index(self._last)), cell=self._last) from None
 
 
 class Ballots:
@@ -128,7 +129,8 @@ class Ballots:
         self, text: Text, lines: Iterable[str], after: int, split: Callable[[str], Line | None]
     ) -> None:
         """Add one vote a line. The lines follow line ``after``, and ``split`` gives None for a comment."""
-        counts = Memo(lambda cell: numbers.count(cell, self._votes.options.decimal))
+        mark = self._votes.options.decimal
+        counts = Memo(lambda cell: numbers.count(cell, mark or (None if "," in cell else "point")))
         for block in _distinct(iter(lines)):
             kept, times, cells, rows = [], [], [], []
             for line, repeats in block:

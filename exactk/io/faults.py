@@ -9,9 +9,11 @@ from exactk.errors import InputError
 class Fault(InputError):
     """An error at one line. ``naming`` adds the file."""
 
-    def __init__(self, message: str, line: int | None = None, unit: str = "line") -> None:
+    def __init__(
+        self, message: str, line: int | None = None, unit: str = "line", cell: str | None = None
+    ) -> None:
         super().__init__(message)
-        self.line, self.unit = line, unit
+        self.line, self.unit, self.cell = line, unit, cell
 
 
 @contextmanager

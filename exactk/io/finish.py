@@ -1,6 +1,5 @@
 """From what a reader found to a Profile: the user's list of alternatives, and the account of the reading."""
 
-import logging
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -15,9 +14,6 @@ from exactk.io.votes import Votes, shown
 from exactk.profile import UNRANKED, Profile, check_size, name_key
 from exactk.text import counted
 
-log = logging.getLogger("exactk.io")
-log.addHandler(logging.NullHandler())
-
 
 @dataclass(eq=False)
 class _Alternative:
@@ -26,7 +22,8 @@ class _Alternative:
     columns: list[int]  # the alternatives of the file that it stands for
 
 
-def profile_of(votes: Votes, file: str, candidates: Sequence[str] | None) -> Profile:
+def profile_of(votes: Votes) -> Profile:
+    candidates = votes.options.listed
     levels, weights = votes.gathered()
     if not weights.any():
         raise InputError("there are no votes; check that the file was saved in full")
@@ -78,10 +75,7 @@ def profile_of(votes: Votes, file: str, candidates: Sequence[str] | None) -> Pro
     }
     ids = [one.id or 0 for one in found] if votes.ids else None
     declared = votes.declared or candidates is not None
-    profile = Profile._from_levels(names, levels, weights, ids=ids, declared=declared, reading=reading)
-    for warning in warnings:
-        log.warning("%s: %s", file, warning)
-    return profile
+    return Profile._from_levels(names, levels, weights, ids=ids, declared=declared, reading=reading)
 
 
 def _find(name: str, among: Sequence[_Alternative]) -> _Alternative | None:

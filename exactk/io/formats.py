@@ -1,13 +1,16 @@
 """The formats, and how a file is matched to one. Each module loads only when it is needed."""
 
 import re
+from contextlib import ExitStack
 from importlib import import_module
 from typing import IO
 
 from exactk.errors import InputError
+from exactk.io.finish import profile_of
 from exactk.io.options import Options
-from exactk.io.source import Text
+from exactk.io.source import Text, unpacked
 from exactk.io.votes import Votes
+from exactk.profile import Profile
 
 # In the order in which they are tried. Each has recognises(first lines) and read(text, votes).
 FORMATS = {
@@ -20,7 +23,12 @@ FORMATS = {
 }
 
 
-def votes_in(stream: IO[bytes], name: str, options: Options) -> Votes:
+def profile_in(stream: IO[bytes], name: str, options: Options) -> Profile:
+    with ExitStack() as closing:
+        return profile_of(_votes_in(unpacked(stream, closing), name, options))
+
+
+def _votes_in(stream: IO[bytes], name: str, options: Options) -> Votes:
     if stream.read(4) == b"PK\x03\x04":
         return import_module("exactk.io.workbook").read(stream, options)
     text = Text(stream, options.encoding)

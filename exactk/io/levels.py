@@ -23,22 +23,33 @@ def closed_up(levels: NDArray[np.int16]) -> NDArray[np.int16]:
     return from_values(np.where(levels == UNRANKED, np.float32("nan"), levels))
 
 
+def from_ranks(ranks: NDArray[np.floating]) -> tuple[NDArray[np.int16], NDArray[np.bool_]]:
+    """Levels for rows of ranks, and which rows are valid rankings."""
+    valid = are_strict(ranks)
+    levels = np.where(valid[:, None], np.fmax(ranks, 0) - 1, 0).astype(np.int16)
+    if not valid.all():
+        others = ~valid
+        levels[others], valid[others] = from_values(ranks[others]), are_rankings(ranks[others])
+    return levels, valid
+
+
+def are_strict(ranks: NDArray[np.floating]) -> NDArray[np.bool_]:
+    """Which rows number their places 1, 2, 3, … with no tie."""
+    ascending = np.sort(ranks, axis=1)
+    return np.asarray(((ascending == np.arange(1, ranks.shape[1] + 1)) | np.isnan(ascending)).all(axis=1))
+
+
 def are_rankings(ranks: NDArray[np.floating], dense: bool = True) -> NDArray[np.bool_]:
     """Which rows number their places as 1-2-2-4, as mean ranks or, if ``dense``, as 1-2-2-3."""
     ascending = np.sort(ranks, axis=1)
     missing = np.isnan(ascending)
     position = np.arange(1, ranks.shape[1] + 1)
-    valid = ((ascending == position) | missing).all(axis=1)
-    if valid.all():
-        return valid
-    ascending, missing = ascending[~valid], missing[~valid]
     starts, ends = np.ones_like(missing), np.ones_like(missing)
     starts[:, 1:] = ends[:, :-1] = ascending[:, 1:] != ascending[:, :-1]
     first = np.maximum.accumulate(np.where(starts, position, 0), axis=1)
     last = np.minimum.accumulate(np.where(ends, position, len(position))[:, ::-1], axis=1)[:, ::-1]
     styles = [first, (first + last) / 2, *([starts.cumsum(axis=1)] if dense else [])]
-    valid[~valid] = np.any([((ascending == style) | missing).all(axis=1) for style in styles], axis=0)
-    return valid
+    return np.any([((ascending == style) | missing).all(axis=1) for style in styles], axis=0)
 
 
 def places(vote: NDArray[np.int16]) -> list[list[int]]:

@@ -59,8 +59,6 @@ def count(text: str, mark: str | None) -> int | Fraction:
     """How many votes a line stands for."""
     if text.isdecimal() and len(text) < 30:
         return int(text)
-    if mark is None and "," not in text:
-        mark = "point"
     value = number(text, mark)
     if value is None:
         raise InputError(f"the count {quoted(text)} is not a number; write how many cast this vote")

@@ -48,6 +48,11 @@ class Options:
             raise TypeError(f"there is no reading option {name!r}; the options are {', '.join(known)}")
         return cls(**{name: value for name, value in options.items() if value is not None})
 
+    @property
+    def listed(self) -> list[str] | None:
+        """The candidates, once ``read`` has loaded them."""
+        return self.candidates if isinstance(self.candidates, list) else None
+
     def __post_init__(self) -> None:
         for name, choices in CHOICES.items():
             if getattr(self, name) not in (None, *choices):

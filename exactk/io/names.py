@@ -1,0 +1,111 @@
+"""What a cell of a typed or tabled ballot holds: nothing, an overvote, a name or a tie."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable
+
+from exactk.errors import InputError
+from exactk.io.ballots import Place
+from exactk.io.faults import quoted
+from exactk.io.options import Options
+from exactk.io.votes import Votes
+from exactk.profile import name_key
+
+_BLANK = re.compile(
+    r"[-–—.\x1a]*|\(?(under[ -]?vote|skip|skipped|blank|unranked|not ranked|no (choice|selection|answer|rank)"
+    r"|no preference)\)?|#?n/a"
+)
+_MISSING = {"NA", "NaN", "nan", "NULL", "null", "<NA>"}  # as programs write them; Nan and Na are names
+_OVERVOTE = re.compile(r"\(?over[ -]?vote\)?")
+_SURE_TIE = re.compile(r"\n|\||\s=\s")
+_LIKELY_TIE = re.compile(r"[=;]")
+_POSSIBLE_TIE = re.compile(r"[,/&+~]| and ")
+
+
+def unguarded(cell: str) -> str:
+    """A cell without the apostrophe that keeps a spreadsheet from taking it for a formula."""
+    cell = cell.strip()
+    return cell[1:] if re.match(r"'+[-=+@]", cell) else cell
+
+
+def user_names(options: Options) -> set[str]:
+    """The names that the user has vouched for, as keys."""
+    candidates = options.listed or []
+    return set(map(name_key, [*candidates, *options.exclude, *options.alias, *options.alias.values()]))
+
+
+class Blanks:
+    """Tells the cells that mean "not ranked"."""
+
+    def __init__(self, options: Options) -> None:
+        self._extra = set(map(name_key, options.blank))
+        self._names = user_names(options)
+
+    def __contains__(self, cell: str) -> bool:
+        key = name_key(cell)
+        if key in self._extra or not key:
+            return True
+        return key not in self._names and (cell.strip() in _MISSING or bool(_BLANK.fullmatch(key)))
+
+
+def is_overvote(cell: str) -> bool:
+    return bool(_OVERVOTE.fullmatch(name_key(cell)))
+
+
+def note_blank(votes: Votes, cell: str) -> None:
+    """Record a word that was taken for an empty cell, so that the output can say so."""
+    words = votes.facts.setdefault("read_as_blank", [])
+    if any(map(str.isalnum, cell)) and cell.strip() not in words and len(words) < 20:
+        words.append(cell.strip())
+
+
+class Places:
+    """Reads cells. A sign that also occurs in names (AC/DC; Smith, J.) splits only between known names."""
+
+    def __init__(self, votes: Votes, sample: Iterable[str], equals_is_tie: bool = False) -> None:
+        self._votes = votes
+        self._blanks = Blanks(votes.options)
+        self._vouched = user_names(votes.options)
+        self._sure = re.compile("=") if equals_is_tie else _SURE_TIE
+        cells = {unguarded(cell) for cell in sample}
+        self._known = self._vouched | {name_key(part) for cell in cells for part in self._sure.split(cell)}
+        self._known.discard("")
+        groups = {frozenset(map(name_key, _LIKELY_TIE.split(cell))) for cell in cells}
+        self._partners = Counter(key for group in groups for key in group)
+
+    def __call__(self, cell: str) -> Place:
+        if cell in self._blanks:
+            note_blank(self._votes, cell)
+            return []
+        if is_overvote(cell):
+            return None
+        cell = unguarded(cell)
+        if re.search(r"\S\s+>\s+\S", cell) and not self._is_vouched(cell):
+            raise InputError(
+                f"{quoted(cell)} is a ranking where one place belongs; give each rank its own cell"
+            )
+        return [self._votes.named(name) for name in self._names(cell) if name not in self._blanks]
+
+    def _is_vouched(self, name: str) -> bool:
+        return name_key(name) in self._vouched
+
+    def _is_known(self, name: str) -> bool:
+        return name_key(name) in self._known or name_key(name) in self._votes.keys
+
+    def _names(self, cell: str) -> list[str]:
+        if self._is_vouched(cell):
+            return [cell]
+        if cell.startswith("{") and cell.endswith("}"):
+            return cell[1:-1].split(",")
+        if "\n" in cell and self._is_known(cell):  # one name, wrapped
+            return [cell]
+        parts = self._sure.split(cell)
+        if len(parts) > 1:
+            return parts
+        parts = _LIKELY_TIE.split(cell)
+        if len(parts) > 1 and all(map(name_key, parts)):
+            mixed = all(self._partners[name_key(part)] > 1 for part in parts)
+            if mixed or any(map(self._is_known, parts)):
+                return parts
+        parts = [part for part in _POSSIBLE_TIE.split(cell) if part.strip()]
+        return parts if len(parts) > 1 and all(map(self._is_known, parts)) else [cell]

@@ -1,0 +1,49 @@
+"""Tables: find the header, tell the layout, and read it. Where two readings fit, stop and ask."""
+
+import re
+from collections.abc import Iterator, Sequence
+
+from exactk.errors import InputError
+from exactk.io.source import Text
+from exactk.io.table import ballots, grid, header, long, rows, scores
+from exactk.io.table.sheet import Sheet
+from exactk.io.votes import Votes
+
+
+def recognises(head: Sequence[str]) -> bool:
+    return True
+
+
+def read(text: Text, votes: Votes) -> None:
+    separator = votes.options.separator or rows.separator_of(text.head)
+    votes.facts.update(format="tsv" if separator == "\t" else "csv", separator=separator)
+    read_blocks(rows.blocks(text, separator), votes, {",": "point", ";": "comma"}.get(separator))
+
+
+def read_blocks(blocks: Iterator[rows.Block], votes: Votes, mark: str | None) -> None:
+    sheet = Sheet.opened(blocks, votes, mark)
+    header.split_off(sheet)
+    if not sheet.columns:
+        raise InputError(
+            "every column is set aside, so there are no votes; check --columns and --ignore-column"
+        )
+    layout = sheet.options.layout
+    if layout != "ballots" and layout != "grid" and (roles := long.roles(sheet)):
+        long.read(sheet, roles)
+    elif layout == "scores":
+        scores.read(sheet)
+    elif layout == "ballots" or (layout is None and _holds_ballots(sheet)):
+        ballots.read(sheet)
+    else:
+        grid.read(sheet)
+
+
+def _holds_ballots(sheet: Sheet) -> bool:
+    ranks = ballots.rank_columns(sheet)
+    if not any(column.is_numeric for column in ranks):
+        return bool(ranks) or not header.is_numeric(sheet.columns)
+    # Numbers under "Choice 1, Choice 2" may be the ids of alternatives, or their ranks.
+    vague = re.search(r"(?i)(choice|place|position|pick|priority)\W*\d", ranks[0].heading)
+    if any(fit.is_grid and (fit.sheet.origin or vague) for fit in grid.fits(sheet)):
+        raise InputError("the numbers could be alternatives or their ranks; give --layout ballots or grid")
+    return True

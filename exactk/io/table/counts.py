@@ -1,0 +1,103 @@
+"""The column that says how many cast each vote."""
+
+import re
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+
+import numpy as np
+from numpy.typing import NDArray
+
+from exactk.errors import InputError
+from exactk.io import numbers
+from exactk.io.ballots import Memo
+from exactk.io.faults import Fault, listed, quoted
+from exactk.io.table import words
+from exactk.io.table.column import Column
+from exactk.io.table.rows import Block
+from exactk.io.table.sheet import Sheet
+
+WITH_UNIT = re.compile(r"(?i)\s*([\d.,]+)\s*(voters?|votes?|ballots?|x|×)\s*")
+
+
+def find(sheet: Sheet, used: Sequence[Column]) -> None:
+    """Set ``sheet.count``. Stop where a column that would be set aside may hold counts."""
+    if sheet.count:
+        return
+    others = [c for c in sheet.every_column[bool(sheet.origin) :] if c not in used and c not in sheet.ignored]
+    named = [
+        c for c in others if c.says(words.COUNT) and (c.numbers or any(map(WITH_UNIT.fullmatch, c.filled)))
+    ]
+    if len(named) > 1:
+        raise InputError(f"{listed([c.label for c in named])} could each hold counts; give --count-column")
+    if named:
+        sheet.count = named[0]
+        if (
+            named[0].counts_up
+            and len(named[0].cells) > 2
+            and not re.search("count|weight|freq", _words(named[0]))
+        ):
+            raise _undecided(named[0])
+        return
+    votes = list(zip(*(column.cells for column in used), strict=True))
+    if sheet.picked or sheet.origin or len(set(votes)) < len(votes) / 2:
+        return
+    for column in filter(_could_count, others):
+        descends = column.numbers == sorted(column.numbers, reverse=True)
+        if not column.heading or (len(set(votes)) == len(votes) and (descends or 1 in column.numbers)):
+            raise _undecided(column)
+        sheet.votes.warnings.append(
+            f"{quoted(column.label)} is set aside; if it holds counts, give --count-column {column.index + 1}"
+        )
+
+
+def _words(column: Column) -> str:
+    return words.plain(column.heading)
+
+
+def _could_count(column: Column) -> bool:
+    values = column.numbers
+    if len(values) < len(column.cells) or min(values) < 0 or set(values) == {1}:
+        return False
+    if _words(column) in ("number", "num", "no", "#", "total"):
+        return not column.counts_up and not (column.is_unique and values == sorted(values))
+    if words.is_aside(column.heading) or (column.counts_up and (len(values) > 2 or values[0] == 0)):
+        return False
+    serial = column.is_unique and min(values) >= 100 and values != sorted(values, reverse=True)
+    return not (serial and len(set(map(len, column.cells))) == 1)
+
+
+def _undecided(column: Column) -> InputError:
+    number = column.index + 1
+    return InputError(
+        f"{quoted(column.label)} could hold counts or labels; "
+        f"give --count-column {number} or --ignore-column {number}"
+    )
+
+
+def _count_reader(sheet: Sheet) -> Memo:
+    mark = sheet.decimal_mark(filter(None, [sheet.count]))
+    return Memo(lambda cell: numbers.count(found[1] if (found := WITH_UNIT.fullmatch(cell)) else cell, mark))
+
+
+def reader(sheet: Sheet) -> Callable[[Block], NDArray[np.int64]]:
+    """A function from a block of rows to their weights."""
+    if sheet.count is None:
+        return lambda block: sheet.votes.once_each(len(block.rows))
+    counts, index = _count_reader(sheet), sheet.count.index
+    return lambda block: sheet.votes.weigh(counts.column([row[index] for row in block.rows], block.locate))
+
+
+class ByVoter:
+    """The counts of a long table, which every row of a voter must repeat."""
+
+    def __init__(self, sheet: Sheet, column: Column) -> None:
+        self._reader, self._index = _count_reader(sheet), column.index
+        self.counts: dict[int, int | Fraction] = {}
+
+    def add(self, block: Block, voters: Sequence[int]) -> None:
+        counts = self._reader.column([row[self._index] for row in block.rows], block.locate)
+        for i, (voter, count) in enumerate(zip(voters, counts, strict=True)):
+            if self.counts.setdefault(voter, count) != count:
+                raise Fault(
+                    "this voter has another count above; give one, or --ignore-column", block.locate(i)
+                )

@@ -1,0 +1,158 @@
+"""Where a table's titles end, and where its header does."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+from exactk.errors import InputError
+from exactk.io.faults import Fault, quoted
+from exactk.io.names import user_names
+from exactk.io.table import words
+from exactk.io.table.column import Column, sharing
+from exactk.io.table.sheet import Sheet, first_text, is_rule
+from exactk.profile import name_key
+
+_REACH = 30  # rows in which a header is looked for
+_ROWS = 200  # rows that it is compared with
+
+
+def split_off(sheet: Sheet) -> None:
+    titles, count = _extent(sheet)
+    sheet.skip(titles)
+    sheet.take_header(count)
+    numeric = [column for column in sheet.columns if column.is_numeric]
+    # The lowest row names the columns, unless it repeats itself, as a row of units does.
+    for _ in range(count - 1):
+        lowest = [column.headings[-1] for column in numeric if len(column.headings) > 1]
+        if len(lowest) < 2 or len(set(filter(None, lowest))) > 1:
+            break
+        for column in sheet.every_column:
+            column.headings.pop()
+
+
+def is_numeric(columns: Sequence[Column]) -> bool:
+    """Whether the table is mainly one of numbers."""
+    numeric = [column for column in columns if column.is_numeric]
+    plain = [column for column in numeric if not words.is_aside(column.heading)]
+    names = [column for column in sharing(columns) if not words.is_aside(column.heading)]
+    return len(plain) > max(len(names), 1) or (len(numeric) > 1 and not names and bool(plain))
+
+
+def _extent(sheet: Sheet) -> tuple[int, int]:
+    """How many rows are titles, and how many after them are the header."""
+    rows, options = sheet.sample.rows[:_ROWS], sheet.options
+    filled = [sum(bool(cell.strip()) for cell in row) for row in rows]
+    top = 0
+    if options.skip_rows is None:
+        notes = [
+            first_text(row).startswith("# ") and not words.says(words.COUNT, first_text(row)) for row in rows
+        ]
+        widest = max((n for n, note in zip(filled, notes, strict=True) if not note), default=0)
+        top = next((i for i, n in enumerate(filled[:_REACH]) if 2 * n > widest and not notes[i]), 0)
+    count = options.header_rows
+    if count is None:
+        if ranks := _rank_header(sheet, rows):
+            return ranks
+        count = _header_rows(sheet, rows[top:])
+    if count:
+        return top, count
+    # Without a header, a short first row may as well be a short vote.
+    titles = 0
+    while titles < top and first_text(rows[titles]).startswith("#"):
+        titles += 1
+    below = user_names(options).union(map(name_key, {cell for row in rows[top:] for cell in row})) - {""}
+    for i in range(titles, top if options.header_rows is None else 0):
+        if not any(name_key(cell) in below or words.rough_value(cell) is not None for cell in rows[i]):
+            raise Fault(
+                f"{quoted(first_text(rows[i]))} could be a title or a vote; give --skip-rows "
+                f"{sheet.sample.locate(top) - 1} for a title, or --skip-rows 0",
+                sheet.sample.locate(i),
+            )
+    return titles, 0
+
+
+def _rank_header(sheet: Sheet, rows: Sequence[list[str]]) -> tuple[int, int] | None:
+    """The place of a header such as "Rank 1, Rank 2". A grid's cells can read the same, row after row."""
+
+    def ranks(row: list[str]) -> list[int]:
+        return [i for i, cell in enumerate(row[:500]) if words.rank_heading(cell) is not None]
+
+    top = next((i for i, row in enumerate(rows[:_REACH]) if len(ranks(row)) > 1), None)
+    if top is None:
+        return None
+    below = rows[top + 1 : top + 20]
+    if 2 * sum(bool(ranks(row)) for row in below) > len(below) or (top and not below):
+        return None
+    end, columns = top + 1, ranks(rows[top])
+    while end < len(rows) - 1:
+        cells = {rows[end][i] for i in columns if i < len(rows[end]) and sheet.tidy[rows[end][i]]}
+        recur = any(cell in row for row in rows[end + 1 :] for cell in cells)
+        units = cells and not recur and all(cell.strip().startswith(("(", "[")) for cell in cells)
+        if not (is_rule(rows[end]) or len(ranks(rows[end])) > 1 or units):
+            break
+        end += 1
+    return top, end - top
+
+
+def _header_rows(sheet: Sheet, rows: Sequence[list[str]]) -> int:
+    if rule := [i for i, row in enumerate(rows[1:5], 1) if is_rule(row)]:
+        return rule[-1] + 1
+    if len(rows) == 1:
+        if sheet.options.layout is None:
+            raise InputError(
+                "there are no votes, only one row; if that row is a vote, give --layout and --header-rows 0"
+            )
+        return int(
+            any(map(words.is_aside, rows[0])) or (sheet.options.layout != "ballots" and _is_text(rows[0]))
+        )
+    columns = sheet.columns_under([], rows[len(rows) // 2 :])
+    numeric = [c.index for c in columns if c.numbers and 2 * len(c.numbers) >= len(c.filled)]
+    count = 0
+    for i, row in enumerate(rows[:10]):
+        cells = [row[j] for j in numeric if j < len(row) and sheet.tidy[row[j]]]
+        texts = sum(words.rough_value(cell) is None for cell in cells)
+        if texts and 2 * texts >= len(cells):
+            count = i + 1
+        elif len(cells) >= min(2, len(numeric)):
+            break
+    if count:
+        return count
+    corner = rows[0][0]
+    labelled = (
+        words.is_aside(corner) or words.says(words.ALTERNATIVE, corner) or words.says(words.RANK, corner)
+    )
+    if is_numeric(columns):
+        return int(labelled or (not corner.strip() and columns[0].is_text))
+    return _text_header_rows(sheet, rows)
+
+
+def _is_text(row: list[str]) -> bool:
+    return all(words.rough_value(cell) is None for cell in row)
+
+
+def _text_header_rows(sheet: Sheet, rows: Sequence[list[str]]) -> int:
+    """Above ballots, a header is a row whose cells are never ranked."""
+    keys = [{name_key(cell) for cell in row if sheet.tidy[cell]} for row in rows]
+    homes = Counter(key for row in keys for key in row)
+    homes.update(user_names(sheet.options))
+    lonely = [all(homes[key] == 1 for key in row) and bool(row) for row in keys]
+    first = [cell for cell in rows[0] if cell.strip()]
+    telling = any(words.is_aside(cell) or words.rank_heading(cell) for cell in first)
+    if not lonely[0]:
+        # Where voters rank each other, the header's names recur below. Its corner still tells.
+        corner = rows[0][0]
+        return int(
+            homes[name_key(corner)] == 1 and (words.is_aside(corner) or words.says(words.RANK, corner))
+        )
+    body = [cell for cell in rows[1] if cell.strip()]
+    if telling or (words.is_series(first[-2:]) and not words.is_series([*first[-2:], *body[-1:]])):
+        return 1
+    if not any(lonely[1:]) and 2 * sum(homes[key] == 1 for key in keys[-1]) <= len(keys[-1]):
+        names = {key for row in keys[1:] for key in row if homes[key] > 1}
+        if len(names) <= 2 * max(map(len, keys)) or len(rows) > 5 * len(names):
+            return 1
+    if len(first) == 1 and any(">" in cell for cell in body):
+        return 1
+    raise Fault(
+        "this row could be a header or a vote; give --header-rows 1 or 0, with --layout if it is not ballots",
+        sheet.sample.locate(sheet.sample.rows.index(rows[0])),
+    )

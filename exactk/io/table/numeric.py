@@ -1,0 +1,109 @@
+"""What grids and tables of scores share: a column for each alternative, and numbers in the cells."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from exactk.errors import InputError
+from exactk.io.ballots import Memo
+from exactk.io.faults import quoted
+from exactk.io.names import Blanks, is_overvote, note_blank
+from exactk.io.table import counts, words
+from exactk.io.table.column import Column
+from exactk.io.table.rows import Block, cells_of
+from exactk.io.table.sheet import Sheet
+
+
+def holds_numbers(sheet: Sheet, column: Column) -> bool:
+    """True also where a few words, such as DNF, outnumber the numbers. They are then errors, not lost."""
+    if sheet.picked or column.is_numeric:
+        return True
+    if words.is_aside(column.heading) or column.is_stamps:
+        return False
+    if not column.filled or sheet.origin:
+        return True
+    texts = {cell for cell, value in zip(column.cells, column.values, strict=True) if cell and value is None}
+    return bool(column.numbers) and len(texts) <= 3 and len(texts) < len(column.cells) - 1
+
+
+def names_column(sheet: Sheet) -> Column | None:
+    """Where votes are in columns, the column that names the alternatives."""
+    present = [c for c in sheet.every_column if c not in sheet.ignored and c.filled and not c.is_stamps]
+    texts = [c for c in present if len(c.numbers) < len(c.filled) and not c.is_numeric]
+    choices = [
+        *(c for c in texts if sheet.picked and c in sheet.columns),
+        *(
+            c
+            for c in texts
+            if c.is_unique and (c.says(words.ALTERNATIVE) or words.plain(c.heading) == "name")
+        ),
+        *(c for c in texts if c.is_unique and not words.is_aside(c.heading)),
+        *(c for c in texts if c.is_unique),
+        *(c for c in present if c.says(words.ALTERNATIVE)),
+        *texts[:1],
+    ]
+    return choices[0] if choices else None
+
+
+def turned(sheet: Sheet) -> Sheet | None:
+    """The table with its columns as votes, less those that number or sum up the rows."""
+    names = names_column(sheet)
+
+    def is_vote(column: Column) -> bool:
+        if sheet.picked:
+            return True
+        index = (
+            column.counts_up
+            and column.index < (names.index if names else 1)
+            and (names or not column.heading)
+        )
+        aside = column.says(words.IDENTIFIER, words.SUMMARY, words.RANK) or (index and bool(sheet.header))
+        return bool(column.filled) and holds_numbers(sheet, column) and not aside
+
+    used = [column for column in sheet.columns if column is not names and is_vote(column)]
+    return sheet.transposed(used, names) if used else None
+
+
+def cell_reader(sheet: Sheet, used: Sequence[Column], ranks: bool) -> Memo:
+    """The number in each cell, or NaN for a blank."""
+    blanks, mark = Blanks(sheet.options), sheet.decimal_mark(used)
+
+    def parse(cell: str) -> float:
+        if cell in blanks:
+            note_blank(sheet.votes, cell)
+            return np.nan
+        value = None if is_overvote(cell) else words.value(cell, mark)
+        if value is None:
+            raise InputError(
+                f"{quoted(cell)} is not a {'rank' if ranks else 'score'}; "
+                f"correct it, or give --blank {quoted(cell)} if it means 'not ranked'"
+            )
+        if ranks and value < 1:
+            raise InputError(
+                f"ranks start at 1, not {quoted(cell)}; give --blank={cell.strip()} if that means 'not ranked', "
+                "or --layout scores --lower-is-better"
+            )
+        return float(value)
+
+    return Memo(parse)
+
+
+def rows_of(
+    sheet: Sheet, used: Sequence[Column], layout: str
+) -> Iterator[tuple[Block, NDArray[np.float64], NDArray[np.int64]]]:
+    """Declare the alternatives, then give each block with its numbers and weights."""
+    headings = [column.heading for column in used]
+    if not any(headings):
+        headings = [str(number) for number in range(1, len(used) + 1)]
+    if not all(headings):
+        what = "a row" if sheet.origin else f"column {used[headings.index('')].index + 1}"
+        raise InputError(f"{what} has numbers but no name; name it, or set it aside with --ignore-column")
+    sheet.votes.declare(words.items(headings))
+    counts.find(sheet, used)
+    weights, cells = counts.reader(sheet), cell_reader(sheet, used, layout == "grid")
+    with sheet.reading(layout, used):
+        for block in sheet.blocks(len(sheet.every_column)):
+            rows = cells_of(block.rows, [column.index for column in used])
+            values = cells.array(rows, block.locate, np.float64, len(rows) * len(used))
+            yield block, values.reshape(len(rows), len(used)), weights(block)

@@ -1,0 +1,245 @@
+"""A table under inspection: its first rows, its columns, and the user's choices among them."""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from fnmatch import fnmatchcase
+from itertools import chain
+
+from exactk.errors import InputError
+from exactk.io import numbers
+from exactk.io.ballots import BLOCK_CELLS, Memo
+from exactk.io.faults import Fault, listed, quoted
+from exactk.io.names import Blanks, is_overvote, unguarded
+from exactk.io.table import words
+from exactk.io.table.column import Column
+from exactk.io.table.rows import Block, is_filled, joined
+from exactk.io.votes import Votes
+from exactk.profile import MAX_ALTERNATIVES, name_key
+
+SAMPLE_ROWS = 1000
+NO_VOTES = "there are no votes below the header; check that the file was saved in full"
+
+
+@dataclass
+class Sheet:
+    """``sample`` holds the first rows that are not empty, and ``rest`` the others, still unread."""
+
+    votes: Votes
+    sample: Block
+    rest: Iterator[Block]
+    mark: str | None  # the decimal mark that is usual in this kind of file
+    origin: "tuple[Sheet, list[Column]] | None" = None  # the table and columns that were transposed
+    header: list[list[str]] = field(default_factory=list)
+    columns: list[Column] = field(default_factory=list)  # those still in the running for votes
+    count: Column | None = None
+    every_column: list[Column] = field(default_factory=list)
+    ignored: list[Column] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        self.options = self.votes.options
+        blanks = Blanks(self.options)
+        self.tidy = Memo(lambda cell: "" if cell in blanks or is_overvote(cell) else cell.strip())
+
+    @classmethod
+    def opened(cls, blocks: Iterator[Block], votes: Votes, mark: str | None) -> "Sheet":
+        skip, taken, rows, cells = votes.options.skip_rows or 0, [], 0, 0
+        for block in blocks:
+            taken.append(block.cut(skip).where(is_filled))
+            skip = max(0, skip - len(block.rows))
+            rows += len(taken[-1].rows)
+            cells += sum(map(len, taken[-1].rows))
+            if rows > SAMPLE_ROWS or (rows > 100 and cells > 20 * BLOCK_CELLS):
+                break
+        sheet = cls(votes, joined(taken), (block.where(is_filled) for block in blocks), mark)
+        if not rows:
+            raise InputError("there are no votes; check that the file was saved in full")
+        return sheet
+
+    @property
+    def picked(self) -> bool:
+        """Whether the user named the columns, so that none is to be guessed away."""
+        return bool(self.options.columns) and not self.origin
+
+    def set_aside(self, what: str, labels: Iterable[str]) -> None:
+        """Record "rows" or "columns" that hold no votes."""
+        self.votes.facts.setdefault(f"{what}_set_aside", []).extend(labels)
+
+    def skip(self, rows: int) -> None:
+        self.set_aside("rows", map(first_text, self.sample.rows[:rows]))
+        self.sample = self.sample.cut(rows)
+
+    def take_header(self, rows: int) -> None:
+        """Split off the header, and lay out the columns under it."""
+        self.header, self.sample = self.sample.rows[:rows], self.sample.cut(rows)
+        self._drop_footer()
+        if not self.sample.rows:
+            raise InputError(NO_VOTES)
+        self.every_column = self.columns_under(
+            self.header, [r for r in self.sample.rows if r not in self.header]
+        )
+        self.columns = [column for column in self.every_column if column.heading or column.filled]
+        self.ignored = self.find(self.options.ignore_column, "--ignore-column")
+        if self.options.count_column is not None:
+            self.count = self.find([str(self.options.count_column)], "--count-column")[0]
+        chosen = self.find(self.options.columns, "--columns") or self.columns
+        self.columns = [
+            column for column in chosen if column not in self.ignored and column is not self.count
+        ]
+
+    def columns_under(self, header: Sequence[list[str]], rows: Sequence[list[str]]) -> list[Column]:
+        width = max(map(len, [*header, *rows]))
+        if width * len(rows) > 50 * sum(map(len, rows)) + 10**6:
+            raise InputError("one row is far longer than the others; check the line ends and --separator")
+        headings = [_padded(row, width) for row in header if not is_rule(row)]
+        cells = zip(*(_padded(row, width) for row in rows), strict=True) if rows else [()] * width
+        return [
+            Column(i, [unguarded(row[i]) for row in headings], list(map(self.tidy.__getitem__, column)))
+            for i, column in enumerate(cells)
+        ]
+
+    def find(self, wanted: Sequence[str], flag: str) -> list[Column]:
+        """The columns that the user means by names, numbers, ranges and patterns, parted by commas."""
+        found: list[Column] = []
+        for text in wanted:
+            for part in [text] if self._matching(text) else text.split(","):
+                if not (matches := self._matching(part)):
+                    labels = listed([column.label for column in self.every_column], 8)
+                    raise InputError(f"{flag} {quoted(part)} matches no column; use a number, or {labels}")
+                found += matches
+        return list(dict.fromkeys(found))
+
+    def _matching(self, text: str) -> list[Column]:
+        key = name_key(text)
+        names = {
+            c: [name_key(n) for h in c.headings for n in (h, words.question(h)[1])] for c in self.every_column
+        }
+        if named := [column for column in self.every_column if key in names[column]]:
+            return named
+        if span := re.fullmatch(r"([1-9]\d{0,5})(?: ?- ?(\d{1,6}))?", key):
+            return self.every_column[int(span[1]) - 1 : int(span[2] or span[1])]
+        pattern = key.replace("[", "[[]")
+        return [c for c in self.every_column if any(fnmatchcase(name, pattern) for name in names[c])]
+
+    def _drop_footer(self) -> None:
+        following = next((block for block in self.rest if block.rows), None)
+        if following:
+            self.rest = chain([following], self.rest)
+        else:
+            self.sample = self._without_footer(self.sample)
+
+    def _without_footer(self, block: Block) -> Block:
+        """Set aside the totals and averages at the foot of the table, and the notes among them."""
+        end = len(block.rows)
+        while end and self._is_footer(block.rows[end - 1]):
+            end -= 1
+        self.set_aside("rows", map(first_text, block.rows[end:]))
+        return block.cut(0, end)
+
+    def _is_footer(self, row: list[str]) -> bool:
+        label = first_text(row)
+        alone = sum(bool(cell.strip()) for cell in row) == 1
+        note = re.match(
+            r"(?i)# |\*|(notes?|source|total[\w ]*) ?:|(generated|exported|printed|end of)\b", label
+        )
+        if not (words.says(words.SUMMARY, label) or (alone and note)):
+            return False
+        # Total or Mean may be an alternative; it then stands in other rows too.
+        return sum(label in other for other in self.sample.rows) <= 1 or alone
+
+    def blocks(self, width: int | None) -> Iterator[Block]:
+        """All the rows below the header, each padded to ``width`` cells if that is given."""
+        size = 1 + BLOCK_CELLS // len(self.every_column)
+        first = (self.sample.cut(i, i + size) for i in range(0, len(self.sample.rows), size))
+        for block in chain(first, self._later_blocks()):
+            if any(heading in block.rows for heading in self.header):  # exports pasted one below another
+                block = block.where(lambda row: row not in self.header)
+            if width and set(map(len, block.rows)) != {width}:
+                for i, row in enumerate(block.rows):
+                    if is_filled(row[width:]):
+                        raise Fault(
+                            f"this row has more cells than the {width} columns above it; "
+                            "put quotes round a cell that holds the separator",
+                            block.locate(i),
+                        )
+                block = Block([_padded(row, width)[:width] for row in block.rows], block.locate)
+            if block.rows:
+                yield block
+
+    def _later_blocks(self) -> Iterator[Block]:
+        held: list[Block] = []
+        for block in self.rest:
+            if len(held) == 2:
+                yield held.pop(0)
+            held += [block] if block.rows else []
+        if held:
+            yield self._without_footer(joined(held))
+
+    def load_all(self) -> bool:
+        """Take the whole table into the sample, unless it has more rows than there can be alternatives."""
+        taken = [self.sample]
+        for block in self.rest:
+            taken.append(block)
+            if sum(len(block.rows) for block in taken) > MAX_ALTERNATIVES + 100:
+                self.rest = chain(taken[1:], self.rest)
+                return False
+        if len(taken) > 1:
+            self.sample = self._without_footer(joined(taken))
+        return True
+
+    def transposed(self, columns: Sequence[Column], labels: Column | None) -> "Sheet":
+        """The table whose rows are these columns, under a header made of the column ``labels``."""
+        if not self.load_all():
+            raise InputError(f"votes in columns allow {MAX_ALTERNATIVES:,} rows; give --votes-in rows")
+        body = [row for block in self.blocks(len(self.every_column)) for row in block.rows]
+        rows = [[labels.heading if labels else "", *(row[labels.index] if labels else "" for row in body)]]
+        rows += [[column.heading, *(row[column.index] for row in body)] for column in columns]
+        turned = Sheet(self.votes, Block(rows[1:], lambda i: 0), iter(()), self.mark)
+        turned.origin = self, [*columns, *filter(None, [labels])]
+        turned.every_column = self.columns_under(rows[:1], rows[1:])
+        turned.columns = turned.every_column[1:]
+        return turned
+
+    @contextmanager
+    def reading(self, layout: str, used: Sequence[Column]) -> Iterator[None]:
+        """Record how the table is read. An error in a transposed table gets its line in the file."""
+        self.votes.facts.update(layout=layout, votes_in="columns" if self.origin else "rows")
+        if self.count:
+            self.votes.facts["count_column"] = self.count.label
+        if self.origin:
+            self.origin[0]._record("columns", self.origin[1])
+        self._record("rows" if self.origin else "columns", [*used, *self.every_column[: bool(self.origin)]])
+        try:
+            yield
+        except Fault as fault:
+            if self.origin:
+                rows, locate = self.origin[0].sample
+                fault.line = next((locate(i) for i, row in enumerate(rows) if fault.cell in row), None)
+            raise
+
+    def _record(self, what: str, used: Sequence[Column]) -> None:
+        taken = {*used, self.count}
+        self.set_aside(
+            what, (c.label for c in self.every_column if c not in taken and (c.heading or c.filled))
+        )
+
+    def decimal_mark(self, columns: Iterable[Column]) -> str | None:
+        cells = {cell for column in columns for cell in column.filled}
+        pointed = "point" if self.mark != "comma" and not any("," in cell for cell in cells) else None
+        implied = "point" if self.mark == "point" else pointed
+        return self.options.decimal or numbers.decimal_mark(cells) or implied
+
+
+def first_text(row: Sequence[str]) -> str:
+    return next((cell.strip() for cell in row if cell.strip()), "")
+
+
+def is_rule(row: Sequence[str]) -> bool:
+    """Whether a row of the header is for machines: Qualtrics' import ids, or a line of dashes."""
+    text = first_text(row)
+    return text.startswith('{"') or bool(re.fullmatch(r":?-{3,}:?", text))
+
+
+def _padded(row: list[str], width: int) -> list[str]:
+    return row + [""] * (width - len(row))

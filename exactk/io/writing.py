@@ -1,0 +1,120 @@
+"""Writing a profile in the form that a file's ending asks for, provided that it reads back the same."""
+
+import csv
+import gzip
+import io
+import os
+import re
+from typing import Any
+
+import numpy as np
+
+from exactk.errors import InputError
+from exactk.io import formats, preflib
+from exactk.io.faults import listed, naming
+from exactk.io.levels import places
+from exactk.io.options import Options
+from exactk.io.output import replace_file
+from exactk.io.votes import shown
+from exactk.profile import UNRANKED, Profile, name_key
+
+_TABLES = ("csv", "tsv", "xlsx")
+
+
+def write(profile: Profile, path: str, layout: str | None = None) -> str:
+    """Write PrefLib, or a ballots or grid table, whole or not at all. Returns what was written, in words."""
+    with naming(path):
+        name = os.path.basename(path)
+        ending = name.lower().removesuffix(".gz").rpartition(".")[2]
+        if ending in _TABLES:
+            content, layout = _table(profile, ending, layout)
+            what = f"a {layout} table"
+        elif ending in preflib.DATA_TYPES and layout is None:
+            content, what = _preflib(profile, name, ending), f"PrefLib {ending}"
+        else:
+            endings = [*(() if layout else preflib.DATA_TYPES), *_TABLES]
+            raise InputError(f"the ending must say what to write; use .{', .'.join(endings)}")
+    replace_file(path, gzip.compress(content, mtime=0) if name.lower().endswith(".gz") else content)
+    return what
+
+
+def _preflib(profile: Profile, name: str, kind: str) -> bytes:
+    needed = preflib.data_type(profile)
+    for position, what in ((0, "ties"), (2, "votes that leave alternatives out")):
+        if kind[position] == "soc"[position] != needed[position]:
+            raise InputError(f"a .{kind} file cannot hold {what}; write .{needed}")
+    return "".join(preflib.lines(profile, name, kind)).encode()
+
+
+def _table(profile: Profile, ending: str, layout: str | None) -> tuple[bytes, str]:
+    if len(set(map(name_key, profile.names))) < profile.alternatives:
+        raise InputError(
+            "a table cannot tell apart alternatives of the same name; write .toi, or use --alias"
+        )
+    ranked = (profile.levels != UNRANKED).any(axis=0)
+    unranked = [name for name, seen in zip(profile.names, ranked, strict=True) if not seen]
+    if layout == "ballots" and unranked:
+        raise InputError(f"ballots would lose {listed(unranked)}, which no vote ranks; give --to grid")
+    for chosen in [layout] if layout else ["grid"] if unranked else ["ballots", "grid"]:
+        content = _content(_ballots(profile) if chosen == "ballots" else _grid(profile), ending)
+        if _reads_back(content, profile, chosen):
+            return content, chosen
+    raise InputError(
+        "the table would not read back as the same election, since some name would be taken for "
+        "something else; write .toi, or rename it with --alias"
+    )
+
+
+def _ballots(profile: Profile) -> list[list[Any]]:
+    depth = int(profile.levels.max()) + 1
+    rows: list[list[Any]] = [["Count", *(f"Rank {rank}" for rank in range(1, depth + 1))]]
+    for v in np.argsort(-profile.counts, kind="stable"):
+        cells = [" = ".join(profile.names[a] for a in group) for group in places(profile.levels[v])]
+        rows.append([int(profile.counts[v]), *cells, *[""] * (depth - len(cells))])
+    return rows
+
+
+def _grid(profile: Profile) -> list[list[Any]]:
+    rows: list[list[Any]] = [["Count", *profile.names]]
+    for v in np.argsort(-profile.counts, kind="stable"):
+        row: list[Any] = [int(profile.counts[v]), *[""] * profile.alternatives]
+        rank = 1
+        for group in places(profile.levels[v]):
+            for a in group:
+                row[1 + a] = rank
+            rank += len(group)
+        rows.append(row)
+    return rows
+
+
+def _content(rows: list[list[Any]], ending: str) -> bytes:
+    if ending == "xlsx":
+        from exactk.io import workbook
+
+        return workbook.content(rows)
+    text = io.StringIO()
+    writer = csv.writer(text, delimiter="\t" if ending == "tsv" else ",", lineterminator="\n")
+    writer.writerows([_guarded(cell) if isinstance(cell, str) else cell for cell in row] for row in rows)
+    # Excel needs the byte-order mark to see that a file is UTF-8.
+    return text.getvalue().encode("utf-8" if text.getvalue().isascii() else "utf-8-sig", "replace")
+
+
+def _guarded(cell: str) -> str:
+    """An apostrophe keeps a spreadsheet from running a name as a formula. The reader takes it off."""
+    return "'" + cell if re.match(r"\s*'*[-=+@]", cell) else cell
+
+
+def _reads_back(content: bytes, profile: Profile, layout: str) -> bool:
+    """A reader that stops to ask loses nothing, so the flags that it asks for may be given."""
+    columns = f"2-{profile.alternatives + 1}"
+    for options in ({}, {"layout": layout, "votes_in": "rows", "columns": columns, "count_column": "1"}):
+        try:
+            return formats.profile_in(io.BytesIO(content), "", Options.given(options)) == _spaced(profile)
+        except InputError:
+            continue
+    return False
+
+
+def _spaced(profile: Profile) -> Profile:
+    """In a table, spacing and Unicode form make no difference to a name."""
+    return Profile(tuple(map(shown, profile.names)), profile.ids, profile.levels, profile.counts)

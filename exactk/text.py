@@ -14,3 +14,18 @@ def printable(text: str) -> str:
 def counted(number: int, noun: str, plural: str | None = None) -> str:
     """``1 vote``, ``9,078 votes``."""
     return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
+
+
+def percent(part: int, whole: int) -> str:
+    """A share that reads 100% only when it is all."""
+    return "100%" if part == whole else f"{min(99.99, 100 * part / whole):.2f}%"
+
+
+def duration(seconds: float) -> str:
+    return (
+        f"{1000 * seconds:.0f} ms"
+        if 0.0095 <= seconds < 0.9995
+        else f"{1000 * seconds:.1f} ms"
+        if seconds < 0.0095
+        else f"{seconds:.2f} s"
+    )

@@ -3,12 +3,13 @@
 import logging
 import os
 import sys
+import threading
 from importlib import import_module
 from typing import Any
 
 import click
 
-from exactk import __version__
+from exactk import __version__, clock  # noqa: F401 (the start-up time counts from here)
 from exactk.cli.terminal import StderrHandler, complain
 from exactk.errors import InputError, ProofError
 
@@ -62,7 +63,9 @@ class _Commands(click.Group):
             logger.removeHandler(handler)
 
 
-@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.group(
+    cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100}
+)
 @click.version_option(__version__, prog_name="exactk")
 def cli() -> None:
     """Find provably optimal consensus rankings under the k-wise Kemeny rule."""
@@ -76,9 +79,11 @@ def main() -> None:
     try:
         cli(prog_name="exactk")
     except SystemExit as leaving:
-        if leaving.code != 130:
+        # A thread of ours that is still compiling, or loading a model, cannot be stopped and would hold up the exit.
+        if not any(
+            thread.name.startswith("exactk-") and thread.is_alive() for thread in threading.enumerate()
+        ):
             raise
-        # A thread may still be compiling, and neither stops on request nor survives an orderly exit.
         sys.stdout.flush()
         sys.stderr.flush()
-        os._exit(130)
+        os._exit(leaving.code if isinstance(leaving.code, int) else 1)

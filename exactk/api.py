@@ -1,0 +1,230 @@
+"""The public functions: they check the options, run the pipeline under its deadline, and name the answer."""
+
+import math
+import time
+from collections import Counter
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+
+from exactk import engines
+from exactk import prune as rules
+from exactk.clock import Deadline, now
+from exactk.distance import distance
+from exactk.errors import InputError, Interrupted, ProofError
+from exactk.kernel import Array
+from exactk.precedences import Guarantee, Precedences
+from exactk.problem import Chain, check_question, parse_chain, parse_demands
+from exactk.profile import Profile, name_key
+from exactk.prune.job import Job
+from exactk.result import Progress, Result, problem_record
+from exactk.solver import Plan, Run
+from exactk.tally import Tally
+from exactk.threads import cores, watched
+from exactk.ties import blocks, top_from_precedences
+
+TIES = {"auto": blocks.AUTO, "settle": blocks.UNLIMITED, "skip": None}
+MODEL_COUNTS = ("order_variables", "top_indicators", "constraints", "branches", "conflicts")
+ENGINE_COUNTS = ("prefixes", "lp_iterations", "cuts")
+
+
+def solve(
+    profile: Profile,
+    k: int = 3,
+    *,
+    prune: rules.Request = "auto",
+    engine: str = "auto",
+    time_limit: float | None = None,
+    workers: int | None = None,
+    unranked: str = "last",
+    before: Iterable[Chain] = (),
+    ties: str = "auto",
+    tie_order: Chain | None = None,
+    all_medians: bool = False,
+    limit: int = 100,
+    top: int | None = None,
+    max_rounds: int | None = None,
+    progress: Callable[[Progress], None] | None = None,
+) -> Result:
+    """Find a k-wise median, and prove it if time allows. docs/python.md describes each option.
+
+    Ctrl-C raises ``Interrupted``, which carries the best result so far.
+    """
+    began, wall = now(), time.perf_counter()
+    tally = make_tally(profile, k, unranked, before)
+    listing = all_medians or top is not None
+    _check_counts(workers=workers, limit=limit, top=top, max_rounds=max_rounds)
+    if time_limit is not None and not (isinstance(time_limit, Real) and time_limit >= 0):
+        raise InputError(f"the time limit is {time_limit!r}; give 0 or more seconds")
+    if ties not in TIES:
+        raise InputError(f"ties is {ties!r}; choose from {', '.join(TIES)}")
+    if listing and ties == "skip":
+        raise InputError("--all and --top need the ties settled; leave out --ties skip")
+    plan = Plan(
+        chain=rules.resolve(prune, k, every_median=listing, demands=bool(tally.demands)),
+        engine=engines.choose(engine, k),
+        workers=workers or cores(),
+        max_rounds=max_rounds,
+        line_up_twins=engine == "auto" or k > 3 or listing,
+        budget=TIES["settle" if listing else ties],
+        priority=_priority(profile, tie_order),
+        list_limit=limit + 1 if all_medians else 2,
+        top=None if top is None else min(top, profile.alternatives),
+    )
+    deadline = Deadline(None if time_limit in (None, math.inf) else time_limit - (now() - began))
+    run = Run(tally, plan, deadline)
+
+    def tick() -> None:
+        if progress is not None:
+            total, bound = (None, 0) if run.state is None else _claims(run)[1:3]
+            progress(Progress(run.phase, total, bound, now() - began))
+
+    def result() -> Result:
+        answer = _result(run, prune, limit if all_medians else None)
+        total = now() - began
+        waited = max(0.0, time.perf_counter() - wall - total)
+        return replace(answer, seconds=run.stopwatch.seconds | {"startup": waited, "total": total})
+
+    try:
+        watched(run.go, deadline, tick)
+    except KeyboardInterrupt:
+        if run.state is None:
+            raise
+        raise Interrupted(result()) from None
+    return result()
+
+
+def load_and_solve(load: Callable[[], Profile], time_limit: float | None = None, **options: Any) -> Result:
+    """``solve``, with reading the profile counted in its time and its time limit."""
+    began = now()
+    profile = load()
+    reading = now() - began
+
+    def counted(result: Result) -> Result:
+        return replace(
+            result, seconds={**result.seconds, "read": reading, "total": result.seconds["total"] + reading}
+        )
+
+    try:
+        left = None if time_limit is None else max(time_limit - reading, min(time_limit, 0.0))
+        return counted(solve(profile, time_limit=left, **options))
+    except Interrupted as interrupted:
+        raise Interrupted(counted(interrupted.result)) from None
+
+
+def find_precedences(
+    profile: Profile,
+    rule: rules.Request = "auto",
+    k: int = 3,
+    *,
+    unranked: str = "last",
+    before: Iterable[Chain] = (),
+    max_rounds: int | None = None,
+    workers: int | None = None,
+) -> Precedences:
+    """The pairs that a rule fixes. ``auto`` is the strongest rule whose pairs hold in every median."""
+    tally = make_tally(profile, k, unranked, before)
+    _check_counts(workers=workers, max_rounds=max_rounds)
+    if rule == "auto":
+        rule = rules.resolve(rule, k, every_median=True)[0].name
+    chain = rules.resolve(rule, k, demands=bool(tally.demands))
+    job = Job(tally, Precedences.demanded(profile, tally.demands), Deadline(), workers or cores(), max_rounds)
+    return watched(lambda: rules.apply(chain, job), job.deadline)
+
+
+def make_tally(profile: Profile, k: int, unranked: str, before: Iterable[Chain] = ()) -> Tally:
+    if not isinstance(profile, Profile):
+        raise InputError(
+            f"a {type(profile).__name__} is not a Profile; use exactk.read or Profile.from_rankings"
+        )
+    check_question(k, unranked)
+    tally = Tally(profile, int(k), unranked)
+    tally.demands = parse_demands(profile, before)
+    return tally
+
+
+def _check_counts(**options: int | None) -> None:
+    for name, value in options.items():
+        if value is not None and not (isinstance(value, Integral) and value >= 1):
+            raise InputError(f"{name} is {value!r}; give a whole number from 1 up")
+
+
+def _priority(profile: Profile, tie_order: Chain | None) -> Array:
+    """The alternatives in the order that breaks ties. Those that ``tie_order`` leaves out come last."""
+    everyone, names = range(profile.alternatives), profile.names
+    word = tie_order if isinstance(tie_order, str) and tie_order not in names else None
+    by_name = word == "name" or not (profile.declared or word == "declared")
+    default = sorted(everyone, key=lambda a: (name_key(names[a]), names[a])) if by_name else everyone
+    first = [] if tie_order is None or word in ("name", "declared") else parse_chain(profile, tie_order)
+    if len(set(first)) < len(first):
+        raise InputError("the tie order names an alternative twice; list each once")
+    return np.array(list(dict.fromkeys([*first, *default])))
+
+
+def _claims(run: Run) -> tuple[Array, int, int, int | None]:
+    """A ranking, its distance, the bound that is proved, and the one that rests on a user's rule."""
+    order, total, bound = run.standing()
+    if run.known.guarantee is Guarantee.CONDITIONAL:
+        return order, total, run.unconditional_bound, bound
+    return order, total, bound, None
+
+
+def _result(run: Run, requested: rules.Request, limit: int | None) -> Result:
+    tally, known, ties, profile = run.tally, run.known, run.ties, run.tally.profile
+    found, total, bound, conditional = _claims(run)
+    medians = [list(median) for median in ties.medians]
+    order = medians[0] if medians else found.tolist()
+    for ranking in medians or [order]:
+        place = np.argsort(ranking)
+        rescored = distance(profile, ranking, tally.k, tally.unranked)
+        if rescored != total or any(place[a] > place[b] for a, b in tally.demands):
+            raise ProofError(f"a ranking said to have distance {total} has {rescored}, or breaks a demand")
+
+    def named(positions: Iterable[int]) -> list[str]:
+        return [profile.names[a] for a in positions]
+
+    attempts = (run.state and run.state[2]) or []
+    counts: Counter[str] = sum((attempt.counters for attempt in attempts), Counter())
+    rule = "+".join(step.name for step in run.plan.chain)
+    result = Result(
+        profile=profile,
+        precedences=known,
+        problem=problem_record(profile, tally.k, tally.unranked, tally.demands),
+        ranking=named(order),
+        ranking_ids=[profile.ids[a] for a in order],
+        distance=total,
+        lower_bound=bound,
+        unique=ties.unique,
+        winners=None if ties.winners is None else named(ties.winners),
+        pruning={
+            "requested": requested if isinstance(requested, str) else rule,
+            "rule": rule,
+            "guarantee": known.guarantee.value,
+            "pairs_fixed": known.pairs_fixed,
+            "pairs_total": known.pairs_total,
+            "rounds": known.rounds,
+        },
+        model={
+            "engines": sorted({name for attempt in attempts for name in attempt.engines}),
+            "blocks": len(attempts),
+            **{key: int(counts[key]) for key in MODEL_COUNTS + ENGINE_COUNTS},
+        },
+        seconds={},
+        conditional=None if conditional is None else {"rule": rule, "lower_bound": conditional},
+    )
+    if limit is not None:
+        listed = medians or [order] * (total == bound)
+        result = replace(result, medians=list(map(named, listed[:limit])), medians_complete=ties.complete)
+    if run.plan.top is not None:
+        certain, possible = (
+            (ties.certain, ties.possible) if ties.top_complete else top_from_precedences(known, run.plan.top)
+        )
+        place = np.argsort(order)
+        certain, possible = (named(sorted(group, key=place.__getitem__)) for group in (certain, possible))
+        result = replace(
+            result, top={"certain": certain, "possible": possible, "complete": ties.top_complete}
+        )
+    return result

@@ -1,0 +1,224 @@
+"""The exchange rule, which docs/exchange-rule.md states and proves.
+
+The kernels number the alternatives by their place in a good ranking ρ. Only pairs x < y can pass,
+and they are tested the widest apart first, a band of widths at a time. Within a band every test
+sees the same order, so the result does not depend on the number of workers.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from exactk.kernel import Array, add_pair, inline, kernel, lean, q_row
+from exactk.precedences import Guarantee, Precedences
+from exactk.prune.job import Job, iterate
+from exactk.prune.likeness import with_unanimity
+from exactk.tally import submatrix
+from exactk.threads import Crew
+
+BANDS = 48
+WEIGHTS = ((1, 1), (1, 3), (3, 1), (0, 1), (1, 0))
+# Below this many open pairs times alternatives, a round is over before threads have paid for themselves.
+THREADED_WORK = 500_000
+
+
+def exchange(job: Job) -> Precedences:
+    return _run(job, one=False)
+
+
+def exchange_one(job: Job) -> Precedences:
+    return _run(job, one=True)
+
+
+def _run(job: Job, one: bool) -> Precedences:
+    if not job.tally.fits_table and not job.known.rounds:
+        job = replace(job, known=iterate(job, lambda relation: _head_start(job, relation), once=True))
+    if job.known.pairs_fixed == job.known.pairs_total or job.deadline.check():
+        return job.known
+    order = job.ranking()
+    place = np.argsort(order)
+    sweeper = _Sweeper(job, order)
+    with sweeper.crew:
+        strict = iterate(replace(job, known=_renumbered(job.known, order)), sweeper.round)
+        certain = _renumbered(strict, place)
+        if not one:
+            return certain
+        sweeper.accept_equality()
+        some = _renumbered(iterate(replace(job, known=strict), sweeper.round), place)
+    return replace(some, certain=certain if certain.guarantee is Guarantee.EVERY else None)
+
+
+def _head_start(job: Job, relation: Array) -> int:
+    """Without a table each test is dear, so first take the pairs on which the votes are unanimous."""
+    relation[:] = with_unanimity(job.tally, relation, job.deadline)
+    return int(np.count_nonzero(relation)) // 2 - job.known.pairs_fixed
+
+
+def _renumbered(known: Precedences, order: Array) -> Precedences:
+    round_of = None if known.round_of is None else submatrix(known.round_of, order)
+    return replace(known, relation=submatrix(known.relation, order), round_of=round_of)
+
+
+class _Sweeper:
+    def __init__(self, job: Job, order: Array) -> None:
+        tally = job.tally.reordered(order)
+        n = tally.n
+        self.stop = job.deadline.flag
+        self.crew = Crew(job.workers)
+        # With no votes to count, every Q is 0, as k=2 needs.
+        counts = tally.counts if tally.k > 2 else tally.counts[:0]
+        self.votes = (tally.penalised_delta, tally.build_table(self.stop), tally.levels, counts)
+        self.sums = np.empty(0, np.int32 if tally.word is np.int16 else np.int64)
+        # A pair is tested again only if an alternative that matters to it was touched since.
+        self.tested = np.zeros((n, n), np.int32)
+        self.touched = np.zeros(n, np.int32)
+        self.stamp = 0
+        self.least = 1
+
+    def accept_equality(self) -> None:
+        self.least = 0
+        self.tested[:] = 0
+
+    def round(self, relation: Array) -> int:
+        n = len(relation)
+        width = -(-n // BANDS)
+        state = (relation, self.tested, self.touched, self.stop)
+        heavy = (relation.size - np.count_nonzero(relation)) // 2 * n >= THREADED_WORK
+        if not heavy or self.crew.size == 1:
+            direct = _sweep(self.votes, state, self.sums, self.least, width, self.stamp)
+        else:
+            direct = 0
+            for band, widest in enumerate(range(n - 1, 0, -width), self.stamp + 1):
+                self.crew.run(_test_band, self.votes, state, self.sums, self.least, widest, width, band)
+                direct += _absorb_band(state, widest, width, band)
+        self.stamp += BANDS
+        return direct
+
+
+@kernel
+def _sweep(votes: tuple, state: tuple, sums: Array, least: int, width: int, stamp: int) -> int:
+    direct = 0
+    for widest in range(len(state[0]) - 1, 0, -width):
+        stamp += 1
+        _test_band(votes, state, sums, least, widest, width, stamp, np.int64(0), np.int64(1))
+        direct += _absorb_band(state, widest, width, stamp)
+    return direct
+
+
+@kernel
+def _test_band(
+    votes: tuple,
+    state: tuple,
+    sums: Array,
+    least: int,
+    widest: int,
+    width: int,
+    stamp: int,
+    part: int,
+    parts: int,
+) -> None:
+    """Test the open pairs of a band, and mark those that pass with -1 in ``tested``."""
+    relation, tested, _, stop = state
+    n = len(relation)
+    spare = np.empty((3, n), votes[1].dtype)
+    role, movable, bounds = np.empty(n, np.int8), np.empty((n, 2), np.int64), np.empty(5, np.int64)
+    for x in range(part, n, parts):
+        for y in range(x + max(1, widest - width + 1), min(n, x + widest + 1)):
+            if relation[x, y] == 0 and not stop[0]:
+                passed = _passes(votes, state, x, y, least, sums, spare, role, movable, bounds)
+                tested[x, y] = -1 if passed else stamp
+
+
+@lean
+def _absorb_band(state: tuple, widest: int, width: int, stamp: int) -> int:
+    relation, tested, touched, stop = state
+    direct = 0
+    for gap in range(widest, max(0, widest - width), -1):
+        for x in range(len(relation) - gap):
+            if tested[x, x + gap] < 0 and relation[x, x + gap] == 0 and not stop[0]:
+                direct += 1
+                add_pair(relation, x, x + gap, touched, stamp)
+    return direct
+
+
+@lean
+def _passes(
+    votes: tuple,
+    state: tuple,
+    x: int,
+    y: int,
+    least: int,
+    sums: Array,
+    spare: Array,
+    role: Array,
+    movable: Array,
+    bounds: Array,
+) -> bool:
+    """Whether B > 0 for some weights, or B ≥ ``least`` for (1, 1).
+
+    B starts with every z outside the stretch from y to x. Each z then takes off what it would save by
+    standing inside, so B only falls and a failure shows early.
+    """
+    delta, table, levels, counts = votes
+    relation, tested, touched, stop = state
+    n, after_x, after_y = len(relation), relation[x], relation[y]
+    start = 0
+    while after_y[start] < 0:
+        start += 1
+    # role[t] is -1 outside Y, 1 where x≺t, and 0 for the rest, which may stand between y and x.
+    count, newest = 0, max(touched[x], touched[y])
+    for t in range(start, n):
+        role[t] = -1 if after_y[t] < 0 or t == x or t == y else max(after_x[t], 0)
+        if role[t] == 0:
+            movable[count, 0] = t
+            count += 1
+            newest = max(newest, touched[t])
+    if newest < tested[x, y]:
+        return False
+    q_xy, roles = q_row(table, levels, counts, x, y, start, spare[0]), role[start:]
+    base, rest = delta[x, y], q_xy[start:]
+    for t in range(rest.size):
+        base += rest[t] if roles[t] > 0 else 0
+    for i in range(count):
+        z = movable[i, 0]
+        movable[i, 1] = q_xy[z] if after_y[z] > 0 else 0 if after_x[z] < 0 else min(0, q_xy[z])
+        base += movable[i, 1]
+    if base < least:
+        return False
+    for w in range(5):
+        bounds[w] = (WEIGHTS[w][0] + WEIGHTS[w][1]) * base
+    for i in range(count):
+        z, outside = movable[i, 0], movable[i, 1]
+        first, second, inner = delta[z, y], delta[x, z] + q_xy[z], (0, 0, 0, 0, 0)
+        if counts.size:
+            q_zy = q_row(table, levels, counts, z, y, start, spare[1])
+            q_xz = q_row(table, levels, counts, x, z, start, spare[2])
+            first += q_zy[x]
+            inner = _inner_sums(q_zy[start:], q_xz[start:], roles, relation[z, start:], sums)
+        alive = False
+        for w in range(5):
+            p, q = WEIGHTS[w]
+            if bounds[w] >= 0:
+                bounds[w] += min(0, p * first + q * second + inner[w] - (p + q) * outside)
+                alive |= bounds[w] >= (least if w == 0 else 1)
+        if not alive or stop[0]:
+            return False
+    return True
+
+
+@inline
+def _inner_sums(q_zy: Array, q_xz: Array, role: Array, after_z: Array, sums: Array) -> tuple:
+    """Σ_t f(p·Q_zyt + q·Q_xzt) for all five weights, without a branch and in ``sums``' type, to vectorise."""
+    word = sums.dtype.type
+    zero, huge = word(0), word(np.iinfo(sums.dtype).max)
+    s0 = s1 = s2 = s3 = s4 = zero
+    for t in range(q_zy.size):
+        keep = word(-((role[t] >= 0) & (after_z[t] >= 0)))
+        cap = huge if (role[t] > 0) | (after_z[t] > 0) else zero
+        a, b = word(word(q_zy[t]) & keep), word(word(q_xz[t]) & keep)
+        s0 = word(s0 + min(word(a + b), cap))
+        s1 = word(s1 + min(word(a + 3 * b), cap))
+        s2 = word(s2 + min(word(3 * a + b), cap))
+        s3 = word(s3 + min(b, cap))
+        s4 = word(s4 + min(a, cap))
+    return np.int64(s0), np.int64(s1), np.int64(s2), np.int64(s3), np.int64(s4)

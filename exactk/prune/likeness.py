@@ -1,0 +1,74 @@
+"""What follows, for every k, from exchanging two alternatives: unanimity, and twins.
+
+Both leave alone any alternative that a user's demand names, since an exchange could break the demand.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from exactk.clock import Deadline
+from exactk.kernel import Array, lean
+from exactk.precedences import closed_with
+from exactk.tally import Tally
+
+
+def _free(tally: Tally) -> Array:
+    free = np.ones(tally.n, np.bool_)
+    free[[a for pair in tally.demands for a in pair]] = False
+    return free
+
+
+def with_unanimity(tally: Tally, relation: Array, deadline: Deadline) -> Array:
+    """Add that x precedes y when no vote places it lower and some vote places it higher.
+
+    This holds in every median. ``relation`` must hold nothing but the user's demands, so that
+    the sum of the two is closed.
+    """
+    unanimous = np.zeros_like(relation)
+    _mark_unanimous(np.ascontiguousarray(tally.levels.T), _free(tally), unanimous, deadline.flag)
+    return relation if deadline.flag[0] else relation + unanimous - unanimous.T
+
+
+def twin_classes(tally: Tally, order: Sequence[int] | Array) -> list[list[int]]:
+    """The groups of two or more that every vote treats alike, each in the given order."""
+    columns, free = np.ascontiguousarray(tally.levels.T), _free(tally)
+    classes: dict[bytes, list[int]] = {}
+    for a in order:
+        if free[a]:
+            classes.setdefault(columns[a].tobytes(), []).append(int(a))
+    return [members for members in classes.values() if len(members) > 1]
+
+
+def with_twins_in_line(relation: Array, classes: list[list[int]]) -> Array:
+    """Chain each class of twins in its own order. ``relation`` must hold in every median.
+
+    Twins can trade places in a median, so every median has one such likeness that respects the result.
+    """
+    # Joining runs of equal length, as a merge sort does, keeps closure near n² where n³ is the risk.
+    links = [(i & -i, members[i - 1], members[i]) for members in classes for i in range(1, len(members))]
+    return closed_with(relation, [(a, b) for _, a, b in sorted(links)])
+
+
+def in_line(order: Array, classes: list[list[int]]) -> Array:
+    """The ranking of equal distance in which each class of twins stands in its own order."""
+    order, place = order.copy(), np.argsort(order)
+    for members in classes:
+        order[np.sort(place[members])] = members
+    return order
+
+
+@lean
+def _mark_unanimous(columns: Array, free: Array, unanimous: Array, stop: Array) -> None:
+    for x in range(len(columns)):
+        for y in range(len(columns)):
+            if free[x] and free[y] and not stop[0]:
+                higher = False
+                for v in range(columns.shape[1]):
+                    mine, other = columns[x, v], columns[y, v]
+                    # A vote that ignores only one of the two does not compare them.
+                    if mine > other or (mine < 0) != (other < 0):
+                        higher = False
+                        break
+                    higher |= mine < other
+                unanimous[x, y] = higher

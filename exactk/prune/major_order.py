@@ -1,0 +1,126 @@
+"""The Major Order Theorems: 3MOT for k=3, MOT for k=2, and their iterated forms."""
+
+import numpy as np
+
+from exactk.kernel import Array, add_pair, kernel, lean, q_row
+from exactk.precedences import Precedences
+from exactk.prune.job import Job, iterate
+
+
+def mot3(job: Job) -> Precedences:
+    return _run_3mot(job, once=True)
+
+
+def iterated_3mot(job: Job) -> Precedences:
+    return _run_3mot(job, once=False)
+
+
+def mot(job: Job) -> Precedences:
+    return _run_mot(job, once=True, improved=False)
+
+
+def iterated_mot(job: Job) -> Precedences:
+    return _run_mot(job, once=False, improved=False)
+
+
+def improved_mot(job: Job) -> Precedences:
+    return _run_mot(job, once=False, improved=True)
+
+
+def _run_3mot(job: Job, once: bool) -> Precedences:
+    tally, stop = job.tally, job.deadline.flag
+    counts = (tally.penalised_delta, tally.build_table(stop), tally.levels, tally.counts)
+
+    def one_round(relation: Array) -> int:
+        seen = np.zeros_like(relation) if once else relation
+        return absorb(relation, passing_3mot(*counts, seen, 1, stop), stop)
+
+    return iterate(job, one_round, once)
+
+
+def _run_mot(job: Job, once: bool, improved: bool) -> Precedences:
+    delta, stop = job.tally.penalised_delta, job.deadline.flag
+
+    def one_round(relation: Array) -> int:
+        seen = np.zeros_like(relation) if once else relation
+        return absorb(relation, passing_mot(delta, seen, improved, stop), stop)
+
+    return iterate(job, one_round, once)
+
+
+@kernel
+def absorb(relation: Array, passing: Array, stop: Array) -> int:
+    """Add the open pairs that ``passing`` marks, and close. Returns how many it marks."""
+    n = len(relation)
+    touched = np.empty(n, np.int32)
+    direct = 0
+    for x in range(n):
+        for y in range(n):
+            if passing[x, y] and not stop[0]:
+                direct += 1
+                if relation[x, y] == 0:
+                    add_pair(relation, x, y, touched, 0)
+    return direct
+
+
+@kernel
+def passing_3mot(
+    delta: Array, table: Array, levels: Array, counts: Array, relation: Array, least: int, stop: Array
+) -> Array:
+    """The open pairs whose 3MOT margin is at least ``least``: 1 for the strict rule, 0 with equality."""
+    n = len(delta)
+    passing = np.zeros((n, n), np.bool_)
+    spare = np.empty((4, n), table.dtype)
+    for x in range(n):
+        for y in range(n):
+            if x != y and relation[x, y] == 0 and delta[x, y] >= least and not stop[0]:
+                passing[x, y] = _margin_3mot(delta, table, levels, counts, relation, x, y, spare) >= least
+    return passing
+
+
+@lean
+def _margin_3mot(
+    delta: Array, table: Array, levels: Array, counts: Array, relation: Array, x: int, y: int, spare: Array
+) -> int:
+    """2δ_xy − Σ_z max(0, −P_xyz + Σ_t max(0, S_yxzt)), or any negative number once the pair has failed."""
+    n = len(delta)
+    q_xy, in_y = q_row(table, levels, counts, x, y, 0, spare[0]), spare[3]
+    for z in range(n):
+        in_y[z] = z != x and z != y and relation[y, z] >= 0
+        if in_y[z] and q_xy[z] < 0:
+            return -1
+    margin = 2 * delta[x, y]
+    for z in range(n):
+        if in_y[z] and relation[x, z] <= 0:
+            q_zy = q_row(table, levels, counts, z, y, 0, spare[1])
+            q_xz = q_row(table, levels, counts, x, z, 0, spare[2])
+            against = -(delta[x, z] + delta[z, y] + q_xy[z] + q_zy[x])
+            for t in range(n):
+                against += max(0, -(q_zy[t] + q_xz[t])) if in_y[t] else 0
+            margin -= max(0, against)
+            if margin < 0:
+                break
+    return margin
+
+
+@kernel
+def passing_mot(delta: Array, relation: Array, improved: bool, stop: Array) -> Array:
+    """The open pairs with 2δ_xy > Σ_z max(0, δ_yz + δ_zx), over the z that may stand between y and x."""
+    n = len(delta)
+    passing = np.zeros((n, n), np.bool_)
+    for x in range(n):
+        for y in range(n):
+            if relation[x, y] != 0 or delta[x, y] <= 0 or stop[0]:
+                continue
+            margin = 2 * delta[x, y]
+            for z in range(n):
+                if improved:
+                    outside = relation[y, z] < 0 or relation[x, z] > 0
+                else:
+                    outside = relation[x, z] * relation[y, z] > 0
+                if z != x and z != y and not outside:
+                    margin -= max(0, delta[y, z] - delta[x, z])
+                    if margin <= 0:
+                        break
+            passing[x, y] = margin > 0
+    return passing

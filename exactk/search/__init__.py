@@ -1,0 +1,1 @@
+"""Methods that work on rankings directly: local search, dynamic programming and a simple bound."""

@@ -1,0 +1,1 @@
+"""Studies: comparisons, batches and their run logs, simulations, reports and plots."""

@@ -100,6 +100,8 @@ def describe_reading(profile: Profile) -> str:
     parts = [f"Read as {', '.join(how)}: {size}"]
     if reading.get("count_column"):
         parts.append(f"counts from {listed([reading['count_column']])}")
+    if "blank_rows" in reading:
+        parts.append(f"{counted(reading['blank_rows'], 'blank vote')} set aside")
     if reading["weight_scale"] > 1:
         parts.append(f"weights, and so votes and distances, scaled by {reading['weight_scale']}")
     for key, words in (

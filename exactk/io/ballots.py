@@ -135,7 +135,7 @@ class Ballots:
             kept, times, cells, rows = [], [], [], []
             for line, repeats in block:
                 try:
-                    vote = None if line[0] <= " " and is_blank(line) else split(line)
+                    vote = None if not line[0].isalnum() and is_blank(line) else split(line)
                 except InputError as error:
                     raise Fault(str(error), text.number(line, after)) from None
                 if vote:

@@ -39,6 +39,8 @@ def read(text: Text, votes: Votes) -> None:
             elif line:
                 break
         after = number
+    if not n:
+        raise InputError("there are no candidates; the first line gives their number and the seats")
     votes.number(dict.fromkeys(range(1, n + 1), ""))
     lines = text.lines()
     for _ in range(after):
@@ -81,12 +83,10 @@ def _split(line: str) -> Line | None:
 
 def _names(lines: Iterator[str], n: int) -> list[str]:
     rest = [line.strip() for line in lines if not is_blank(line) and not line.lstrip().startswith("#")]
-    by_line = [[name.replace('""', '"').strip() for name in _QUOTED.findall(line)] or [line] for line in rest]
-    if len(rest) >= n and by_line[0] and len(by_line[0]) < max(n, 2) + (len(rest) > n):
-        # What follows the name on a line of its own is the party.
-        names = [one[0] if _plain(line) else line for one, line in zip(by_line, rest, strict=True)]
-    else:
-        names = [name for line in by_line for name in line]
+    by_line = list(filter(None, map(_strings, rest)))
+    names = [name for line in by_line for name in line]
+    if len(names) > n + 1 and len(by_line) >= n:
+        names = [line[0] for line in by_line]  # What follows a name on its line is the party.
     if len(names) < n:
         raise InputError(
             f"the first line declares {n} candidates but {len(names)} names follow the ballots; "
@@ -95,6 +95,7 @@ def _names(lines: Iterator[str], n: int) -> list[str]:
     return names[:n]
 
 
-def _plain(line: str) -> bool:
-    """False for a name that is not in quotes but has some inside, as in Bill "Spike" Smith."""
-    return line[0] in '"“' or not _QUOTED.search(line)
+def _strings(line: str) -> list[str]:
+    if not line.startswith(('"', "“")):
+        return [line]
+    return [name.replace('""', '"').strip() for name in _QUOTED.findall(line)]

@@ -48,13 +48,21 @@ def profile_of(votes: Votes) -> Profile:
     if [one.columns for one in found] != [[a] for a in range(len(votes.names))]:
         levels = _rearranged(levels, weights, found, votes)
     ranked = levels != UNRANKED
+    voiced = ranked.any(axis=1)
+    blank = int(weights[~voiced].sum())
     mentions = np.einsum("v,va->a", weights, ranked).tolist()
     if not any(mentions):
         raise InputError("there are no votes that rank an alternative; check the file and the options")
     names = [one.name for one in found]
+    is_counted = "count_column" in votes.facts and 2 * blank != votes.total
+    if blank and "layout" in votes.facts and not is_counted:
+        # In a table, a blank vote looks just like a remark among the labels, or a sum under the counts.
+        votes.facts["blank_rows"], weights = blank, np.where(voiced, weights, 0)
     warnings = [*votes.warnings, *_habits(votes)]
     if not votes.declared and candidates is None:
-        warnings += spelling.doubts(names, mentions)
+        rare = np.flatnonzero(np.array(mentions) <= votes.scale)
+        lone = rare[ranked[ranked.sum(axis=1) == 1][:, rare].any(axis=0)] if len(rare) else rare
+        warnings += spelling.doubts(names, mentions, lone.tolist())
     if unranked := [name for name, times in zip(names, mentions, strict=True) if not times]:
         warnings.append(
             f"no vote ranks {listed(unranked)}; an unranked alternative still counts and can change the "
@@ -68,7 +76,7 @@ def profile_of(votes: Votes) -> Profile:
         "rows_set_aside": [],
         **votes.facts,
         "alternatives": len(names),
-        "votes": votes.total,
+        "votes": int(weights.sum()),
         "weight_scale": votes.scale,
         "excluded": list(excluded),
         "warnings": warnings,

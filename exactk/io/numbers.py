@@ -14,7 +14,7 @@ _STYLES = {
     "comma": re.compile(rf"[-+]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[. ']\d{{3}})+)(?:,\d+)?|,\d+){_EXPONENT}"),
 }
 _PLAIN = {"point": str.maketrans("", "", ", '"), "comma": str.maketrans(",", ".", ". '")}
-_TIDY = str.maketrans("−\xa0\u202f\u2009’", "-   '")
+_TIDY = str.maketrans("−\xa0\u202f\u2009’．，", "-   '.,")
 
 
 def readings(text: str) -> dict[str, Decimal]:

@@ -42,8 +42,8 @@ def from_numbers(
         rows, valid = levels.from_ranks(values + from_zero)
         if not valid.all():
             raise InputError(
-                f"vote {int(valid.argmin()) + 1} is not a ranking such as 1-2-2-4; write NaN for what is unranked, "
-                "or use Profile.from_scores, with lower_is_better=True for ranks that have gaps"
+                f"vote {int(valid.argmin()) + 1} is not a ranking such as 1-2-2-4; write NaN for what is "
+                "unranked, or use Profile.from_scores, with lower_is_better=True for ranks that have gaps"
             )
     else:
         rows = levels.from_values(sign * values)
@@ -54,7 +54,7 @@ def _floats(table: Any) -> np.ndarray:
     try:
         if hasattr(table, "isna"):
             table = table.astype("Float64").to_numpy(dtype=float, na_value=np.nan)
-        values = np.ma.filled(np.ma.asarray(table, dtype=float), np.nan)
+        values: np.ndarray = np.ma.filled(np.ma.asarray(table, dtype=float), np.nan)
     except (TypeError, ValueError):
         raise InputError(
             "the table must hold only numbers, in rows of equal length; move labels to the index or drop them"

@@ -17,7 +17,8 @@ from exactk.profile import UNRANKED, Profile, check_size
 
 DATA_TYPES = ("soc", "soi", "toc", "toi")
 _FIELD = re.compile(
-    r"\s*#\s*(DATA TYPE|NUMBER (?:ALTERNATIVES|VOTERS|UNIQUE ORDERS)|ALTERNATIVE NAME)\s*(\d*)\s*:(.*)", re.I
+    r"\s*#\s*(DATA\sTYPE|NUMBER\s(?:ALTERNATIVES|VOTERS|UNIQUE\sORDERS)|ALTERNATIVE\sNAME)\s*(\d*)\s*:(.*)",
+    re.I,
 )
 _CELL = re.compile(r"(?:^|,)(\s*\{[^{}]*\}\s*(?=,|$)|[^,]*)")
 
@@ -38,7 +39,7 @@ def read(text: Text, votes: Votes) -> None:
             first = [line]
             break
         if found := _FIELD.match(line):
-            key, value = found[1].upper(), found[3].strip(" \t")
+            key, value = " ".join(found[1].upper().split()), found[3].strip(" \t")
             with at(after + 1):
                 if key == "DATA TYPE":
                     kind = _data_type(value)

@@ -25,6 +25,7 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
+_BLANK = re.compile(r"[\x1a\ufeff]*|```\w*")
 _NOT_TEXT = "this is a binary file, not votes; save them as text, CSV or .xlsx"
 
 
@@ -111,8 +112,8 @@ class Text:
 
 
 def is_blank(line: str) -> bool:
-    """Whether a line holds nothing but space, or DOS's end-of-file mark."""
-    return not line.strip().strip("\x1a")
+    """Whether a line holds nothing but space, DOS's end-of-file mark or a fence from Markdown."""
+    return bool(_BLANK.fullmatch(line.strip()))
 
 
 def _garbled(text: str) -> bool:

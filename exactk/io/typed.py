@@ -2,6 +2,7 @@
 
 import csv
 import re
+from collections import Counter
 from collections.abc import Sequence
 
 from exactk.errors import InputError
@@ -16,6 +17,7 @@ _COUNT = re.compile(r"\s*([-+−]?[\d.][\d.,]*(?:[eE][-+]?\d+)?)\s*(?::(?!\d\d(?
 _COMMENT = re.compile(r"\s#(\s.*)?$")
 _ARROWS = re.compile("->|=>|[≻→＞]")
 _PREFIX = re.compile(r"(?:.*[:,;\t]|\(?\d+[.)x]?\s|[-*•]\s)\s*(.+)")
+_SUFFIX = re.compile(r"(.+?)\s*(?:[:,;*×]\s*\d*|\s\(\d+\)|\sx\d+)")
 _HOW = "write a vote as '3: A > B = C', and start any other line with #"
 
 
@@ -51,7 +53,7 @@ def read(text: Text, votes: Votes) -> None:
     sample = []
     for line in _vote_lines(text.head):
         try:
-            sample.append((line, _split(line) or ("", [])))
+            sample.append((line, _split(line) or ("", [""])))
         except InputError as error:
             raise Fault(str(error), text.number(line)) from None
     _check_sample(text, sample, user_names(votes.options))
@@ -61,7 +63,9 @@ def read(text: Text, votes: Votes) -> None:
 
 def _split(line: str) -> Line | None:
     line = line.strip()
-    if line[0] == '"' and line[-1] == '"' and line.count('"') == 2:  # as a spreadsheet saves one column
+    if (
+        len(line) > 2 and line[0] == '"' and line[-1] == '"' and line.count('"') == 2
+    ):  # as a spreadsheet saves one column
         line = line[1:-1]
     if "#" in line:
         if line[0] == "#":
@@ -71,6 +75,8 @@ def _split(line: str) -> Line | None:
     order = line[counted.end() :] if counted else line
     if not order.isascii() or "->" in order or "=>" in order:
         order = _ARROWS.sub(">", order)
+    if "\t" in order and re.search(r"[^\s>=]\s*\t\s*[^\s>=]", order):
+        raise InputError(f"{quoted(line)} has a tab inside a name; {_HOW}, or give --separator tab")
     if "<" in order or ">=" in order or order.endswith((">", "=")):
         raise InputError(f"{quoted(line)} is cut off or is not written best first; {_HOW}")
     return counted[1] if counted else "1", order.split(">")
@@ -78,27 +84,31 @@ def _split(line: str) -> Line | None:
 
 def _check_sample(text: Text, sample: Sequence[tuple[str, Line]], vouched: set[str]) -> None:
     """Stop where a title, a label or another notation would pass for the name of an alternative."""
-    votes = [[name for cell in cells for name in cell.split("=")] for _, (_, cells) in sample]
-    keys = [list(map(name_key, names)) for names in votes]
-    later = vouched.union(*(names[1:] for names in keys))
-    earlier = vouched.union(*(names[:-1] for names in keys))
-    ordered = any(len(names) > 1 for names in keys)
-    counted = sum(bool(_COUNT.match(line)) for line, _ in sample)
-    for i, ((line, _), names, key) in enumerate(zip(sample, votes, keys, strict=True)):
-        prefixed = _PREFIX.fullmatch(names[0].strip())
-        suffixed = re.fullmatch(r"(.+?)\s*(?:[:,;\t*×]\s*\d*|\s\(\d+\)|\sx\d+)", names[-1].strip())
-        lone = len(key) == 1 and key[0] not in later | earlier
-        once = lone and keys.count(key) == 1 and not _COUNT.match(line)
-        if len(key) > 1 and prefixed and key[0] not in later and name_key(prefixed[1]) in later:
-            problem = f"{quoted(names[0])} has something before the name"
-        elif len(key) > 1 and suffixed and key[-1] not in earlier and name_key(suffixed[1]) in earlier:
-            problem = f"{quoted(names[-1])} has something after the name"
-        elif lone and not ordered and re.search("[,;\t]", names[0]):
+    votes = [[name_key(name) for cell in cells for name in cell.split("=")] for _, (_, cells) in sample]
+    later = vouched.union(*(names[1:] for names in votes))
+    earlier = vouched.union(*(names[:-1] for names in votes))
+    ordered = [names for names in votes if len(names) > 1]
+    prefixed = _padded({names[0] for names in ordered} - later, _PREFIX, later)
+    suffixed = _padded({names[-1] for names in ordered} - earlier, _SUFFIX, earlier)
+    counted = 2 * sum(bool(_COUNT.match(line)) for line, _ in sample) > len(sample)
+    for i, ((line, (_, cells)), names) in enumerate(zip(sample, votes, strict=True)):
+        lone = len(names) == 1 and names[0] not in later | earlier
+        once = lone and votes.count(names) == 1 and not _COUNT.match(line)
+        if names[0] in prefixed:
+            problem = f"{quoted(cells[0])} has something before the name"
+        elif names[-1] in suffixed:
+            problem = f"{quoted(cells[-1])} has something after the name"
+        elif lone and not ordered and re.search("[,;\t]", cells[0]):
             problem = f"{quoted(line)} has no > between its names"
-        elif (
-            once and ordered and (i == 0 or 2 * counted > len(sample) or ":" in line or len(line.split()) > 3)
-        ):
+        elif once and ordered and (i == 0 or counted or ":" in line or len(line.split()) > 3):
             problem = f"{quoted(line)} looks like a title or a note"
         else:
             continue
         raise Fault(f"{problem}; {_HOW}, or list the names with --candidates", text.number(line))
+
+
+def _padded(ends: set[str], pattern: re.Pattern[str], known: set[str]) -> set[str]:
+    """The names, seen only at one end of votes, that leave a recurring name when a label is taken off."""
+    bare = {name: found[1] for name in ends if (found := pattern.fullmatch(name[:500]))}
+    times = Counter(bare.values())
+    return {name for name, rest in bare.items() if rest in known or times[rest] > 1}

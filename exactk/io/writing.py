@@ -5,6 +5,7 @@ import gzip
 import io
 import os
 import re
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -55,13 +56,16 @@ def _table(profile: Profile, ending: str, layout: str | None) -> tuple[bytes, st
     unranked = [name for name, seen in zip(profile.names, ranked, strict=True) if not seen]
     if layout == "ballots" and unranked:
         raise InputError(f"ballots would lose {listed(unranked)}, which no vote ranks; give --to grid")
-    for chosen in [layout] if layout else ["grid"] if unranked else ["ballots", "grid"]:
-        content = _content(_ballots(profile) if chosen == "ballots" else _grid(profile), ending)
-        if _reads_back(content, profile, chosen):
-            return content, chosen
+    layouts = [layout] if layout else ["grid"] if unranked else ["ballots", "grid"]
+    contents: dict[str, bytes] = {}
+    for told, chosen in product((False, True), layouts):
+        if chosen not in contents:
+            contents[chosen] = _content(_ballots(profile) if chosen == "ballots" else _grid(profile), ending)
+        if _reads_back(contents[chosen], profile, chosen, told):
+            return contents[chosen], chosen
     raise InputError(
-        "the table would not read back as the same election, since some name would be taken for "
-        "something else; write .toi, or rename it with --alias"
+        "the table would not read back as the same election, since a name or a blank vote would be taken "
+        "for something else; write .toi, or rename with --alias"
     )
 
 
@@ -104,12 +108,12 @@ def _guarded(cell: str) -> str:
     return "'" + cell if re.match(r"\s*'*[-=+@]", cell) else cell
 
 
-def _reads_back(content: bytes, profile: Profile, layout: str) -> bool:
-    """A reader that stops to ask loses nothing, so the flags that it asks for may be given."""
-    columns = f"2-{profile.alternatives + 1}"
-    for options in ({}, {"layout": layout, "votes_in": "rows", "columns": columns, "count_column": "1"}):
+def _reads_back(content: bytes, profile: Profile, layout: str, told: bool) -> bool:
+    """A reader that stops to ask loses nothing, so with ``told`` it gets the flags that it asks for."""
+    flags = Options(layout=layout, votes_in="rows", columns=f"2-{profile.alternatives + 1}", count_column="1")
+    for options in (Options(), flags)[: 1 + told]:
         try:
-            return formats.profile_in(io.BytesIO(content), "", Options.given(options)) == _spaced(profile)
+            return formats.profile_in(io.BytesIO(content), "", options) == _spaced(profile)
         except InputError:
             continue
     return False

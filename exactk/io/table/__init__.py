@@ -40,10 +40,12 @@ def read_blocks(blocks: Iterator[rows.Block], votes: Votes, mark: str | None) ->
 
 def _holds_ballots(sheet: Sheet) -> bool:
     ranks = ballots.rank_columns(sheet)
+    if not ranks and ballots.rank_labels(sheet) and not any(column.is_text for column in sheet.columns):
+        return not any(fit.is_grid and not fit.sheet.origin for fit in grid.fits(sheet))
     if not any(column.is_numeric for column in ranks):
         return bool(ranks) or not header.is_numeric(sheet.columns)
     # Numbers under "Choice 1, Choice 2" may be the ids of alternatives, or their ranks.
     vague = re.search(r"(?i)(choice|place|position|pick|priority)\W*\d", ranks[0].heading)
-    if any(fit.is_grid and (fit.sheet.origin or vague) for fit in grid.fits(sheet)):
+    if any(fit.is_grid and not fit.scale and (vague or fit.is_named_down) for fit in grid.fits(sheet)):
         raise InputError("the numbers could be alternatives or their ranks; give --layout ballots or grid")
     return True

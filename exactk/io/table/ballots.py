@@ -101,7 +101,7 @@ def _by_content(sheet: Sheet) -> list[Column]:
     if sheet.picked:
         return sheet.columns
     shared = sharing(sheet.columns)
-    labels = _rank_labels(sheet)
+    labels = rank_labels(sheet)
     numbered = not shared and sum(column.is_numeric for column in sheet.columns) > 1
     used = []
     for column in sheet.columns:
@@ -115,7 +115,7 @@ def _by_content(sheet: Sheet) -> list[Column]:
         if first and column not in shared and _is_label(column, numbered or bool(shared)):
             continue
         used.append(column)
-    if not used or (sheet.options.layout is None and not shared and not _unanimous(used)):
+    if not used or (sheet.options.layout is None and not (shared or labels) and not _unanimous(used)):
         raise InputError(
             "no layout fits this table; give --layout ballots, grid, long or scores, "
             "and --separator if its cells run together"
@@ -156,17 +156,17 @@ def _check_belongs(sheet: Sheet, column: Column, used: Sequence[Column], shared:
     if doubtful:
         raise InputError(
             f"{quoted(column.label)} shares no name with the other columns; give --ignore-column "
-            f"{column.index + 1}, or --columns {used[0].index + 1}-{used[-1].index + 1} if it is part of the votes"
+            f"{column.index + 1}, or --columns {used[0].index + 1}-{used[-1].index + 1} if it holds votes"
         )
 
 
-def _rank_labels(sheet: Sheet) -> Column | None:
+def rank_labels(sheet: Sheet) -> Column | None:
     """A first column that says which rank each row is."""
     first = sheet.every_column[0]
     worded = sum(words.rank_heading(cell) is not None for cell in first.filled)
     if first in sheet.ignored or not first.filled:
         return None
-    named = first.says(words.RANK) and first.heading != "#" and first.is_numeric
+    named = first.is_numeric and any(words.says(words.RANK, h) and h != "#" for h in first.headings)
     return first if named or 2 * worded > len(first.filled) else None
 
 
@@ -175,7 +175,7 @@ def _orientation(sheet: Sheet, used: Sequence[Column]) -> str:
     columns = [[name_key(cell) for cell in column.cells[:200]] for column in used]
     down, across = _repeats(columns), _repeats(list(zip(*columns, strict=True)))
     voters = all(column.says(words.VOTER_SERIES) for column in used)
-    if voters or _rank_labels(sheet):
+    if voters or rank_labels(sheet):
         if down <= max(across, 0.1):
             return "columns"
     elif across <= 0.2 and down > 2 * across:

@@ -39,7 +39,8 @@ def find(sheet: Sheet, used: Sequence[Column]) -> None:
             raise _undecided(named[0])
         return
     votes = list(zip(*(column.cells for column in used), strict=True))
-    if sheet.picked or sheet.origin or len(set(votes)) < len(votes) / 2:
+    is_survey = len(used) > 1 and all(words.question(column.heading)[0] for column in used)
+    if sheet.picked or sheet.origin or is_survey or len(set(votes)) < len(votes) / 2:
         return
     for column in filter(_could_count, others):
         descends = column.numbers == sorted(column.numbers, reverse=True)

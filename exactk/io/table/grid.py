@@ -30,7 +30,7 @@ class Fit:
 
     @cached_property
     def ranks(self) -> NDArray[np.float64]:
-        ranks = np.array([column.array for column in self.used] or [[np.nan]]).T
+        ranks = np.array([column.array for column in self.used] or [np.empty(0)]).T
         return ranks[~np.isnan(ranks).all(axis=1)]
 
     @cached_property
@@ -46,9 +46,26 @@ class Fit:
     def is_grid(self) -> bool:
         return self.valid >= NEARLY_ALL and len(self.used) > 1
 
+    @cached_property
+    def only_dense(self) -> bool:
+        """Whether most votes are valid only as 1-2-2-3, which many numbers from a short scale always are."""
+        return bool(len(self.ranks)) and levels.are_rankings(self.ranks, dense=False).mean() < 0.5
+
+    @cached_property
+    def scale(self) -> float | None:
+        """The top of the scale, if the numbers look like ratings on one."""
+        if not self.only_dense:
+            return None
+        top, widest = float(np.nanmax(self.ranks)), (~np.isnan(self.ranks)).sum(axis=1).max()
+        return top if top < (widest - 1 if top <= 10 else widest / 2) else None
+
     @property
     def is_named(self) -> bool:
         return any(column.heading for column in self.used)
+
+    @property
+    def is_named_down(self) -> bool:
+        return bool(self.sheet.origin) and self.is_named and not self.only_dense
 
     def without(self, column: Column) -> "Fit":
         return Fit(self.sheet, [other for other in self.used if other is not column])
@@ -58,7 +75,9 @@ def fits(sheet: Sheet) -> list[Fit]:
     """The best choice of columns in each orientation that is open."""
     votes_in = sheet.options.votes_in
     found = [] if votes_in == "columns" else [_best_fit(sheet)]
-    if votes_in == "rows" or (found and found[0].is_grid and (sheet.count or _is_settled(found[0]))):
+    if votes_in == "rows" or (
+        found and found[0].is_grid and not found[0].scale and (sheet.count or _is_settled(found[0]))
+    ):
         return found
     turned = numeric.turned(sheet) if votes_in or sheet.load_all() else None
     return [*found, _best_fit(turned)] if turned else found
@@ -104,10 +123,15 @@ def _best_fit(sheet: Sheet) -> Fit:
             and other.strict >= best.strict > 0
         ):
             best.doubt = extra[0]
-    if best.strict < 0.5 and len(best.ranks) > 1 and 2 < len(best.used) <= 60:
-        # A column of small numbers, beside true rankings, makes each look like one with a tie.
-        best.doubt = next((c for c in best.used if best.without(c).strict >= NEARLY_ALL), best.doubt)
     return best
+
+
+def _intruder(fit: Fit) -> Column | None:
+    """A column of small numbers beside true rankings, which makes each look like one with a tie."""
+    if fit.sheet.picked or fit.strict >= 0.5 or len(fit.ranks) < 2 or len(fit.used) < 3:
+        return None
+    ends = fit.used[0], fit.used[-1]
+    return next((c for c in ends if all(c.cells) and fit.without(c).strict >= NEARLY_ALL), None)
 
 
 def _is_index(sheet: Sheet, column: Column) -> bool:
@@ -139,14 +163,19 @@ def _question(sheet: Sheet, columns: Sequence[Column]) -> list[Column]:
 def read(sheet: Sheet) -> None:
     guessed = sheet.options.layout is None
     fit = _chosen(fits(sheet), guessed)
-    if fit.doubt:
-        number = fit.doubt.index + 1
-        remedy = f"give --columns with or without it, or --count-column {number} or --ignore-column {number}"
+    if doubt := fit.doubt or _intruder(fit):
+        number = doubt.index + 1
+        remedy = f"give --count-column {number}, --ignore-column {number}, or name it among --columns"
         if fit.sheet.origin:
-            remedy = "remove it, or give --layout scores --lower-is-better --votes-in columns"
-        raise InputError(f"{quoted(fit.doubt.label)} may or may not be an alternative; {remedy}")
-    if guessed:
-        _refuse_ratings(fit)
+            remedy = "remove its row, or give --layout grid if it is one"
+        message = f"{quoted(doubt.label)} may or may not be an alternative; {remedy}"
+        if guessed or (fit.doubt and not fit.sheet.origin):
+            raise InputError(message)
+        if fit.doubt:
+            fit = Fit(fit.sheet, [c for c in fit.sheet.columns if c in fit.used or c is doubt])
+        sheet.votes.warnings.append(f"{quoted(doubt.label)} is read as an alternative; check that it is one")
+    if guessed and fit.only_dense and fit.strict == 0:
+        sheet.votes.warnings.append("every vote has ties; if these are ratings, give --layout scores")
     votes, total, invalid, line = sheet.votes, 0, 0, 0
     for block, ranks, weights in numeric.rows_of(fit.sheet, fit.used, "grid"):
         block_levels, valid = levels.from_ranks(ranks)
@@ -166,7 +195,9 @@ def gaps_warning(votes: int, line: int = 0) -> str:
 
 
 def _chosen(found: Sequence[Fit], guessed: bool) -> Fit:
-    good = [fit for fit in found if fit.is_grid]
+    good = [fit for fit in found if fit.is_grid and fit.scale is None]
+    good = [fit for fit in good if not fit.only_dense] or good
+    good = [fit for fit in good if fit.is_named or fit.strict >= NEARLY_ALL] or good
     if guessed and good and not any(fit.is_named for fit in good):
         raise InputError(
             "nothing names the alternatives, so the numbers could be ranks or alternatives; "
@@ -180,7 +211,9 @@ def _chosen(found: Sequence[Fit], guessed: bool) -> Fit:
     usable = [fit for fit in found if fit.used]
     if not usable:
         raise InputError("no column holds ranks; check --layout, --header-rows and --separator")
-    best = max(usable, key=lambda fit: fit.valid)
+    best = max(usable, key=lambda fit: 0 if fit.scale and fit.sheet.origin else fit.valid)
+    if guessed and best.is_grid:
+        raise InputError(f"the numbers could be ratings from 1 to {best.scale:g}, or ranks; {_NOT_RANKS}")
     if guessed:
         line = None
         if best.valid > 0.5 and not best.sheet.origin:
@@ -190,14 +223,3 @@ def _chosen(found: Sequence[Fit], guessed: bool) -> Fit:
     if best.sheet.origin and len(usable) > 1:
         raise InputError("neither rows nor columns are all rankings; give --votes-in rows or columns")
     return best
-
-
-def _refuse_ratings(fit: Fit) -> None:
-    """On a short scale nearly any row of ratings uses every step, and so passes for 1-2-2-3."""
-    top, widest = np.nanmax(fit.ranks), (~np.isnan(fit.ranks)).sum(axis=1).max()
-    if top > 10 or levels.are_rankings(fit.ranks, dense=False).mean() >= 0.5:
-        return
-    if top < widest - 1:
-        raise InputError(f"the numbers could be ratings from 1 to {top:g}, or ranks with ties; {_NOT_RANKS}")
-    if fit.strict == 0:
-        fit.sheet.votes.warnings.append("every vote has ties; if these are ratings, give --layout scores")

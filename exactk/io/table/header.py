@@ -42,6 +42,8 @@ def _extent(sheet: Sheet) -> tuple[int, int]:
     rows, options = sheet.sample.rows[:_ROWS], sheet.options
     filled = [sum(bool(cell.strip()) for cell in row) for row in rows]
     top = 0
+    if any(row[0].strip() for row in rows):  # A header's corner is often empty.
+        filled = [n + (not row[0].strip()) for n, row in zip(filled, rows, strict=True)]
     if options.skip_rows is None:
         notes = [
             first_text(row).startswith("# ") and not words.says(words.COUNT, first_text(row)) for row in rows
@@ -50,27 +52,38 @@ def _extent(sheet: Sheet) -> tuple[int, int]:
         top = next((i for i, n in enumerate(filled[:_REACH]) if 2 * n > widest and not notes[i]), 0)
     count = options.header_rows
     if count is None:
-        if ranks := _rank_header(sheet, rows):
+        if ranks := _rank_header(rows):
             return ranks
         count = _header_rows(sheet, rows[top:])
+        while count and top + count < len(rows) and _is_annotation(rows, top + count):
+            count += 1
     if count:
         return top, count
     # Without a header, a short first row may as well be a short vote.
-    titles = 0
+    titles, locate = 0, sheet.sample.locate
     while titles < top and first_text(rows[titles]).startswith("#"):
         titles += 1
     below = user_names(options).union(map(name_key, {cell for row in rows[top:] for cell in row})) - {""}
     for i in range(titles, top if options.header_rows is None else 0):
         if not any(name_key(cell) in below or words.rough_value(cell) is not None for cell in rows[i]):
+            if i == titles and any(locate(j + 1) > locate(j) + 1 for j in range(i, top)):
+                titles += 1  # An empty row sets it apart from the votes.
+                continue
             raise Fault(
                 f"{quoted(first_text(rows[i]))} could be a title or a vote; give --skip-rows "
-                f"{sheet.sample.locate(top) - 1} for a title, or --skip-rows 0",
-                sheet.sample.locate(i),
+                f"{locate(i)} for a title, or --skip-rows 0",
+                locate(i),
             )
     return titles, 0
 
 
-def _rank_header(sheet: Sheet, rows: Sequence[list[str]]) -> tuple[int, int] | None:
+def _is_annotation(rows: Sequence[list[str]], i: int) -> bool:
+    """Whether a row belongs to the header above it. Names in brackets would recur below."""
+    texts = {cell for cell in rows[i] if any(map(str.isalnum, cell))}
+    return is_rule(rows[i]) and not any(texts.intersection(row) for row in rows[i + 1 :])
+
+
+def _rank_header(rows: Sequence[list[str]]) -> tuple[int, int] | None:
     """The place of a header such as "Rank 1, Rank 2". A grid's cells can read the same, row after row."""
 
     def ranks(row: list[str]) -> list[int]:
@@ -82,20 +95,17 @@ def _rank_header(sheet: Sheet, rows: Sequence[list[str]]) -> tuple[int, int] | N
     below = rows[top + 1 : top + 20]
     if 2 * sum(bool(ranks(row)) for row in below) > len(below) or (top and not below):
         return None
-    end, columns = top + 1, ranks(rows[top])
-    while end < len(rows) - 1:
-        cells = {rows[end][i] for i in columns if i < len(rows[end]) and sheet.tidy[rows[end][i]]}
-        recur = any(cell in row for row in rows[end + 1 :] for cell in cells)
-        units = cells and not recur and all(cell.strip().startswith(("(", "[")) for cell in cells)
-        if not (is_rule(rows[end]) or len(ranks(rows[end])) > 1 or units):
-            break
+    end = top + 1
+    while end < len(rows) and (_is_annotation(rows, end) or len(ranks(rows[end])) > 1):
         end += 1
     return top, end - top
 
 
 def _header_rows(sheet: Sheet, rows: Sequence[list[str]]) -> int:
-    if rule := [i for i, row in enumerate(rows[1:5], 1) if is_rule(row)]:
-        return rule[-1] + 1
+    for i, row in enumerate(rows[1:4], 1):
+        # A row of dashes may also be a blank vote, so only import ids mark the header's end by themselves.
+        if is_rule(row) and first_text(row).startswith(("{", "---", ":--")):
+            return i + 1
     if len(rows) == 1:
         if sheet.options.layout is None:
             raise InputError(

@@ -58,7 +58,7 @@ def _role(column: Column) -> int | None:
     return 0 if column.says(words.VOTER) else None
 
 
-def _score(triple: Roles, columns: Sequence[Column], layout: str | None) -> tuple[int, bool, bool] | None:
+def _score(triple: Roles, columns: Sequence[Column], layout: str | None) -> tuple[int, int, bool] | None:
     """How well these columns fit their roles, or None if they do not."""
     voter, alternative, value = triple
     hints = list(map(_role, triple))
@@ -79,17 +79,18 @@ def _score(triple: Roles, columns: Sequence[Column], layout: str | None) -> tupl
             return None
         if (alternative.is_numeric and hints[1] is None and named < 2) or len(pairs) < 0.9 * len(voter.cells):
             return None
-    ranked = layout != "scores" and _are_ranks(voter, value)
+    # Grouped by alternative, the ranks of many voters pass for 1-2-2-3, but not for 1-2-2-4.
+    ranked = 0 if layout == "scores" else sum(_are_ranks(voter, value, dense) for dense in (True, False))
     if not ranked and layout is None and hints[2] is None:
         return None
     return named, ranked, alternative.is_text
 
 
-def _are_ranks(voter: Column, value: Column) -> bool:
+def _are_ranks(voter: Column, value: Column, dense: bool) -> bool:
     votes: dict[str, list[float]] = {}
     for who, rank in zip(voter.cells, value.array.tolist(), strict=True):
         votes.setdefault(who, []).append(rank)
-    valid = [levels.are_rankings(np.array([ranks]))[0] for ranks in list(votes.values())[:100]]
+    valid = [levels.are_rankings(np.array([ranks]), dense)[0] for ranks in list(votes.values())[:100]]
     return sum(valid) >= grid.NEARLY_ALL * len(valid)
 
 

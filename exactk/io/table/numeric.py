@@ -53,11 +53,8 @@ def turned(sheet: Sheet) -> Sheet | None:
     def is_vote(column: Column) -> bool:
         if sheet.picked:
             return True
-        index = (
-            column.counts_up
-            and column.index < (names.index if names else 1)
-            and (names or not column.heading)
-        )
+        leads = column.index == 0 and (names.index == 1 if names else not column.heading)
+        index = leads and column.counts_up and not column.says(words.VOTER_SERIES)
         aside = column.says(words.IDENTIFIER, words.SUMMARY, words.RANK) or (index and bool(sheet.header))
         return bool(column.filled) and holds_numbers(sheet, column) and not aside
 
@@ -81,8 +78,8 @@ def cell_reader(sheet: Sheet, used: Sequence[Column], ranks: bool) -> Memo:
             )
         if ranks and value < 1:
             raise InputError(
-                f"ranks start at 1, not {quoted(cell)}; give --blank={cell.strip()} if that means 'not ranked', "
-                "or --layout scores --lower-is-better"
+                f"ranks start at 1, not {quoted(cell)}; give --blank={cell.strip()} if that means "
+                "'not ranked', or --layout scores --lower-is-better"
             )
         return float(value)
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from exactk.errors import InputError
 from exactk.io.ballots import BLOCK_CELLS, Locate
 from exactk.io.faults import Fault
-from exactk.io.source import Text
+from exactk.io.source import Text, is_blank
 
 _HINT = re.compile(r'\s*"?sep=(.)"?\s*')  # a first line that Excel understands
 
@@ -42,7 +42,7 @@ def joined(blocks: Sequence[Block]) -> Block:
 
 
 def is_filled(row: list[str]) -> bool:
-    return bool(row and (row[0][:1].isalnum() or "".join(row).strip().strip("\x1a\ufeff")))
+    return bool(row and (row[0][:1].isalnum() or not is_blank("".join(row))))
 
 
 def separator_of(head: Sequence[str]) -> str:

@@ -92,7 +92,7 @@ class Sheet:
         width = max(map(len, [*header, *rows]))
         if width * len(rows) > 50 * sum(map(len, rows)) + 10**6:
             raise InputError("one row is far longer than the others; check the line ends and --separator")
-        headings = [_padded(row, width) for row in header if not is_rule(row)]
+        headings = [_padded(row, width) for i, row in enumerate(header) if not (i and is_rule(row))]
         cells = zip(*(_padded(row, width) for row in rows), strict=True) if rows else [()] * width
         return [
             Column(i, [unguarded(row[i]) for row in headings], list(map(self.tidy.__getitem__, column)))
@@ -236,9 +236,9 @@ def first_text(row: Sequence[str]) -> str:
 
 
 def is_rule(row: Sequence[str]) -> bool:
-    """Whether a row of the header is for machines: Qualtrics' import ids, or a line of dashes."""
-    text = first_text(row)
-    return text.startswith('{"') or bool(re.fullmatch(r":?-{3,}:?", text))
+    """Whether a row under the headings only holds Qualtrics' import ids, dashes or (units)."""
+    cells = [cell.strip() for cell in row if cell.strip()]
+    return all(re.fullmatch(r'\{".*|:?-+:?|\(\D*\)|\[\D*\]', cell) for cell in cells)
 
 
 def _padded(row: list[str], width: int) -> list[str]:

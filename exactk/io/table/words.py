@@ -61,13 +61,15 @@ SUMMARY = re.compile(
     r"( (rank|ranking|place|score|votes|ballots|points))?|summe|gesamt|moyenne|mittelwert"
 )
 IDENTIFIER = re.compile(
-    rf"({_VOTER})s?( ?(id|name|no|number|index|#))?|(.* )?(id|uuid|guid)|(response|record|row|case|session)id|"
+    rf"({_VOTER})s?( ?(id|name|no|number|index|#))?|(.* )?(id|uuid|guid)|"
+    r"(response|record|row|case|session|voter|ballot|user)id|"
     r"#|no|nr|num|number|index|idx|row|row number|record|serial|unnamed \d+|cast vote record|cvr|timestamp"
 )
 LABEL = re.compile(
     r"(.* )?(e ?mail( address)?|comments?|notes?|remarks?|feedback)|(first |last |full |user ?)?name|"
     r"(start|end|recorded|completion|submission|submit|last modified|created|modified) ?(date|time|at)|"
-    r"date|time|date ?time|submitted( at| on)?|duration( in seconds)?|progress|finished|status|ip( ?address)?|"
+    r"date|time|date ?time|submitted( at| on)?|duration( in seconds)?|"
+    r"progress|finished|status|ip( ?address)?|"
     r"precinct|ward|district|county|batch|tabulator|ballot (style|type)|age|gender|year|fold|seed|run|trial|"
     r"location ?l(at|ong)itude|user ?language|distribution ?channel|external ?reference|total points"
 )
@@ -83,7 +85,7 @@ _RANK_CELL = re.compile(
     rf"(?:(?:{_RANK}|no) ?)?[#=t]? ?({_NTH}|\d{{1,5}})[.=)]? ?(?:{_RANK})?"
     r"(?: ?[-(] ?(?:best|worst|top|last|most|least|highest|lowest|favou?rite)[\w ]*\)?)?"
 )
-_STEM = re.compile(r"(.*\S)\s*\[(.+)\]|(.+?)(?: [-–] |: )(.+)", re.S)
+_STEM = re.compile(r"(.*\S)\s*\[(.+)\]|(.+?)(?:\s[-–]\s|:\s)(.+)", re.S)
 
 
 def plain(heading: str) -> str:

@@ -39,7 +39,7 @@ class WorkerLost(RuntimeError):
 
 
 class Worker:
-    """Starts on its first call, and again after it was lost. On Linux it dies with the thread that started it."""
+    """Starts on its first call, and again once lost. On Linux it dies with the thread that started it."""
 
     def __init__(self, cancelled: Callable[[], bool] = lambda: False) -> None:
         self.cancelled = cancelled

@@ -1,0 +1,108 @@
+"""``exactk batch``"""
+
+import re
+import time
+from collections.abc import Sequence
+from contextlib import closing
+from typing import Any
+
+import click
+
+from exactk.cli import options
+from exactk.cli.batch_text import batch_progress, summarise
+from exactk.cli.reading import reading_options
+from exactk.cli.terminal import complain, say_json
+from exactk.errors import InputError
+from exactk.study.batch import Batch
+from exactk.study.pool import open_pool
+from exactk.study.runlog import FORMAT, RunLog
+from exactk.study.settings import batch_settings
+from exactk.study.walk import find_instances
+from exactk.threads import cores
+
+_UNITS = {"k": 2**10, "": 2**20, "m": 2**20, "g": 2**30, "t": 2**40}
+
+
+def _size(ctx: click.Context, parameter: click.Parameter, text: str | None) -> int | None:
+    if text is None:
+        return None
+    found = re.fullmatch(r"(\d{1,15}(?:\.\d+)?) ?(?:([kmgt])(?:i?b)?)?", text.strip().lower())
+    if not found or not float(found[1]):
+        raise click.BadParameter("give a size such as 800M or 4G")
+    return round(float(found[1]) * _UNITS[found[2] or ""])
+
+
+@click.command("batch")
+@click.argument("sources", nargs=-1, required=True, metavar="DIR_OR_FILE...")
+@click.option(
+    "--out", required=True, type=click.Path(dir_okay=False), metavar="RUNS.jsonl", help="The run log."
+)
+@click.option("--glob", "globs", multiple=True, metavar="PATTERN", help="Only such files. Repeatable.")
+@click.option("--prune", "rules", multiple=True, metavar="RULE", help="Repeat to compare.  [default: auto]")
+@click.option("--prune-only", is_flag=True, help="Count the pairs that each rule fixes, and solve nothing.")
+@click.option("--retry", is_flag=True, help="Take the failed and unproved runs again.")
+@click.option("--jobs", type=options.POSITIVE, metavar="N", help="Runs at once.  [default: cores / workers]")
+@click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
+@click.option("--workers", type=options.POSITIVE, default=1, show_default=True, help="Threads for one run.")
+@click.option("--memory-limit", callback=_size, metavar="SIZE", help="For each job, such as 800M or 4G.")
+@options.time_limit(60.0)
+@options.k
+@options.engine(None)
+@options.ties(None)
+@click.option("--tie-order", metavar='"A > B"', help="As in solve.")
+@click.option("--all", "all_medians", is_flag=True, help="Record all medians.")
+@click.option(
+    "--limit", type=options.POSITIVE, metavar="N", help="The most that --all records.  [default: 100]"
+)
+@click.option("--top", type=options.POSITIVE, metavar="N", help="As in solve.")
+@options.before
+@options.unranked
+@options.max_rounds
+@options.as_json
+@reading_options
+def command(
+    sources: Sequence[str],
+    out: str,
+    globs: Sequence[str],
+    rules: Sequence[str],
+    retry: bool,
+    jobs: int | None,
+    scheduler: str | None,
+    workers: int,
+    memory_limit: int | None,
+    as_json: bool,
+    **asked: Any,
+) -> None:
+    """Solve every vote file in these folders under each rule. The same command again resumes.
+
+    With several rules the defaults are --engine cpsat --ties skip, so that only the rule changes.
+    """
+    if jobs is not None and scheduler is not None:
+        raise InputError("a cluster does one run for each thread of its workers; leave out --jobs")
+    began, interrupted = time.perf_counter(), False
+    settings = batch_settings(rules, **asked)
+    outcomes = ("pruned", "failed") if asked["prune_only"] else ("proved", "unproved", "failed")
+    instances = find_instances(sources, globs, out)
+    with closing(RunLog(out)) as log:
+        log.claim()
+        batch = Batch(log, instances, settings, workers=workers, memory_limit=memory_limit, retry=retry)
+        try:
+            if batch.pending:
+                pool = open_pool(jobs or max(1, cores() // workers), scheduler)
+                with closing(pool), batch_progress(batch, outcomes) as show:
+                    for _ in batch.run(pool):
+                        show()
+        except KeyboardInterrupt:
+            interrupted = True
+    total = batch.total()
+    if as_json:
+        counts = {name: total[name] for name in ("proved", "unproved", "pruned", "failed")}
+        sizes = {"files": len(instances), "runs": len(instances) * len(settings), "skipped": batch.skipped}
+        say_json({"format": FORMAT, **sizes, **counts})
+    else:
+        summarise(batch, len(instances), outcomes, time.perf_counter() - began)
+    if interrupted:
+        complain("interrupted; the same command again does the rest")
+        raise SystemExit(130)
+    if total["failed"]:
+        raise SystemExit(1)

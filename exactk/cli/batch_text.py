@@ -1,0 +1,71 @@
+"""What ``exactk batch`` shows: its progress, and its summary."""
+
+import sys
+from collections import Counter
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from exactk.cli.terminal import complain, say, say_table
+from exactk.study.batch import Batch
+from exactk.text import counted, duration
+
+FAILURES_SHOWN = 10
+
+
+@contextmanager
+def batch_progress(batch: Batch, outcomes: tuple[str, ...]) -> Iterator[Callable[[], None]]:
+    """A function to call after each run. It keeps a bar up to date, if standard error is a terminal."""
+    if not sys.stderr.isatty():
+        yield lambda: None
+        return
+    from rich import progress
+    from rich.console import Console
+
+    columns = (
+        progress.BarColumn(20),
+        progress.MofNCompleteColumn(),
+        progress.TextColumn("{task.description}"),
+        progress.TimeElapsedColumn(),
+    )
+    with progress.Progress(
+        *columns, console=Console(stderr=True), transient=True, refresh_per_second=4
+    ) as bar:
+        line = bar.add_task("", total=batch.skipped + len(batch.pending))
+
+        def show() -> None:
+            total = batch.total()
+            bar.update(line, completed=total.total(), description=_in_words(total, outcomes))
+
+        show()
+        yield show
+
+
+def summarise(batch: Batch, files: int, outcomes: tuple[str, ...], seconds: float) -> None:
+    total = batch.total()
+    say(f"{counted(files, 'file')}, {counted(total.total(), 'run')}: {_in_words(total, outcomes)}")
+    if len(batch.counts) > 1:
+        rows = [[rule, *(f"{counts[name]:,}" for name in outcomes)] for rule, counts in batch.counts.items()]
+        say_table(["rule", *outcomes], rows)
+    say(
+        f"{total.total() - batch.skipped:,} done in {duration(seconds)}, "
+        f"{batch.skipped:,} skipped as already in {batch.log.path}"
+    )
+    faults = list(dict.fromkeys(_fault(*failure) for failure in sorted(batch.failures)))
+    for fault in faults[:FAILURES_SHOWN]:
+        complain(f"failed: {fault}")
+    if len(faults) > FAILURES_SHOWN:
+        complain(f"and {len(faults) - FAILURES_SHOWN:,} more, which exactk report lists")
+    if batch.warned:
+        complain(
+            f"warning: {counted(len(batch.warned), 'file')} read with warnings, which exactk report lists"
+        )
+    if batch.skipped and (total["failed"] or total["unproved"]):
+        say("--retry takes the failed and unproved runs again")
+
+
+def _fault(file: str, rule: str, message: str) -> str:
+    return message if message.startswith(file) else f"{file} under {rule}: {message}"
+
+
+def _in_words(total: Counter[str], outcomes: tuple[str, ...]) -> str:
+    return ", ".join(f"{total[name]:,} {name}" for name in outcomes)

@@ -1,0 +1,58 @@
+"""``exactk report``"""
+
+import os
+from collections.abc import Sequence
+
+import click
+
+from exactk.cli.terminal import complain, say, say_table
+from exactk.errors import InputError
+from exactk.io.output import replace_file
+from exactk.study.report import Report
+from exactk.study.report_files import WRITERS, writer_for
+from exactk.study.tables import plain_text
+
+
+@click.command("report")
+@click.argument("logs", nargs=-1, required=True, metavar="RUNS.jsonl...")
+@click.option(
+    "--out", "outs", multiple=True, metavar="FILE", help=f"Write to a {', '.join(WRITERS)} file. Repeatable."
+)
+@click.option(
+    "--table",
+    type=click.Choice(["rules", "runs"]),
+    help="The rules side by side, or one row a run.  [default: rules; runs in CSV; both in HTML]",
+)
+@click.option("--baseline", metavar="RULE", help="What speed-ups are against.  [default: the weakest rule]")
+def command(logs: Sequence[str], outs: Sequence[str], table: str | None, baseline: str | None) -> None:
+    """Compare the rules in run logs on the same files, in tables and plots."""
+    writers = {out: writer_for(out) for out in outs}
+    for out in outs:
+        if os.path.exists(out) and any(os.path.samefile(out, log) for log in logs):
+            raise InputError(f"{out} is one of the logs; give --out another name")
+    report = Report(logs, baseline)
+    say(report.headline)
+    if not outs:
+        _show(report, table)
+    for out, writer in writers.items():
+        replace_file(out, writer(report, table))
+        say(f"wrote {out}")
+    for alarm in report.alarms:
+        complain(f"error: {alarm}")
+    if report.alarms:
+        raise SystemExit(3)
+
+
+def _show(report: Report, table: str | None) -> None:
+    for section in [report.brief_runs()] if table == "runs" else report.comparisons():
+        say()
+        say(section.title)
+        say_table(section.header, [list(map(plain_text, row)) for row in section.rows], section.left)
+        for note in section.notes:
+            say(note)
+    for section in report.troubles():
+        say()
+        say(section.title)
+        for file, *details, message in ([plain_text(cell) for cell in row] for row in section.rows):
+            about = f" ({'; '.join(details)})" if details else ""
+            say(f"{file}{about}: {message.removeprefix(file).lstrip(':, ')}")

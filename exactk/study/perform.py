@@ -1,0 +1,70 @@
+"""What a worker process does with one run of a batch."""
+
+import random
+import threading
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+from exactk.api import load_and_solve
+from exactk.clock import now, startup
+from exactk.errors import InputError
+from exactk.io import read_bytes
+from exactk.profile import Profile
+from exactk.study.pruning import prune_record
+from exactk.study.runlog import Record
+from exactk.study.task import Task
+
+WARM_UP_SECONDS = 1.0
+WIND_DOWN_SECONDS = 30.0
+
+_warm: set[tuple[Any, ...]] = set()
+
+
+def perform(task: Task) -> Record:
+    """The run's record, which is an error record if anything is raised."""
+    with startup:
+        _let_solvers_end()
+    began = now()
+    try:
+        _warm_up(task)
+        began = now()
+        return _record(task)
+    except InputError as error:
+        return task.failure("input", str(error), now() - began)
+    except MemoryError:
+        return task.failure("memory", "the machine ran out of memory", now() - began)
+    except Exception as error:
+        return task.failure("internal", f"{type(error).__name__}: {error}", now() - began)
+
+
+def _record(task: Task, profile: Profile | None = None) -> Record:
+    def load() -> Profile:
+        return profile or read_bytes(task.content or b"", task.file, **task.settings.reading)
+
+    options = {name: value for name, value in task.settings.given.items() if name != "reading"}
+    rule = options.pop("rule")
+    if not options.pop("prune_only", False):
+        return load_and_solve(load, prune=rule, workers=task.workers, **options).to_dict(task.file)
+    options.pop("time_limit", None)
+    return prune_record(load(), rule, workers=task.workers, file=task.file, **options)
+
+
+def _warm_up(task: Task) -> None:
+    """Run a small profile first, so that no rule is charged for a library's first call."""
+    settings = task.settings
+    if (kind := (settings.rule, settings.k, settings.engine, settings.ties, settings.prune_only)) in _warm:
+        return
+    _warm.add(kind)
+    rng = random.Random(0)
+    profile = Profile.from_rankings([rng.sample(range(8), 8) for _ in range(5)])
+    plain = replace(settings, before=(), tie_order=None, time_limit=WARM_UP_SECONDS)
+    with startup, suppress(InputError):
+        _record(replace(task, settings=plain), profile)
+
+
+def _let_solvers_end() -> None:
+    """A solver that is still winding down from the last run would slow this one."""
+    for thread in threading.enumerate():
+        if thread.name.startswith("exactk-"):
+            thread.join(WIND_DOWN_SECONDS)

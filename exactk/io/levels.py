@@ -26,7 +26,7 @@ def closed_up(levels: NDArray[np.int16]) -> NDArray[np.int16]:
 def from_ranks(ranks: NDArray[np.floating]) -> tuple[NDArray[np.int16], NDArray[np.bool_]]:
     """Levels for rows of ranks, and which rows are valid rankings."""
     valid = are_strict(ranks)
-    levels = np.where(valid[:, None], np.fmax(ranks, 0) - 1, 0).astype(np.int16)
+    levels = np.fmin(np.fmax(ranks, 0), ranks.shape[1]).astype(np.int16) - np.int16(1)
     if not valid.all():
         others = ~valid
         levels[others], valid[others] = from_values(ranks[others]), are_rankings(ranks[others])
@@ -36,7 +36,8 @@ def from_ranks(ranks: NDArray[np.floating]) -> tuple[NDArray[np.int16], NDArray[
 def are_strict(ranks: NDArray[np.floating]) -> NDArray[np.bool_]:
     """Which rows number their places 1, 2, 3, … with no tie."""
     ascending = np.sort(ranks, axis=1)
-    return np.asarray(((ascending == np.arange(1, ranks.shape[1] + 1)) | np.isnan(ascending)).all(axis=1))
+    in_place = (ascending == np.arange(1, ranks.shape[1] + 1, dtype=ranks.dtype)) | np.isnan(ascending)
+    return np.ones(len(ranks), bool) if in_place.all() else np.asarray(in_place.all(axis=1))
 
 
 def are_rankings(ranks: NDArray[np.floating], dense: bool = True) -> NDArray[np.bool_]:

@@ -71,13 +71,15 @@ def _split(line: str) -> Line | None:
         if line[0] == "#":
             return None
         line = _COMMENT.sub("", line).rstrip()
-    counted = _COUNT.match(line)
+    counted = None if line[:1].isalpha() else _COUNT.match(line)
     order = line[counted.end() :] if counted else line
-    if not order.isascii() or "->" in order or "=>" in order:
+    # Looking for one character is far quicker than looking for two, so each test starts with that.
+    tied = "=" in order
+    if not order.isascii() or ("-" in order and "->" in order) or (tied and "=>" in order):
         order = _ARROWS.sub(">", order)
     if "\t" in order and re.search(r"[^\s>=]\s*\t\s*[^\s>=]", order):
         raise InputError(f"{quoted(line)} has a tab inside a name; {_HOW}, or give --separator tab")
-    if "<" in order or ">=" in order or order.endswith((">", "=")):
+    if "<" in order or (tied and ">=" in order) or order[-1:] in (">", "="):
         raise InputError(f"{quoted(line)} is cut off or is not written best first; {_HOW}")
     return counted[1] if counted else "1", order.split(">")
 

@@ -68,10 +68,9 @@ class Votes:
         """Whole weights for the next votes. A new denominator scales every count, past and future."""
         factor = math.lcm(self.scale, *{count.denominator for count in set(counts)}) // self.scale
         self.scale *= factor
-        weights: list[Any] = list(counts if times is None else map(operator.mul, counts, times))
-        if self.scale > 1:
-            weights = [weight * self.scale for weight in weights]
-        weights = list(map(int, weights))
+        scaled = {count: int(count * self.scale) for count in set(counts)}
+        whole = map(scaled.__getitem__, counts)
+        weights = list(whole if times is None else map(operator.mul, whole, times))
         self.total = self.total * factor + sum(weights)
         if self.scale > MAX_VOTES or (self.scale > 1 and self.total > MAX_VOTES):
             raise InputError(

@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from itertools import pairwise
 
+import numpy as np
+
 from exactk.errors import InputError
 from exactk.io.ballots import Ballots
 from exactk.io.faults import listed, quoted
@@ -222,13 +224,14 @@ def _read_rows(sheet: Sheet, used: Sequence[Column], sign: str | None = None) ->
     ballots = Ballots(sheet.votes, Places(sheet.votes, sample, equals_is_tie=sign == ">"))
     # Without a header nothing bounds a ballot's length, so later rows may be longer than the sample's.
     open_ended = not (sheet.header or sheet.picked or sign) and list(used) == sheet.every_column[-len(used) :]
+    indices, first = [column.index for column in used], used[0].index
     with sheet.reading("ballots", used):
         for block in sheet.blocks(None if open_ended and not sheet.count else len(sheet.every_column)):
-            rows: Sequence[Sequence[str]]
             if sign:
-                rows = [row[used[0].index].split(sign) for row in block.rows]
+                ballots.add_rows([row[first].split(sign) for row in block.rows], weights(block), block.locate)
             elif open_ended:
-                rows = [row[used[0].index :] for row in block.rows] if used[0].index else block.rows
+                rows = [row[first:] for row in block.rows] if first else block.rows
+                ballots.add_rows(rows, weights(block), block.locate)
             else:
-                rows = cells_of(block.rows, [column.index for column in used])
-            ballots.add(rows, weights(block), block.locate)
+                lengths = np.full(len(block.rows), len(used))
+                ballots.add(cells_of(block.rows, indices), lengths, weights(block), block.locate)

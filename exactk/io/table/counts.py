@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from exactk.errors import InputError
 from exactk.io import numbers
-from exactk.io.ballots import Memo
+from exactk.io.cells import Memo
 from exactk.io.faults import Fault, listed, quoted
 from exactk.io.table import words
 from exactk.io.table.column import Column
@@ -85,7 +85,7 @@ def reader(sheet: Sheet) -> Callable[[Block], NDArray[np.int64]]:
     if sheet.count is None:
         return lambda block: sheet.votes.once_each(len(block.rows))
     counts, index = _count_reader(sheet), sheet.count.index
-    return lambda block: sheet.votes.weigh(counts.column([row[index] for row in block.rows], block.locate))
+    return lambda block: sheet.votes.weigh(counts.values([row[index] for row in block.rows], block.locate))
 
 
 class ByVoter:
@@ -96,7 +96,7 @@ class ByVoter:
         self.counts: dict[int, int | Fraction] = {}
 
     def add(self, block: Block, voters: Sequence[int]) -> None:
-        counts = self._reader.column([row[self._index] for row in block.rows], block.locate)
+        counts = self._reader.values([row[self._index] for row in block.rows], block.locate)
         for i, (voter, count) in enumerate(zip(voters, counts, strict=True)):
             if self.counts.setdefault(voter, count) != count:
                 raise Fault(

@@ -118,7 +118,7 @@ def _header_rows(sheet: Sheet, rows: Sequence[list[str]]) -> int:
     numeric = [c.index for c in columns if c.numbers and 2 * len(c.numbers) >= len(c.filled)]
     count = 0
     for i, row in enumerate(rows[:10]):
-        cells = [row[j] for j in numeric if j < len(row) and sheet.tidy[row[j]]]
+        cells = [row[j] for j in numeric if j < len(row) and sheet.tidy(row[j])]
         texts = sum(words.rough_value(cell) is None for cell in cells)
         if texts and 2 * texts >= len(cells):
             count = i + 1
@@ -130,6 +130,8 @@ def _header_rows(sheet: Sheet, rows: Sequence[list[str]]) -> int:
     labelled = (
         words.is_aside(corner) or words.says(words.ALTERNATIVE, corner) or words.says(words.RANK, corner)
     )
+    if not corner.strip() and all(words.rank_heading(row[0]) for row in rows[1:]):
+        return 1
     if is_numeric(columns):
         return int(labelled or (not corner.strip() and columns[0].is_text))
     return _text_header_rows(sheet, rows)
@@ -141,7 +143,7 @@ def _is_text(row: list[str]) -> bool:
 
 def _text_header_rows(sheet: Sheet, rows: Sequence[list[str]]) -> int:
     """Above ballots, a header is a row whose cells are never ranked."""
-    keys = [{name_key(cell) for cell in row if sheet.tidy[cell]} for row in rows]
+    keys = [{name_key(cell) for cell in row if sheet.tidy(cell)} for row in rows]
     homes = Counter(key for row in keys for key in row)
     homes.update(user_names(sheet.options))
     lonely = [all(homes[key] == 1 for key in row) and bool(row) for row in keys]

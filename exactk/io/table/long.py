@@ -8,7 +8,7 @@ import numpy as np
 
 from exactk.errors import InputError
 from exactk.io import levels
-from exactk.io.ballots import BLOCK_CELLS, Memo
+from exactk.io.cells import BLOCK_CELLS, Packed
 from exactk.io.faults import quoted
 from exactk.io.names import unguarded
 from exactk.io.table import counts, grid, numeric, words
@@ -73,9 +73,9 @@ def _score(triple: Roles, columns: Sequence[Column], layout: str | None) -> tupl
     if (voter.is_unique and (alternative.is_unique or named < 3)) and (layout != "long" or len(columns) > 3):
         return None
     if named < 3 and layout != "long":
-        spare = [c for c in columns if c not in triple and not (c.is_numeric and c.counts_up)]
+        spare = [c for c in columns if c not in triple and not (c.index == 0 and c.counts_up)]
         shared = voter.keys & alternative.keys and not named
-        if any(c.is_numeric for c in spare) or (spare and named < 2) or shared:
+        if any(c.is_numeric for c in spare) or (spare and named < 2) or shared or alternative.is_unique:
             return None
         if (alternative.is_numeric and hints[1] is None and named < 2) or len(pairs) < 0.9 * len(voter.cells):
             return None
@@ -104,11 +104,11 @@ def read(sheet: Sheet, roles: Roles) -> None:
         return unguarded(cell)
 
     def alternative(cell: str) -> int:
-        return votes.named(filled(cell, "alternative")) if sheet.tidy[cell] else -1
+        return votes.named(filled(cell, "alternative")) if sheet.tidy(cell) else -1
 
     readers = (
-        Memo(lambda cell: voters.setdefault(name_key(filled(cell, "voter")), len(voters))),
-        Memo(alternative),
+        Packed(lambda cell: voters.setdefault(name_key(filled(cell, "voter")), len(voters)), "i"),
+        Packed(alternative, "i"),
         numeric.cell_reader(sheet, [roles.value], ranks=not scores),
     )
     if not sheet.count:
@@ -120,7 +120,7 @@ def read(sheet: Sheet, roles: Roles) -> None:
     with sheet.reading("long", roles):
         for block in sheet.blocks(len(sheet.every_column)):
             for part, column, reader in zip(parts, roles, readers, strict=True):
-                part.append(np.array(reader.column([row[column.index] for row in block.rows], block.locate)))
+                part.append(reader.array([row[column.index] for row in block.rows], block.locate))
             if by_voter:
                 by_voter.add(block, parts[0][-1].tolist())
     who, which, value = map(np.concatenate, parts)

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exactk.errors import InputError
-from exactk.io.ballots import Memo
+from exactk.io.cells import Packed
 from exactk.io.faults import quoted
 from exactk.io.names import Blanks, is_overvote, note_blank
 from exactk.io.table import counts, words
@@ -62,7 +62,7 @@ def turned(sheet: Sheet) -> Sheet | None:
     return sheet.transposed(used, names) if used else None
 
 
-def cell_reader(sheet: Sheet, used: Sequence[Column], ranks: bool) -> Memo:
+def cell_reader(sheet: Sheet, used: Sequence[Column], ranks: bool) -> Packed:
     """The number in each cell, or NaN for a blank."""
     blanks, mark = Blanks(sheet.options), sheet.decimal_mark(used)
 
@@ -76,6 +76,8 @@ def cell_reader(sheet: Sheet, used: Sequence[Column], ranks: bool) -> Memo:
                 f"{quoted(cell)} is not a {'rank' if ranks else 'score'}; "
                 f"correct it, or give --blank {quoted(cell)} if it means 'not ranked'"
             )
+        if ranks and value > 10**6:
+            raise InputError(f"{quoted(cell)} is too large for a rank; correct it, or give --layout scores")
         if ranks and value < 1:
             raise InputError(
                 f"ranks start at 1, not {quoted(cell)}; give --blank={cell.strip()} if that means "
@@ -83,12 +85,13 @@ def cell_reader(sheet: Sheet, used: Sequence[Column], ranks: bool) -> Memo:
             )
         return float(value)
 
-    return Memo(parse)
+    # Half the bytes sort twice as fast, and are plenty for a rank.
+    return Packed(parse, "f" if ranks else "d")
 
 
 def rows_of(
     sheet: Sheet, used: Sequence[Column], layout: str
-) -> Iterator[tuple[Block, NDArray[np.float64], NDArray[np.int64]]]:
+) -> Iterator[tuple[Block, NDArray[np.floating], NDArray[np.int64]]]:
     """Declare the alternatives, then give each block with its numbers and weights."""
     headings = [column.heading for column in used]
     if not any(headings):
@@ -99,8 +102,8 @@ def rows_of(
     sheet.votes.declare(words.items(headings))
     counts.find(sheet, used)
     weights, cells = counts.reader(sheet), cell_reader(sheet, used, layout == "grid")
+    indices = [column.index for column in used]
     with sheet.reading(layout, used):
         for block in sheet.blocks(len(sheet.every_column)):
-            rows = cells_of(block.rows, [column.index for column in used])
-            values = cells.array(rows, block.locate, np.float64, len(rows) * len(used))
-            yield block, values.reshape(len(rows), len(used)), weights(block)
+            values = cells.array(cells_of(block.rows, indices), block.by_cell(len(used)))
+            yield block, values.reshape(-1, len(used)), weights(block)

@@ -8,7 +8,7 @@ from operator import itemgetter
 from typing import NamedTuple
 
 from exactk.errors import InputError
-from exactk.io.ballots import BLOCK_CELLS, Locate
+from exactk.io.cells import BLOCK_CELLS, BLOCK_ROWS, Locate, flat
 from exactk.io.faults import Fault
 from exactk.io.source import Text, is_blank
 
@@ -26,6 +26,17 @@ class Block(NamedTuple):
             return self
         return Block(kept, lambda i: self.locate([j for j, row in enumerate(self.rows) if keep(row)][i]))
 
+    def filled(self) -> "Block":
+        """The rows that are not empty."""
+        if all(self.rows):
+            starts = list(map(str.strip, map(itemgetter(0), self.rows)))
+            if all(starts) and not re.search("[`\x1a\ufeff]", "".join(starts)):
+                return self
+        return self.where(is_filled)
+
+    def by_cell(self, width: int) -> Locate:
+        return lambda i: self.locate(i // width)
+
     def cut(self, start: int, stop: int | None = None) -> "Block":
         return Block(self.rows[start:stop], lambda i: self.locate(start + i))
 
@@ -42,7 +53,7 @@ def joined(blocks: Sequence[Block]) -> Block:
 
 
 def is_filled(row: list[str]) -> bool:
-    return bool(row and (row[0][:1].isalnum() or not is_blank("".join(row))))
+    return bool(row and ((text := "".join(row))[:1].isalnum() or not is_blank(text)))
 
 
 def separator_of(head: Sequence[str]) -> str:
@@ -109,13 +120,18 @@ def blocks(text: Text, separator: str) -> Iterator[Block]:
         elif rows[-1] and rows[-1][-1].endswith("\0"):
             raise Fault("a quote opens here and never closes; the file is cut off", locate(len(rows) - 1))
         yield Block(rows, locate)
-        size = min(1000, 1 + BLOCK_CELLS // max([1, *map(len, rows[:10])]))
+        size = min(BLOCK_ROWS, 1 + BLOCK_CELLS // max([1, *map(len, rows[:10])]))
 
 
-def cells_of(rows: list[list[str]], columns: list[int]) -> Sequence[Sequence[str]]:
-    """These columns of rows that are all equally long."""
-    if columns == list(range(len(rows[0]))):
-        return rows
-    if columns == list(range(columns[0], columns[-1] + 1)):
-        return list(map(itemgetter(slice(columns[0], columns[-1] + 1)), rows))
-    return list(map(itemgetter(*columns), rows))
+def cells_of(rows: list[list[str]], columns: list[int]) -> list[str]:
+    """These columns of rows that are all equally long, row after row."""
+    cells, width = flat(rows), len(rows[0])
+    if columns == sorted(columns) and width - len(columns) < 3:
+        for unused in sorted(set(range(width)).difference(columns), reverse=True):
+            del cells[unused::width]
+            width -= 1
+        return cells
+    chosen = [""] * (len(rows) * len(columns))
+    for i, column in enumerate(columns):
+        chosen[i :: len(columns)] = cells[column::width]
+    return chosen

@@ -5,11 +5,12 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
+from functools import cache
 from itertools import chain
 
 from exactk.errors import InputError
 from exactk.io import numbers
-from exactk.io.ballots import BLOCK_CELLS, Memo
+from exactk.io.cells import BLOCK_CELLS
 from exactk.io.faults import Fault, listed, quoted
 from exactk.io.names import Blanks, is_overvote, unguarded
 from exactk.io.table import words
@@ -40,19 +41,19 @@ class Sheet:
     def __post_init__(self) -> None:
         self.options = self.votes.options
         blanks = Blanks(self.options)
-        self.tidy = Memo(lambda cell: "" if cell in blanks or is_overvote(cell) else cell.strip())
+        self.tidy = cache(lambda cell: "" if cell in blanks or is_overvote(cell) else cell.strip())
 
     @classmethod
     def opened(cls, blocks: Iterator[Block], votes: Votes, mark: str | None) -> "Sheet":
         skip, taken, rows, cells = votes.options.skip_rows or 0, [], 0, 0
         for block in blocks:
-            taken.append(block.cut(skip).where(is_filled))
+            taken.append(block.cut(skip).filled())
             skip = max(0, skip - len(block.rows))
             rows += len(taken[-1].rows)
             cells += sum(map(len, taken[-1].rows))
-            if rows > SAMPLE_ROWS or (rows > 100 and cells > 20 * BLOCK_CELLS):
+            if rows > SAMPLE_ROWS or (rows > 100 and cells > 40 * BLOCK_CELLS):
                 break
-        sheet = cls(votes, joined(taken), (block.where(is_filled) for block in blocks), mark)
+        sheet = cls(votes, joined(taken), (block.filled() for block in blocks), mark)
         if not rows:
             raise InputError("there are no votes; check that the file was saved in full")
         return sheet
@@ -95,7 +96,7 @@ class Sheet:
         headings = [_padded(row, width) for i, row in enumerate(header) if not (i and is_rule(row))]
         cells = zip(*(_padded(row, width) for row in rows), strict=True) if rows else [()] * width
         return [
-            Column(i, [unguarded(row[i]) for row in headings], list(map(self.tidy.__getitem__, column)))
+            Column(i, [unguarded(row[i]) for row in headings], list(map(self.tidy, column)))
             for i, column in enumerate(cells)
         ]
 
@@ -168,11 +169,12 @@ class Sheet:
                 yield block
 
     def _later_blocks(self) -> Iterator[Block]:
-        held: list[Block] = []
+        held: list[Block] = []  # blocks that end in a footer, if no vote follows
         for block in self.rest:
-            if len(held) == 2:
-                yield held.pop(0)
             held += [block] if block.rows else []
+            if block.rows and not self._is_footer(block.rows[-1]):
+                yield from held
+                held = []
         if held:
             yield self._without_footer(joined(held))
 

@@ -1,0 +1,127 @@
+"""Ballot habits, weights, and the user's control of the alternatives."""
+
+import json
+import pickle
+
+import click
+import pytest
+from click.testing import CliRunner
+
+from exactk import InputError, read
+from exactk.cli.reading import describe_reading, reading_options
+from tests.io.support import INPUTS, election, refusal, text
+
+
+def warning(profile):
+    (only,) = profile.reading["warnings"]
+    return only
+
+
+def test_a_name_given_twice_keeps_its_best_place_with_one_warning(caplog):
+    profile = text("3: A > B > a > C // B > B")
+    assert profile == election("3:A>B>C; B")
+    assert "in 4 votes" in warning(profile)
+    assert caplog.messages == [f"votes.txt: {warning(profile)}"]
+
+
+@pytest.mark.parametrize(("overvote", "votes"), [(None, "A>B; B>A; B"), ("stop", "A; B>A")])
+def test_an_overvote_is_skipped_or_ends_the_ballot(overvote, votes):
+    profile = text("Rank 1,Rank 2,Rank 3 // A,Overvote,B // B,A // overvote,overvote,B", overvote=overvote)
+    assert profile == election(votes)
+    assert "in 2 votes, an overvote" in warning(profile)
+
+
+@pytest.mark.parametrize("slip", ["Olso", "Osloo", "Osl", "Osla", "Oslo.", "Óslo", "**Oslo**", "Oslo city"])
+def test_a_rare_near_miss_is_reported_and_merged_only_on_request(slip):
+    content = f"5: Oslo > Lima // Lima > {slip}"
+    assert text(content).alternatives == 3
+    assert f'--alias "{slip}=Oslo"' in warning(text(content))
+    merged = text(content, alias={slip: "oslo"})
+    assert (merged, merged.reading["warnings"]) == (election("5:Oslo>Lima; Lima>Oslo"), [])
+
+
+@pytest.mark.parametrize(
+    "votes", ["9: Team A // Team B", "9: Plan 1 // Plan 11", "9: C // C++", "3: Mario // 2: Maria"]
+)
+def test_similar_names_that_are_meant_give_no_warning(votes):
+    assert text(votes.replace(" // ", " > Z // 1: ").replace("1: 2:", "2:")).reading["warnings"] == []
+
+
+def test_aliases_rename_and_follow_a_chain():
+    assert text("A > B > C", alias={"b": "X", "A": "B"}) == election("X>C")
+    assert "circle" in refusal("A > B", alias={"A": "B", "B": "A"})
+    assert "'Q'" in warning(text("A > B", alias={"Q": "A"}))
+
+
+def test_decimal_weights_are_scaled_exactly():
+    profile = text("A > B // " * 3 + "0.1: B > A // 2.25: A")
+    assert profile == election("60:A>B; 2:B>A; 45:A")
+    assert profile.reading["weight_scale"] == 20
+    assert "scaled by 20" in describe_reading(profile)
+    assert "fewer digits" in refusal("0.33333333333333333: A > B")
+
+
+def test_a_late_decimal_weight_scales_the_votes_before_it():
+    assert text("Weight,Rank 1" + " // 1,A" * 3000 + " // 0.5,B") == election("6000:A; B")
+
+
+def test_candidates_fix_the_list_its_order_and_its_spelling(tmp_path):
+    (tmp_path / "names").write_text("C\n\nb\nA\n")
+    profile = text("A > B", candidates=tmp_path / "names")
+    assert (profile.names, profile.declared) == (("C", "b", "A"), True)
+    assert profile == election("A>b", "CbA")
+    assert "no vote ranks 'C'" in warning(profile)
+    assert "does not list 'B'" in refusal("A > B", candidates=["A", "C"])
+    assert text("A > B > D", candidates=["A", "C"], alias={"B": "C"}, exclude="D") == election("A>C")
+
+
+def test_a_listed_name_is_never_split_or_taken_for_a_blank():
+    assert text("Rank 1,Rank 2 // NA,A|B", candidates=["NA", "A|B"]) == election("NA>A|B")
+
+
+def test_an_excluded_alternative_leaves_no_gap():
+    profile = read(INPUTS / "clean.soi", exclude=["OSLO", "#2"])
+    assert (profile.ids, profile.reading["excluded"]) == ((1, 4, 5), ["Oslo", "São Paulo"])
+    assert profile == election("6:Zürich>Québec>New York; 3:New York>Zürich; 2:Québec; New York")
+    assert "matches nothing" in refusal("A > B", exclude="C")
+    assert "no votes" in refusal("A > B", exclude=["A", "B"])
+
+
+def test_a_wrong_option_is_refused():
+    with pytest.raises(InputError, match="ballots, grid, long, scores"):
+        text("A > B", layout="wide")
+    with pytest.raises(InputError, match="--layout scores"):
+        text("A > B", lower_is_better=True)
+    with pytest.raises(TypeError, match="colour"):
+        text("A > B", colour="red")
+
+
+def test_flags_arrive_as_one_portable_dict_of_those_given(tmp_path):
+    seen = []
+
+    @click.command()
+    @reading_options
+    def command(reading):
+        seen.append(reading)
+
+    (tmp_path / "names").write_text("A\nB\n")
+    flags = [
+        "--alias",
+        "k=1=A",
+        "--header-rows",
+        "0",
+        "--exclude",
+        "C",
+        "--candidates",
+        str(tmp_path / "names"),
+    ]
+    for arguments in ([], flags):
+        CliRunner().invoke(command, arguments, catch_exceptions=False)
+    assert seen == [{}, {"alias": {"k=1": "A"}, "header_rows": 0, "exclude": ["C"], "candidates": ["A", "B"]}]
+    assert json.loads(json.dumps(seen)) == pickle.loads(pickle.dumps(seen)) == seen
+
+
+def test_one_line_says_how_a_file_was_read():
+    assert describe_reading(read(INPUTS / "grid-web-form.csv")) == (
+        "Read as CSV, grid layout, votes in rows: 5 alternatives, 12 votes; columns set aside: 'Timestamp'"
+    )

@@ -1,17 +1,16 @@
 """The table of pruning rules, and how a request for one is understood and run."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 from exactk.errors import InputError, NotApplicable
-from exactk.kernel import Array
-from exactk.precedences import Guarantee, Precedences, closed_with
-from exactk.prune import exchange, major_order
-from exactk.prune.job import Job, iterate
-from exactk.tally import Tally
+from exactk.precedences import Guarantee, Precedences
+from exactk.prune import adjacent, equality, exchange, major_order, own, shares
+from exactk.prune.claims import Claims
+from exactk.prune.job import Job
+from exactk.prune.own import OwnRule
 
-# A user's rule gets the tally and what is known, and returns pairs of positions in ``profile.names``.
-OwnRule = Callable[[Tally, Precedences], Iterable[tuple[int, int]]]
 Request = str | OwnRule | Sequence[str | OwnRule]
 
 
@@ -30,6 +29,10 @@ RULES = {
     rule.name: rule
     for rule in (
         Rule("none", lambda job: job.known),
+        Rule("always", shares.always, (2,), takes_demands=False),
+        Rule("3at", shares.always, (3,), takes_demands=False),
+        Rule("five-sixths", shares.five_sixths, (3,), takes_demands=False),
+        Rule("three-quarters", shares.three_quarters, (2, 3), takes_demands=False),
         Rule("3mot", major_order.mot3, (3,)),
         Rule("iterated-3mot", major_order.iterated_3mot, (3,)),
         Rule("mot", major_order.mot, (2,)),
@@ -37,20 +40,28 @@ RULES = {
         Rule("improved-mot", major_order.improved_mot, (2,)),
         Rule("exchange", exchange.exchange, (2, 3)),
         Rule("exchange-one", exchange.exchange_one, (2, 3), Guarantee.SOME),
+        Rule("majority-digraph", adjacent.majority_digraph, (3,), Guarantee.SOME),
+        Rule("3mote", equality.in_one_order, (3,), Guarantee.SOME),
     )
+}
+
+# What ``prune`` and ``study`` report for these names, all proved for k=3. It is not an order.
+CLAIMS: dict[str, Callable[[Job], Claims]] = {
+    "3mote": equality.separate_pairs,
+    "consecutive": adjacent.consecutive,
 }
 
 
 def resolve(request: Request, k: int, *, every_median: bool = False, demands: bool = False) -> list[Rule]:
     """The chain of rules that a request stands for, once it is known to be safe for the question."""
-    parts = [request] if isinstance(request, str) or callable(request) else list(request)
+    parts = list(request) if isinstance(request, list | tuple) else [request]
     steps = [step for part in parts for step in (part.split("+") if isinstance(part, str) else [part])]
-    auto = "none" if k > 3 else "exchange" if every_median else "exchange-one"
-    chain = [_own(step) if callable(step) else _named(auto if step == "auto" else step) for step in steps]
+    named = [_rule(step) for step in steps]
+    keep_all = every_median or any(rule and rule.guarantee is not Guarantee.EVERY for rule in named)
+    auto = RULES["none" if k > 3 else "exchange" if keep_all else "exchange-one"]
+    chain = [rule or auto for rule in named]
     for rule in chain:
-        if rule.ks and k not in rule.ks:
-            proved = " and ".join(f"k={each}" for each in rule.ks)
-            raise NotApplicable(f"{rule.name} is proved only for {proved}, not for k={k}; use auto")
+        check_k(rule.name, rule.ks, k)
         if demands and not rule.takes_demands:
             raise NotApplicable(f"{rule.name} is not sound together with --before; use auto")
         if every_median and rule.guarantee is not Guarantee.EVERY:
@@ -68,21 +79,20 @@ def apply(chain: Sequence[Rule], job: Job) -> Precedences:
     return replace(known, rule="+".join(rule.name for rule in chain))
 
 
-def _named(name: str) -> Rule:
-    if name not in RULES:
-        raise InputError(f"there is no rule {name!r}; choose from auto, {', '.join(RULES)}")
-    return RULES[name]
+def check_k(name: str, ks: tuple[int, ...], k: int) -> None:
+    if ks and k not in ks:
+        proved = " and ".join(f"k={each}" for each in ks)
+        raise NotApplicable(f"{name} is proved only for {proved}, not for k={k}; use auto")
 
 
-def _own(function: OwnRule) -> Rule:
-    def run(job: Job) -> Precedences:
-        def one_round(relation: Array) -> int:
-            pairs = set(function(job.tally, replace(job.known, relation=relation.copy())))
-            closed = closed_with(relation, sorted(pairs))
-            direct = sum(relation[pair] == 0 for pair in pairs)
-            relation[:] = closed
-            return int(direct)
-
-        return iterate(job, one_round)
-
-    return Rule(getattr(function, "__name__", "own rule"), run, guarantee=Guarantee.CONDITIONAL)
+def _rule(step: object) -> Rule | None:
+    """The rule of one step of a chain, or None for ``auto``."""
+    if callable(step):
+        name = getattr(step, "__name__", "own rule")
+        return Rule(name, partial(own.run, step), guarantee=Guarantee.CONDITIONAL)
+    name = step.strip() if isinstance(step, str) else None
+    if name in RULES or name == "auto":
+        return RULES.get(name)
+    if name in CLAIMS:
+        raise NotApplicable(f"{name} forbids neighbours and fixes no pair; name it alone, to exactk prune")
+    raise InputError(f"there is no rule {step!r}; choose from auto, {', '.join(RULES | CLAIMS)}")

@@ -1,0 +1,57 @@
+"""A rule of the user's own, given as a callable."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+
+from exactk.errors import InputError
+from exactk.kernel import Array
+from exactk.precedences import Precedences, closed_with
+from exactk.profile import Profile
+from exactk.prune.job import Job, iterate
+from exactk.tally import Tally
+
+# It gets the tally and what is known, and returns pairs: of names, or of positions in ``profile.names``.
+OwnRule = Callable[[Tally, Precedences], Iterable[Any]]
+
+
+def run(function: OwnRule, job: Job) -> Precedences:
+    """Call the rule again and again, until it returns no new pair."""
+
+    def one_round(relation: Array) -> int:
+        returned = function(job.tally, replace(job.known, relation=relation.copy()))
+        pairs = _positions(returned, job.tally.profile)
+        direct = sum(int(relation[pair] == 0) for pair in pairs)
+        relation[:] = closed_with(relation, pairs)
+        return direct
+
+    return iterate(job, one_round)
+
+
+def _positions(returned: Iterable[Any], profile: Profile) -> list[tuple[int, int]]:
+    if not isinstance(returned, Iterable):
+        raise InputError(f"your rule returned {returned!r}; return pairs (a, b), or an empty list")
+    pairs = set()
+    for pair in returned:
+        if not isinstance(pair, tuple | list | np.ndarray) or len(pair) != 2:
+            raise InputError(f"your rule returned {pair!r} as a pair; return (a, b) to put a before b")
+        pairs.add((_position(pair[0], profile), _position(pair[1], profile)))
+    return sorted(pairs)
+
+
+def _position(member: Any, profile: Profile) -> int:
+    if isinstance(member, str):
+        return profile.index(member)
+    if (
+        isinstance(member, bool)
+        or not isinstance(member, Integral)
+        or not 0 <= int(member) < len(profile.names)
+    ):
+        raise InputError(
+            f"your rule returned {member!r} in a pair; give a name, or a position from 0 to "
+            f"{profile.alternatives - 1}"
+        )
+    return int(member)

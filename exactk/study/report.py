@@ -31,10 +31,13 @@ class Report:
         self.contests = contests(self.runs, baseline)
         self.alarms = [_alarm(*pair) for pair in disagreements]
         self._disputed = {high.problem for high, _ in disagreements}
-        self._labels = labels(list({run.variant for run in runs}))
+        self._labels = {
+            question: labels(list({run.variant for run in runs if run.question == question}))
+            for question in {run.question for run in runs}
+        }
         outcomes = Counter(run.outcome for run in runs)
         self.headline = (
-            f"{counted(len(runs), 'run')} of {counted(len({run.instance for run in runs}), 'file')}: "
+            f"{counted(len(runs), 'run')} of {counted(len({run.file for run in runs}), 'file')}: "
             + ", ".join(
                 f"{outcomes[o]:,} {o}" for o in ("proved", "unproved", "pruned", "failed") if outcomes[o]
             )
@@ -48,7 +51,9 @@ class Report:
         rules: dict[tuple[str, str | None, str | None], dict[str, None]] = {}
         for run in self.runs:
             if run.outcome == "failed":
-                rules.setdefault((run.file, run.cause, run.error), {})[self._labels[run.variant]] = None
+                rules.setdefault((run.file, run.cause, run.error), {})[
+                    self._labels[run.question][run.variant]
+                ] = None
         failures = [[file, ", ".join(under), cause, error] for (file, cause, error), under in rules.items()]
         warnings = list(dict.fromkeys((run.file, warning) for run in self.runs for warning in run.warnings))
         sections = (
@@ -61,7 +66,13 @@ class Report:
         """One row a run, narrow enough for a page."""
         rows = [
             [
-                *(run.file, self._labels[run.variant], run.outcome, run.question.k, run.alternatives),
+                *(
+                    run.file,
+                    self._labels[run.question][run.variant],
+                    run.outcome,
+                    run.question.k,
+                    run.alternatives,
+                ),
                 *(run.distance, run.lower_bound, _share(run.percent_fixed), duration(run.seconds["total"])),
             ]
             for run in self.runs
@@ -83,7 +94,7 @@ def comparison(contest: Contest) -> Section:
     columns = [_column(contest, label, sound[label]) for label in contest.columns]
     rows = [[name, *(column[name] for column in columns)] for name in columns[0]]
     return Section(
-        contest.title, ["", *contest.columns], rows, notes=_notes(contest, len(sound[contest.baseline]))
+        contest.title, ["rule", *contest.columns], rows, notes=_notes(contest, len(sound[contest.baseline]))
     )
 
 

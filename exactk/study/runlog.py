@@ -149,4 +149,4 @@ def _parsed(line: bytes) -> Any:
 
 def _is_torn(line: bytes) -> bool:
     """Whether a line starts as every record does. A power cut may leave zeros in its place."""
-    return _OPENING.startswith(line.rstrip(b"\r\n\0")[: len(_OPENING)])
+    return _OPENING.startswith(line.rstrip(b"\0")[: len(_OPENING)])

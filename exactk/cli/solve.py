@@ -38,12 +38,17 @@ from exactk.study.runlog import append_records
 @options.before
 @options.unranked
 @options.max_rounds
+@click.option("--write-model", metavar="OUT.mps", help="Write what pruning leaves as an integer programme.")
 @options.log
 @options.as_json
 @reading_options
 def command(file: str, reading: dict[str, Any], log: str | None, as_json: bool, **settings: Any) -> None:
     """Find a median of the votes in FILE (- for standard input), and prove it."""
     interrupted = False
+    if model_path := settings.pop("write_model"):
+        from exactk.model import mps
+
+        mps.check_request(model_path, settings["k"])
     if log:
         append_records(log, [])  # a log that cannot be written should fail before a long run, not after
     imports = clock.since_start()
@@ -62,3 +67,5 @@ def command(file: str, reading: dict[str, Any], log: str | None, as_json: bool, 
         append_records(log, [result.to_dict(file)])
     if interrupted:
         raise SystemExit(130)
+    if model_path:
+        mps.write_mps(model_path, result)

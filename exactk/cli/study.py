@@ -1,0 +1,111 @@
+"""``exactk study``"""
+
+from collections.abc import Callable, Sequence
+from itertools import product
+
+import click
+
+from exactk.cli import options, sampling
+from exactk.cli.terminal import complain, say, say_json, say_table
+from exactk.errors import InputError
+from exactk.profile import MAX_ALTERNATIVES, MAX_CELLS
+from exactk.result import FORMAT
+from exactk.study import simulation_output as output
+from exactk.study.figures import check_output
+from exactk.study.simulation import Cell, Study, choose_rules, simulate
+from exactk.study.vote_models import VoteModel
+
+MOST_CELLS = 10_000
+
+
+def _sizes(least: int, most: int) -> Callable[[click.Context, click.Parameter, str], list[int]]:
+    def parse(_: click.Context, __: click.Parameter, text: str) -> list[int]:
+        spans = [sampling.span(part, least, most) for part in text.split(",")]
+        if sum(high - low + 1 for low, high in spans) > MOST_CELLS:
+            raise click.BadParameter(f"that is more than {MOST_CELLS:,} values; list fewer")
+        return list(dict.fromkeys(size for low, high in spans for size in range(low, high + 1)))
+
+    return parse
+
+
+@click.command("study")
+@click.option(
+    "--alternatives",
+    required=True,
+    metavar="LIST",
+    callback=_sizes(2, MAX_ALTERNATIVES),
+    help="The values of n, such as 3,5,10 or 3-8.",
+)
+@click.option(
+    "--votes", required=True, metavar="LIST", callback=_sizes(1, MAX_CELLS), help="The values of m."
+)
+@click.option(
+    "--samples", type=options.POSITIVE, default=1000, show_default=True, metavar="N", help="Elections a cell."
+)
+@click.option(
+    "--rule",
+    "named",
+    multiple=True,
+    metavar="RULE",
+    help="A rule, or a chain a+b. Repeatable.  [default: the paper's columns and exchange]",
+)
+@click.option(
+    "--model",
+    "models",
+    multiple=True,
+    default=["uniform"],
+    metavar="MODEL",
+    help=f"{sampling.MODELS}. Repeatable.  [default: uniform]",
+)
+@sampling.truncate
+@options.unranked
+@options.k
+@sampling.seed
+@click.option("--direct", is_flag=True, help="Show one-pass rules before closure, as the paper's tables do.")
+@click.option(
+    "--out",
+    multiple=True,
+    metavar="FILE",
+    help="Write .txt, .csv, .md, .tex, .png, .svg or .pdf. Repeatable.",
+)
+@click.option("--jobs", type=options.POSITIVE, metavar="N", help="Processes.  [default: all cores]")
+@click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
+@options.as_json
+def command(
+    alternatives: list[int],
+    votes: list[int],
+    samples: int,
+    named: Sequence[str],
+    models: Sequence[str],
+    keep: tuple[int, int] | None,
+    unranked: str,
+    k: int,
+    seed: int,
+    direct: bool,
+    out: Sequence[str],
+    jobs: int | None,
+    scheduler: str | None,
+    as_json: bool,
+) -> None:
+    """Measure the mean share of pairs that rules fix in random elections."""
+    if jobs and scheduler:
+        raise InputError("--jobs counts local processes and --scheduler names a cluster; give only one")
+    parsed = dict.fromkeys(VoteModel.parse(text, keep) for listed in models for text in listed.split(","))
+    if len(parsed) * len(alternatives) * len(votes) > MOST_CELLS:
+        raise InputError(f"the grid has more than {MOST_CELLS:,} cells; list fewer sizes or models")
+    for path in out:
+        check_output(path, output.TABLE_ENDINGS)
+    rules, reasons = choose_rules(named, k, unranked)
+    for reason in reasons:
+        complain(f"left out: {reason}")
+    cells = [Cell(*cell) for cell in product(parsed, alternatives, votes)]
+    with sampling.progress_bar("elections", samples * len(cells)) as advance:
+        results = simulate(Study(cells, rules, samples, seed, k, unranked), jobs, scheduler, advance)
+    if as_json:
+        say_json({"format": FORMAT, "results": results})
+    else:
+        say(output.caption(results, direct))
+        say()
+        say_table(*output.table(results, direct))
+    for path in out:
+        output.write(path, results, direct)

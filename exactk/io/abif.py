@@ -14,16 +14,17 @@ from exactk.io.votes import Votes
 from exactk.profile import name_key
 
 _WRAPPED = r'\[[^\]]*\]|"[^"]*"'
-_NAME = rf'{_WRAPPED}|[^\[\]"=>,/:#]+'
+_NAME = rf'{_WRAPPED}|[^\[\]"=>,/:#]++'
 _DECLARATION = re.compile(rf"=\s*(?P<token>{_NAME})\s*:\s*(?P<name>{_WRAPPED}|[^#]+?)\s*(#.*)?")
 _EARLY_DECLARATION = re.compile(r"(?P<name>\[[^\]]*\])\s*:\s*(?P<token>\w+)\s*(#.*)?")
-_ITEM = re.compile(rf"\s*({_NAME})\s*(?:/\s*([-+]?\d+(?:\.\d+)?)\s*)?([>=,]|#.*|$)")
+_ITEM = re.compile(rf"\s*+({_NAME})\s*(?:/\s*([-+]?\d+(?:\.\d+)?)\s*)?([>=,]|#.*|$)")
 _RICH = re.compile(r'[\["/,#]')
 _SIGNS = re.compile(r'\s*(\{\s*"|\d+\s*:\s*(\[[^\]]*\]\s*([>=,/]|$)|[^>=,/]+/\d+\s*[>=,][^>=,/]+/\d))')
 
 
 def _declaration(line: str) -> re.Match[str] | None:
-    return _DECLARATION.fullmatch(line.strip()) or _EARLY_DECLARATION.fullmatch(line.strip())
+    line = " ".join(line.split())[:2000]
+    return _DECLARATION.fullmatch(line) or _EARLY_DECLARATION.fullmatch(line)
 
 
 def recognises(head: Sequence[str]) -> bool:

@@ -10,7 +10,7 @@ from exactk.errors import InputError
 from exactk.io import spelling
 from exactk.io.faults import listed, quoted
 from exactk.io.levels import closed_up
-from exactk.io.votes import Votes, shown
+from exactk.io.votes import Votes, shown, unlisted
 from exactk.profile import UNRANKED, Profile, check_size, name_key
 from exactk.text import counted
 
@@ -135,10 +135,7 @@ def _as_listed(found: list[_Alternative], candidates: Sequence[str], votes: Vote
             matches[0].name = name
         chosen += matches
     if waiting:
-        strangers = listed([one.name for ones in waiting.values() for one in ones])
-        raise InputError(
-            f"--candidates does not list {strangers}; add to the list, or use --alias or --exclude"
-        )
+        raise InputError(unlisted([one.name for ones in waiting.values() for one in ones]))
     return chosen
 
 

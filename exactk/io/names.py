@@ -28,18 +28,12 @@ def unguarded(cell: str) -> str:
     return cell[1:] if re.match(r"'+[-=+@]", cell) else cell
 
 
-def user_names(options: Options) -> set[str]:
-    """The names that the user has vouched for, as keys."""
-    candidates = options.listed or []
-    return set(map(name_key, [*candidates, *options.exclude, *options.alias, *options.alias.values()]))
-
-
 class Blanks:
     """Tells the cells that mean "not ranked"."""
 
     def __init__(self, options: Options) -> None:
         self._extra = set(map(name_key, options.blank))
-        self._names = user_names(options)
+        self._names = options.names
 
     def __contains__(self, cell: str) -> bool:
         key = name_key(cell)
@@ -65,7 +59,8 @@ class Places:
     def __init__(self, votes: Votes, sample: Iterable[str], equals_is_tie: bool = False) -> None:
         self._votes = votes
         self._blanks = Blanks(votes.options)
-        self._vouched = user_names(votes.options)
+        self._vouched = votes.options.names
+        self._typed = equals_is_tie
         self._sure = re.compile("=") if equals_is_tie else _SURE_TIE
         cells = {unguarded(cell) for cell in sample}
         self._known = self._vouched | {name_key(part) for cell in cells for part in self._sure.split(cell)}
@@ -80,6 +75,8 @@ class Places:
         if is_overvote(cell):
             return None
         cell = unguarded(cell)
+        if re.fullmatch(r"#(REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!)", cell):
+            raise InputError(f"{quoted(cell)} is a spreadsheet's error; correct it, or give it to --blank")
         if re.search(r"\S\s+>\s+\S", cell) and not self._is_vouched(cell):
             raise InputError(
                 f"{quoted(cell)} is a ranking where one place belongs; give each rank its own cell"
@@ -102,6 +99,12 @@ class Places:
         parts = self._sure.split(cell)
         if len(parts) > 1:
             return parts
+        parts = self._guessed_tie(cell)
+        if len(parts) > 1 and self._typed and "~" not in cell:
+            raise InputError(f"{quoted(cell)} holds several names; put > or = between them")
+        return parts
+
+    def _guessed_tie(self, cell: str) -> list[str]:
         parts = _LIKELY_TIE.split(cell)
         if len(parts) > 1 and all(map(name_key, parts)):
             mixed = all(self._partners[name_key(part)] > 1 for part in parts)

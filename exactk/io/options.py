@@ -4,9 +4,11 @@ import io
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
+from functools import cached_property
 from typing import Any
 
 from exactk.errors import InputError
+from exactk.profile import name_key
 
 CHOICES = {
     "input_format": ("preflib", "preflib-old", "typed", "blt", "abif", "table"),
@@ -52,6 +54,11 @@ class Options:
     def listed(self) -> list[str] | None:
         """The candidates, once ``read`` has loaded them."""
         return self.candidates if isinstance(self.candidates, list) else None
+
+    @cached_property
+    def names(self) -> set[str]:
+        """The keys of the names that the user has vouched for."""
+        return set(map(name_key, [*(self.listed or ()), *self.exclude, *self.alias, *self.alias.values()]))
 
     def __post_init__(self) -> None:
         for name, choices in CHOICES.items():

@@ -13,6 +13,7 @@ _MOST_WARNINGS = 10
 
 def doubts(names: Sequence[str], mentions: Sequence[int], lone: Sequence[int]) -> list[str]:
     """``mentions`` counts the votes that rank each name. The ``lone`` names are each one whole vote."""
+    worded = 2 * sum(name[:1].isalpha() for name in names) > len(names)
     found = [
         f"{quoted(names[rare])} looks like {quoted(names[common])} but counts as another alternative; "
         f'to merge them, add --alias "{names[rare]}={names[common]}"'
@@ -21,7 +22,12 @@ def doubts(names: Sequence[str], mentions: Sequence[int], lone: Sequence[int]) -
     found += [
         f"{quoted(names[a])} looks like a note but counts as a vote; if it is one, use --exclude"
         for a in lone
-        if len(names[a].split()) > 2 or ":" in names[a]
+        if len(names[a].split()) > 2 or ":" in names[a] or (worded and names[a][:1].isdigit())
+    ]
+    found += [
+        f"{quoted(name)} counts as an alternative; if it means 'not ranked', add --blank={name}"
+        for name in names
+        if name_key(name) == "none" or (worded and re.fullmatch(r"0|-1|-?99+|\?", name))
     ]
     keys = set(map(name_key, names))
     for name in names:

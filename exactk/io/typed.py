@@ -8,12 +8,13 @@ from collections.abc import Sequence
 from exactk.errors import InputError
 from exactk.io.ballots import Ballots, Line
 from exactk.io.faults import Fault, quoted
-from exactk.io.names import Places, user_names
+from exactk.io.names import Places
 from exactk.io.source import Text
 from exactk.io.votes import Votes
 from exactk.profile import name_key
 
-_COUNT = re.compile(r"\s*([-+−]?[\d.][\d.,]*(?:[eE][-+]?\d+)?)\s*(?::(?!\d\d(?::\d\d|\s*[ap]m))|[*×]|x\s)")
+_TIME = r"\d\d(?::\d\d|\s*[apAP][mM]\b|\b.*\d:\d\d)"  # 12:30 > 13:00 has no count
+_COUNT = re.compile(rf"\s*([-+−]?[\d.][\d.,]*+(?:[eE][-+]?\d+)?)\s*(?::(?!{_TIME})|[*×]|x\s)")
 _COMMENT = re.compile(r"\s#(\s.*)?$")
 _ARROWS = re.compile("->|=>|[≻→＞]")
 _PREFIX = re.compile(r"(?:.*[:,;\t]|\(?\d+[.)x]?\s|[-*•]\s)\s*(.+)")
@@ -32,7 +33,7 @@ def recognises(head: Sequence[str]) -> bool:
     if ">" not in lines[0] and not _COUNT.match(lines[0]) and _has_columns(lines):
         return False
     ranked = sum(">" in line or bool(_COUNT.match(line)) for line in lines)
-    return 2 * ranked > len(lines) or (ranked > 0 and not any(re.search("[,;\t]", line) for line in lines))
+    return 2 * ranked >= len(lines) or (ranked > 0 and not any(re.search("[,;\t]", line) for line in lines))
 
 
 def _has_columns(lines: Sequence[str]) -> bool:
@@ -56,7 +57,7 @@ def read(text: Text, votes: Votes) -> None:
             sample.append((line, _split(line) or ("", [""])))
         except InputError as error:
             raise Fault(str(error), text.number(line)) from None
-    _check_sample(text, sample, user_names(votes.options))
+    _check_sample(text, sample, votes.options.names)
     places = Places(votes, (cell for _, (_, cells) in sample for cell in cells), equals_is_tie=True)
     Ballots(votes, places).add_lines(text, text.lines(), 0, _split)
 

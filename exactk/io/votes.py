@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exactk.errors import InputError
-from exactk.io.faults import quoted
+from exactk.io.faults import listed, quoted
 from exactk.io.options import Options
 from exactk.profile import MAX_CELLS, MAX_VOTES, UNRANKED, check_size, merge_equal, name_key
 
@@ -21,6 +21,10 @@ _MERGE_AT = 1 << 21  # cells
 def shown(name: str) -> str:
     """A typed name as it is displayed."""
     return " ".join(unicodedata.normalize("NFC", name).replace("\ufeff", "").replace("\u200b", "").split())
+
+
+def unlisted(names: Sequence[str]) -> str:
+    return f"--candidates does not list {listed(names)}; add to the list, or use --alias or --exclude"
 
 
 class Votes:
@@ -45,6 +49,8 @@ class Votes:
         """The alternative with this typed name, which is added if it is new."""
         a = self.keys.setdefault(name_key(name), len(self.names))
         if a == len(self.names):
+            if self.options.candidates is not None and name_key(name) not in self.options.names:
+                raise InputError(unlisted([name]))
             check_size(a + 1)
             self.names.append(shown(name))
         return a

@@ -78,6 +78,7 @@ REFUSED = [
     ("A > B > C: 3 // B > A > C: 2", "after the name"),
     ("Lunch // A > B // B > A", "line 1: 'Lunch' looks like a title"),
     ("3: A, B, C // 2: B, A", "no >"),
+    ("A > B > C // B, A, C", "line 2: 'B, A, C' holds several names"),
     ("1,000: A > B", "--decimal"),
     ('{"votes": [["A", "B"]]}', "JSON"),
     ("<html><body> // <p>A</p>", "markup"),
@@ -101,6 +102,11 @@ def test_numbered_alternatives_stay_distinct_and_keep_their_numbers():
         "# ALTERNATIVE NAME 0: X // # ALTERNATIVE NAME 7: X // # ALTERNATIVE NAME 9: x // 1: 7,0,9"
     )
     assert (profile.names, profile.ids, profile.levels.tolist()) == (("X", "X", "x"), (0, 7, 9), [[1, 0, 2]])
+
+
+def test_a_time_of_day_is_not_a_count():
+    profile = text("12:30 > 13:00 // 2: 13:00 > 12:30")
+    assert (profile.names, profile.votes) == (("12:30", "13:00"), 3)
 
 
 def test_an_error_far_into_a_file_has_its_line():

@@ -47,6 +47,13 @@ def test_similar_names_that_are_meant_give_no_warning(votes):
     assert text(votes.replace(" // ", " > Z // 1: ").replace("1: 2:", "2:")).reading["warnings"] == []
 
 
+@pytest.mark.parametrize(
+    ("cell", "remedy"), [("0", "--blank=0"), ("None", "--blank=None"), ("Thanks for voting", "--exclude")]
+)
+def test_what_is_unlikely_to_be_a_name_is_reported(cell, remedy):
+    assert any(remedy in said for said in text(f"Rank 1,Rank 2 // A,B // B,A // {cell},").reading["warnings"])
+
+
 def test_aliases_rename_and_follow_a_chain():
     assert text("A > B > C", alias={"b": "X", "A": "B"}) == election("X>C")
     assert "circle" in refusal("A > B", alias={"A": "B", "B": "A"})
@@ -71,7 +78,7 @@ def test_candidates_fix_the_list_its_order_and_its_spelling(tmp_path):
     assert (profile.names, profile.declared) == (("C", "b", "A"), True)
     assert profile == election("A>b", "CbA")
     assert "no vote ranks 'C'" in warning(profile)
-    assert "does not list 'B'" in refusal("A > B", candidates=["A", "C"])
+    assert "line 1: --candidates does not list 'B'" in refusal("A > B", candidates=["A", "C"])
     assert text("A > B > D", candidates=["A", "C"], alias={"B": "C"}, exclude="D") == election("A>C")
 
 

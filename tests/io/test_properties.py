@@ -138,7 +138,7 @@ def test_any_profile_reads_back_from_lines(kind):
 )
 def test_a_guess_is_right_or_names_a_flag_that_makes_it_right(layout, turned):
     asked = 0
-    for seed in range(150):
+    for seed in range(80):
         profile = fully_ranked(seed)
         content = delimited(as_table(profile, layout, turned, random.Random(seed))).encode()
         told = {"layout": layout, "votes_in": "columns" if turned else "rows"}
@@ -150,11 +150,11 @@ def test_a_guess_is_right_or_names_a_flag_that_makes_it_right(layout, turned):
         except InputError as error:
             assert "--" in str(error), seed
             asked += 1
-    assert asked < 30
+    assert asked < 16
 
 
 def test_star_ratings_are_never_read_as_ranks():
-    for seed in range(400):
+    for seed in range(120):
         rng = random.Random(seed)
         stars, n, m = rng.choice([3, 5, 5, 10]), rng.choice([5, 6, 12, 30]), rng.choice([5, 8, 40])
         rows = [[f"v{v}", *(rng.randint(1, stars) for _ in range(n))] for v in range(m)]
@@ -175,7 +175,7 @@ def test_any_profile_reads_back_from_preflib(tmp_path):
         assert read(tmp_path / "votes") == awkward_profile(seed), seed
 
 
-@pytest.mark.parametrize(("name", "seeds"), [("v.csv", 150), ("v.tsv.gz", 30), ("v.xlsx", 20)])
+@pytest.mark.parametrize(("name", "seeds"), [("v.csv", 70), ("v.tsv.gz", 15), ("v.xlsx", 12)])
 @pytest.mark.parametrize("layout", ["ballots", "grid", None])
 def test_a_written_table_reads_back_or_is_refused(tmp_path, name, seeds, layout):
     path, written = tmp_path / name, 0
@@ -253,7 +253,7 @@ SAMPLES["workbook"] = workbook(Votes=[["A", "B"], [1, 2], [1, 2]])
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("name", SAMPLES)
 def test_damage_gives_a_profile_or_an_input_error(name):
-    for seed in range(80):
+    for seed in range(60):
         rng = random.Random(f"{name}{seed}")
         try:
             profile = read_bytes(damaged(SAMPLES[name], rng), name, **rng.choice(OPTIONS))

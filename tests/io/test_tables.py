@@ -11,6 +11,10 @@ READ = {
     "bare numbers as headings": ("1,2,3 // A,B,C // B,C,A // A,C,B", THREE),
     "headings in another language": ("Erste,Zweite,Dritte // A,B,C // B,C,A // A,C,B", THREE),
     "coded headings": ("id,Q1,Q2,Q3 // x,A,B,C // y,B,C,A // z,A,C,B", THREE),
+    "an election office's headings": (
+        "Mayor Choice 1 of 5 (0243),Mayor Choice 2 of 5 (1243) // A,B // B,A",
+        "A>B; B>A",
+    ),
     "ranks out of order": ("Rank 3,Rank 1,Rank 2 // C,A,B // A,B,C // B,A,C", THREE),
     "ranks inside a question": (
         "Timestamp,Pick [1st choice],Pick [2nd choice] // 1/2/26,A,B // 1/2/26,B,A",
@@ -29,6 +33,15 @@ READ = {
     "numbered names": (
         "Team 1,Team 2,Team 3 // Team 2,Team 1,Team 3 // Team 1,Team 3,Team 2",
         "Team 1>Team 2>Team 3; Team 2>Team 1>Team 3; Team 1>Team 3>Team 2",
+    ),
+    "a name that is a number": (
+        "1984,Emma,Dune // 1984,Dune,Emma // Emma,1984,Dune",
+        "1984>Emma>Dune; 1984>Dune>Emma; Emma>1984>Dune",
+    ),
+    "a name like a note": ("Rank 1,Rank 2 // A,End of Days // End of Days,", "A>End of Days; End of Days"),
+    "a number in the question": (
+        "Rank 3 towns [A],Rank 3 towns [B],Rank 3 towns [C] // 1,2,3 // 3,1,2 // 1,3,2",
+        THREE,
     ),
     "numbers as names": ("Rank 1,Rank 2,Rank 3 // 2,3,1 // 3,1,2 // 2,3,1", "2:2>3>1; 3>1>2"),
     "numbers under ordinals": ("1st,2nd,3rd // 20,30,10 // 30,10,20", "20>30>10; 30>10>20"),
@@ -71,9 +84,15 @@ READ = {
     "a grid with an unknown index": ("Teilnehmer,A,B,C // 1,1,2,3 // 2,3,1,2 // 3,1,3,2", THREE),
     "a grid from pandas": (",A,B,C // 0,1.0,2.0,3.0 // 1,3.0,1.0,2.0 // 2,1.0,3.0,2.0", THREE),
     "a grid with counts": ("A,B,C,Count // 1,2,3,1 // 3,1,2,2", "A>B>C; 2:B>C>A"),
+    "a grid among other answers": (
+        "Agree?,Attend?,Again?,A,B,C,Anything else?"
+        " // Yes,No,No,1,2,3, // No,Yes,No,3,1,2, // Yes,Yes,No,1,3,2,",
+        THREE,
+    ),
     "a grid with ages": ("Age,A,B,C,Why? // 31,1,2,3,x // 45,3,1,2, // 28,1,3,2,y", THREE),
     "a grid with an average": ("Voter,A,B,C // x,1,2,3 // y,3,1,2 // z,1,3,2 // Average,1.7,2,2.3", THREE),
     "dense ranks": ("A,B,C,D // 1,2,2,3 // 4,3,2,1 // 1,3,2,4", "A>B=C>D; D>C>B>A; A>C>B>D"),
+    "one vote in words": ("A,B,C // 1st,2nd,3rd // 3,1,2 // 1,3,2", THREE),
     "worded ranks": ("A,B,C // First,Second,Third // Rank 3,#1,2. // 1 (best),3rd,2nd", THREE),
     "alternatives called Time and Weight": (
         "Price,Time,Weight // 1,2,3 // 3,1,2 // 1,3,2",
@@ -126,6 +145,7 @@ READ = {
 READ_WITH = {
     "scores with gaps": ("Task,A,B,C // t1,.9,n/a,.7 // t2,85%,90%,90%", SCORES, "A>C; B=C>A"),
     "scores with spread": ("Task,A,B,Mean // t1,0.9 ± 0.2,1e-1,.5 // t2,-1,−0.5,0", SCORES, "A>B; B>A"),
+    "scores from a paper": ("Task,A,B // t1,**.9**,.8 (0.1) // t2,.1,.2†", SCORES, "A>B; B>A"),
     "decimal commas": ("Task;A;B // t1;1,234;2,5 // t2;1.000,5;999", SCORES, "B>A; A>B"),
     "thousands in scores": ('Task,A,B // t1,"1,234",999 // t2,1.5,2', SCORES, "A>B; B>A"),
     "scores with an index": (",A,B // 0,1,2 // 1,5,3", SCORES, "B>A; A>B"),
@@ -136,6 +156,17 @@ READ_WITH = {
         "A>B; B>A; B",
     ),
     "stars": ("Voter,A,B,C // x,5,4,5 // y,1,2,3", SCORES, "A=C>B; C>B>A"),
+    "ranks with wide gaps": ("A,B,C // 1,2,90 // 2,1,70 // 1,5,80", {"layout": "grid"}, "2:A>B>C; B>A>C"),
+    "an overvote in a long table": (
+        "voter,choice,rank // x,A,1 // x,overvote,2 // x,B,3 // y,B,1",
+        {"overvote": "stop"},
+        "A; B",
+    ),
+    "a vote that reads like the header": (
+        "1,2,3 // 1,2,3 // 2,1,3",
+        {"layout": "ballots", "header_rows": 1},
+        "1>2>3; 2>1>3",
+    ),
     "bare ranks": ("2,3,1 // 3,1,2 // 2,3,1", {"layout": "grid"}, "2:3>1>2; 2>3>1"),
     "bare ballots": ("2,3,1 // 3,1,2 // 2,3,1", {"layout": "ballots"}, "2:2>3>1; 3>1>2"),
     "a square, down": ("X,A,B // a,1,2 // b,2,1", {"votes_in": "columns"}, "a>b; b>a"),
@@ -158,6 +189,8 @@ REFUSED = {
         "--layout scores",
     ),
     "points": ("A,B,C // 12,10,8 // 8,12,10", "--layout scores"),
+    "a tally of ranks": ("Item,Rank 1,Rank 2 // A,5,3 // B,3,5", "--layout"),
+    "a broken formula": ("Rank 1,Rank 2 // A,#REF! // B,A", "line 2: '#REF!'"),
     "approvals": ("A,B,C // 1,0,1 // 0,1,1", "--layout"),
     "two questions": ("P [A],P [B],Q [A],Q [B] // 1,2,2,1 // 1,2,1,2 // 2,1,1,2", "--columns 3-4"),
     "two contests": ("Mayor Rank 1,Mayor Rank 2,Clerk Rank 1 // A,B,X // B,A,Y", "--columns"),
@@ -218,6 +251,8 @@ def test_a_doubtful_table_is_refused_with_the_remedy(case):
     [
         ("Method,MNIST,CIFAR // A,.9,.8 // B,.7,.9", "--votes-in columns"),
         ("Venue,C1,C2 // Oslo,.9,.8 // Lima,.7,.9", "--votes-in columns"),
+        ("Dataset,N,A,B // iris,150,.9,.8 // wine,178,.7,.8", "--count-column 2"),
+        ("Task,A,B,C // x,12 ms,.8,1 // y,7 ms,.8,2", "line 2: '12 ms'"),
         ("k,A,B // 1,.9,.8 // 2,.7,.9 // 3,.1,.2", "--ignore-column 1"),
         ("Car,Price,Weight,Size // x,1,2,3 // y,3,2,2", "'Weight'"),
         ("task,method,score // x,A,1 // x,A,2 // x,B,3 // y,A,1", "twice"),

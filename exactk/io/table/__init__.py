@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from exactk.errors import InputError
 from exactk.io.source import Text
-from exactk.io.table import ballots, grid, header, long, rows, scores
+from exactk.io.table import ballots, grid, header, long, rows, scores, words
 from exactk.io.table.sheet import Sheet
 from exactk.io.votes import Votes
 
@@ -42,10 +42,16 @@ def _holds_ballots(sheet: Sheet) -> bool:
     ranks = ballots.rank_columns(sheet)
     if not ranks and ballots.rank_labels(sheet) and not any(column.is_text for column in sheet.columns):
         return not any(fit.is_grid and not fit.sheet.origin for fit in grid.fits(sheet))
-    if not any(column.is_numeric for column in ranks):
+    if not ranks or any(column.is_text for column in ranks) or not any(column.filled for column in ranks):
         return bool(ranks) or not header.is_numeric(sheet.columns)
-    # Numbers under "Choice 1, Choice 2" may be the ids of alternatives, or their ranks.
+    # The numbers may be the ids of alternatives. Under "Choice 1" they may also be ranks, and beside a
+    # column of names they may be ranks or tallies.
     vague = re.search(r"(?i)(choice|place|position|pick|priority)\W*\d", ranks[0].heading)
-    if any(fit.is_grid and not fit.scale and (vague or fit.is_named_down) for fit in grid.fits(sheet)):
+    labels = [c for c in sheet.others(ranks) if c.is_text and c.is_unique and not c.is_stamps]
+    if (
+        any(not words.is_aside(column.heading) and column.index < ranks[0].index for column in labels)
+        or ballots.repeats(list(zip(*(column.cells for column in ranks), strict=True))) > 0.1
+        or any(fit.is_grid and not fit.scale and (vague or fit.is_named_down) for fit in grid.fits(sheet))
+    ):
         raise InputError("the numbers could be alternatives or their ranks; give --layout ballots or grid")
     return True

@@ -19,7 +19,7 @@ from exactk.profile import name_key
 def rank_columns(sheet: Sheet) -> list[Column]:
     """The columns with headings such as "Rank 1", in the order of their ranks."""
     ranks = {c: rank for c in sheet.columns if (rank := words.rank_heading(c.heading)) is not None}
-    if len(ranks) == 1 and (1 not in ranks.values() or any(column.is_numeric for column in ranks)):
+    if len(set(ranks.values())) == 1 and (list(ranks.values()) != [1] or any(c.is_numeric for c in ranks)):
         return []
     return sorted(ranks, key=ranks.__getitem__)
 
@@ -51,12 +51,8 @@ def _by_heading(sheet: Sheet) -> list[Column]:
                 "choose one with --columns"
             )
     names = set().union(*(column.keys for column in used if column.is_text))
-    for column in sheet.columns:
-        if (
-            column not in used
-            and not words.is_aside(column.heading)
-            and 2 * len(column.keys & names) > len(column.keys)
-        ):
+    for column in sheet.others(used):
+        if not words.is_aside(column.heading) and 2 * len(column.keys & names) > len(column.keys):
             raise InputError(
                 f"{quoted(column.label)} holds names but has no rank in its heading; "
                 f"give --columns in order, or --ignore-column {column.index + 1}"
@@ -66,7 +62,7 @@ def _by_heading(sheet: Sheet) -> list[Column]:
 
 def _whole_rankings(sheet: Sheet) -> tuple[Column, str] | None:
     """A column whose every cell is a whole vote, and the sign that divides it."""
-    shared = sharing(sheet.columns)
+    shared = set(sharing(sheet.columns))
     for sign in ">;,":
         found = []
         for column in sheet.columns:
@@ -102,28 +98,31 @@ def _by_content(sheet: Sheet) -> list[Column]:
     """The columns of names, where the headings do not number the ranks."""
     if sheet.picked:
         return sheet.columns
-    shared = sharing(sheet.columns)
-    labels = rank_labels(sheet)
+    linked = sharing(sheet.columns)
+    shared, labels = set(linked), rank_labels(sheet)
+    names = set().union(*(column.keys for column in linked))
     numbered = not shared and sum(column.is_numeric for column in sheet.columns) > 1
-    used = []
-    for column in sheet.columns:
-        if column is labels or column.is_stamps or (column.is_numeric and not numbered):
-            continue
-        first = column is sheet.every_column[0]
-        if words.is_aside(column.heading) and not (
-            column in shared and words.says(words.VOTER, column.heading) and not first
-        ):
-            continue
-        if first and column not in shared and _is_label(column, numbered or bool(shared)):
-            continue
-        used.append(column)
+
+    def holds_names(column: Column) -> bool:
+        if column is labels or column.is_stamps:
+            return False
+        if words.is_aside(column.heading):
+            return column in shared and column.index > 0 and column.says(words.VOTER)
+        if column.is_numeric and not numbered:  # A name may be a number.
+            return column.keys <= names or (
+                bool(linked) and linked[0].index < column.index < linked[-1].index
+            )
+        return column.index > 0 or column in shared or not _is_label(column, numbered or bool(shared))
+
+    used = list(filter(holds_names, sheet.columns))
     if not used or (sheet.options.layout is None and not (shared or labels) and not _unanimous(used)):
         raise InputError(
             "no layout fits this table; give --layout ballots, grid, long or scores, "
             "and --separator if its cells run together"
         )
     for column in used:
-        _check_belongs(sheet, column, used, shared)
+        if linked and column.is_text and not linked[0].index <= column.index <= linked[-1].index:
+            _check_belongs(column, linked[0], f"{used[0].index + 1}-{used[-1].index + 1}")
     if all(column.heading.isdecimal() for column in used) and not labels:
         used.sort(key=lambda column: (len(column.heading), column.heading))
     return used
@@ -139,26 +138,18 @@ def _unanimous(columns: Sequence[Column]) -> bool:
     return len(columns) > 1 and all(len(column.keys) == 1 for column in columns)
 
 
-def _check_belongs(sheet: Sheet, column: Column, used: Sequence[Column], shared: Sequence[Column]) -> None:
+def _check_belongs(column: Column, rank: Column, span: str) -> None:
     """A column at either end that shares no name with the others may hold precincts or comments."""
-    if (
-        not shared
-        or column in shared
-        or not column.filled
-        or shared[0].index < column.index < shared[-1].index
-    ):
-        return
+    cell = column.filled[0]
     if column.heading:
-        doubtful = not words.is_series([column.heading, shared[0].heading])
+        doubtful = not words.is_series([column.heading, rank.heading])
     else:
-        labelled = any(c.isdigit() for c in column.filled[0]) and not words.is_series(
-            [column.filled[0], *shared[0].filled[:1]]
-        )
-        doubtful = labelled or len(column.keys) > 1 or len(column.filled[0].split()) > 3
+        labelled = any(map(str.isdigit, cell)) and not words.is_series([cell, rank.filled[0]])
+        doubtful = labelled or len(column.keys) > 1 or len(cell.split()) > 3
     if doubtful:
         raise InputError(
-            f"{quoted(column.label)} shares no name with the other columns; give --ignore-column "
-            f"{column.index + 1}, or --columns {used[0].index + 1}-{used[-1].index + 1} if it holds votes"
+            f"{quoted(column.label)} shares no name with the other columns; "
+            f"give --ignore-column {column.index + 1}, or --columns {span} if it holds votes"
         )
 
 
@@ -175,7 +166,7 @@ def rank_labels(sheet: Sheet) -> Column | None:
 def _orientation(sheet: Sheet, used: Sequence[Column]) -> str:
     """A vote names an alternative once, so names repeat across votes and not within them."""
     columns = [[name_key(cell) for cell in column.cells[:200]] for column in used]
-    down, across = _repeats(columns), _repeats(list(zip(*columns, strict=True)))
+    down, across = repeats(columns), repeats(list(zip(*columns, strict=True)))
     voters = all(column.says(words.VOTER_SERIES) for column in used)
     if voters or rank_labels(sheet):
         if down <= max(across, 0.1):
@@ -189,7 +180,7 @@ def _orientation(sheet: Sheet, used: Sequence[Column]) -> str:
     raise InputError("each row or each column could be one vote; give --votes-in rows or columns")
 
 
-def _repeats(lines: Sequence[Sequence[str]]) -> float:
+def repeats(lines: Sequence[Sequence[str]]) -> float:
     """The share of the cells that repeat an earlier one in their line."""
     filled = [list(filter(None, line)) for line in lines]
     return sum(len(line) - len(set(line)) for line in filled) / max(1, sum(map(len, filled)))

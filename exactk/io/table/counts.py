@@ -23,7 +23,8 @@ def find(sheet: Sheet, used: Sequence[Column]) -> None:
     """Set ``sheet.count``. Stop where a column that would be set aside may hold counts."""
     if sheet.count:
         return
-    others = [c for c in sheet.every_column[bool(sheet.origin) :] if c not in used and c not in sheet.ignored]
+    taken = sheet.ignored.union(used)
+    others = [column for column in sheet.every_column[bool(sheet.origin) :] if column not in taken]
     named = [
         c for c in others if c.says(words.COUNT) and (c.numbers or any(map(WITH_UNIT.fullmatch, c.filled)))
     ]
@@ -31,24 +32,28 @@ def find(sheet: Sheet, used: Sequence[Column]) -> None:
         raise InputError(f"{listed([c.label for c in named])} could each hold counts; give --count-column")
     if named:
         sheet.count = named[0]
-        if (
-            named[0].counts_up
-            and len(named[0].cells) > 2
-            and not re.search("count|weight|freq", _words(named[0]))
-        ):
+        # "Votes" may number the rows, and "N" beside scores may be the size of a data set.
+        vague = (named[0].counts_up and len(named[0].cells) > 2) or sheet.options.layout == "scores"
+        if vague and not re.search("count|weight|freq", _words(named[0])):
             raise _undecided(named[0])
         return
+    if not (sheet.picked or sheet.origin or all(words.question(c.heading)[0] for c in used)):
+        _question_others(sheet, used, list(filter(_could_count, others)))
+
+
+def _question_others(sheet: Sheet, used: Sequence[Column], others: Sequence[Column]) -> None:
+    """Numbers under an unknown heading are likely counts if no vote stands twice."""
     votes = list(zip(*(column.cells for column in used), strict=True))
-    is_survey = len(used) > 1 and all(words.question(column.heading)[0] for column in used)
-    if sheet.picked or sheet.origin or is_survey or len(set(votes)) < len(votes) / 2:
-        return
-    for column in filter(_could_count, others):
+    distinct = len(set(votes)) / len(votes)
+    for column in others:
         descends = column.numbers == sorted(column.numbers, reverse=True)
-        if not column.heading or (len(set(votes)) == len(votes) and (descends or 1 in column.numbers)):
+        if not column.heading or (distinct == 1 and (descends or 1 in column.numbers)):
             raise _undecided(column)
-        sheet.votes.warnings.append(
-            f"{quoted(column.label)} is set aside; if it holds counts, give --count-column {column.index + 1}"
-        )
+        if distinct >= 0.5 or used[0].is_numeric:
+            sheet.votes.warnings.append(
+                f"{quoted(column.label)} is set aside; if it belongs to the votes, "
+                "give --count-column or --columns"
+            )
 
 
 def _words(column: Column) -> str:

@@ -94,36 +94,30 @@ def _best_fit(sheet: Sheet) -> Fit:
     columns = [column for column in sheet.columns if numeric.holds_numbers(sheet, column)]
     if sheet.picked or not columns:
         return Fit(sheet, columns)
+    plain = [c for c in columns if not words.is_aside(c.heading) and not _is_index(sheet, c)]
     question = _question(sheet, columns)
-    if question:
-        core = question
-    else:
-        core = [c for c in columns if not words.is_aside(c.heading) and not _is_index(sheet, c)]
-        inside = [c.index for c in core if _in_range(c, len(columns)) and c.filled]
-        if inside and not sheet.origin:
-            core = [c for c in core if inside[0] <= c.index <= inside[-1] or not c.filled]
+    core = set(question or (plain if sheet.origin else _trimmed(plain, len(columns))))
     doubtful = [c for c in columns if c not in core and c.filled and _in_range(c, len(columns))][:6]
-    choices = [
-        Fit(sheet, [c for c in columns if c in extra or c in chosen])
-        for chosen in [set(core)]
+    choices = {
+        extra: Fit(sheet, [c for c in columns if c in core or c in extra])
         for size in range(len(doubtful) + 1)
         for extra in combinations(doubtful, size)
-    ]
-    best = max(choices, key=lambda fit: fit.valid)
+    }
+    taken, best = max(choices.items(), key=lambda choice: choice[1].valid)
     if not best.is_grid:
-        return choices[0]
-    for other in choices:
-        extra = [column for column in other.used if column not in best.used]
-        leads = extra and extra[0].index == 0 and extra[0].says(words.COUNT, words.IDENTIFIER)
-        if (
-            len(extra) == 1
-            and not leads
-            and not question
-            and other.valid == best.valid
-            and other.strict >= best.strict > 0
-        ):
-            best.doubt = extra[0]
+        return Fit(sheet, question or plain)
+    for column in [] if question else doubtful:
+        other = choices[tuple(c for c in doubtful if c in taken or c is column)]
+        leads = column.index == 0 and column.says(words.COUNT, words.IDENTIFIER)
+        if other is not best and not leads and other.valid == best.valid and other.strict >= best.strict > 0:
+            best.doubt = column
     return best
+
+
+def _trimmed(columns: list[Column], width: int) -> list[Column]:
+    """Without the columns at either end whose numbers are too large for ranks."""
+    inside = [c.index for c in columns if c.filled and _in_range(c, width)]
+    return [c for c in columns if not (inside and c.filled) or inside[0] <= c.index <= inside[-1]]
 
 
 def _intruder(fit: Fit) -> Column | None:
@@ -211,7 +205,9 @@ def _chosen(found: Sequence[Fit], guessed: bool) -> Fit:
     usable = [fit for fit in found if fit.used]
     if not usable:
         raise InputError("no column holds ranks; check --layout, --header-rows and --separator")
-    best = max(usable, key=lambda fit: 0 if fit.scale and fit.sheet.origin else fit.valid)
+    best = max(
+        usable, key=lambda fit: 0 if fit.sheet.origin and (fit.scale or not fit.is_named) else fit.valid
+    )
     if guessed and best.is_grid:
         raise InputError(f"the numbers could be ratings from 1 to {best.scale:g}, or ranks; {_NOT_RANKS}")
     if guessed:

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 
 from exactk.errors import InputError
 from exactk.io.faults import Fault, quoted
-from exactk.io.names import user_names
 from exactk.io.table import words
 from exactk.io.table.column import Column, sharing
 from exactk.io.table.sheet import Sheet, first_text, is_rule
@@ -34,7 +33,9 @@ def is_numeric(columns: Sequence[Column]) -> bool:
     numeric = [column for column in columns if column.is_numeric]
     plain = [column for column in numeric if not words.is_aside(column.heading)]
     names = [column for column in sharing(columns) if not words.is_aside(column.heading)]
-    return len(plain) > max(len(names), 1) or (len(numeric) > 1 and not names and bool(plain))
+    ranked = set().union(*(column.keys for column in names))
+    apart = sum(not column.keys & ranked for column in plain)
+    return apart > 2 or len(plain) > max(len(names), 1) or (len(numeric) > 1 and not names and bool(plain))
 
 
 def _extent(sheet: Sheet) -> tuple[int, int]:
@@ -63,7 +64,7 @@ def _extent(sheet: Sheet) -> tuple[int, int]:
     titles, locate = 0, sheet.sample.locate
     while titles < top and first_text(rows[titles]).startswith("#"):
         titles += 1
-    below = user_names(options).union(map(name_key, {cell for row in rows[top:] for cell in row})) - {""}
+    below = options.names.union(map(name_key, {cell for row in rows[top:] for cell in row})) - {""}
     for i in range(titles, top if options.header_rows is None else 0):
         if not any(name_key(cell) in below or words.rough_value(cell) is not None for cell in rows[i]):
             if i == titles and any(locate(j + 1) > locate(j) + 1 for j in range(i, top)):
@@ -86,14 +87,23 @@ def _is_annotation(rows: Sequence[list[str]], i: int) -> bool:
 def _rank_header(rows: Sequence[list[str]]) -> tuple[int, int] | None:
     """The place of a header such as "Rank 1, Rank 2". A grid's cells can read the same, row after row."""
 
-    def ranks(row: list[str]) -> list[int]:
-        return [i for i, cell in enumerate(row[:500]) if words.rank_heading(cell) is not None]
+    def ranks(row: list[str]) -> set[int | None]:
+        return set(map(words.rank_heading, row[:500])) - {None}
 
     top = next((i for i, row in enumerate(rows[:_REACH]) if len(ranks(row)) > 1), None)
     if top is None:
         return None
     below = rows[top + 1 : top + 20]
     if 2 * sum(bool(ranks(row)) for row in below) > len(below) or (top and not below):
+        return None
+    under = [i for i, cell in enumerate(rows[top]) if words.rank_heading(cell) is not None]
+
+    def cells(some: Sequence[list[str]]) -> list[str]:
+        return [row[i] for row in some for i in under if i < len(row) and row[i].strip()]
+
+    # Between a full row and numbers, these are the worded ranks of one vote in a grid.
+    numbers = [words.rough_value(cell) is not None for cell in cells(below)]
+    if any(len(cells([row])) == len(under) for row in rows[:top]) and 2 * sum(numbers) > len(numbers):
         return None
     end = top + 1
     while end < len(rows) and (_is_annotation(rows, end) or len(ranks(rows[end])) > 1):
@@ -117,9 +127,12 @@ def _header_rows(sheet: Sheet, rows: Sequence[list[str]]) -> int:
     columns = sheet.columns_under([], rows[len(rows) // 2 :])
     numeric = [c.index for c in columns if c.numbers and 2 * len(c.numbers) >= len(c.filled)]
     count = 0
+    # Among ballots, a word that stands in several columns is a name, even above names that are numbers.
+    moves = not is_numeric(sheet.columns_under([], rows[1:]))
+    across = Counter(cell for cell, _ in {(cell, j) for row in rows for j, cell in enumerate(row)})
     for i, row in enumerate(rows[:10]):
         cells = [row[j] for j in numeric if j < len(row) and sheet.tidy(row[j])]
-        texts = sum(words.rough_value(cell) is None for cell in cells)
+        texts = sum(words.rough_value(cell) is None and not (moves and across[cell] > 1) for cell in cells)
         if texts and 2 * texts >= len(cells):
             count = i + 1
         elif len(cells) >= min(2, len(numeric)):
@@ -145,7 +158,7 @@ def _text_header_rows(sheet: Sheet, rows: Sequence[list[str]]) -> int:
     """Above ballots, a header is a row whose cells are never ranked."""
     keys = [{name_key(cell) for cell in row if sheet.tidy(cell)} for row in rows]
     homes = Counter(key for row in keys for key in row)
-    homes.update(user_names(sheet.options))
+    homes.update(sheet.options.names)
     lonely = [all(homes[key] == 1 for key in row) and bool(row) for row in keys]
     first = [cell for cell in rows[0] if cell.strip()]
     telling = any(words.is_aside(cell) or words.rank_heading(cell) for cell in first)
@@ -165,6 +178,7 @@ def _text_header_rows(sheet: Sheet, rows: Sequence[list[str]]) -> int:
     if len(first) == 1 and any(">" in cell for cell in body):
         return 1
     raise Fault(
-        "this row could be a header or a vote; give --header-rows 1 or 0, with --layout if it is not ballots",
+        "this row could be a header or a vote; give --header-rows 1 or 0, with --layout if it is not ballots"
+        + (", or --separator if its cells run together" if len(first) == 1 else ""),
         sheet.sample.locate(sheet.sample.rows.index(rows[0])),
     )

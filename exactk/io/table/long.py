@@ -10,12 +10,13 @@ from exactk.errors import InputError
 from exactk.io import levels
 from exactk.io.cells import BLOCK_CELLS, Packed
 from exactk.io.faults import quoted
-from exactk.io.names import unguarded
+from exactk.io.names import is_overvote, unguarded
 from exactk.io.table import counts, grid, numeric, words
 from exactk.io.table.column import Column
 from exactk.io.table.sheet import Sheet
 from exactk.profile import name_key
 
+_BLANK, _OVERVOTE = -1, -2
 _NAME_THEM = "--layout long --columns VOTER,ALTERNATIVE,RANK"
 
 
@@ -98,16 +99,18 @@ def read(sheet: Sheet, roles: Roles) -> None:
     votes, scores = sheet.votes, sheet.options.layout == "scores"
     voters: dict[str, int] = {}
 
-    def filled(cell: str, what: str) -> str:
-        if not name_key(cell):
-            raise InputError(f"this row has no {what}; fill it in on every row")
-        return unguarded(cell)
-
     def alternative(cell: str) -> int:
-        return votes.named(filled(cell, "alternative")) if sheet.tidy(cell) else -1
+        if is_overvote(cell):
+            return _OVERVOTE
+        return votes.named(unguarded(cell)) if sheet.tidy(cell) else _BLANK
+
+    def voter(cell: str) -> int:
+        if not name_key(cell):
+            raise InputError("this row has no voter; fill it in on every row")
+        return voters.setdefault(name_key(cell), len(voters))
 
     readers = (
-        Packed(lambda cell: voters.setdefault(name_key(filled(cell, "voter")), len(voters)), "i"),
+        Packed(voter, "i"),
         Packed(alternative, "i"),
         numeric.cell_reader(sheet, [roles.value], ranks=not scores),
     )
@@ -128,13 +131,27 @@ def read(sheet: Sheet, roles: Roles) -> None:
         votes.facts["lower_is_better"] = sheet.options.lower_is_better
         value = value if sheet.options.lower_is_better else -value
     weight = votes.weigh(list(by_voter.counts.values())) if by_voter else votes.once_each(len(voters))
+    stops = np.full(len(voters), np.nan)
+    np.fmin.at(stops, who[which == _OVERVOTE], value[which == _OVERVOTE])
+    votes.overvotes += int(weight[~np.isnan(stops)].sum())
+    if sheet.options.overvote == "stop":
+        which[value >= stops[who]] = _BLANK
+    # A blank or an overvote holds its place, so that the ranks around it are no reason for a warning.
+    held = np.zeros(len(voters), bool)
+    held[who[(which < 0) & ~np.isnan(value)]] = True
     keep = np.flatnonzero((which >= 0) & ~np.isnan(value))
     keep = keep[np.argsort(who[keep], kind="stable")]
-    _add(sheet, list(voters), who[keep], which[keep], value[keep], weight)
+    _add(sheet, list(voters), who[keep], which[keep], value[keep], weight, held)
 
 
 def _add(
-    sheet: Sheet, voters: list[str], who: np.ndarray, which: np.ndarray, value: np.ndarray, weight: np.ndarray
+    sheet: Sheet,
+    voters: list[str],
+    who: np.ndarray,
+    which: np.ndarray,
+    value: np.ndarray,
+    weight: np.ndarray,
+    held: np.ndarray,
 ) -> None:
     """Gather the rows, sorted by voter, into votes."""
     votes, scores = sheet.votes, sheet.options.layout == "scores"
@@ -150,7 +167,9 @@ def _add(
             voter = quoted(voters[first + int(twice.argmax())])
             raise InputError(f"{voter} scores an alternative twice; average such rows, or keep one of them")
         votes.repeats += int(weight[first : first + size][twice].sum())
-        invalid += 0 if scores else int((~levels.are_rankings(table) & ~twice).sum())
+        invalid += (
+            0 if scores else int((~levels.are_rankings(table) & ~twice & ~held[first : first + size]).sum())
+        )
         votes.add(levels.from_values(table), weight[first : first + size])
     if invalid > len(voters) / 2 and sheet.options.layout is None:
         raise InputError(

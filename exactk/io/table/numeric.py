@@ -1,5 +1,6 @@
 """What grids and tables of scores share: a column for each alternative, and numbers in the cells."""
 
+import re
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -22,9 +23,16 @@ def holds_numbers(sheet: Sheet, column: Column) -> bool:
     if words.is_aside(column.heading) or column.is_stamps:
         return False
     if not column.filled or sheet.origin:
+        return bool(sheet.origin) or not column.heading.endswith("?")
+    has_units = all(re.match(r"\W*\d", cell) for cell in column.filled)  # as in 12 ms
+    if has_units and sheet.options.layout == "scores" and column.index > _first_label(sheet):
         return True
     texts = {cell for cell, value in zip(column.cells, column.values, strict=True) if cell and value is None}
     return bool(column.numbers) and len(texts) <= 3 and len(texts) < len(column.cells) - 1
+
+
+def _first_label(sheet: Sheet) -> int:
+    return next((column.index for column in sheet.every_column if column.filled), 0)
 
 
 def names_column(sheet: Sheet) -> Column | None:
@@ -59,6 +67,7 @@ def turned(sheet: Sheet) -> Sheet | None:
         return bool(column.filled) and holds_numbers(sheet, column) and not aside
 
     used = [column for column in sheet.columns if column is not names and is_vote(column)]
+    used = used or [c for c in sheet.columns if names and c.is_numeric and c.says(words.RANK)][:1]
     return sheet.transposed(used, names) if used else None
 
 
@@ -74,7 +83,7 @@ def cell_reader(sheet: Sheet, used: Sequence[Column], ranks: bool) -> Packed:
         if value is None:
             raise InputError(
                 f"{quoted(cell)} is not a {'rank' if ranks else 'score'}; "
-                f"correct it, or give --blank {quoted(cell)} if it means 'not ranked'"
+                f"correct it, or give --blank {quoted(cell)} if it means 'not ranked', or --ignore-column"
             )
         if ranks and value > 10**6:
             raise InputError(f"{quoted(cell)} is too large for a rank; correct it, or give --layout scores")

@@ -1,5 +1,7 @@
 """The scores layout: each vote gives the alternatives numbers, and only their order counts."""
 
+from collections import Counter
+
 from exactk.errors import InputError
 from exactk.io import levels
 from exactk.io.faults import listed, quoted
@@ -51,15 +53,14 @@ def _alternatives(sheet: Sheet) -> list[Column]:
     used = [
         c for c in columns if not words.is_aside(c.heading) and (c.heading or c.index or not sheet.header)
     ]
-    stems = [words.question(column.heading)[0] for column in used]
-    asked = {stem for stem in stems if stem and stems.count(stem) > 1}
-    if any("?" in stem or len(stem.split()) > 2 for stem in asked) and len(set(stems)) > 1:
+    stems = Counter(words.question(column.heading)[0] for column in used)
+    asked = [stem for stem, times in stems.items() if times > 1]
+    if any("?" in stem or len(stem.split()) > 2 for stem in asked) and len(stems) > 1:
         raise InputError("the columns answer more than one question; choose the scores with --columns")
+    taken = set(used)
     for column in columns:
-        index = (
-            column is sheet.every_column[0] and column in used and column.counts_up and len(column.cells) > 2
-        )
-        amid = used and column not in used and used[0].index < column.index < used[-1].index
+        index = column.index == 0 and column in taken and column.counts_up and len(column.cells) > 2
+        amid = used and column not in taken and used[0].index < column.index < used[-1].index
         if index or amid:
             raise InputError(
                 f"{quoted(column.label)} may or may not be an alternative; "

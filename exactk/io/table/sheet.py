@@ -20,6 +20,7 @@ from exactk.io.votes import Votes
 from exactk.profile import MAX_ALTERNATIVES, name_key
 
 SAMPLE_ROWS = 1000
+MAX_COLUMNS = 50_000
 NO_VOTES = "there are no votes below the header; check that the file was saved in full"
 
 
@@ -36,7 +37,7 @@ class Sheet:
     columns: list[Column] = field(default_factory=list)  # those still in the running for votes
     count: Column | None = None
     every_column: list[Column] = field(default_factory=list)
-    ignored: list[Column] = field(default_factory=list)
+    ignored: set[Column] = field(default_factory=set)
 
     def __post_init__(self) -> None:
         self.options = self.votes.options
@@ -63,6 +64,11 @@ class Sheet:
         """Whether the user named the columns, so that none is to be guessed away."""
         return bool(self.options.columns) and not self.origin
 
+    def others(self, used: Iterable[Column]) -> list[Column]:
+        """The columns still in the running, less these."""
+        taken = set(used)
+        return [column for column in self.columns if column not in taken]
+
     def set_aside(self, what: str, labels: Iterable[str]) -> None:
         """Record "rows" or "columns" that hold no votes."""
         self.votes.facts.setdefault(f"{what}_set_aside", []).extend(labels)
@@ -75,13 +81,13 @@ class Sheet:
         """Split off the header, and lay out the columns under it."""
         self.header, self.sample = self.sample.rows[:rows], self.sample.cut(rows)
         self._drop_footer()
-        if not self.sample.rows:
+        repeatable = self._repeatable()
+        body = [row for row in self.sample.rows if row not in repeatable]
+        if not body:
             raise InputError(NO_VOTES)
-        self.every_column = self.columns_under(
-            self.header, [r for r in self.sample.rows if r not in self.header]
-        )
+        self.every_column = self.columns_under(self.header, body)
         self.columns = [column for column in self.every_column if column.heading or column.filled]
-        self.ignored = self.find(self.options.ignore_column, "--ignore-column")
+        self.ignored = set(self.find(self.options.ignore_column, "--ignore-column"))
         if self.options.count_column is not None:
             self.count = self.find([str(self.options.count_column)], "--count-column")[0]
         chosen = self.find(self.options.columns, "--columns") or self.columns
@@ -89,8 +95,18 @@ class Sheet:
             column for column in chosen if column not in self.ignored and column is not self.count
         ]
 
+    def _repeatable(self) -> list[list[str]]:
+        """Rows of the header that are no vote where they stand again, in exports pasted end to end."""
+        if self.options.header_rows is not None:
+            return [row for row in self.header if any(map(words.rank_heading, row[:50]))]
+        return [row for row in self.header if any(c.isalpha() for cell in row for c in cell)]
+
     def columns_under(self, header: Sequence[list[str]], rows: Sequence[list[str]]) -> list[Column]:
         width = max(map(len, [*header, *rows]))
+        if width > MAX_COLUMNS:
+            raise InputError(
+                f"a table may have {MAX_COLUMNS:,} columns; check the line ends, or put votes in rows"
+            )
         if width * len(rows) > 50 * sum(map(len, rows)) + 10**6:
             raise InputError("one row is far longer than the others; check the line ends and --separator")
         headings = [_padded(row, width) for i, row in enumerate(header) if not (i and is_rule(row))]
@@ -147,15 +163,15 @@ class Sheet:
         if not (words.says(words.SUMMARY, label) or (alone and note)):
             return False
         # Total or Mean may be an alternative; it then stands in other rows too.
-        return sum(label in other for other in self.sample.rows) <= 1 or alone
+        return sum(label in other for other in self.sample.rows) <= 1
 
     def blocks(self, width: int | None) -> Iterator[Block]:
         """All the rows below the header, each padded to ``width`` cells if that is given."""
-        size = 1 + BLOCK_CELLS // len(self.every_column)
+        size, repeatable = 1 + BLOCK_CELLS // len(self.every_column), self._repeatable()
         first = (self.sample.cut(i, i + size) for i in range(0, len(self.sample.rows), size))
         for block in chain(first, self._later_blocks()):
-            if any(heading in block.rows for heading in self.header):  # exports pasted one below another
-                block = block.where(lambda row: row not in self.header)
+            if any(row in block.rows for row in repeatable):
+                block = block.where(lambda row: row not in repeatable)
             if width and set(map(len, block.rows)) != {width}:
                 for i, row in enumerate(block.rows):
                     if is_filled(row[width:]):

@@ -66,7 +66,8 @@ IDENTIFIER = re.compile(
     r"#|no|nr|num|number|index|idx|row|row number|record|serial|unnamed \d+|cast vote record|cvr|timestamp"
 )
 LABEL = re.compile(
-    r"(.* )?(e ?mail( address)?|comments?|notes?|remarks?|feedback)|(first |last |full |user ?)?name|"
+    r"(.* )?(e ?mail( address)?|comments?|notes?|remarks?|feedback|reasons?)|"
+    r"(first |last |full |user ?)?name|"
     r"(start|end|recorded|completion|submission|submit|last modified|created|modified) ?(date|time|at)|"
     r"date|time|date ?time|submitted( at| on)?|duration( in seconds)?|"
     r"progress|finished|status|ip( ?address)?|"
@@ -78,7 +79,7 @@ _STAMP = re.compile(
     r"\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}([ t,].*)?|\d{1,2}:\d\d(:\d\d\S*)?( ?[ap]m)?|[^@\s]{1,64}@[^@\s]+\.\w+"
 )
 _RANK_HEADING = re.compile(
-    rf"(?:.*\W)?(?:{_RANK})[ #]*(\d{{1,5}})(?:\W\D*)?|(?:.*\W)?({_NTH}|\d{{1,5}}) ?(?:{_RANK})\b.*|"
+    rf"(?:.*\W)?(?:{_RANK})[ #]*(\d{{1,5}})(?:\W.*)?|(?:.*\W)?({_NTH}|\d{{1,5}}) ?(?:{_RANK})\b.*|"
     rf"({_NTH})|#(\d{{1,5}})"
 )
 _RANK_CELL = re.compile(
@@ -88,6 +89,7 @@ _RANK_CELL = re.compile(
 _STEM = re.compile(r"(.*\S)\s*\[(.+)\]|(.+?)(?:\s[-–]\s|:\s)(.+)", re.S)
 
 
+@lru_cache(maxsize=256)
 def plain(heading: str) -> str:
     """A heading in lower case, with spaces for its punctuation."""
     return " ".join(re.sub(r"[^\w#]|_", " ", name_key(heading[:300])).split())
@@ -113,13 +115,15 @@ def _ordinal(text: str) -> int:
 
 def rank_heading(heading: str) -> int | None:
     """The 2 of "Rank 2", "Mayor: 2nd choice" or "Second"."""
-    found = _RANK_HEADING.fullmatch(plain(heading))
+    found = _RANK_HEADING.fullmatch(plain(question(heading)[1])) or _RANK_HEADING.fullmatch(plain(heading))
     return _ordinal(next(filter(None, found.groups()))) if found else None
 
 
 def value(cell: str, mark: str | None) -> Decimal | None:
-    """The number in 2, 1,5, 87%, $3.50, 0.8 ± 0.1 or "2nd choice"."""
-    bare = re.sub(r"^[$€£]\s*|\s*([%$€£]|(±|\+/-).*)$", "", cell.strip()[:200])
+    """The number in 2, 1,5, 87%, $3.50, 0.8 ± 0.1, 0.8 (0.1), 0.8* or "2nd choice"."""
+    bare = re.sub(
+        r"^[$€£]\s*|\s*[%$€£]?\s*((±|\+/-).*|\([\d.,±% ]+\))?$", "", cell[:200].strip().strip("*†‡")
+    )
     if (number := numbers.number(bare, mark)) is not None:
         return number
     if re.fullmatch(r"(?i)[-+]?(inf|infinity|∞)", bare):

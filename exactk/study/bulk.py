@@ -6,6 +6,7 @@ rules' own kernels are called here on slices of arrays that hold all the electio
 
 from collections.abc import Callable
 from functools import cached_property, partial
+from itertools import repeat
 
 import numpy as np
 
@@ -127,27 +128,23 @@ def _locally_best(elections: Elections) -> Elections:
 
 
 def _exchange(elections: Elections, leasts: tuple[int, ...]) -> Counts:
+    """The arrays are those of the exchange rule's ``_Sweeper``, with one more axis."""
     ranked = _locally_best(elections)
-    relations, direct = ranked.matrices(np.int8), [0] * ranked.size
+    size, n = ranked.size, ranked.n
+    relations, direct = ranked.matrices(np.int8), [0] * size
     counts, sums = ranked.counts[: 0 if ranked.k == 2 else None], np.empty(0, np.int32)
-    width = -(-ranked.n // exchange.BANDS)
+    leads = np.full_like(ranked.delta, exchange.UNKNOWN_LEAD) if ranked.k > 2 else ranked.delta
+    firsts, width = np.zeros((size, n), np.int64), -(-n // exchange.BANDS)
     for least in leasts:
-        touches = np.zeros((ranked.size, ranked.n), np.int32)
-        each = zip(
-            ranked.delta,
-            ranked.tables,
-            ranked.levels,
-            relations,
-            ranked.matrices(np.int32),
-            touches,
-            strict=True,
-        )
-        for i, (delta, table, levels, relation, tested, touched) in enumerate(each):
-            votes, state, stamp = (delta, table, levels, counts), (relation, tested, touched, NEVER), 0
-            while added := exchange._sweep(votes, state, sums, least, width, stamp):
+        tested, touched = ranked.matrices(np.int32), np.zeros((size, n), np.int32)
+        votes = zip(ranked.delta, ranked.tables, ranked.levels, repeat(counts))
+        states = zip(relations, tested, touched, firsts, leads, repeat(NEVER))
+        for i, (election, state) in enumerate(zip(votes, states, strict=True)):
+            stamp = 0
+            while added := exchange._sweep(election, state, sums, least, width, stamp):
                 direct[i] += added
                 stamp += exchange.BANDS
-                if np.count_nonzero(relation) == ranked.n * (ranked.n - 1):
+                if np.count_nonzero(state[0]) == n * (n - 1):
                     break
     return _closed(relations, direct)
 

@@ -63,13 +63,14 @@ def solve(
         raise InputError(f"ties is {ties!r}; choose from {', '.join(TIES)}")
     if listing and ties == "skip":
         raise InputError("--all and --top need the ties settled; leave out --ties skip")
+    budget, workers = TIES["settle" if listing else ties], workers or cores()
     plan = Plan(
         chain=rules.resolve(prune, k, every_median=listing, demands=bool(tally.demands)),
         engine=engines.choose(engine, k),
-        workers=workers or cores(),
+        workers=workers,
         max_rounds=max_rounds,
         line_up_twins=engine == "auto" or k > 3 or listing,
-        budget=TIES["settle" if listing else ties],
+        budget=None if budget is None else replace(budget, workers=workers),
         priority=_priority(profile, tie_order),
         list_limit=limit + 1 if all_medians else 2,
         top=None if top is None else min(top, profile.alternatives),

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from exactk.block import Attempt
 from exactk.errors import InputError
-from exactk.model import cpsat, linear
+from exactk.model import cpsat, lp
 from exactk.search import dp
 
 
@@ -16,22 +16,23 @@ class Engine:
 
 
 def _auto(attempt: Attempt) -> None:
+    """The DP if the block has few prefixes, and else the LP."""
     if attempt.block.k > 3:
-        return dp.run(attempt)
+        dp.run(attempt)
+        return
     with attempt.stopwatch("build"):
-        model = linear.build(attempt.block, attempt.deadline, 600_000)
-    if model is None:
-        return None
-    attempt.count(model)
-    dp.improve(attempt, model, 100_000)
-    if not attempt.proved:
-        cpsat.improve(attempt, model, attempt.block.identity, 0)
+        model = lp.build(attempt.block, attempt.deadline)
+    if model is not None:
+        attempt.count(model)
+        dp.improve(attempt, model, dp.QUICK_PREFIXES)
+        if not attempt.proved:
+            lp.improve(attempt, model)
 
 
 ENGINES = {
     "auto": Engine(_auto, any_k=True),
     "cpsat": Engine(cpsat.run),
-    "lp": Engine(cpsat.run),
+    "lp": Engine(lp.run),
     "dp": Engine(dp.run, any_k=True),
 }
 

@@ -44,7 +44,7 @@ def run(attempt: Attempt) -> None:
         model = build(attempt.block, attempt.deadline)
     if model is not None:
         attempt.count(model)
-        improve(attempt, model, attempt.block.identity, 0)
+        improve(attempt, model, [])
     elif not attempt.deadline.check():
         logging.getLogger("exactk").warning(
             "a block of %d alternatives is too large for CP-SAT; use the rule and the engine auto",
@@ -54,33 +54,24 @@ def run(attempt: Attempt) -> None:
 
 def build(block: Block, deadline: Deadline) -> Model | None:
     """The model of a block, unless CP-SAT would need more than a few gigabytes for it."""
-    pairs = (block.relation.size - np.count_nonzero(block.relation) - block.size) // 2
-    if pairs > MOST_PAIRS or linear.open_triples(block, MOST_TRIPLES) > MOST_TRIPLES:
-        return None
-    return linear.build(block, deadline, MOST_TRIPLES)
+    model = linear.build(block, deadline, MOST_TRIPLES, MOST_PAIRS)
+    # For k=2 the triples have no indicators, but each still takes two clauses.
+    return None if model is None or linear.open_triples(block, MOST_TRIPLES) > MOST_TRIPLES else model
 
 
-def improve(
-    attempt: Attempt, model: Model, members: Array, offset: int, rows: list[Row] | None = None
-) -> None:
-    """Solve a model that holds a best order of the attempt's block.
-
-    The model's alternative i is the block's ``members[i]``, and its first order gains ``offset``.
-    """
+def improve(attempt: Attempt, model: Model, rows: list[Row]) -> None:
+    """Solve the model of the attempt's block, helped by rows that every ranking satisfies."""
     attempt.engines.add("cpsat")
     with attempt.stopwatch("build"):
-        program = _Program(model, attempt.deadline, rows or [])
+        program = _Program(model, attempt.deadline, rows)
         program.hint(model.block.identity)
     attempt.counters["constraints"] += program.constraints
 
     def found(order: Array) -> None:
-        attempt.offer(members[order], offset + model.gain(order))
-
-    def bounded(gain: int) -> None:
-        attempt.limit(offset + gain)
+        attempt.offer(order, model.gain(order))
 
     with attempt.stopwatch("search"):
-        if program.solve(found, bounded) == "INFEASIBLE":
+        if program.solve(found, attempt.limit) == "INFEASIBLE":
             raise ProofError("CP-SAT found no ranking, though it was given one")
     attempt.counters.update(program.counters)
 
@@ -127,8 +118,7 @@ class _Program:
         self.program.proto.objective.coeffs.extend((-gains[gains != 0]).tolist())
 
     def _text(self, rows: list[Row]) -> Iterator[str]:
-        model = self.model
-        columns = len(model.pairs) + model.top_gains.size
+        model, columns = self.model, self.model.columns
         for start in range(0, columns, 10 * _CHUNK):
             yield "variables{domain:[0,1]}" * min(10 * _CHUNK, columns - start)
         two, three = model.transitivity()

@@ -6,6 +6,7 @@ A literal is a column's index, or ``~index`` for one minus that column.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -30,6 +31,35 @@ class Model:
     def first_gain(self) -> int:
         """The objective at the block's first order, where every y is 1 and a's gain as a top is 0."""
         return int(self.pair_gains.sum())
+
+    @property
+    def columns(self) -> int:
+        """The variables come first, then three indicators for each triple."""
+        return len(self.pairs) + self.top_gains.size
+
+    @cached_property
+    def members(self) -> Array:
+        """One row (a, b, c) for each triple."""
+        return np.column_stack((self.pairs[self.triples[:, 0]], self.pairs[self.triples[:, 1], 1]))
+
+    @cached_property
+    def lookup(self) -> tuple[Array, Array, Array, Array, int]:
+        """For kernels: relation, literal, corner, slots, and the first indicator's column.
+
+        The triple a < b < c is number ``slots[corner[literal[a, b]] + c]``.
+        """
+        ab, c = self.triples[:, 0], self.members[:, 2]
+        ends = self.pairs[:, 1] + 1
+        np.maximum.at(ends, ab, c + 1)
+        corner = np.cumsum(ends - self.pairs[:, 1] - 1) - ends
+        slots = np.zeros(int((ends - self.pairs[:, 1] - 1).sum()), np.int32)
+        slots[corner[ab] + c] = np.arange(len(c))
+        return self.block.relation, self.literal, corner, slots, len(self.pairs)
+
+    def triple_numbers(self, members: Array) -> Array:
+        """The numbers of these triples, each given as a < b < c."""
+        _, literal, corner, slots, _ = self.lookup
+        return slots[corner[literal[members[:, 0], members[:, 1]]] + members[:, 2]]
 
     def point(self, order: Array) -> tuple[Array, Array]:
         """The values of y at an order, and which of the three is each triple's top."""
@@ -68,8 +98,10 @@ def open_triples(block: Block, most: int) -> int:
     return _count_triples(block.relation, most)
 
 
-def build(block: Block, deadline: Deadline, most_triples: int) -> Model | None:
-    """The model, or None if it would need more indicator triples than that, or time runs out."""
+def build(block: Block, deadline: Deadline, most_triples: int, most_pairs: int) -> Model | None:
+    """The model, or None if it would have more indicator triples or variables than that, or time runs out."""
+    if (block.relation.size - np.count_nonzero(block.relation) - block.size) // 2 > most_pairs:
+        return None
     count = open_triples(block, most_triples) if block.k > 2 else 0
     if count > most_triples or deadline.check():
         return None

@@ -17,6 +17,7 @@ from exactk.tally import submatrix
 from exactk.threads import Crew
 
 BANDS = 48
+UNKNOWN_LEAD = -(2**58)
 WEIGHTS = ((1, 1), (1, 3), (3, 1), (0, 1), (1, 0))
 # Below this many open pairs times alternatives, a round is over before threads have paid for themselves.
 THREADED_WORK = 500_000
@@ -72,6 +73,8 @@ class _Sweeper:
         # A pair is tested again only if an alternative that matters to it was touched since.
         self.tested = np.zeros((n, n), np.int32)
         self.touched = np.zeros(n, np.int32)
+        # Floors that spare work and never change a result, so threads may overwrite each other's.
+        self.leads = np.full((n, n), UNKNOWN_LEAD) if tally.k > 2 else tally.penalised_delta
         self.stamp = 0
         self.least = 1
 
@@ -82,7 +85,7 @@ class _Sweeper:
     def round(self, relation: Array) -> int:
         n = len(relation)
         width = -(-n // BANDS)
-        state = (relation, self.tested, self.touched, self.stop)
+        state = (relation, self.tested, self.touched, (relation >= 0).argmax(axis=1), self.leads, self.stop)
         heavy = (relation.size - np.count_nonzero(relation)) // 2 * n >= THREADED_WORK
         if not heavy or self.crew.size == 1:
             direct = _sweep(self.votes, state, self.sums, self.least, width, self.stamp)
@@ -118,92 +121,113 @@ def _test_band(
     parts: int,
 ) -> None:
     """Test the open pairs of a band, and mark those that pass with -1 in ``tested``."""
-    relation, tested, _, stop = state
+    relation, tested, _, _, _, stop = state
     n = len(relation)
-    spare = np.empty((3, n), votes[1].dtype)
-    role, movable, bounds = np.empty(n, np.int8), np.empty((n, 2), np.int64), np.empty(5, np.int64)
+    rows, roles = np.empty((3, n), votes[1].dtype), np.empty(n, np.int8)
+    scratch = (rows, roles, np.empty(n, np.int64), np.empty(n, np.int64), np.empty(5, np.int64))
     for x in range(part, n, parts):
         for y in range(x + max(1, widest - width + 1), min(n, x + widest + 1)):
             if relation[x, y] == 0 and not stop[0]:
-                passed = _passes(votes, state, x, y, least, sums, spare, role, movable, bounds)
+                passed = _passes(votes, state, x, y, least, sums, scratch)
                 tested[x, y] = -1 if passed else stamp
 
 
 @lean
 def _absorb_band(state: tuple, widest: int, width: int, stamp: int) -> int:
-    relation, tested, touched, stop = state
+    relation, tested, touched, firsts, _, stop = state
     direct = 0
     for gap in range(widest, max(0, widest - width), -1):
         for x in range(len(relation) - gap):
             if tested[x, x + gap] < 0 and relation[x, x + gap] == 0 and not stop[0]:
                 direct += 1
                 add_pair(relation, x, x + gap, touched, stamp)
+    for a in range(len(relation)):
+        while relation[a, firsts[a]] < 0:
+            firsts[a] += 1
     return direct
 
 
 @lean
-def _passes(
-    votes: tuple,
-    state: tuple,
-    x: int,
-    y: int,
-    least: int,
-    sums: Array,
-    spare: Array,
-    role: Array,
-    movable: Array,
-    bounds: Array,
-) -> bool:
+def _passes(votes: tuple, state: tuple, x: int, y: int, least: int, sums: Array, scratch: tuple) -> bool:
     """Whether B > 0 for some weights, or B ≥ ``least`` for (1, 1).
 
     B starts with every z outside the stretch from y to x. Each z then takes off what it would save by
-    standing inside, so B only falls and a failure shows early.
+    standing inside, so B only falls and a failure shows early. For most z, two entries of ``leads``
+    already show that it would save nothing. The rest cost a pass over two rows of Q.
     """
     delta, table, levels, counts = votes
-    relation, tested, touched, stop = state
-    n, after_x, after_y = len(relation), relation[x], relation[y]
-    start = 0
-    while after_y[start] < 0:
-        start += 1
+    relation, tested, touched, firsts, leads, stop = state
+    spare, role, movable, outside, bounds = scratch
+    start, after_x, after_y = firsts[y], relation[x], relation[y]
     # role[t] is -1 outside Y, 1 where x≺t, and 0 for the rest, which may stand between y and x.
+    roles, rest_x, rest_y = role[start:], after_x[start:], after_y[start:]
+    for t in range(roles.size):
+        roles[t] = -1 if rest_y[t] < 0 else max(rest_x[t], 0)
+    role[x] = role[y] = -1
     count, newest = 0, max(touched[x], touched[y])
-    for t in range(start, n):
-        role[t] = -1 if after_y[t] < 0 or t == x or t == y else max(after_x[t], 0)
+    for t in range(start, len(relation)):
         if role[t] == 0:
-            movable[count, 0] = t
-            count += 1
-            newest = max(newest, touched[t])
+            movable[count], count, newest = t, count + 1, max(newest, touched[t])
     if newest < tested[x, y]:
         return False
-    q_xy, roles = q_row(table, levels, counts, x, y, start, spare[0]), role[start:]
+    q_xy = q_row(table, levels, counts, x, y, start, spare[0])
     base, rest = delta[x, y], q_xy[start:]
     for t in range(rest.size):
         base += rest[t] if roles[t] > 0 else 0
     for i in range(count):
-        z = movable[i, 0]
-        movable[i, 1] = q_xy[z] if after_y[z] > 0 else 0 if after_x[z] < 0 else min(0, q_xy[z])
-        base += movable[i, 1]
+        z = movable[i]
+        outside[z] = q_xy[z] if after_y[z] > 0 else 0 if after_x[z] < 0 else min(0, q_xy[z])
+        base += outside[z]
     if base < least:
         return False
     for w in range(5):
         bounds[w] = (WEIGHTS[w][0] + WEIGHTS[w][1]) * base
-    for i in range(count):
-        z, outside = movable[i, 0], movable[i, 1]
-        first, second, inner = delta[z, y], delta[x, z] + q_xy[z], (0, 0, 0, 0, 0)
-        if counts.size:
-            q_zy = q_row(table, levels, counts, z, y, start, spare[1])
-            q_xz = q_row(table, levels, counts, x, z, start, spare[2])
-            first += q_zy[x]
-            inner = _inner_sums(q_zy[start:], q_xz[start:], roles, relation[z, start:], sums)
-        alive = False
-        for w in range(5):
-            p, q = WEIGHTS[w]
-            if bounds[w] >= 0:
-                bounds[w] += min(0, p * first + q * second + inner[w] - (p + q) * outside)
-                alive |= bounds[w] >= (least if w == 0 else 1)
-        if not alive or stop[0]:
-            return False
+    # The first pass settles (1, 1), and leaves to a second the z that matter only to the other weights.
+    for weights in (1, 5):
+        left = 0
+        for i in range(count):
+            z = movable[i]
+            first, second = leads[z, y] - outside[z], leads[x, z] + q_xy[z] - outside[z]
+            saves = False
+            for w in range(weights):
+                saves |= bounds[w] >= 0 and WEIGHTS[w][0] * first + WEIGHTS[w][1] * second < 0
+            if not saves:
+                movable[left], left = z, left + 1
+                continue
+            first, second = delta[z, y] - outside[z], delta[x, z] + q_xy[z] - outside[z]
+            inner = (0, 0, 0, 0, 0)
+            if counts.size:
+                q_zy = q_row(table, levels, counts, z, y, start, spare[1])
+                q_xz = q_row(table, levels, counts, x, z, min(start, firsts[z]), spare[2])
+                leads[z, y] = delta[z, y] + _lead(q_zy, relation[z], after_y, start, sums)
+                leads[x, z] = delta[x, z] + _lead(q_xz, after_x, relation[z], firsts[z], sums)
+                first += q_zy[x]
+                inner = _inner_sums(q_zy[start:], q_xz[start:], roles, relation[z, start:], sums)
+            alive = False
+            for w in range(5):
+                if bounds[w] >= 0:
+                    bounds[w] += min(0, WEIGHTS[w][0] * first + WEIGHTS[w][1] * second + inner[w])
+                    alive |= bounds[w] >= (least if w == 0 else 1)
+            if not alive or stop[0]:
+                return False
+        if bounds[0] >= least:
+            break
+        count = left
     return True
+
+
+@inline
+def _lead(q_ab: Array, after_a: Array, after_b: Array, start: int, sums: Array) -> int:
+    """The least that Σ_t Q_abt can be over the t that follow a, where b does not follow a by a known pair.
+
+    It stays a valid floor as the order grows, and the leads of (z, y) and (x, z) add up to a floor of in_Z.
+    """
+    word, q, from_a, from_b = sums.dtype.type, q_ab[start:], after_a[start:], after_b[start:]
+    total, huge = word(0), word(np.iinfo(sums.dtype).max)
+    for t in range(q.size):
+        value = word(word(q[t]) & word(-(from_b[t] >= 0)))
+        total = word(total + min(value, huge if from_a[t] > 0 else word(0)))
+    return np.int64(total)
 
 
 @inline

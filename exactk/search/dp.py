@@ -2,7 +2,7 @@
 
 The best order of what remains does not depend on the order of what is placed, so a prefix is a set,
 kept as words of bits. For k ≤ 3 the worth of a step comes from the linear model. For a larger k it
-is minus its cost in the votes, and a prefix that already costs more than the first order is dropped.
+is minus its cost in the votes, and a prefix that already costs more than a known order is dropped.
 """
 
 from collections.abc import Sequence
@@ -16,9 +16,11 @@ from exactk.clock import Deadline
 from exactk.kernel import Array, inline, kernel, lean, popcount
 from exactk.model import linear
 from exactk.model.linear import Model
+from exactk.search import local
 
 MOST_PREFIXES = 2**25  # for a block of one word: all of them at 25 alternatives, in 1.3 GB
-MOST_TRIPLES = 2_000_000
+QUICK_PREFIXES = 8_000  # so many take about as long as the LP does on a small block
+MOST_TRIPLES, MOST_PAIRS = 2_000_000, 200_000
 # For k ≥ 4: a block of more than this many is tried only as far as LONG_SHOT steps times distinct votes.
 SURE_SIZE = 25
 LONG_SHOT = 4 * 10**9
@@ -30,16 +32,18 @@ def run(attempt: Attempt) -> None:
     block, model = attempt.block, None
     if block.k <= 3:
         with attempt.stopwatch("build"):
-            model = linear.build(block, attempt.deadline, MOST_TRIPLES)
+            model = linear.build(block, attempt.deadline, MOST_TRIPLES, MOST_PAIRS)
         if model is None:
             return
         attempt.count(model)
+    else:
+        local.persevere(attempt)
     improve(attempt, model, MOST_PREFIXES)
 
 
 def improve(attempt: Attempt, model: Model | None, most_prefixes: int) -> None:
     with attempt.stopwatch("search"):
-        lattice = explore(attempt.block, model, most_prefixes, attempt.deadline)
+        lattice = explore(attempt.block, model, most_prefixes, attempt.deadline, attempt.gain)
         if lattice is None:
             return
         attempt.counters["prefixes"] += len(lattice.values)
@@ -90,8 +94,10 @@ class Lattice:
         return steps, places
 
 
-def explore(block: Block, model: Model | None, most_prefixes: int, deadline: Deadline) -> Lattice | None:
-    """Search up to so many prefixes. None if it is plain beforehand that they will not do."""
+def explore(
+    block: Block, model: Model | None, most_prefixes: int, deadline: Deadline, known_gain: int = 0
+) -> Lattice | None:
+    """Search up to so many prefixes, given that some order gains ``known_gain``. None if it is plain beforehand that they will not do."""
     words, votes = -(-block.size // 64), len(block.tally.counts)
     most = min(most_prefixes, MOST_PREFIXES // words)
     if model is None:
@@ -104,7 +110,7 @@ def explore(block: Block, model: Model | None, most_prefixes: int, deadline: Dea
     rules = (_bits(block.relation < 0), _bits(block.relation > 0), *_model_gains(model), *_vote_gains(block))
     prefixes, values = np.zeros((1, words), np.uint64), np.zeros(1, np.int64)
     first = _value_of_first(rules)
-    floor = first if model is None else -(2**63)
+    floor = first + known_gain if model is None else -(2**63)
     done, found, slots = 0, 1, np.empty(0, np.int32)
     while done < found <= most and not deadline.check():
         room = min(8 * len(values) + 1024, most + 1) + block.size
@@ -112,7 +118,7 @@ def explore(block: Block, model: Model | None, most_prefixes: int, deadline: Dea
         slots = np.full(1 << (3 * room // 2).bit_length(), -1, np.int32)
         done, found = _expand(rules, prefixes, values, slots, done, found, floor, deadline.flag)
     # Values only fall along a path for k ≥ 4, so the best prefix not yet expanded bounds them all.
-    bound = max(first, int(values[min(done, found - 1) : found].max())) - first
+    bound = max(first + known_gain, int(values[min(done, found - 1) : found].max())) - first
     return Lattice(rules, prefixes[:found], values[:found], slots, done == found, bound)
 
 
@@ -142,7 +148,7 @@ def _model_gains(model: Model | None) -> tuple[Array, ...]:
     corners = np.concatenate(([0], np.cumsum(degrees**2 * bool(len(model.triples)))))
     squares = np.zeros(corners[-1], np.int64)
     rank = np.cumsum(is_open, axis=1, dtype=np.int32) - 1
-    (a, b), c = model.pairs[model.triples[:, 0]].T, model.pairs[model.triples[:, 1], 1]
+    a, b, c = model.members.T
     for top, (first, second), gains in (
         (b, (a, c), model.top_gains[:, 1]),
         (c, (a, b), model.top_gains[:, 2]),

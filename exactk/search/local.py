@@ -32,7 +32,9 @@ def persevere(attempt: Attempt) -> None:
     """With no proof in reach, improve the order until kicks stop paying or time is up."""
     block, seed, idle = attempt.block, 0, 0
     while idle < IDLE_BATCHES and not attempt.deadline.check():
-        order, gain = improve(block, attempt.order, attempt.deadline, BATCH_KICKS, seed)
+        order, gain = improve(
+            block, attempt.order, attempt.deadline, min(BATCH_KICKS, block.size**2 // 8), seed
+        )
         attempt.offer(order, attempt.gain + gain)
         seed, idle = seed + 1, 0 if gain else idle + 1
 

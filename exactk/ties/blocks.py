@@ -2,15 +2,14 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Protocol
 
 import numpy as np
 
-from exactk.block import Block
+from exactk.block import Attempt, Block
 from exactk.clock import Deadline
 from exactk.errors import ProofError
 from exactk.kernel import Array
-from exactk.model import cpsat, linear
+from exactk.model import cpsat, lp
 from exactk.search import dp
 
 
@@ -25,123 +24,114 @@ class Budget:
     prefixes: int
     lp_work: float
     cpsat: bool
+    workers: int = 1
 
 
-AUTO = Budget(prefixes=2**20, lp_work=4e8, cpsat=False)
+AUTO = Budget(prefixes=2**20, lp_work=2e9, cpsat=False)
 UNLIMITED = Budget(prefixes=2**22, lp_work=float("inf"), cpsat=True)
 
 
-class BlockMedians(Protocol):
-    @property
-    def members(self) -> list[int]: ...
+def medians_of(
+    block: Block, budget: Budget, deadline: Deadline, narrowed: bool = False
+) -> Iterator["BlockMedians"]:
+    """The medians of the block, or of the smaller blocks into which the LP's bound divides it."""
+    medians = BlockMedians(block, budget, deadline)
+    if (
+        block.size == 1
+        or block.k > 3
+        or medians.explore(dp.QUICK_PREFIXES)
+        or narrowed
+        or medians.model is None
+    ):
+        yield medians
+        return
+    for part in lp.narrow(Attempt(block, deadline, budget.workers), medians.model, budget.lp_work).split():
+        yield from medians_of(part, budget, deadline, narrowed=True)
+
+
+class BlockMedians:
+    """Answers questions from the DP's lattice, which holds every best order.
+
+    Where that is large, a question is first tried by a move that loses nothing, which is enough for
+    alternatives that the votes treat alike. Where it is out of reach, CP-SAT answers.
+    """
+
+    def __init__(self, block: Block, budget: Budget, deadline: Deadline) -> None:
+        self.block, self.budget, self.deadline = block, budget, deadline
+        self.members: list[int] = block.members.tolist()
+        self.model = lp.build(block, deadline) if block.size > 1 and block.k <= 3 else None
+        self._local = {a: i for i, a in enumerate(self.members)}
+        self._lattice: dp.Lattice | None = None
+        self._explored = 0
+        # For each set that starts some best order, a best order of the rest.
+        self._rests: dict[frozenset[int], Array] = {frozenset(): block.identity}
+
+    def explore(self, prefixes: int) -> bool:
+        """Build the lattice if it has at most so many prefixes, and say whether it is there."""
+        if (
+            self._lattice is None
+            and prefixes > self._explored
+            and (self.model is not None or self.block.k > 3)
+        ):
+            self._explored = prefixes
+            lattice = dp.explore(self.block, self.model, prefixes, self.deadline)
+            if lattice is not None and lattice.complete:
+                if lattice.bound:
+                    raise ProofError("the search for ties found a ranking better than a proved median")
+                self._lattice = lattice
+        return self._lattice is not None
 
     def candidates(self, prefix: list[int]) -> list[int]:
         """All who might follow this start of a best order."""
-
-    def follows(self, prefix: list[int], a: int) -> bool:
-        """Whether a candidate does."""
-
-    def can_stand(self, a: int, places: range) -> bool:
-        """Whether some best order has a in these places, which are the block's first or its last."""
-
-
-def medians_of(
-    block: Block, budget: Budget, deadline: Deadline, narrow: bool = True
-) -> Iterator[BlockMedians]:
-    """The medians of the block, or of the smaller blocks into which it turns out to fall."""
-    if block.size == 1:
-        yield _Alone(block.members.tolist())
-        return
-    model = linear.build(block, deadline, dp.MOST_TRIPLES) if block.k <= 3 else None
-    if block.k > 3 or model is not None:
-        most = dp.MOST_PREFIXES if block.k > 3 and budget.cpsat else budget.prefixes
-        lattice = dp.explore(block, model, most, deadline)
-        if lattice is not None and lattice.complete:
-            if lattice.bound:
-                raise ProofError("the search for ties found a ranking better than a proved median")
-            yield _FromLattice(block, lattice)
-            return
-    yield _ByQueries(block, budget, deadline)
-
-
-@dataclass(eq=False)
-class _Alone:
-    members: list[int]
-
-    def candidates(self, prefix: list[int]) -> list[int]:
-        return self.members
-
-    def follows(self, prefix: list[int], a: int) -> bool:
-        return True
-
-    def can_stand(self, a: int, places: range) -> bool:
-        return True
-
-
-class _Numbered:
-    def __init__(self, block: Block) -> None:
-        self.block = block
-        self.members: list[int] = block.members.tolist()
-        self.local = {a: i for i, a in enumerate(self.members)}
-
-
-class _FromLattice(_Numbered):
-    def __init__(self, block: Block, lattice: dp.Lattice) -> None:
-        super().__init__(block)
-        self.lattice = lattice
-
-    def candidates(self, prefix: list[int]) -> list[int]:
-        return [self.members[i] for i in self.lattice.next_in_medians([self.local[a] for a in prefix])]
-
-    def follows(self, prefix: list[int], a: int) -> bool:
-        return True
-
-    def can_stand(self, a: int, places: range) -> bool:
-        first, last = self.lattice.places(self.local[a])
-        return first in places or last in places
-
-
-class _ByQueries(_Numbered):
-    """For a block with too many prefixes: answer each question by a move that loses nothing, or by CP-SAT."""
-
-    def __init__(self, block: Block, budget: Budget, deadline: Deadline) -> None:
-        super().__init__(block)
-        self.may_solve, self.deadline = budget.cpsat and block.k <= 3, deadline
-        # For each set that starts some best order, a best order of the rest.
-        self.rests: dict[frozenset[int], Array] = {frozenset(): block.identity}
-
-    def candidates(self, prefix: list[int]) -> list[int]:
-        rest = self.rests[frozenset(prefix)]
+        if self.block.size == 1:
+            return self.members
+        if self._lattice is not None:
+            return [self.members[i] for i in self._lattice.next_in_medians([self._local[a] for a in prefix])]
+        rest = self._rests[frozenset(prefix)]
         free = ~(self.block.relation[np.ix_(rest, rest)] < 0).any(axis=1)
         return self.block.members[rest[free]].tolist()
 
     def follows(self, prefix: list[int], a: int) -> bool:
-        longer = frozenset([*prefix, a])
-        order = self._with_place(self.rests[frozenset(prefix)], self.local[a], range(1))
-        if order is not None:
-            self.rests[longer] = order[1:]
-        return order is not None
+        """Whether a candidate does follow it in some best order."""
+        if self._lattice is None:
+            found = self._with_place(self._rests[frozenset(prefix)], self._local[a], range(1))
+            if found is not None:
+                self._rests[frozenset([*prefix, a])] = found[1:]
+            if self._lattice is None:
+                return found is not None
+        return a in self.candidates(prefix)
 
     def can_stand(self, a: int, places: range) -> bool:
-        return self._with_place(self.block.identity, self.local[a], places) is not None
+        """Whether some best order has a in these places, which are the block's first or its last."""
+        if self._lattice is None:
+            found = self._with_place(self.block.identity, self._local[a], places)
+            if self._lattice is None:
+                return found is not None
+        return any(place in places for place in self._lattice.places(self._local[a]))
 
     def _with_place(self, rest: Array, a: int, places: range) -> Array | None:
-        """An order as good as ``rest`` with a in one of these places, if there is one."""
+        """An order as good as ``rest`` with a in one of these places. None if there is none, or if the
+        question led to the lattice being built."""
         here = rest.tolist().index(a)
         if here in places:
             return rest
         if self.deadline.check():
             raise Unsettled
         block = self.block.rearranged(rest)
-        before = block.relation[here]
-        if (before < 0).sum() > places[-1] or block.size - 1 - (before > 0).sum() < places[0]:
+        known = block.relation[here]
+        if (known < 0).sum() > places[-1] or block.size - 1 - (known > 0).sum() < places[0]:
             return None
         there = places[0] if here < places[0] else places[-1]
-        moved = np.insert(np.delete(block.identity, here), there, here)
-        allowed = not before[min(here, there) : max(here, there) + 1].any()
-        if allowed and block.gain(moved) == block.gain(block.identity):
-            return rest[moved]
-        model = cpsat.build(block, self.deadline) if self.may_solve else None
+        moved, swapped = np.insert(np.delete(block.identity, here), there, here), block.identity
+        swapped[[here, there]] = there, here
+        for order in (moved, swapped):
+            allowed = not np.triu(block.relation[np.ix_(order, order)] < 0).any()
+            if allowed and block.gain(order) == block.gain(block.identity):
+                return rest[order]
+        # With no CP-SAT to fall back on for k ≥ 4, an unlimited budget goes as far as the DP can.
+        if self.explore(dp.MOST_PREFIXES if self.budget.cpsat and block.k > 3 else self.budget.prefixes):
+            return None
+        model = cpsat.build(block, self.deadline) if self.budget.cpsat and block.k <= 3 else None
         answer = model is None or cpsat.equal_with_place(model, here, places, self.deadline)
         if answer is True:
             raise Unsettled

@@ -110,6 +110,10 @@ READ = {
         "Respondent ID,Rank them,, // ,A,B,C // 901,1,2,3 // 902,3,1,2 // 903,1,3,2",
         THREE,
     ),
+    "a column added to a survey export": (
+        'A,B,C,Note // "{""I"":1}","{""I"":2}","{""I"":3}",x // 1,2,3,x // 3,1,2,x // 1,3,2,x',
+        THREE,
+    ),
     "a rating beside the question": ("Happy?,Q [A],Q [B],Q [C] // 2,1,2,3 // 1,3,1,2 // 3,1,3,2", THREE),
     "details above a grid": (
         "Exported,2026-01-02 // Voters,3 //  // A,B,C // 1,2,3 // 3,1,2 // 1,3,2",

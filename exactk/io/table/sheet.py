@@ -256,7 +256,9 @@ def first_text(row: Sequence[str]) -> str:
 def is_rule(row: Sequence[str]) -> bool:
     """Whether a row under the headings only holds Qualtrics' import ids, dashes or (units)."""
     cells = [cell.strip() for cell in row if cell.strip()]
-    return all(re.fullmatch(r'\{".*|:?-+:?|\(\D*\)|\[\D*\]', cell) for cell in cells)
+    if sum(cell.startswith('{"') for cell in cells) > len(cells) / 2:
+        return True
+    return all(re.fullmatch(r":?-+:?|\(\D*\)|\[\D*\]", cell) for cell in cells)
 
 
 def _padded(row: list[str], width: int) -> list[str]:

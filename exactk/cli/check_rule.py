@@ -5,7 +5,8 @@ from typing import Any
 
 import click
 
-from exactk.cli import options, sampling
+from exactk.cli import options
+from exactk.cli.bar import progress_bar
 from exactk.cli.terminal import say, say_json, say_table
 from exactk.study.majority_check import MOST_ALTERNATIVES, check_rule, parse_threshold, programmes
 from exactk.text import counted
@@ -31,7 +32,7 @@ def command(threshold: str, alternatives: int, k: int, as_json: bool) -> None:
     just those that beat it.
     """
     share = parse_threshold(threshold)
-    with sampling.progress_bar("linear programmes", programmes(alternatives)) as advance:
+    with progress_bar("linear programmes", programmes(alternatives)) as advance:
         record = check_rule(share, alternatives, k, advance)
     if as_json:
         say_json(record)

@@ -6,6 +6,7 @@ from functools import partial
 import click
 
 from exactk.cli import options, sampling
+from exactk.cli.bar import progress_bar
 from exactk.cli.terminal import say
 from exactk.errors import InputError
 from exactk.io.output import replace_file
@@ -46,7 +47,7 @@ def command(
         os.makedirs(out, exist_ok=True)
         cut = f"-top{model.truncation}" if model.keep else ""
         stem = f"{str(model).replace(':', '-')}{cut}-n{alternatives}-m{votes}-seed{seed}"
-        with sampling.progress_bar("elections", count or 1) as advance:
+        with progress_bar("elections", count or 1) as advance:
             for number in range(1, (count or 1) + 1):
                 name = f"{stem}-{number:04}.{kind}"
                 replace_file(os.path.join(out, name), text(number, name, kind).encode())

@@ -6,8 +6,9 @@ from typing import Any
 import click
 
 from exactk.cli import options, prune_text
+from exactk.cli.bar import progress_bar
 from exactk.cli.reading import reading_options
-from exactk.cli.terminal import say_json
+from exactk.cli.terminal import complain, say_json
 from exactk.errors import InputError, NotApplicable
 from exactk.io import read
 from exactk.prune.job import Job
@@ -17,6 +18,10 @@ from exactk.study.explanation import explain
 from exactk.study.figures import check_output
 from exactk.study.pruning import Pruning, check_request, make_job, rules_for, run_watched
 from exactk.study.runlog import append_records
+
+# The time of these grows with n⁴, from seconds at 250 alternatives to hours.
+QUARTIC = ("3mot", "iterated-3mot", "3mote")
+MOST_FOR_QUARTIC = 400
 
 
 @click.command("prune")
@@ -64,30 +69,54 @@ def command(
         pair = [profile.index(name) for name in asked or ()]
         if len(set(pair)) == 1:
             raise InputError("--explain names the same alternative twice; give two different ones")
-        prunings, skipped = _run_all(make_job(profile, **settings), rules)
+        survey = _Survey(make_job(profile, **settings), rules)
+    prunings = survey.prunings
     records = [pruning.to_dict(file, pairs) for pruning in prunings]
     if log:
         append_records(log, records)
-    if pair:
+    if pair and not survey.interrupted:
         records = [r | {"explanation": explain(p, *pair)} for r, p in zip(records, prunings, strict=True)]
     if plot and ending == ".dot":
         pair_plot.write_hasse(plot, pair_plot.strongest(prunings))
     elif plot:
         pair_plot.plot_pairs(plot, prunings)
     if as_json:
-        say_json({"format": FORMAT, "results": records, "not_applicable": skipped})
+        say_json({"format": FORMAT, "results": records, "not_applicable": survey.reasons})
     else:
-        prune_text.show(profile, records, skipped, prunings.index(pair_plot.strongest(prunings)))
+        prune_text.show(profile, records, survey.reasons, prunings.index(pair_plot.strongest(prunings)))
+    if survey.interrupted:
+        raise KeyboardInterrupt
 
 
-def _run_all(job: Job, named: Sequence[str]) -> tuple[list[Pruning], dict[str, str]]:
-    """A rule that does not apply is an error if the user named it, and otherwise a note."""
-    prunings, skipped = [], {}
-    for rule in named or rules_for(job.tally.k):
-        try:
-            prunings.append(run_watched(rule, job))
-        except NotApplicable as reason:
-            if named:
-                raise
-            skipped[rule] = str(reason).partition(";")[0]
-    return prunings, skipped
+class _Survey:
+    """Runs the rules. One that does not apply is an error if the user named it, and otherwise a note."""
+
+    def __init__(self, job: Job, named: Sequence[str]) -> None:
+        self.prunings: list[Pruning] = []
+        self.reasons: dict[str, str] = {}
+        self.interrupted = False
+        rules = named or _affordable_rules(job)
+        with progress_bar("rules", len(rules)) as advance:
+            for rule in rules:
+                try:
+                    self.prunings.append(run_watched(rule, job))
+                except NotApplicable as reason:
+                    if named:
+                        raise
+                    self.reasons[rule] = str(reason).partition(";")[0]
+                except KeyboardInterrupt:
+                    if not self.prunings:
+                        raise
+                    self.interrupted = True
+                    break
+                advance(1)
+
+
+def _affordable_rules(job: Job) -> list[str]:
+    rules = rules_for(job.tally.k)
+    if job.tally.k == 2 or job.tally.n <= MOST_FOR_QUARTIC:
+        return rules
+    complain(
+        f"left out, as slow above {MOST_FOR_QUARTIC} alternatives: {', '.join(QUARTIC)}; name one with --rule"
+    )
+    return [rule for rule in rules if rule not in QUARTIC]

@@ -1,9 +1,6 @@
-"""What the commands that draw or enumerate elections share: options, and a progress bar."""
+"""The options of the commands that draw random elections."""
 
 import re
-import sys
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 
 import click
 
@@ -32,17 +29,3 @@ truncate = click.option(
     callback=lambda context, parameter, text: None if text is None else span(text, 1, MAX_ALTERNATIVES),
     help="Each vote keeps only its first N places, or a random number of them.",
 )
-
-
-@contextmanager
-def progress_bar(label: str, total: int) -> Iterator[Callable[[int], None]]:
-    """A callback that moves a bar on by so many steps. It is drawn only if standard error is a terminal."""
-    if not sys.stderr.isatty():
-        yield lambda steps: None
-        return
-    from rich.console import Console
-    from rich.progress import Progress
-
-    with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
-        task = bar.add_task(label, total=total)
-        yield lambda steps: bar.advance(task, steps)

@@ -6,6 +6,7 @@ from itertools import product
 import click
 
 from exactk.cli import options, sampling
+from exactk.cli.bar import progress_bar
 from exactk.cli.terminal import complain, say, say_json, say_table
 from exactk.errors import InputError
 from exactk.profile import MAX_ALTERNATIVES, MAX_CELLS
@@ -99,7 +100,7 @@ def command(
     for reason in reasons:
         complain(f"left out: {reason}")
     cells = [Cell(*cell) for cell in product(parsed, alternatives, votes)]
-    with sampling.progress_bar("elections", samples * len(cells)) as advance:
+    with progress_bar("elections", samples * len(cells)) as advance:
         results = simulate(Study(cells, rules, samples, seed, k, unranked), jobs, scheduler, advance)
     if as_json:
         say_json({"format": FORMAT, "results": results})

@@ -5,7 +5,7 @@ from xml.etree import ElementTree
 
 import pytest
 
-from exactk import Profile
+from exactk import Profile, prune
 from exactk.io import write_preflib
 
 GILBERT, PARTIES = "instances/gilbert.soc", "instances/four-parties.soc"
@@ -57,6 +57,26 @@ def test_a_rule_that_does_not_apply_is_a_note_unless_it_was_named(run):
     assert "3at is not proved for votes with a tie" in run("prune", "-", stdin=TIED).stdout
     named = run("prune", "-", "--rule", "3at", stdin=TIED)
     assert (named.exit_code, named.stdout) == (2, "")
+
+
+def test_the_slow_rules_run_on_many_alternatives_only_when_named(run, monkeypatch):
+    monkeypatch.setattr("exactk.cli.prune.MOST_FOR_QUARTIC", 5)
+    done = run("prune", GILBERT, "--json")
+    assert "3mot" in done.stderr
+    assert "3mot" not in [record["rule"] for record in results(done)]
+    assert results(run("prune", GILBERT, "--rule", "3mot", "--json"))[0]["pairs_fixed"] == 9
+
+
+def test_ctrl_c_shows_the_rules_that_had_finished(run, monkeypatch):
+    def interrupt(job):
+        raise KeyboardInterrupt
+
+    monkeypatch.setitem(prune.CLAIMS, "3mote", interrupt)
+    done = run("prune", GILBERT, "--rule", "3mot", "--rule", "3mote", "--rule", "exchange", "--json")
+    assert (done.exit_code, [record["rule"] for record in json.loads(done.stdout)["results"]]) == (
+        130,
+        ["3mot"],
+    )
 
 
 def test_demands_reach_the_rules(run):

@@ -14,7 +14,7 @@ from exactk.io import table
 from exactk.io.faults import Fault, listed, quoted
 from exactk.io.options import Options
 from exactk.io.source import MAX_UNPACKED, TOO_LARGE
-from exactk.io.table.rows import Block
+from exactk.io.table.block import Block
 from exactk.io.votes import Votes
 from exactk.profile import name_key
 

@@ -287,6 +287,14 @@ def test_what_lies_past_the_first_rows_is_checked_too():
     assert text("Voter,A,B,C" + " // v,1,2," * 3000 + " // v,,,1 // Mean,1,2,1") == election("3000:A>B; C")
 
 
+@pytest.mark.parametrize("quote", ["", '"'])
+def test_long_tables_read_alike_with_and_without_quotes(quote):
+    header, votes = "ID,Rank 1,Rank 2,Count", f" // x,{quote}A{quote}, B,2 // y,,B,1" * 900
+    content = f"{header}{votes} // ,,, // \ufeff{header.replace(',', ', ')}{votes}"
+    assert text(content) == election("3600:A>B; 1800:B")
+    assert "line 3604: the count 'many'" in refusal(f"{content} // z,A,B,many{votes}")
+
+
 def test_lines_are_counted_through_cells_that_span_them():
     assert "line 5" in refusal('Count,Rank 1,Rank 2 // 1,"A // B",C // 1,A,B // x,B,A')
 

@@ -5,7 +5,8 @@ from collections.abc import Iterator, Sequence
 
 from exactk.errors import InputError
 from exactk.io.source import Text
-from exactk.io.table import ballots, grid, header, long, rows, scores, words
+from exactk.io.table import ballots, delimited, grid, header, long, scores, words
+from exactk.io.table.block import Block
 from exactk.io.table.sheet import Sheet
 from exactk.io.votes import Votes
 
@@ -15,12 +16,12 @@ def recognises(head: Sequence[str]) -> bool:
 
 
 def read(text: Text, votes: Votes) -> None:
-    separator = votes.options.separator or rows.separator_of(text.head)
+    separator = votes.options.separator or delimited.separator_of(text.head)
     votes.facts.update(format="tsv" if separator == "\t" else "csv", separator=separator)
-    read_blocks(rows.blocks(text, separator), votes, {",": "point", ";": "comma"}.get(separator))
+    read_blocks(delimited.blocks(text, separator), votes, {",": "point", ";": "comma"}.get(separator))
 
 
-def read_blocks(blocks: Iterator[rows.Block], votes: Votes, mark: str | None) -> None:
+def read_blocks(blocks: Iterator[Block], votes: Votes, mark: str | None) -> None:
     sheet = Sheet.opened(blocks, votes, mark)
     header.split_off(sheet)
     if not sheet.columns:

@@ -11,7 +11,6 @@ from exactk.io.faults import listed, quoted
 from exactk.io.names import Places
 from exactk.io.table import counts, words
 from exactk.io.table.column import Column, sharing
-from exactk.io.table.rows import cells_of
 from exactk.io.table.sheet import Sheet
 from exactk.profile import name_key
 
@@ -224,5 +223,5 @@ def _read_rows(sheet: Sheet, used: Sequence[Column], sign: str | None = None) ->
                 rows = [row[first:] for row in block.rows] if first else block.rows
                 ballots.add_rows(rows, weights(block), block.locate)
             else:
-                lengths = np.full(len(block.rows), len(used))
-                ballots.add(cells_of(block.rows, indices), lengths, weights(block), block.locate)
+                lengths = np.full(len(block), len(used))
+                ballots.add(block.cells(indices), lengths, weights(block), block.locate)

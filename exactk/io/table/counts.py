@@ -12,8 +12,8 @@ from exactk.io import numbers
 from exactk.io.cells import Memo
 from exactk.io.faults import Fault, listed, quoted
 from exactk.io.table import words
+from exactk.io.table.block import Block
 from exactk.io.table.column import Column
-from exactk.io.table.rows import Block
 from exactk.io.table.sheet import Sheet
 
 WITH_UNIT = re.compile(r"(?i)\s*([\d.,]+)\s*(voters?|votes?|ballots?|x|×)\s*")
@@ -88,9 +88,9 @@ def _count_reader(sheet: Sheet) -> Memo:
 def reader(sheet: Sheet) -> Callable[[Block], NDArray[np.int64]]:
     """A function from a block of rows to their weights."""
     if sheet.count is None:
-        return lambda block: sheet.votes.once_each(len(block.rows))
+        return lambda block: sheet.votes.once_each(len(block))
     counts, index = _count_reader(sheet), sheet.count.index
-    return lambda block: sheet.votes.weigh(counts.values([row[index] for row in block.rows], block.locate))
+    return lambda block: sheet.votes.weigh(counts.values(block.column(index), block.locate))
 
 
 class ByVoter:
@@ -101,7 +101,7 @@ class ByVoter:
         self.counts: dict[int, int | Fraction] = {}
 
     def add(self, block: Block, voters: Sequence[int]) -> None:
-        counts = self._reader.values([row[self._index] for row in block.rows], block.locate)
+        counts = self._reader.values(block.column(self._index), block.locate)
         for i, (voter, count) in enumerate(zip(voters, counts, strict=True)):
             if self.counts.setdefault(voter, count) != count:
                 raise Fault(

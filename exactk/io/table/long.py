@@ -123,7 +123,7 @@ def read(sheet: Sheet, roles: Roles) -> None:
     with sheet.reading("long", roles):
         for block in sheet.blocks(len(sheet.every_column)):
             for part, column, reader in zip(parts, roles, readers, strict=True):
-                part.append(reader.array([row[column.index] for row in block.rows], block.locate))
+                part.append(reader.array(block.column(column.index), block.locate))
             if by_voter:
                 by_voter.add(block, parts[0][-1].tolist())
     who, which, value = map(np.concatenate, parts)

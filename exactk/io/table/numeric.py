@@ -11,8 +11,8 @@ from exactk.io.cells import Packed
 from exactk.io.faults import quoted
 from exactk.io.names import Blanks, is_overvote, note_blank
 from exactk.io.table import counts, words
+from exactk.io.table.block import Block
 from exactk.io.table.column import Column
-from exactk.io.table.rows import Block, cells_of
 from exactk.io.table.sheet import Sheet
 
 
@@ -114,5 +114,5 @@ def rows_of(
     indices = [column.index for column in used]
     with sheet.reading(layout, used):
         for block in sheet.blocks(len(sheet.every_column)):
-            values = cells.array(cells_of(block.rows, indices), block.by_cell(len(used)))
+            values = cells.array(block.cells(indices), block.by_cell(len(used)))
             yield block, values.reshape(-1, len(used)), weights(block)

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
-from functools import cache
+from functools import cache, reduce
 from itertools import chain
 
 from exactk.errors import InputError
@@ -14,8 +14,8 @@ from exactk.io.cells import BLOCK_CELLS
 from exactk.io.faults import Fault, listed, quoted
 from exactk.io.names import Blanks, is_overvote, unguarded
 from exactk.io.table import words
+from exactk.io.table.block import Block, is_filled, joined
 from exactk.io.table.column import Column
-from exactk.io.table.rows import Block, is_filled, joined
 from exactk.io.votes import Votes
 from exactk.profile import MAX_ALTERNATIVES, name_key
 
@@ -49,7 +49,7 @@ class Sheet:
         skip, taken, rows, cells = votes.options.skip_rows or 0, [], 0, 0
         for block in blocks:
             taken.append(block.cut(skip).filled())
-            skip = max(0, skip - len(block.rows))
+            skip = max(0, skip - len(block))
             rows += len(taken[-1].rows)
             cells += sum(map(len, taken[-1].rows))
             if rows > SAMPLE_ROWS or (rows > 100 and cells > 40 * BLOCK_CELLS):
@@ -81,8 +81,7 @@ class Sheet:
         """Split off the header, and lay out the columns under it."""
         self.header, self.sample = self.sample.rows[:rows], self.sample.cut(rows)
         self._drop_footer()
-        repeatable = self._repeatable()
-        body = [row for row in self.sample.rows if row not in repeatable]
+        body = reduce(Block.without, self._repeatable(), self.sample).rows
         if not body:
             raise InputError(NO_VOTES)
         self.every_column = self.columns_under(self.header, body)
@@ -140,7 +139,7 @@ class Sheet:
         return [c for c in self.every_column if any(fnmatchcase(name, pattern) for name in names[c])]
 
     def _drop_footer(self) -> None:
-        following = next((block for block in self.rest if block.rows), None)
+        following = next((block for block in self.rest if block), None)
         if following:
             self.rest = chain([following], self.rest)
         else:
@@ -148,7 +147,7 @@ class Sheet:
 
     def _without_footer(self, block: Block) -> Block:
         """Set aside the totals and averages at the foot of the table, and the notes among them."""
-        end = len(block.rows)
+        end = len(block)
         while end and self._is_footer(block.rows[end - 1]):
             end -= 1
         self.set_aside("rows", map(first_text, block.rows[end:]))
@@ -170,9 +169,8 @@ class Sheet:
         size, repeatable = 1 + BLOCK_CELLS // len(self.every_column), self._repeatable()
         first = (self.sample.cut(i, i + size) for i in range(0, len(self.sample.rows), size))
         for block in chain(first, self._later_blocks()):
-            if any(row in block.rows for row in repeatable):
-                block = block.where(lambda row: row not in repeatable)
-            if width and set(map(len, block.rows)) != {width}:
+            block = reduce(Block.without, repeatable, block)
+            if width and block.widths() != {width}:
                 for i, row in enumerate(block.rows):
                     if is_filled(row[width:]):
                         raise Fault(
@@ -181,14 +179,14 @@ class Sheet:
                             block.locate(i),
                         )
                 block = Block([_padded(row, width)[:width] for row in block.rows], block.locate)
-            if block.rows:
+            if block:
                 yield block
 
     def _later_blocks(self) -> Iterator[Block]:
         held: list[Block] = []  # blocks that end in a footer, if no vote follows
         for block in self.rest:
-            held += [block] if block.rows else []
-            if block.rows and not self._is_footer(block.rows[-1]):
+            held += [block] if block else []
+            if block and not self._is_footer(block.last()):
                 yield from held
                 held = []
         if held:
@@ -199,7 +197,7 @@ class Sheet:
         taken = [self.sample]
         for block in self.rest:
             taken.append(block)
-            if sum(len(block.rows) for block in taken) > MAX_ALTERNATIVES + 100:
+            if sum(len(block) for block in taken) > MAX_ALTERNATIVES + 100:
                 self.rest = chain(taken[1:], self.rest)
                 return False
         if len(taken) > 1:
@@ -232,7 +230,7 @@ class Sheet:
             yield
         except Fault as fault:
             if self.origin:
-                rows, locate = self.origin[0].sample
+                rows, locate = self.origin[0].sample.rows, self.origin[0].sample.locate
                 fault.line = next((locate(i) for i, row in enumerate(rows) if fault.cell in row), None)
             raise
 

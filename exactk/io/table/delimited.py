@@ -1,0 +1,95 @@
+"""From delimited text to blocks of rows."""
+
+import csv
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, islice, repeat
+
+from exactk.errors import InputError
+from exactk.io.cells import BLOCK_CELLS, BLOCK_ROWS
+from exactk.io.faults import Fault
+from exactk.io.source import Text
+from exactk.io.table.block import Block, Rectangle
+
+_HINT = re.compile(r'\s*"?sep=(.)"?\s*')  # a first line that Excel understands
+
+
+def separator_of(head: Sequence[str]) -> str:
+    """The character that divides most lines. Tabs and semicolons win a near tie, as cells hold commas."""
+    if hint := _HINT.fullmatch(head[0]):
+        if hint[1] == '"':
+            raise InputError("the first line names a quote as the separator; remove that line")
+        return hint[1]
+    lines = [line for line in head if not line.startswith("# ")] or list(head)
+    widths = {separator: _widths(lines, separator) for separator in "\t;,|"}
+    share = {s: sum(width > 1 for width in found) / max(len(found), 1) for s, found in widths.items()}
+    for separator in widths:
+        if share[separator] > 0 and share[separator] >= 0.7 * max(share.values()):
+            rivals = (widths[other] for other in widths if share[other] > share[separator])
+            if not any(_has_header_above(widths[separator], rival) for rival in rivals):
+                return separator
+    words = [line.split() for line in lines]
+    aligned = len({len(row) for row in words}) == 1 and len(words) > 1 and len(words[0]) > 1
+    return (
+        " " if aligned and all(row[-1][-1].isdigit() and row[-1][0].isdigit() for row in words[1:]) else ","
+    )
+
+
+def _widths(lines: Sequence[str], separator: str) -> list[int]:
+    try:
+        return [len(row) for row in csv.reader(_outside_quotes(lines), delimiter=separator)]
+    except csv.Error:
+        return []
+
+
+def _outside_quotes(lines: Iterable[str]) -> list[str]:
+    return re.sub(r'"[^"]*"', "x", "".join(lines)).removesuffix("\n").split("\n")
+
+
+def _has_header_above(own: Sequence[int], rival: Sequence[int]) -> bool:
+    """Whether the rival separator fits a header and all that follows, while this one fits only the rest."""
+    first = next(i for i, width in enumerate(own) if width > 1)
+    return first > 0 and len(set(rival[first - 1 :])) == 1 and rival[first - 1] > 1
+
+
+def blocks(text: Text, separator: str) -> Iterator[Block]:
+    lines = text.lines()
+    first = next(lines)
+    lines = chain(["\n" if _HINT.fullmatch(first) else first], lines)
+    if separator == " ":
+        lines = (line.strip(" \t\n") + "\n" for line in lines)
+    start, size = 1, 10
+    while some := list(islice(lines, size)):
+        block, length = _split(some, separator, start) or _parsed(some, lines, separator, start)
+        yield block
+        start += length
+        size = min(BLOCK_ROWS, 1 + BLOCK_CELLS // max(1, *block.widths()))
+
+
+def _split(lines: list[str], separator: str, start: int) -> tuple[Block, int] | None:
+    """Lines without quotes, all with as many cells, need no parser and take half the time."""
+    text, counts = "".join(lines), set(map(str.count, lines, repeat(separator)))
+    if '"' in text or len(counts) > 1 or 0 in counts or separator == " ":
+        return None
+    cells = text.removesuffix("\n").replace("\n", separator).split(separator)
+    return Rectangle(cells, counts.pop() + 1, start.__add__), len(lines)
+
+
+def _parsed(lines: list[str], more: Iterator[str], separator: str, start: int) -> tuple[Block, int]:
+    """As many rows as there are lines, and how many lines they took: a quoted cell may span several."""
+    reader = csv.reader(chain(lines, more, ["\0"]), delimiter=separator, skipinitialspace=True)
+    try:
+        rows = list(islice(reader, len(lines)))
+    except csv.Error:
+        line = start + reader.line_num - 1
+        raise Fault("a cell is too long; close its quote, or give --separator", line) from None
+
+    def locate(i: int) -> int:
+        return start + i + sum(cell.count("\n") for row in rows[:i] for cell in row)
+
+    # The NUL after the last line has a row to itself, unless an open quote swallowed it.
+    if rows[-1] == ["\0"]:
+        rows.pop()
+    elif rows[-1] and rows[-1][-1].endswith("\0"):
+        raise Fault("a quote opens here and never closes; the file is cut off", locate(len(rows) - 1))
+    return Block(rows, locate), reader.line_num

@@ -2,8 +2,9 @@
 
     python -m benchmarks.batch [--only overhead|jobs|resume] [--files N] [--records N]
 
-Every batch is the real command in a fresh process, and times are wall seconds. The start-up is that of
-the same command on one file. The jobs ratio needs EXACTK_PREFLIB, and two idle cores.
+Every batch is the real command in a fresh process, and times are wall seconds. The overhead takes the
+least of three, and its start-up is the same command on one file.
+The jobs ratio needs EXACTK_PREFLIB, and two idle cores.
 """
 
 import argparse
@@ -24,6 +25,7 @@ from exactk.study.walk import Instance
 
 RULES = ("none", "3mot", "iterated-3mot", "auto")
 JOBS_TIME_LIMIT = 10
+REPEATS = 3
 
 
 def timed(work: Callable[[], object]) -> float:
@@ -64,10 +66,16 @@ def overhead(folder: Path, options: argparse.Namespace) -> None:
         return [solve(read(file), workers=1).distance for file in files]
 
     distances = plain_loop()  # also loads the kernels
-    loop = timed(plain_loop)
-    startup, _ = batch(files[0], folder / "one.jsonl", "--jobs", 1)
-    whole, _ = batch(folder / "small", folder / "small.jsonl", "--jobs", 1)
-    logged = [json.loads(line)["distance"] for line in (folder / "small.jsonl").read_text().splitlines()]
+    rounds = [
+        (
+            timed(plain_loop),
+            batch(files[0], folder / f"one-{repeat}.jsonl", "--jobs", 1)[0],
+            batch(folder / "small", folder / f"all-{repeat}.jsonl", "--jobs", 1)[0],
+        )
+        for repeat in range(REPEATS)
+    ]
+    loop, startup, whole = map(min, zip(*rounds, strict=True))
+    logged = [json.loads(line)["distance"] for line in (folder / "all-0.jsonl").read_text().splitlines()]
     assert sorted(logged) == sorted(distances)
     ratio = (whole - startup) / loop
     details = (

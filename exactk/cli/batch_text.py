@@ -56,9 +56,7 @@ def summarise(batch: Batch, files: int, outcomes: tuple[str, ...], seconds: floa
     if len(faults) > FAILURES_SHOWN:
         complain(f"and {len(faults) - FAILURES_SHOWN:,} more, which exactk report lists")
     if batch.warned:
-        complain(
-            f"warning: {counted(len(batch.warned), 'file')} read with warnings, which exactk report lists"
-        )
+        complain(f"warning: {counted(len(batch.warned), 'file')} had warnings, which exactk report lists")
     if batch.skipped and (total["failed"] or total["unproved"]):
         say("--retry takes the failed and unproved runs again")
 

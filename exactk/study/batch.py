@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from exactk import __version__
 from exactk.study.pool import Pool, completed
-from exactk.study.runlog import Record, RunLog, outcome
+from exactk.study.runlog import Record, RunLog, outcome, warnings_in
 from exactk.study.task import Settings, Task, supervise
 from exactk.study.walk import Instance, digests
 from exactk.study.worker import WorkerLost
@@ -40,7 +40,7 @@ class Batch:
         self.counts: dict[str, Counter[str]] = {each.rule: Counter() for each in settings}
         self.failures: list[tuple[str, str, str]] = []  # file, rule, message
         self.pending: list[tuple[Instance, Settings]] = []
-        self.warned: set[str] = set()  # the files that were read with a warning
+        self.warned: set[str] = set()  # the files that got a warning
         done = {record["key"]: _brief(record) for _, record in log.records() if "key" in record}
         kept = []
         for instance, digest in zip(instances, digests(instances), strict=True):
@@ -72,7 +72,7 @@ class Batch:
             record = task.keyed(task.failure(result.cause, result.message) if lost else result)
             self.log.append(record)
             self._count(task.file, task.settings.rule, _brief(record))
-            if (record.get("input") or {}).get("warnings"):
+            if warnings_in(record):
                 self.warned.add(task.file)
             yield record
 

@@ -1,8 +1,11 @@
 """What a worker process does with one run of a batch."""
 
+import gc
+import logging
 import random
 import threading
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from typing import Any
 
@@ -22,18 +25,20 @@ _warm: set[tuple[Any, ...]] = set()
 
 
 def perform(task: Task) -> Record:
-    """The run's record, which is an error record if anything is raised."""
+    """The run's record, which is an error record if the file or a bug raises anything."""
     with startup:
-        _let_solvers_end()
+        _clear_up()
     began = now()
     try:
         _warm_up(task)
         began = now()
-        return _record(task)
+        with _solver_warnings() as warnings:
+            record = _record(task)
+        return record | {"warnings": warnings} if warnings else record
     except InputError as error:
         return task.failure("input", str(error), now() - began)
     except MemoryError:
-        return task.failure("memory", "the machine ran out of memory", now() - began)
+        raise  # The supervisor words it, since sending a huge file can end the same way.
     except Exception as error:
         return task.failure("internal", f"{type(error).__name__}: {error}", now() - began)
 
@@ -50,6 +55,24 @@ def _record(task: Task, profile: Profile | None = None) -> Record:
     return prune_record(load(), rule, workers=task.workers, file=task.file, **options)
 
 
+@contextmanager
+def _solver_warnings() -> Iterator[list[str]]:
+    """Collects what ``solve`` would print. Those of reading have another logger, and are in the record."""
+    warnings: list[str] = []
+
+    def note(entry: logging.LogRecord) -> bool:
+        if entry.levelno >= logging.WARNING:
+            warnings.append(entry.getMessage())
+        return True
+
+    logger = logging.getLogger("exactk")
+    logger.addFilter(note)
+    try:
+        yield warnings
+    finally:
+        logger.removeFilter(note)
+
+
 def _warm_up(task: Task) -> None:
     """Run a small profile first, so that no rule is charged for a library's first call."""
     settings = task.settings
@@ -63,8 +86,10 @@ def _warm_up(task: Task) -> None:
         _record(replace(task, settings=plain), profile)
 
 
-def _let_solvers_end() -> None:
-    """A solver that is still winding down from the last run would slow this one."""
+def _clear_up() -> None:
+    """This run must not be charged for the last one's solver winding down, or for freeing its model."""
     for thread in threading.enumerate():
         if thread.name.startswith("exactk-"):
             thread.join(WIND_DOWN_SECONDS)
+    gc.collect()
+    gc.freeze()  # What is left is libraries and kernels, which would make each collection slow.

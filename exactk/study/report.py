@@ -47,7 +47,7 @@ class Report:
         return [comparison(contest) for contest in self.contests]
 
     def troubles(self) -> list[Section]:
-        """The failed runs, and the warnings about how files were read, where there are any."""
+        """The failed runs, and the warnings, where there are any."""
         rules: dict[tuple[str, str | None, str | None], dict[str, None]] = {}
         for run in self.runs:
             if run.outcome == "failed":
@@ -131,6 +131,8 @@ def _notes(contest: Contest, sound: int) -> list[str]:
             notes.append(f"Speed-up is its ratio to {contest.baseline}, on the files that either proved.")
         if not all(run.finished for run in runs):
             notes.append("Unfinished runs count at their time limit: ≥ and ≤ mark bounds, and ≈ is no bound.")
+        if any(run.outcome == "unproved" for run in runs):
+            notes.append("An unproved run may have stopped before it fixed all its pairs or built its model.")
     if runs and (shared := set.intersection(*({*run.variant.settings} for run in runs))):
         notes.append(f"Settings: {', '.join(setting(*item) for item in sorted(shared))}.")
     origins = sorted({run.origin for run in runs})

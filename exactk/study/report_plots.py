@@ -25,6 +25,7 @@ _STYLE = {
     "axes.grid": True,
     "axes.axisbelow": True,
     "grid.color": "#e6e6e6",
+    "figure.constrained_layout.wspace": 0.06,
     "font.size": 9.5,
     "pdf.fonttype": 42,
 }

@@ -44,6 +44,11 @@ def outcome(record: Record) -> str:
     return "pruned" if record["kind"] == "prune" else "failed"
 
 
+def warnings_in(record: Record) -> list[str]:
+    """Those about reading the file, and then those about solving it."""
+    return [*(record.get("input") or {}).get("warnings", ()), *record.get("warnings", ())]
+
+
 class RunLog:
     """A log that is open for appending. A file that is not a log is refused before anything is written."""
 

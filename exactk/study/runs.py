@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from exactk.errors import InputError
-from exactk.study.runlog import Record, outcome, read_records
+from exactk.study.runlog import Record, outcome, read_records, warnings_in
 
 KINDS = ("solve", "prune", "error")
 MODEL_SIZES = ("order_variables", "top_indicators", "constraints")
@@ -60,8 +60,8 @@ class Run:
 
     @property
     def charged(self) -> float:
-        """Its time; for an unfinished run, less than finishing takes. To fail early earns nothing."""
-        return max(self.seconds["total"], self.time_limit if self.outcome == "failed" else 0.0)
+        """Its time; for an unfinished run, less than finishing takes. To give up early earns nothing."""
+        return max(self.seconds["total"], 0.0 if self.finished else self.time_limit)
 
     @property
     def percent_fixed(self) -> float | None:
@@ -135,7 +135,7 @@ def _run(record: Record, place: str) -> Run:
     pruning = record["pruning"] if kind == "solve" else record
     run.alternatives, run.votes = int(record["alternatives"]), int(record["votes"])
     run.pairs_fixed, run.pairs_total = int(pruning["pairs_fixed"]), int(pruning["pairs_total"])
-    run.warnings = [str(warning) for warning in (record.get("input") or {}).get("warnings", ())]
+    run.warnings = list(map(str, warnings_in(record)))
     if kind == "solve":
         run.problem = json.dumps(record["problem"], sort_keys=True)
         run.distance, run.lower_bound = int(record["distance"]), int(record["lower_bound"])

@@ -90,6 +90,8 @@ def supervise(worker: Worker, task: Task) -> Record:
         return stamped(worker.call(_perform, task, seconds, task.memory_limit))
     except WorkerLost as lost:
         return stamped(task.failure(lost.cause, lost.message, lost.seconds))
+    except MemoryError:
+        return stamped(task.failure("memory", "the machine ran out of memory"))
 
 
 def _perform(task: Task) -> Record:

@@ -24,6 +24,8 @@ import psutil
 POLL_SECONDS = 0.05
 # Loading and compiling do not count against a call's time, up to this much.
 STARTUP_SECONDS = 1800.0
+# A worker that has not reported for this long is frozen, and its clock is taken to have run on.
+SILENCE_SECONDS = 10.0
 MEGABYTE = 2**20
 
 
@@ -75,21 +77,21 @@ class Worker:
             child.end()
 
     def _wait(self, child: "_Child", seconds: float | None, memory: int | None) -> tuple[str, bytes]:
-        began = time.monotonic()
-        paused_before, paused = None, 0.0
+        """The child reports its own clock, which stands still while it compiles."""
+        sent, began, spent, silence = time.monotonic(), None, 0.0, 0.0
         while True:
             try:
                 kind, value = child.inbox.get(timeout=POLL_SECONDS)
+                silence = 0.0
             except queue.Empty:
-                kind, value = "silent", b""
+                # Counted in polls, so that the time for which this process was suspended is not in it.
+                kind, value, silence = "silent", b"", silence + POLL_SECONDS
             if kind == "started":
-                began, paused_before = time.monotonic(), pickle.loads(value)
-            elif kind == "paused" and paused_before is not None:
-                paused = pickle.loads(value) - paused_before
+                began = pickle.loads(value)
+            elif kind == "clock" and began is not None:
+                spent = max(0.0, pickle.loads(value) - began)
             elif kind == "notice":
                 _tell_once(pickle.loads(value))
-            excused = STARTUP_SECONDS if paused_before is None else min(paused, STARTUP_SECONDS)
-            spent = max(0.0, time.monotonic() - began - excused)
             if kind == "gone":
                 raise WorkerLost("crash", child.last_words(), spent)
             if memory is not None and (held := child.memory()) > memory:
@@ -99,7 +101,11 @@ class Worker:
                 return kind, value
             if self.cancelled():
                 raise WorkerLost("cancelled", "the run was cancelled", spent)
-            if kind == "silent" and seconds is not None and spent > seconds:
+            if seconds is None or not child.inbox.empty():
+                continue
+            unheard = silence if began is not None and silence > SILENCE_SECONDS else 0.0
+            if spent + unheard > seconds or (silence and time.monotonic() - sent > seconds + STARTUP_SECONDS):
+                spent += unheard
                 raise WorkerLost(
                     "hang", f"the run was stopped after {spent:.1f} s, past its time limit", spent
                 )
@@ -118,7 +124,7 @@ class _Child:
             stdout=subprocess.PIPE,
             stderr=self._output,
             env=os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
-            start_new_session=True,  # Ctrl-C is for the parent alone.
+            process_group=0,  # Ctrl-C is for the parent alone.
         )
         self._watch = psutil.Process(self.process.pid)
         threading.Thread(target=self._write, args=(self.process.stdin,), daemon=True).start()

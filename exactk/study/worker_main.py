@@ -55,18 +55,13 @@ def main() -> None:
         call = calls.get()
         try:
             function, item = pickle.loads(call)
-            outbox.send("started", _paused())
+            outbox.send("started", now())
             busy.set()
             outbox.send("returned", function(item))
         except Exception as error:
             error.add_note(traceback.format_exc())
             outbox.send("raised", error)
         busy.clear()
-
-
-def _paused() -> float:
-    """The seconds that this process has spent compiling and loading."""
-    return time.perf_counter() - now()
 
 
 def _listen(calls: queue.SimpleQueue[bytes]) -> None:
@@ -81,7 +76,7 @@ def _listen(calls: queue.SimpleQueue[bytes]) -> None:
 def _beat(outbox: Outbox, busy: threading.Event) -> None:
     while busy.wait():
         time.sleep(BEAT_SECONDS)
-        outbox.send("paused", _paused())
+        outbox.send("clock", now())
 
 
 if __name__ == "__main__":

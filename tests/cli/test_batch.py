@@ -1,4 +1,5 @@
 import json
+import logging
 import os
 import shutil
 import signal
@@ -15,6 +16,7 @@ from exactk.study import perform, task
 from exactk.study.pruning import prune_record
 from exactk.threads import cores
 from tests import preflib
+from tests.brute import uniform_profile
 from tests.study import batches
 from tests.study.batches import distances, fill, records
 
@@ -106,6 +108,16 @@ def test_a_bug_becomes_a_record(monkeypatch):
     monkeypatch.setattr(perform, "read_bytes", lambda *_: 1 / 0)
     record = perform.perform(task.Task("a.soc", "a.soc", b"", task.Settings("none", prune_only=True)))
     assert (record["cause"], record["error"]) == ("internal", "ZeroDivisionError: division by zero")
+
+
+def test_a_warning_of_the_solver_is_kept_in_the_record(monkeypatch):
+    def read_and_warn(*_):
+        logging.getLogger("exactk").warning("too %s", "large")
+        return uniform_profile(0, 4, 3)
+
+    monkeypatch.setattr(perform, "read_bytes", read_and_warn)
+    record = perform.perform(task.Task("a.soc", "a.soc", b"", task.Settings("none")))
+    assert (record["status"], record["warnings"]) == ("optimal", ["too large"])
 
 
 @pytest.mark.parametrize(("stop", "code"), [(signal.SIGKILL, -9), (signal.SIGINT, 130)])

@@ -79,6 +79,7 @@ PROVED, TIMED_OUT, CRASHED = (6, "optimal"), (60, "feasible"), (0.01, "error")
     [
         ([(TIMED_OUT, PROVED)], "≥ 10.0×", "1"),
         ([(PROVED, TIMED_OUT)], "≤ 0.1×", "1"),
+        ([(PROVED, (1, "feasible"))], "≤ 0.1×", "1"),
         ([(PROVED, CRASHED)], "≤ 0.1×", "1"),
         ([(TIMED_OUT, PROVED), (TIMED_OUT, TIMED_OUT)], "≥ 10.0×", "1"),
         ([(TIMED_OUT, PROVED), (PROVED, TIMED_OUT)], "≈ 1.0×", "2"),

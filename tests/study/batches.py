@@ -70,7 +70,7 @@ def misbehave(how):
         _leaked.append(b"x" * 200 * 2**20)
     elif how == "compile":
         with startup:
-            time.sleep(3)
+            time.sleep(2)
     elif how == "chatter":
         print("noise", flush=True)
     return os.getpid()

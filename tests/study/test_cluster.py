@@ -7,6 +7,7 @@ import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager, suppress
+from importlib import import_module
 from pathlib import Path
 
 import psutil
@@ -80,6 +81,13 @@ def test_parallel_map_runs_on_a_cluster(address):
     }
     with pytest.raises(ValueError, match="nonnegative"):
         list(parallel_map(math.isqrt, [-1], scheduler=address))
+
+
+def test_code_that_the_cluster_lacks_is_explained(address, tmp_path, monkeypatch):
+    (tmp_path / "only_here.py").write_text("def same(item): return item")
+    monkeypatch.syspath_prepend(tmp_path)
+    with pytest.raises(InputError, match="install the same version"):
+        list(parallel_map(import_module("only_here").same, [1], scheduler=address))
 
 
 def test_a_run_ends_when_its_batch_has_left(address, tmp_path):

@@ -33,7 +33,8 @@ def test_a_worker_stays_warm_through_noise_and_exceptions(worker):
         ("hog", {"memory": 300 * 2**20}, "memory", "limit of 300 MB"),
     ],
 )
-def test_a_lost_worker_gives_the_cause_and_is_replaced(worker, how, limits, cause, words):
+def test_a_lost_worker_gives_the_cause_and_is_replaced(worker, monkeypatch, how, limits, cause, words):
+    monkeypatch.setattr("exactk.study.worker.SILENCE_SECONDS", 0.5)
     first = psutil.Process(worker.call(misbehave, "well"))
     with pytest.raises(WorkerLost, match=words) as lost:
         worker.call(misbehave, how, **limits)
@@ -43,7 +44,7 @@ def test_a_lost_worker_gives_the_cause_and_is_replaced(worker, how, limits, caus
 
 
 def test_compiling_does_not_count_as_hanging(worker):
-    assert worker.call(misbehave, "compile", seconds=2) == worker.call(misbehave, "well")
+    assert worker.call(misbehave, "compile", seconds=1) == worker.call(misbehave, "well")
 
 
 def test_a_call_is_not_blamed_for_memory_that_an_earlier_one_left(worker):

@@ -60,7 +60,9 @@ def parse_demands(profile: Profile, before: Iterable[Chain]) -> tuple[tuple[int,
     try:
         graph.prepare()
     except CycleError as error:
-        cycle = " > ".join(profile.names[a] for a in error.args[1])
+        ring = error.args[1][:-1]
+        first = ring.index(min(ring))
+        cycle = " > ".join(profile.names[a] for a in ring[first:] + ring[: first + 1])
         raise InputError(f"the precedences form a cycle, {cycle}; drop one of them") from None
     return tuple(sorted(pairs))
 

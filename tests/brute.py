@@ -1,5 +1,6 @@
 """Medians by trying every ranking against the definition, and seeded profiles to try them on."""
 
+import os
 import random
 from functools import cache
 from itertools import combinations, permutations
@@ -75,3 +76,28 @@ def random_profile(seed, most=6, least=1):
 def uniform_profile(seed, n, m):
     rng = random.Random(seed)
     return Profile.from_rankings([rng.sample(range(n), n) for _ in range(m)], alternatives=range(n))
+
+
+def seeds(count, start=0):
+    """So many seeds, times EXACTK_THOROUGH. At 10, each rule and the ties meet 20,000 profiles or more."""
+    count *= int(os.environ.get("EXACTK_THOROUGH", 1))
+    return range(start * 10**6, start * 10**6 + count)
+
+
+def random_question(seed, most=6, least=1, demands=0.25):
+    """A profile, an unranked mode, and now and then some demands, as pairs of positions and as names."""
+    profile, rng = random_profile(seed, most, least), random.Random(~seed)
+    n, pairs = profile.alternatives, []
+    if n > 2 and rng.random() < demands:
+        order = rng.sample(range(n), n)
+        pairs = [tuple(order[i] for i in sorted(rng.sample(range(n), 2))) for _ in range(rng.randint(1, 3))]
+    before = [[profile.names[a], profile.names[b]] for a, b in pairs]
+    return profile, rng.choice(["last", "ignore"]), pairs, before
+
+
+def respects(order, relation):
+    return not np.triu(relation[np.ix_(order, order)] < 0).any()
+
+
+def fixed_pairs(precedences):
+    return set(map(tuple, np.argwhere(precedences.relation > 0).tolist()))

@@ -130,7 +130,6 @@ class _Rounds:
 
     def step(self, state: Relaxation) -> tuple[Relaxation, Certificate]:
         weight = E("W", WEIGHT[state.model.block.k]) * state.scale
-        EPOCHS[:] = [E("IT", 75)] * E("EP", 2)
         point = pdhg.solve(
             state.model, state.rows, state.point, weight, EPOCHS, self.crew, self.deadline.flag
         )

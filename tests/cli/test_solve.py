@@ -1,0 +1,155 @@
+import json
+import signal
+import subprocess
+import sys
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+
+from exactk.study import compare
+
+INSTANCES = Path(__file__).parents[2] / "instances"
+PARTIES = INSTANCES / "four-parties.soc"
+
+
+@pytest.mark.parametrize(
+    ("name", "k", "distance", "medians"),
+    [
+        ("four-parties", 2, 23, "txyz"),
+        ("four-parties", 3, 48, "ztxy"),
+        ("four-parties", 4, 54, "ztxy"),
+        ("gilbert", 2, 20, "124356"),
+        ("gilbert", 3, 63, "124356"),
+        ("gilbert", 4, 100, "124356"),
+        ("three-quarters-fails", 2, 110, "xyztuv yxztuv yzxtuv"),
+        ("three-quarters-fails", 3, 350, "uxyztv xyztuv"),
+        ("three-quarters-fails", 4, 545, "uxyztv"),
+        ("manipulation-a", 2, 49, "txyz ztxy"),
+        ("manipulation-a", 3, 93, "ztxy"),
+        ("manipulation-b", 2, 48, "txyz"),
+        ("manipulation-b", 3, 94, "ztxy"),
+    ],
+)
+def test_the_worked_examples_have_their_medians(run, name, k, distance, medians):
+    record = json.loads(run("solve", INSTANCES / f"{name}.soc", "-k", k, "--all", "--json").stdout)
+    assert (record["distance"], record["medians_complete"]) == (distance, True)
+    assert sorted(map("".join, record["medians"])) == medians.split()
+
+
+def test_the_record_has_the_released_keys_and_is_what_the_log_holds(run, tmp_path):
+    log = tmp_path / "runs.jsonl"
+    done = run("solve", PARTIES, "--prune", "iterated-3mot", "--engine", "cpsat", "--json", "--log", log)
+    record = json.loads(done.stdout)
+    assert record.items() <= json.loads(log.read_text()).items()
+    assert record.items() >= {
+        "format": 1, "kind": "solve", "file": str(PARTIES), "alternatives": 4, "votes": 11,
+        "status": "optimal", "distance": 48, "lower_bound": 48,
+        "ranking": list("ztxy"), "ranking_ids": [3, 4, 1, 2], "unique": True, "winners": ["z"],
+    }.items()  # fmt: skip
+    assert record["problem"].keys() == {"profile_hash", "k", "unranked", "before"}
+    assert record["pruning"] == {
+        "requested": "iterated-3mot", "rule": "iterated-3mot", "guarantee": "every-median",
+        "pairs_fixed": 3, "pairs_total": 6, "rounds": 1,
+    }  # fmt: skip
+    assert record["model"].items() >= {
+        "engines": ["cpsat"], "blocks": 1, "order_variables": 3, "top_indicators": 0, "constraints": 3,
+    }.items()  # fmt: skip
+    assert " ".join(record["seconds"]) == "startup read tally prune build search ties total"
+
+
+@pytest.mark.parametrize(
+    ("votes", "options", "words"),
+    [
+        ("a > b > c", [], "only median"),
+        ("a > b > c\na > c > b", [], "other medians exist, all with the same winner; the tie was broken"),
+        ("a > b > c\nb > a > c", [], "ANOTHER WINNER: a, b"),
+        ("a > b > c\nb > a > c", ["--ties", "skip"], "not checked"),
+        ("a > b > c\nb > a > c", ["--tie-order", "b"], "1. b"),
+        ("a > b > c\nb > a > c", ["--all", "--limit", 1], "NOT complete"),
+        ("a > b > c\na > c > b", ["--top", 2], "certain: a; also possible: b, c"),
+        ("a > b > c", ["--before", "c > a"], "under the demands"),
+        ("a > b > c\nb > c > a\nc > a > b", ["--time-limit", 0], "NOT PROVED"),
+        ("[bold]x > \x1b[2Jy", [], "1. [bold]x"),
+    ],
+)
+def test_the_text_says_what_is_and_is_not_known(run, votes, options, words):
+    done = run("solve", "-", *options, stdin=votes + "\n")
+    assert (done.exit_code, words in done.stdout, "\x1b" in done.stdout) == (0, True, False), done.output
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        ["--prune", "mot"],
+        ["--all", "--prune", "exchange-one"],
+        ["--before", "x > y", "--before", "y > x"],
+        ["--time-limit", "nan"],
+        ["--log", "no/such/folder/runs.jsonl"],
+    ],
+)
+def test_bad_usage_exits_2_with_no_answer(run, options):
+    done = run("solve", PARTIES, *options)
+    assert (done.exit_code, done.stdout, "rror" in done.stderr) == (2, "", True)
+
+
+def test_score_gives_the_distance_of_any_ranking(run):
+    assert json.loads(run("score", PARTIES, "t > x > y > z", "-k", 2, "--json").stdout)["distance"] == 23
+    assert "48" in run("score", PARTIES, "Z>T>X>Y").stdout
+
+
+def test_compare_changes_only_the_rule(run, tmp_path):
+    log = tmp_path / "runs.jsonl"
+    records = json.loads(run("compare", INSTANCES / "gilbert.soc", "--json", "--log", log).stdout)["results"]
+    assert [record["pruning"]["requested"] for record in records] == ["none", "3mot", "iterated-3mot", "auto"]
+    assert [record["model"]["order_variables"] for record in records[:3]] == [15, 6, 2]
+    assert {(record["distance"], record["unique"]) for record in records} == {(63, None)}
+    assert len(log.read_text().splitlines()) == 4
+    assert "speed-up" in run("compare", PARTIES, "-k", 2, "--repeat", 2).stdout
+
+
+def test_compare_fails_loudly_when_proofs_disagree(run, monkeypatch):
+    def wrong(profile, prune, solve=compare.solve, **options):
+        result = solve(profile, prune=prune, **options)
+        return replace(result, distance=49, lower_bound=49) if prune == "3mot" else result
+
+    monkeypatch.setattr(compare, "solve", wrong)
+    done = run("compare", PARTIES)
+    assert (done.exit_code, done.stdout, "disagree" in done.stderr) == (3, "", True)
+
+
+def test_a_speed_up_against_an_unproved_run_is_only_a_bound(run, monkeypatch):
+    def slow(profile, prune, solve=compare.solve, **options):
+        return solve(profile, prune=prune, **options | ({"time_limit": 0} if prune == "none" else {}))
+
+    monkeypatch.setattr(compare, "solve", slow)
+    assert "≥" in run("compare", PARTIES).stdout
+
+
+# The command, with a line on standard error once CP-SAT has something to be interrupted in.
+ANNOUNCING = """
+import sys
+from exactk.cli import main
+from exactk.model import cpsat
+wait = cpsat._until_stopped
+cpsat._until_stopped = lambda *arguments: (print("searching", file=sys.stderr, flush=True), wait(*arguments))[1]
+main()
+"""
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs a POSIX signal")
+def test_ctrl_c_prints_the_best_ranking_and_exits_130(run, tmp_path):
+    path = tmp_path / "hard.soc"
+    run("generate", "--alternatives", 90, "--votes", 15, "--seed", 1, "--out", path)
+    command = [sys.executable, "-c", ANNOUNCING, "solve", path, "--engine", "cpsat", "--json"]
+    with subprocess.Popen(
+        command,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        text=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # a background job would ignore it
+    ) as process:
+        assert "searching\n" in iter(process.stderr.readline, "")
+        process.send_signal(signal.SIGINT)
+        record = json.loads(process.communicate(timeout=120)[0])
+    assert (process.returncode, record["status"], len(record["ranking"])) == (130, "feasible", 90)

@@ -1,0 +1,29 @@
+import numpy as np
+import pytest
+
+from exactk.api import make_tally
+from exactk.clock import Deadline
+from exactk.precedences import Precedences, closed_with
+from exactk.prune.likeness import twin_classes, with_unanimity
+from tests import brute
+
+
+@pytest.mark.parametrize("k", [2, 3, 4, 6])
+def test_unanimous_pairs_are_closed_and_hold_in_every_median(k):
+    for seed in brute.seeds(500):
+        profile, unranked, demands, before = brute.random_question(seed)
+        start = Precedences.demanded(profile, demands).relation
+        relation = with_unanimity(make_tally(profile, k, unranked, before), start, Deadline())
+        assert (closed_with(start, np.argwhere(relation > 0)) == relation).all(), seed
+        assert all(brute.respects(m, relation) for m in brute.medians(profile, k, unranked, demands)[1]), seed
+
+
+def test_twins_can_trade_places_in_any_median():
+    traded = 0
+    for seed in brute.seeds(500):
+        profile, unranked, demands, before = brute.random_question(seed)
+        medians = set(brute.medians(profile, 3, unranked, demands)[1])
+        for a, b, *_ in twin_classes(make_tally(profile, 3, unranked, before), range(profile.alternatives)):
+            assert {tuple({a: b, b: a}.get(c, c) for c in median) for median in medians} == medians, seed
+            traded += 1
+    assert traded > 50

@@ -1,0 +1,25 @@
+import numpy as np
+import pytest
+
+from exactk import Tally
+from exactk.block import Attempt, Block
+from exactk.clock import Deadline
+from exactk.distance import distance
+from exactk.search import floor
+from tests import brute
+
+
+def bound(profile, k, unranked, deadline):
+    order = np.arange(profile.alternatives)
+    block = Block.whole(Tally(profile, k, unranked), order, np.zeros((len(order),) * 2, np.int8))
+    floor.bound(attempt := Attempt(block, deadline), deadline)
+    return distance(profile, order, k, unranked) - attempt.bound
+
+
+@pytest.mark.parametrize("k", [2, 3, 4])
+def test_the_bound_lets_each_small_set_pick_its_best_top(k):
+    for seed in brute.seeds(300):
+        profile, unranked, _, _ = brute.random_question(seed, most=8)
+        each_best = sum(costs.min() for _, costs in brute.set_costs(profile, min(k, 3), unranked))
+        assert bound(profile, k, unranked, Deadline()) == each_best, seed
+        assert bound(profile, k, unranked, Deadline(0)) == 0, seed

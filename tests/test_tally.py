@@ -1,0 +1,31 @@
+import random
+
+import pytest
+
+import exactk
+from tests import brute, twins
+
+
+@pytest.mark.parametrize("heaviest", [1, 1000, 10**12])
+def test_delta_and_q_equal_their_definitions(heaviest):
+    for seed in range(60):
+        profile, unranked, _, _ = brute.random_question(seed, least=3)
+        rng = random.Random(seed)
+        counts = [rng.randint(1, heaviest) for _ in profile.counts]
+        profile = exactk.Profile._from_levels(profile.names, profile.levels, counts)
+        tally, (delta, q) = exactk.Tally(profile, 3, unranked), twins.counts(profile, unranked)
+        assert {pair: tally.delta[pair] for pair in delta} == delta
+        assert {triple: tally.table[triple] for triple in q} == q
+        assert {(a, b, c): tally.q(a, b)[c] for a, b, c in q} == q
+
+
+def test_more_votes_than_a_word_holds_are_all_counted():
+    profile = brute.uniform_profile(1, 7, 300)
+    tally, (_, q) = exactk.Tally(profile), twins.counts(profile)
+    assert {triple: tally.table[triple] for triple in q} == q
+
+
+def test_counts_that_could_overflow_are_refused():
+    profile = exactk.Profile.from_rankings(["abcdef", "fedcba"], [2**50, 1])
+    with pytest.raises(exactk.InputError, match="overflow"):
+        exactk.solve(profile)

@@ -94,6 +94,7 @@ def test_a_foreign_code_page_is_reported_and_can_be_named():
     [
         (b"", "empty"),
         (b"\xef\xbb\xbf \r\n", "empty"),
+        (b'"', "no votes"),
         (bytes(range(256)), "binary"),
         (b"A > B\n" * 2000 + b"\0", "binary"),
         (b"\xd0\xcf\x11\xe0\xa1\xb1", ".xls"),

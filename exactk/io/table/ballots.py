@@ -212,16 +212,19 @@ def _read_rows(sheet: Sheet, used: Sequence[Column], sign: str | None = None) ->
     if sign:
         sample = {name for cell in sample for name in cell.split(sign)}
     ballots = Ballots(sheet.votes, Places(sheet.votes, sample, equals_is_tie=sign == ">"))
-    # Without a header nothing bounds a ballot's length, so later rows may be longer than the sample's.
-    open_ended = not (sheet.header or sheet.picked or sign) and list(used) == sheet.every_column[-len(used) :]
-    indices, first = [column.index for column in used], used[0].index
+    indices, first, width = [column.index for column in used], used[0].index, len(sheet.every_column)
+    # Ballots that fill the rest of their rows need no padding, and only a header bounds their length.
+    last = not sign and indices == list(range(first, width))
+    unbounded = last and not (sheet.header or sheet.picked or sheet.count)
     with sheet.reading("ballots", used):
-        for block in sheet.blocks(None if open_ended and not sheet.count else len(sheet.every_column)):
+        for block in sheet.blocks(None if unbounded else width, first + 1 if last else None):
             if sign:
-                ballots.add_rows([row[first].split(sign) for row in block.rows], weights(block), block.locate)
-            elif open_ended:
+                rows = [cell.split(sign) for cell in block.column(first)]
+                ballots.add_rows(rows, weights(block), block.locate)
+            elif block.widths() == {width}:
+                ballots.add(
+                    block.cells(indices), np.full(len(block), len(used)), weights(block), block.locate
+                )
+            else:
                 rows = [row[first:] for row in block.rows] if first else block.rows
                 ballots.add_rows(rows, weights(block), block.locate)
-            else:
-                lengths = np.full(len(block), len(used))
-                ballots.add(block.cells(indices), lengths, weights(block), block.locate)

@@ -63,7 +63,7 @@ def blocks(text: Text, separator: str) -> Iterator[Block]:
         block, length = _split(some, separator, start) or _parsed(some, lines, separator, start)
         yield block
         start += length
-        size = min(BLOCK_ROWS, 1 + BLOCK_CELLS // max(1, *block.widths()))
+        size = min(BLOCK_ROWS, 1 + BLOCK_CELLS // max({1, *block.widths()}))
 
 
 def _split(lines: list[str], separator: str, start: int) -> tuple[Block, int] | None:

@@ -164,13 +164,13 @@ class Sheet:
         # Total or Mean may be an alternative; it then stands in other rows too.
         return sum(label in other for other in self.sample.rows) <= 1
 
-    def blocks(self, width: int | None) -> Iterator[Block]:
-        """All the rows below the header, each padded to ``width`` cells if that is given."""
+    def blocks(self, width: int | None, least: int | None = None) -> Iterator[Block]:
+        """All the rows below the header, padded to ``width`` cells unless they all have ``least``."""
         size, repeatable = 1 + BLOCK_CELLS // len(self.every_column), self._repeatable()
         first = (self.sample.cut(i, i + size) for i in range(0, len(self.sample.rows), size))
         for block in chain(first, self._later_blocks()):
             block = reduce(Block.without, repeatable, block)
-            if width and block.widths() != {width}:
+            if width and not all((least or width) <= cells <= width for cells in block.widths()):
                 for i, row in enumerate(block.rows):
                     if is_filled(row[width:]):
                         raise Fault(

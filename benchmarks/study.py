@@ -17,8 +17,11 @@ import numba
 import numpy as np
 
 from exactk import Profile, find_precedences
+from exactk.block import _count_below
 from exactk.kernel import NEVER, Array
+from exactk.prune.exchange import BANDS, UNKNOWN_LEAD, _sweep
 from exactk.prune.major_order import absorb, passing_3mot
+from exactk.search.local import _search
 from exactk.study.simulation import DEFAULT_RULES, Cell, Study, simulate
 from exactk.study.vote_models import VoteModel
 from exactk.tally import _add_support, _fill_table
@@ -48,6 +51,35 @@ def bare_iterated_3mot(elections: Array, words: Array, stop: Array) -> int:
     return fixed
 
 
+@numba.njit
+def bare_exchange(elections: Array, words: Array, stop: Array) -> int:
+    counts, weights, table = np.ones(M, np.int64), np.ones(1, np.int64), np.empty((N, N, N), np.int16)
+    steps, no_delta, sums = np.empty(0, np.int64), np.empty((0, 0), np.int64), np.empty(0, np.int32)
+    fixed, random = 0, np.zeros(1, np.uint64)
+    for levels in elections:
+        support, relation = np.zeros((N, N), np.int64), np.zeros((N, N), np.int8)
+        columns, below = np.ascontiguousarray(levels.T), np.zeros((N, M), np.int16)
+        order = np.argsort(columns.sum(axis=1))
+        _count_below(columns, order, below, stop)
+        _search((columns, counts, below, steps, no_delta), relation, order, 0, random, stop)
+        ranked = np.ascontiguousarray(levels[:, order])
+        _add_support(words, weights, ranked, support, stop)
+        _fill_table(words, weights, ranked, table, stop)
+        votes, leads, stamp = (support - support.T, table, ranked, counts), np.full((N, N), UNKNOWN_LEAD), 0
+        state = (
+            relation,
+            np.zeros((N, N), np.int32),
+            np.zeros(N, np.int32),
+            np.zeros(N, np.int64),
+            leads,
+            stop,
+        )
+        while np.count_nonzero(relation) < 2 * PAIRS and _sweep(votes, state, sums, 1, 1, stamp):
+            stamp += BANDS
+        fixed += np.count_nonzero(relation) // 2
+    return fixed
+
+
 def plain_loop(elections: Array, rule: str) -> int:
     profiles = (Profile.from_rankings(votes, alternatives=range(N)) for votes in elections.argsort().tolist())
     return sum(len(find_precedences(profile, rule, workers=1)) for profile in profiles)
@@ -70,27 +102,20 @@ def main() -> None:
     parser.add_argument("--samples", type=int, default=100_000)
     parser.add_argument("--loop-samples", type=int, default=2000)
     options = parser.parse_args()
-    seconds = {}
-    for rule in ("iterated-3mot", "exchange"):
-        few = study_of(options.loop_samples, rule)
-        elections, expected = drawn(few), fixed_by(few)
-        plain_loop(elections[:5], rule)
-        loop, fixed = timed(partial(plain_loop, elections, rule))
-        assert fixed == expected, "the loop and the study disagree"
-        seconds[rule] = timed(partial(fixed_by, study_of(options.samples, rule)))
-        loop *= options.samples / options.loop_samples
-        ratio = loop / seconds[rule][0]
-        print(f"{rule}: study {seconds[rule][0]:.2f} s, loop {loop:.1f} s; ratio {ratio:.1f} (target 20)")
-
-    elections = drawn(study_of(options.samples))
     words = np.append(np.arange(M), np.full(64 - M, -1)).reshape(1, 64)
-    bare_iterated_3mot(elections[:1], words, NEVER)
-    (bare, fixed), (whole, expected) = (
-        timed(lambda: bare_iterated_3mot(elections, words, NEVER)),
-        seconds["iterated-3mot"],
-    )
-    assert fixed == expected, "the bare kernels and the study disagree"
-    print(f"iterated-3mot: bare kernels {bare:.2f} s; study over that {whole / bare:.2f} (target under 2)")
+    elections, few = drawn(study_of(options.samples)), drawn(study_of(options.loop_samples))
+    print("Targets: at least 20 times faster than the loop, or under twice the time of the bare kernels.")
+    for rule, kernels in (("iterated-3mot", bare_iterated_3mot), ("exchange", bare_exchange)):
+        plain_loop(few[:5], rule)
+        loop, fixed = timed(partial(plain_loop, few, rule))
+        assert fixed == kernels(few, words, NEVER) == fixed_by(study_of(len(few), rule)), "the three disagree"
+        loop *= options.samples / options.loop_samples
+        study, _ = timed(partial(fixed_by, study_of(options.samples, rule)))
+        bare, _ = timed(partial(kernels, elections, words, NEVER))
+        print(
+            f"{rule}: the study takes {study:.2f} s; {loop / study:.1f} times faster than the loop "
+            f"({loop:.0f} s); {study / bare:.2f} times the bare kernels ({bare:.2f} s)"
+        )
     everything, _ = timed(lambda: simulate(study_of(options.samples, *DEFAULT_RULES[3]), jobs=1))
     print(f"all five default rules, {options.samples:,} samples: {everything:.1f} s")
 

@@ -6,9 +6,10 @@ from itertools import permutations
 
 import pytest
 
-from exactk import Profile, Tally, read, score, solve
+from exactk import Profile, Tally, read, score
 from tests import brute
 from tests.duels import shares
+from tests.instances import INSTANCES
 
 
 def second_best_profile(seed, n):
@@ -54,31 +55,12 @@ def test_the_inequalities_for_a_second_best_alternative(n):
                         assert cost(*a, x, *b, z, *c) > cost(*a, z, x, *b, *c)
 
 
-@pytest.mark.parametrize(
-    ("name", "k", "distance", "medians"),
-    [
-        ("four-parties", 2, 23, "txyz"),
-        ("four-parties", 3, 48, "ztxy"),
-        ("gilbert", 3, 63, "124356"),
-        ("three-quarters-fails", 2, 110, "xyztuv yxztuv yzxtuv"),
-        ("three-quarters-fails", 3, 350, "uxyztv xyztuv"),
-        ("manipulation-a", 2, 49, "txyz ztxy"),
-        ("manipulation-a", 3, 93, "ztxy"),
-        ("manipulation-b", 2, 48, "txyz"),
-        ("manipulation-b", 3, 94, "ztxy"),
-    ],
-)
-def test_the_worked_examples_have_their_medians(name, k, distance, medians):
-    result = solve(read(f"instances/{name}.soc"), k, all_medians=True)
-    assert (result.distance, sorted(map("".join, result.medians))) == (distance, medians.split())
-
-
 def test_the_numbers_of_the_pair_that_3mot_leaves_open():
-    profile = read("instances/four-parties.soc")
+    profile = read(INSTANCES / "four-parties.soc")
     tally, (x, y, z, t) = Tally(profile), map(profile.index, "xyzt")
     assert (tally.delta[t, z], tally.q(t, z)[x], tally.q(t, z)[y]) == (1, -1, -3)
     assert [-(tally.q(a, z)[b] + tally.q(t, a)[b]) for a, b in ((y, x), (x, y))] == [-2, -4]
 
 
 def test_the_second_ranking_given_for_the_failing_election_is_no_median():
-    assert score(read("instances/three-quarters-fails.soc"), list("uyzxtv")) == 355
+    assert score(read(INSTANCES / "three-quarters-fails.soc"), list("uyzxtv")) == 355

@@ -78,18 +78,23 @@ def _always(elections: Elections) -> Counts:
     return _closed(relations, marks.sum(axis=(1, 2)))
 
 
+def _rounds(relation: Array, passing: Callable[[], Array], once: bool) -> int:
+    """Add the pairs that pass, until none does. Returns how many passed."""
+    total = 0
+    while added := absorb(relation, passing(), NEVER):
+        total += added
+        if once:
+            break
+    return total
+
+
 def _3mot(elections: Elections, once: bool) -> Counts:
-    relations, counts, direct = elections.matrices(np.int8), elections.counts, []
+    relations, counts = elections.matrices(np.int8), elections.counts
     each = zip(elections.delta, elections.tables, elections.levels, relations, strict=True)
-    for delta, table, levels, relation in each:
-        total = 0
-        while added := absorb(
-            relation, passing_3mot(delta, table, levels, counts, relation, 1, NEVER), NEVER
-        ):
-            total += added
-            if once:
-                break
-        direct.append(total)
+    direct = [
+        _rounds(relation, partial(passing_3mot, delta, table, levels, counts, relation, 1, NEVER), once)
+        for delta, table, levels, relation in each
+    ]
     return _closed(relations, direct)
 
 
@@ -102,14 +107,11 @@ def _3mote(elections: Elections) -> Counts:
 
 
 def _mot(elections: Elections, once: bool = False, improved: bool = False) -> Counts:
-    relations, direct = elections.matrices(np.int8), []
-    for delta, relation in zip(elections.delta, relations, strict=True):
-        total = 0
-        while added := absorb(relation, passing_mot(delta, relation, improved, NEVER), NEVER):
-            total += added
-            if once:
-                break
-        direct.append(total)
+    relations = elections.matrices(np.int8)
+    direct = [
+        _rounds(relation, partial(passing_mot, delta, relation, improved, NEVER), once)
+        for delta, relation in zip(elections.delta, relations, strict=True)
+    ]
     return _closed(relations, direct)
 
 

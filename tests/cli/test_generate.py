@@ -1,9 +1,9 @@
 import re
-from pathlib import Path
 
 import pytest
 
 from exactk import read
+from tests.instances import INSTANCES
 
 SIZE = ("generate", "--alternatives", 6, "--votes", 25)
 
@@ -34,8 +34,7 @@ def test_an_election_can_be_piped_to_solve(run):
 
 def test_the_synthetic_instances_are_what_their_headers_say(run, tmp_path):
     commands = {
-        path: re.search("of exactk (generate .*)", path.read_text())
-        for path in Path("instances").glob("*.so?")
+        path: re.search("of exactk (generate .*)", path.read_text()) for path in INSTANCES.glob("*.so?")
     }
     commands = {path: found[1].split() for path, found in commands.items() if found}
     assert len(commands) >= 4

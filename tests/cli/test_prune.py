@@ -7,8 +7,9 @@ import pytest
 
 from exactk import Profile, prune
 from exactk.io import write_preflib
+from tests.instances import INSTANCES
 
-GILBERT, PARTIES = "instances/gilbert.soc", "instances/four-parties.soc"
+GILBERT, PARTIES = INSTANCES / "gilbert.soc", INSTANCES / "four-parties.soc"
 TIED = (
     "# NUMBER ALTERNATIVES: 3\n"
     + "".join(f"# ALTERNATIVE NAME {i}: n{i}\n" for i in (1, 2, 3))

@@ -4,6 +4,7 @@ from ortools.linear_solver.python import model_builder
 from exactk import InputError, Profile, read, score, solve
 from exactk.model import mps
 from tests import brute
+from tests.instances import INSTANCES
 
 
 def solved(path):
@@ -45,18 +46,20 @@ def test_large_counts_are_written_digit_for_digit(tmp_path):
 def test_a_model_that_is_too_large_is_refused_and_leaves_no_file(tmp_path, monkeypatch):
     monkeypatch.setattr(mps, "MOST_TRIPLES", 3)
     with pytest.raises(InputError, match="stronger --prune"):
-        mps.write_mps(tmp_path / "m.mps", solve(read("instances/gilbert.soc"), prune="none"))
+        mps.write_mps(tmp_path / "m.mps", solve(read(INSTANCES / "gilbert.soc"), prune="none"))
     assert not list(tmp_path.iterdir())
 
 
 def test_solve_writes_the_model_that_its_rule_leaves(run, tmp_path):
-    done = run("solve", "instances/four-parties.soc", "--prune", "3mot", "--write-model", tmp_path / "m.mps")
+    done = run(
+        "solve", INSTANCES / "four-parties.soc", "--prune", "3mot", "--write-model", tmp_path / "m.mps"
+    )
     minimum, values = solved(tmp_path / "m.mps")
     assert (done.exit_code, minimum, len(values)) == (0, 48, 4)
 
 
 @pytest.mark.parametrize(("k", "name", "message"), [(4, "m.mps", "k=4"), (3, "nowhere/m.mps", "folder")])
 def test_a_model_that_cannot_be_written_is_refused_before_solving(run, tmp_path, k, name, message):
-    done = run("solve", "instances/gilbert.soc", "-k", k, "--write-model", tmp_path / name)
+    done = run("solve", INSTANCES / "gilbert.soc", "-k", k, "--write-model", tmp_path / name)
     assert (done.exit_code, done.stdout) == (2, "")
     assert message in done.stderr

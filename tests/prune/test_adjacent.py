@@ -6,6 +6,7 @@ from exactk import NotApplicable, Profile, find_precedences, read, solve
 from exactk.study.pruning import prune_record
 from tests import brute
 from tests.duels import closure, delta, fixed_pairs, q, respects
+from tests.instances import INSTANCES
 
 MODES = ("last", "ignore")
 
@@ -66,7 +67,7 @@ def test_consecutive_equals_its_twin_and_no_median_has_a_forbidden_neighbour(unr
 
 
 def test_the_majority_digraph_splits_gilberts_example_as_published():
-    known = find_precedences(read("instances/gilbert.soc"), "majority-digraph")
+    known = find_precedences(read(INSTANCES / "gilbert.soc"), "majority-digraph")
     assert (known.blocks, known.guarantee) == ([["1"], ["2"], ["3", "4"], ["5", "6"]], "some-median")
 
 
@@ -87,4 +88,4 @@ def test_the_rules_are_the_same_without_a_table_of_q(monkeypatch):
 @pytest.mark.parametrize("request_", ["consecutive", "3mot+consecutive"])
 def test_forbidden_neighbours_never_reach_an_engine(request_):
     with pytest.raises(NotApplicable, match="fixes no pair"):
-        solve(read("instances/gilbert.soc"), prune=request_)
+        solve(read(INSTANCES / "gilbert.soc"), prune=request_)

@@ -6,6 +6,7 @@ import pytest
 from exactk import InputError, NotApplicable, find_precedences, prune, read, solve
 from tests import brute
 from tests.duels import fixed_pairs, lopsided_profile, respects
+from tests.instances import INSTANCES
 
 OURS = ["always", "3at", "five-sixths", "three-quarters", "majority-digraph", "3mote"]
 
@@ -55,7 +56,7 @@ def test_a_chain_keeps_its_guarantee_and_solve_stays_exact_under_it(part):
 
 @pytest.fixture
 def gilbert():
-    return read("instances/gilbert.soc")
+    return read(INSTANCES / "gilbert.soc")
 
 
 @pytest.mark.parametrize("chain", ["3mote+majority-digraph", "exchange-one+3mot+3mote", "3mote+3mote"])
@@ -92,7 +93,7 @@ def test_a_users_rule_may_return_an_array_and_marks_the_result_as_conditional(gi
 
 
 def test_a_false_rule_never_yields_a_proof():
-    result = solve(read("instances/four-parties.soc"), prune=lambda tally, known: [("y", "z")])
+    result = solve(read(INSTANCES / "four-parties.soc"), prune=lambda tally, known: [("y", "z")])
     assert result.status == "feasible"
     assert result.lower_bound <= 48 < result.distance == result.conditional["lower_bound"]
 

@@ -5,6 +5,7 @@ import pytest
 from exactk import NotApplicable, Profile, find_precedences, read, solve
 from tests import brute
 from tests.duels import closure, fixed_pairs, lopsided_profile, respects, shares
+from tests.instances import INSTANCES
 
 
 def plain_always(profile, k):
@@ -106,7 +107,7 @@ def test_a_vote_that_ranks_neither_supports_neither():
 
 
 def test_three_quarters_keeps_clear_of_the_election_in_which_it_fails():
-    profile = read("instances/three-quarters-fails.soc")
+    profile = read(INSTANCES / "three-quarters-fails.soc")
     assert ("t", "u") not in find_precedences(profile, "three-quarters")
     assert ("t", "u") in find_precedences(profile, "three-quarters", k=2)
     assert list("uxyztv") in solve(profile, prune="three-quarters", all_medians=True).medians

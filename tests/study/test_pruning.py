@@ -10,6 +10,7 @@ from exactk.study import pruning
 from exactk.study.explanation import explain
 from tests import brute, preflib
 from tests.duels import lopsided_profile
+from tests.instances import INSTANCES
 
 
 def test_places_shortlists_and_the_bound_are_true_of_the_rankings_that_are_left():
@@ -38,7 +39,7 @@ def test_the_bound_is_the_one_in_the_papers_table(n, share, reduction):
 
 def test_the_consensus_level_comes_only_from_the_papers_rules_run_to_the_end():
     def level(rule, **settings):
-        return pruning.prune_record(read("instances/gilbert.soc"), rule, **settings)["consensus_level"]
+        return pruning.prune_record(read(INSTANCES / "gilbert.soc"), rule, **settings)["consensus_level"]
 
     assert (level("3mot"), level("3mot", max_rounds=1), level("iterated-3mot")) == (9 / 15, 9 / 15, 13 / 15)
     assert level("exchange-one") is level("iterated-3mot", max_rounds=2) is None
@@ -78,7 +79,7 @@ def test_an_explanation_agrees_with_what_the_rule_did(k):
 
 
 def test_the_explained_exchange_bound_is_a_lower_bound_on_the_gain_of_the_two_moves():
-    profile = read("instances/four-parties.soc")
+    profile = read(INSTANCES / "four-parties.soc")
     job = pruning.make_job(profile, 3, unranked="last")
     *_, (holds, text) = CONDITIONS["exchange"](Pair(job, job.known.relation, *map(profile.index, "xy")))
     bound = int(text.split("B is ")[1].split()[0])

@@ -4,6 +4,7 @@ The names in ``__all__`` are the public interface. Each loads on first use, so t
 package costs neither numba's start-up nor OR-Tools'.
 """
 
+import logging
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
@@ -33,6 +34,8 @@ __all__ = [
     "score",
     "solve",
 ]
+
+logging.getLogger(__name__).addHandler(logging.NullHandler())
 
 _HOMES = {
     "Precedences": "precedences",

@@ -69,6 +69,7 @@ def solve(
         engine=engines.choose(engine, k),
         workers=workers,
         max_rounds=max_rounds,
+        impatient=prune == "auto",
         line_up_twins=engine == "auto" or k > 3 or listing,
         budget=None if budget is None else replace(budget, workers=workers),
         priority=_priority(profile, tie_order),

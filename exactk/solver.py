@@ -1,5 +1,6 @@
 """The pipeline: tally, local search, pruning, blocks, engines, and then ties."""
 
+import logging
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
@@ -20,15 +21,16 @@ from exactk.tally import Tally, submatrix
 from exactk.ties import Medians, Ties, settle
 from exactk.ties.blocks import Budget
 
-# Of the time that is left: what pruning may take where it has no table, and then the simple bound.
-PRUNE_SHARE = 0.4
-FLOOR_SHARE = 0.5
+# On a large input, the share of the time that is left that each of these may take.
+SEARCH_SHARE, PRUNE_SHARE, FLOOR_SHARE = 0.3, 0.5, 0.9
 # The simple bound still gets this long once time is up, so that an unproved answer has one.
 GRACE_SECONDS = 0.3
 # A block of more alternatives than this gets the simple bound first, since the grace would not cover it.
 FLOOR_FIRST_SIZE = 200
 # Smaller blocks spend their time in Python, where threads only get in each other's way.
 THREADED_SIZE = 16
+
+_log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -39,6 +41,7 @@ class Plan:
     engine: Engine
     workers: int
     max_rounds: int | None
+    impatient: bool
     # Whether twins may be put in line before the engine runs; not where rules are being compared.
     line_up_twins: bool
     # None skips the ties phase.
@@ -69,11 +72,20 @@ class Run:
                 return
         self.phase = "local search"
         with self.stopwatch("search"):
-            order = self._adopt(local.first_ranking(tally, self.known.relation, self.deadline, order))
+            order = self._adopt(
+                local.first_ranking(tally, self.known.relation, self._share(SEARCH_SHARE), order)
+            )
         self.phase = "pruning"
         with self.stopwatch("prune"):
-            deadline = self.deadline if tally.fits_table else self.deadline.share(PRUNE_SHARE)
-            job = Job(tally, self.known, deadline, plan.workers, plan.max_rounds, order)
+            job = Job(
+                tally,
+                self.known,
+                self._share(PRUNE_SHARE),
+                plan.workers,
+                plan.max_rounds,
+                order,
+                plan.impatient,
+            )
             self.known = prune.apply(plan.chain, job)
         self.phase = "search"
         self._solve_blocks(order)
@@ -101,6 +113,10 @@ class Run:
         if bound > total:
             raise ProofError(f"the lower bound {bound} is above the distance {total} of a ranking")
         return order, total, max(0, bound)
+
+    def _share(self, share: float) -> Deadline:
+        """On a large input, no early phase may use up the time that the bound needs."""
+        return self.deadline if self.tally.n <= FLOOR_FIRST_SIZE else self.deadline.share(share)
 
     def _adopt(self, order: Array) -> Array:
         self.state = (order, distance(self.tally.profile, order, self.tally.k, self.tally.unranked), None)
@@ -142,11 +158,16 @@ class Run:
 
     def _solve_block(self, attempt: Attempt) -> None:
         if attempt.block.size > FLOOR_FIRST_SIZE:
-            floor.bound(attempt, self.deadline.share(FLOOR_SHARE))
+            floor.bound(attempt, self._share(FLOOR_SHARE))
         if not attempt.proved and not self.deadline.check():
             self.plan.engine.run(attempt)
-        if not attempt.proved:
-            local.persevere(attempt)
+        if not attempt.proved and not self.deadline.check():
+            _log.warning(
+                "a block of %d alternatives is past the limits of this engine, so only local search goes on",
+                attempt.block.size,
+            )
+            with attempt.stopwatch("search"):
+                local.persevere(attempt)
 
     def _with_unanimity(self, known: Precedences) -> Precedences:
         """No rule is proved for k ≥ 4, but the DP may still skip the prefixes that break unanimity."""
@@ -163,7 +184,7 @@ class Run:
             return known
         if self.tally.k > 3:
             return self._with_unanimity(known)
-        job = Job(self.tally, known, self.deadline, self.plan.workers, hint=median)
+        job = Job(self.tally, known, self.deadline, self.plan.workers, hint=median, impatient=True)
         return prune.apply([prune.RULES["exchange"]], job)
 
     def _bound_without_precedences(self) -> None:

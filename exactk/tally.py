@@ -14,6 +14,7 @@ from exactk.profile import Profile
 
 # Q is kept as a table only up to this size. Past it, each row is counted from the votes when needed.
 TABLE_BYTES = 512 * 2**20
+_STRIP = 128
 
 
 class Tally:
@@ -50,7 +51,14 @@ class Tally:
         """Count ``delta`` now, unless the flag ``stop`` rises first."""
         support = np.zeros((self.n, self.n), np.int64)
         if finished := _add_support(*self._words, self.levels, support, stop):
-            self.delta = support - support.T
+            for start in range(0, self.n, _STRIP):
+                rows, columns = (
+                    support[start : start + _STRIP, start:],
+                    support[start:, start : start + _STRIP],
+                )
+                margins = rows - columns.T
+                rows[:], columns[:] = margins, -margins.T
+            self.delta = support
         return finished
 
     def q(self, a: int, b: int) -> Array:
@@ -119,7 +127,12 @@ class Tally:
 
 
 def submatrix(matrix: Array, members: Array | Sequence[int]) -> Array:
-    return matrix.take(members, axis=0).take(members, axis=1)
+    """These rows and columns. It goes by strips, so that a large matrix is not copied twice."""
+    part = np.empty((len(members),) * 2, matrix.dtype)
+    for start in range(0, len(members), _STRIP):
+        strip = slice(start, start + _STRIP)
+        matrix.take(members[strip], axis=0).take(members, axis=1, out=part[strip], mode="clip")
+    return part
 
 
 @lean

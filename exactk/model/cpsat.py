@@ -1,6 +1,5 @@
 """The CP-SAT engine."""
 
-import logging
 import math
 import threading
 from collections.abc import Callable, Iterator
@@ -45,11 +44,6 @@ def run(attempt: Attempt) -> None:
     if model is not None:
         attempt.count(model)
         improve(attempt, model, [])
-    elif not attempt.deadline.check():
-        logging.getLogger("exactk").warning(
-            "a block of %d alternatives is too large for CP-SAT; use the rule and the engine auto",
-            attempt.block.size,
-        )
 
 
 def build(block: Block, deadline: Deadline) -> Model | None:

@@ -23,7 +23,7 @@ from exactk.threads import Crew
 
 E = lambda k, d: type(d)(os.environ.get(k, d))
 MOST_TRIPLES = 5_000_000  # in about 3 GB
-MOST_PAIRS = 300_000
+MOST_PAIRS = 1_200_000
 EPOCHS = [75, 75]
 WEIGHT = {2: 1.0, 3: 3.0}  # by k: the dual's scale, in typical gains
 SWEEPS = 3

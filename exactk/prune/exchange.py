@@ -37,12 +37,14 @@ def _run(job: Job, one: bool) -> Precedences:
     if job.known.pairs_fixed == job.known.pairs_total or job.deadline.check():
         return job.known
     order = job.ranking()
+    if job.deadline.check():
+        return job.known
     place = np.argsort(order)
     sweeper = _Sweeper(job, order)
     with sweeper.crew:
         strict = iterate(replace(job, known=_renumbered(job.known, order)), sweeper.round)
         certain = _renumbered(strict, place)
-        if not one:
+        if not one or job.deadline.check():
             return certain
         sweeper.accept_equality()
         some = _renumbered(iterate(replace(job, known=strict), sweeper.round), place)

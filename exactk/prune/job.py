@@ -11,6 +11,9 @@ from exactk.precedences import Precedences
 from exactk.search.local import first_ranking
 from exactk.tally import Tally
 
+MANY_PAIRS = 10_000
+POOR_YIELD = 0.02
+
 
 @dataclass(frozen=True)
 class Job:
@@ -23,6 +26,8 @@ class Job:
     max_rounds: int | None = None
     # A good ranking, if one is at hand.
     hint: Array | None = None
+    # Whether to give up on a large input once rounds stop paying, since an engine comes next.
+    impatient: bool = False
 
     def ranking(self) -> Array:
         """A ranking that respects what is known, and that no single move improves."""
@@ -43,11 +48,12 @@ def iterate(job: Job, one_round: Callable[[Array], int], once: bool = False) -> 
         direct += one_round(relation)
         if (now_fixed := int(np.count_nonzero(relation)) // 2) == fixed:
             break
+        added, left = now_fixed - fixed, known.pairs_total - now_fixed
         by_round.append(fixed := now_fixed)
         still_open = relation == 0
         round_of[was_open ^ still_open] = len(by_round)
         was_open = still_open
-        if once:
+        if once or (job.impatient and left > MANY_PAIRS and added < POOR_YIELD * left):
             break
     return replace(
         known, relation=relation, pairs_direct=direct, pairs_by_round=tuple(by_round), round_of=round_of

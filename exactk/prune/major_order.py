@@ -33,7 +33,7 @@ def _run_3mot(job: Job, once: bool) -> Precedences:
 
     def one_round(relation: Array) -> int:
         seen = np.zeros_like(relation) if once else relation
-        return absorb(relation, passing_3mot(*counts, seen, 1, stop), stop)
+        return absorb(relation, passing_3mot(*counts, seen, 1, stop) & (relation == 0), stop)
 
     return iterate(job, one_round, once)
 
@@ -43,7 +43,7 @@ def _run_mot(job: Job, once: bool, improved: bool) -> Precedences:
 
     def one_round(relation: Array) -> int:
         seen = np.zeros_like(relation) if once else relation
-        return absorb(relation, passing_mot(delta, seen, improved, stop), stop)
+        return absorb(relation, passing_mot(delta, seen, improved, stop) & (relation == 0), stop)
 
     return iterate(job, one_round, once)
 

@@ -2,7 +2,7 @@
 
 The best order of what remains does not depend on the order of what is placed, so a prefix is a set,
 kept as words of bits. For k ≤ 3 the worth of a step comes from the linear model. For a larger k it
-is minus its cost in the votes, and a prefix that already costs more than a known order is dropped.
+is minus its cost in the votes, and a prefix that cannot match a known order is dropped.
 """
 
 from collections.abc import Sequence
@@ -16,13 +16,12 @@ from exactk.clock import Deadline
 from exactk.kernel import Array, inline, kernel, lean, popcount
 from exactk.model import linear
 from exactk.model.linear import Model
-from exactk.search import local
+from exactk.search import local, subsets
 
 MOST_PREFIXES = 2**25  # for a block of one word: all of them at 25 alternatives, in 1.3 GB
 QUICK_PREFIXES = 8_000  # so many take about as long as the LP does on a small block
 MOST_TRIPLES, MOST_PAIRS = 2_000_000, 200_000
-# For k ≥ 4: a block of more than this many is tried only as far as LONG_SHOT steps times distinct votes.
-SURE_SIZE = 25
+# For k ≥ 4: a block too large for the table of subsets is tried only as far as LONG_SHOT steps times distinct votes.
 LONG_SHOT = 4 * 10**9
 MOST_MASKS = 2**26
 
@@ -37,7 +36,8 @@ def run(attempt: Attempt) -> None:
             return
         attempt.count(model)
     else:
-        local.persevere(attempt)
+        with attempt.stopwatch("search"):
+            local.persevere(attempt)
     improve(attempt, model, MOST_PREFIXES)
 
 
@@ -97,17 +97,24 @@ class Lattice:
 def explore(
     block: Block, model: Model | None, most_prefixes: int, deadline: Deadline, known_gain: int = 0
 ) -> Lattice | None:
-    """Search up to so many prefixes, given that some order gains ``known_gain``. None if it is plain beforehand that they will not do."""
+    """Search up to so many prefixes, given that some order gains ``known_gain``.
+
+    Returns None if it is plain beforehand that they will not do.
+    """
     words, votes = -(-block.size // 64), len(block.tally.counts)
     most = min(most_prefixes, MOST_PREFIXES // words)
     if model is None:
         if block.size * words * votes > MOST_MASKS:
             return None
-        if block.size > SURE_SIZE:
+        if block.size > subsets.MOST_MEMBERS:
             most = min(most, max(2 * block.size, LONG_SHOT // (block.size * words * (votes + 40))))
     elif 2 ** _antichain(block.relation) > most:
         return None
-    rules = (_bits(block.relation < 0), _bits(block.relation > 0), *_model_gains(model), *_vote_gains(block))
+    by_votes = _vote_gains(block)
+    rules = (_bits(block.relation < 0), _bits(block.relation > 0), *_model_gains(model), *by_votes)
+    to_come = np.empty(0, np.int64)  # what is left after a prefix is its complement, at ~prefix
+    if model is None:
+        to_come = subsets.least_costs(by_votes[0][:, 0].copy(), block.tally.counts, block.k, deadline.flag)
     prefixes, values = np.zeros((1, words), np.uint64), np.zeros(1, np.int64)
     first = _value_of_first(rules)
     floor = first + known_gain if model is None else -(2**63)
@@ -116,9 +123,11 @@ def explore(
         room = min(8 * len(values) + 1024, most + 1) + block.size
         prefixes, values = _grown(prefixes, room), _grown(values, room)
         slots = np.full(1 << (3 * room // 2).bit_length(), -1, np.int32)
-        done, found = _expand(rules, prefixes, values, slots, done, found, floor, deadline.flag)
+        done, found = _expand(rules, prefixes, values, slots, done, found, floor, to_come, deadline.flag)
     # Values only fall along a path for k ≥ 4, so the best prefix not yet expanded bounds them all.
-    bound = max(first + known_gain, int(values[min(done, found - 1) : found].max())) - first
+    frontier = slice(min(done, found - 1), found)
+    hopes = values[frontier] - (to_come[~prefixes[frontier, 0].astype(np.int64)] if to_come.size else 0)
+    bound = max(first + known_gain, int(hopes.max())) - first
     return Lattice(rules, prefixes[:found], values[:found], slots, done == found, bound)
 
 
@@ -259,7 +268,15 @@ def _value_of_first(rules: tuple) -> int:
 
 @kernel
 def _expand(
-    rules: tuple, prefixes: Array, values: Array, slots: Array, done: int, found: int, floor: int, stop: Array
+    rules: tuple,
+    prefixes: Array,
+    values: Array,
+    slots: Array,
+    done: int,
+    found: int,
+    floor: int,
+    to_come: Array,
+    stop: Array,
 ) -> tuple[int, int]:
     """Extend the prefixes from ``done`` on by one alternative each, for as long as there is room."""
     earlier = rules[0]
@@ -280,7 +297,7 @@ def _expand(
                 continue
             _flip(key, a)
             value = values[done] + _step(rules, key, a, spare)
-            if value >= floor:
+            if value - (to_come[~np.int64(key[0])] if to_come.size else 0) >= floor:
                 at = _slot(slots, prefixes, key)
                 if slots[at] < 0:
                     slots[at], values[found] = found, value

@@ -4,7 +4,7 @@ import numpy as np
 
 from exactk.block import Attempt, set_counts
 from exactk.clock import Deadline
-from exactk.kernel import Array, at_least, fill_q, kernel
+from exactk.kernel import Array, at_least, inline, kernel
 
 # Even a bound that stops at once passes over every pair in every vote. Past this many, it is not begun late.
 LATE_WORK = 4 * 10**9
@@ -34,7 +34,7 @@ def _costs(
     """The cost of the sets whose top is in the block, and the least that it can be."""
     levels, counts, tail, spoken = votes
     n = len(relation)
-    q = np.empty((n if triples else 0, n), word.dtype)
+    spare = np.empty((2, n), word.dtype)
     cost = least = 0
     for a in range(n):
         small_cost = 0
@@ -47,30 +47,43 @@ def _costs(
                     agreed += mine <= vote[b]
                 cost += counts[v] * (worth[spoken[v]] - worth[agreed])
                 small_cost += counts[v] * (small[spoken[v]] - small[agreed])
-        regret = 0
-        for b in range(a + 1, n):
+        regret, reach = 0, n
+        while relation[a, reach - 1]:
+            reach -= 1
+        for b in range(a + 1, reach):
             if stop[0]:
                 break
-            if relation[a, b]:
-                continue
-            # b may top the pair, and with it the triples that reach past the block.
-            margin = 0
-            for v in range(counts.size):
-                won = at_least(levels[v, a], levels[v, b]) * (1 + triples * tail[a, v])
-                margin += counts[v] * (
-                    won - at_least(levels[v, b], levels[v, a]) * (1 + triples * tail[b, v])
-                )
-            regret += max(0, -margin)
+            if relation[a, b] == 0:
+                # b may top the pair, and with it the triples that reach past the block.
+                margin = 0
+                for v in range(counts.size):
+                    won = at_least(levels[v, a], levels[v, b]) * (1 + triples * tail[a, v])
+                    lost = at_least(levels[v, b], levels[v, a]) * (1 + triples * tail[b, v])
+                    margin += counts[v] * (won - lost)
+                regret += max(0, -margin)
             if triples:
-                # Of the two that may top a triple in place of a, the later adds what it gains on the earlier.
-                fill_q(levels, counts, a, b, a + 1, q[b])
-                for c in range(a + 1, b):
-                    if relation[b, c] == 0:
-                        earlier = max(0, -q[c, b]) if relation[a, c] == 0 else 0
-                        regret += max(0, -q[b, c] - earlier)
-                row = q[b, b + 1 :]
-                for c in range(row.size):
-                    regret += max(0, -row[c])
+                regret += _regret(levels, counts, relation, a, b, reach if relation[a, b] else n, spare)
         if not stop[0]:
             least += small_cost - regret
     return cost, least
+
+
+@inline
+def _regret(levels: Array, counts: Array, relation: Array, a: int, b: int, end: int, spare: Array) -> int:
+    """Σ max(0, −Q_abc, −Q_acb) over c from b + 1 to ``end``, less the tops that the known order forbids."""
+    word, by_b, by_c = spare.dtype.type, spare[0, b + 1 : end], spare[1, b + 1 : end]
+    for c in range(by_b.size):
+        by_b[c] = by_c[c] = 0
+    for v in range(counts.size):
+        top, vote = min(levels[v, a], levels[v, b]), levels[v, b + 1 : end]
+        if top >= 0:
+            count, zero = word(counts[v]), word(0)
+            of_a, of_b = count if levels[v, a] == top else zero, count if levels[v, b] == top else zero
+            for c in range(vote.size):
+                by_b[c] += word(of_b - of_a) if vote[c] >= top else zero
+                by_c[c] += (count if at_least(vote[c], top) else zero) - (of_a if vote[c] >= top else zero)
+    b_may, with_a, with_b, regret = relation[a, b] == 0, relation[a, b + 1 : end], relation[b, b + 1 : end], 0
+    for c in range(by_b.size):
+        c_may = (with_a[c] | with_b[c]) == 0
+        regret += max(by_b[c] * b_may, by_c[c] * c_may, 0)
+    return regret

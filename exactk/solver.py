@@ -127,7 +127,7 @@ class Run:
         began = now()
         relation = self._with_unanimity(self.known).relation
         if np.triu(submatrix(relation, order) < 0).any():
-            order = self._adopt(local.first_ranking(tally, relation, self.deadline, order))
+            order = self._adopt(local.first_ranking(tally, relation, self._share(SEARCH_SHARE), order))
         _, start, _ = self.standing()
         blocks = []
         if start:

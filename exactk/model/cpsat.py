@@ -59,7 +59,7 @@ def improve(attempt: Attempt, model: Model, rows: list[Row]) -> None:
     with attempt.stopwatch("build"):
         program = _Program(model, attempt.deadline, rows)
         program.hint(model.block.identity)
-    attempt.counters["constraints"] += program.constraints
+    attempt.counters["constraints"] += len(program.program.proto.constraints)
 
     def found(order: Array) -> None:
         attempt.offer(order, model.gain(order))
@@ -102,10 +102,9 @@ class _Program:
         self.counters: dict[str, int] = {}
         for text in self._text(rows):
             if deadline.check():
-                break
+                return
             if not self.program.proto.merge_text_format(text):
                 raise ProofError("CP-SAT could not read the model")
-        self.constraints = len(self.program.proto.constraints)
         # Constants stay outside: a large offset can make CP-SAT call a near miss optimal.
         gains = np.concatenate((model.pair_gains, model.top_gains.ravel()))
         self.program.proto.objective.vars.extend(np.flatnonzero(gains).tolist())
@@ -131,6 +130,8 @@ class _Program:
         yield "".join(map(_linear, rows))
 
     def hint(self, order: Array) -> None:
+        if self.deadline.check():
+            return
         y, tops = self.model.point(order)
         values = np.concatenate((y, (tops[:, None] == np.arange(3)).ravel())).astype(int)
         self.program.proto.solution_hint.vars.extend(range(len(values)))

@@ -5,7 +5,6 @@ ranking, fixes the pairs that no better ranking can turn, and trades slack cuts 
 rounds stop paying, a small rest goes to CP-SAT, and a large one is split on a pair.
 """
 
-import os
 from dataclasses import replace
 
 import numpy as np
@@ -21,13 +20,12 @@ from exactk.model.relaxation import Relaxation
 from exactk.precedences import closed_with, extension
 from exactk.threads import Crew
 
-E = lambda k, d: type(d)(os.environ.get(k, d))
 MOST_TRIPLES = 5_000_000  # in about 3 GB
 MOST_PAIRS = 1_200_000
 EPOCHS = [75, 75]
-WEIGHT = {2: 1.0, 3: 3.0}  # by k: the dual's scale, in typical gains
+WEIGHT = {2: 1.0, 3: 2.5}  # by k: the dual's scale, in typical gains
 SWEEPS = 3
-LEAST_BREACH = 0.05
+LEAST_BREACH = 0.02
 LEAST_FIXED = 0.1  # the share of the variables that must be fixed for a smaller model to be built
 # Rounds have stopped paying when so many together take less than this share off the gap.
 STALL_ROUNDS, STALL_SHARE = 8, 0.1
@@ -117,10 +115,6 @@ class _Rounds:
                 order, gain = max((order, gain), self._round(state), key=lambda found: found[1])
                 attempt.offer(state.members[order], gain)
             gaps.append(state.offset + certificate.total / certificate.scale - attempt.gain)
-            if E("V", 0):
-                print(
-                    f"d={len(self.waiting)} P={len(state.model.pairs)} F={len(state.model.triples)} R={len(state.rows)} frac={(np.minimum(state.point.y, 1 - state.point.y) > 0.02).sum()} best={attempt.gain} gap={gaps[-1]:.1f}"
-                )
             if bound > attempt.gain and not self.deadline.check():
                 smaller = self.fix(state, certificate, order, gain, attempt.gain + 1, LEAST_FIXED)
                 if smaller is not state:
@@ -129,12 +123,12 @@ class _Rounds:
         return state, bound
 
     def step(self, state: Relaxation) -> tuple[Relaxation, Certificate]:
-        weight = E("W", WEIGHT[state.model.block.k]) * state.scale
+        weight = WEIGHT[state.model.block.k] * state.scale
         point = pdhg.solve(
             state.model, state.rows, state.point, weight, EPOCHS, self.crew, self.deadline.flag
         )
         self.attempt.counters["lp_iterations"] += sum(EPOCHS)
-        sweeps = 0 if self.deadline.check() else E("SW", SWEEPS)
+        sweeps = 0 if self.deadline.check() else SWEEPS
         return replace(state, point=point), certify(state.model, state.rows, point.pulls, point.v, sweeps)
 
     def _round(self, state: Relaxation) -> tuple[Array, int]:
@@ -164,12 +158,12 @@ class _Rounds:
         model, point, stop = state.model, state.point, self.deadline.flag
         if self.deadline.check():
             return state
-        new = cuts.cycles(model, point.y, LEAST_BREACH / 5, E("CY", 5) * len(model.pairs) + 8, stop)
+        new = cuts.cycles(model, point.y, LEAST_BREACH / 2, 5 * len(model.pairs) + 8, stop)
         if model.block.k > 2:
             most = model.columns // 5 + 200
-            fours = cuts.fours(model, point.x, E("LEAST", LEAST_BREACH), most, 4, self.crew, stop)
+            fours = cuts.fours(model, point.x, LEAST_BREACH, most, 4, self.crew, stop)
             if len(fours) < len(model.pairs) // 20 + 1:
-                fours = cuts.fours(model, point.x, LEAST_BREACH / 5, most, 3, self.crew, stop)
+                fours = cuts.fours(model, point.x, LEAST_BREACH / 2, most, 3, self.crew, stop)
             new = np.concatenate((new, fours))
         self.attempt.counters["cuts"] += len(new)
         return state.with_cuts(new, point.v > 0)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from exactk.kernel import Array, add_pair, kernel, lean, q_row
+from exactk.kernel import NEVER, Array, add_pair, kernel, lean, q_row
 from exactk.precedences import Precedences
 from exactk.prune.job import Job, iterate
 
@@ -33,7 +33,7 @@ def _run_3mot(job: Job, once: bool) -> Precedences:
 
     def one_round(relation: Array) -> int:
         seen = np.zeros_like(relation) if once else relation
-        return absorb(relation, passing_3mot(*counts, seen, 1, stop) & (relation == 0), stop)
+        return absorb(relation, passing_3mot(*counts, seen, 1, stop) & (relation == 0), _closing(job))
 
     return iterate(job, one_round, once)
 
@@ -43,9 +43,14 @@ def _run_mot(job: Job, once: bool, improved: bool) -> Precedences:
 
     def one_round(relation: Array) -> int:
         seen = np.zeros_like(relation) if once else relation
-        return absorb(relation, passing_mot(delta, seen, improved, stop) & (relation == 0), stop)
+        return absorb(relation, passing_mot(delta, seen, improved, stop) & (relation == 0), _closing(job))
 
     return iterate(job, one_round, once)
+
+
+def _closing(job: Job) -> Array:
+    """The stop flag for closure. Where that is quick, the pairs of a round that was cut short are kept."""
+    return NEVER if job.tally.fits_table else job.deadline.flag
 
 
 @kernel
@@ -69,20 +74,27 @@ def passing_3mot(
 ) -> Array:
     """The open pairs whose 3MOT margin is at least ``least``: 1 for the strict rule, 0 with equality."""
     n = len(delta)
-    passing = np.zeros((n, n), np.bool_)
+    votes, passing = (delta, table, levels, counts), np.zeros((n, n), np.bool_)
     spare = np.empty((4, n), table.dtype)
+    # floors[a, b] is δ_ab + Σ_t min(0, Q_abt). Two of them show for most z that it has nothing against a pair.
+    floors = np.empty((n, n), np.int64)
+    for a in range(n):
+        for b in range(0 if stop[0] else n):
+            total, row = delta[a, b], q_row(table, levels, counts, a, b, 0, spare[0])
+            for t in range(n):
+                total += min(0, row[t])
+            floors[a, b] = total
     for x in range(n):
         for y in range(n):
             if x != y and relation[x, y] == 0 and delta[x, y] >= least and not stop[0]:
-                passing[x, y] = _margin_3mot(delta, table, levels, counts, relation, x, y, spare) >= least
+                passing[x, y] = _margin_3mot(votes, floors, relation, x, y, spare) >= least
     return passing
 
 
 @lean
-def _margin_3mot(
-    delta: Array, table: Array, levels: Array, counts: Array, relation: Array, x: int, y: int, spare: Array
-) -> int:
+def _margin_3mot(votes: tuple, floors: Array, relation: Array, x: int, y: int, spare: Array) -> int:
     """2δ_xy − Σ_z max(0, −P_xyz + Σ_t max(0, S_yxzt)), or any negative number once the pair has failed."""
+    delta, table, levels, counts = votes
     n = len(delta)
     q_xy, in_y = q_row(table, levels, counts, x, y, 0, spare[0]), spare[3]
     for z in range(n):
@@ -91,7 +103,7 @@ def _margin_3mot(
             return -1
     margin = 2 * delta[x, y]
     for z in range(n):
-        if in_y[z] and relation[x, z] <= 0:
+        if in_y[z] and relation[x, z] <= 0 and floors[x, z] + floors[z, y] + q_xy[z] < 0:
             q_zy = q_row(table, levels, counts, z, y, 0, spare[1])
             q_xz = q_row(table, levels, counts, x, z, 0, spare[2])
             against = -(delta[x, z] + delta[z, y] + q_xy[z] + q_zy[x])

@@ -79,11 +79,14 @@ def _regret(levels: Array, counts: Array, relation: Array, a: int, b: int, end: 
         if top >= 0:
             count, zero = word(counts[v]), word(0)
             of_a, of_b = count if levels[v, a] == top else zero, count if levels[v, b] == top else zero
+            lead = word(of_b - of_a)
             for c in range(vote.size):
-                by_b[c] += word(of_b - of_a) if vote[c] >= top else zero
-                by_c[c] += (count if at_least(vote[c], top) else zero) - (of_a if vote[c] >= top else zero)
-    b_may, with_a, with_b, regret = relation[a, b] == 0, relation[a, b + 1 : end], relation[b, b + 1 : end], 0
+                by_b[c] += word(lead & word(-(vote[c] >= top)))
+            for c in range(vote.size):
+                by_c[c] += word(count & word(-at_least(vote[c], top))) - word(of_a & word(-(vote[c] >= top)))
+    with_a, with_b, regret = relation[a, b + 1 : end], relation[b, b + 1 : end], 0
+    b_may = word(-(relation[a, b] == 0))
     for c in range(by_b.size):
-        c_may = (with_a[c] | with_b[c]) == 0
-        regret += max(by_b[c] * b_may, by_c[c] * c_may, 0)
+        c_may = word(-((with_a[c] | with_b[c]) == 0))
+        regret += max(word(by_b[c] & b_may), word(by_c[c] & c_may), word(0))
     return regret

@@ -1,5 +1,6 @@
 """Solving one profile under several rules, with nothing else changed."""
 
+import gc
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -19,7 +20,7 @@ def default_rules(k: int) -> tuple[str, ...]:
 
 
 class Comparison:
-    """Local search is deterministic and runs before any rule, so every run starts from the same hint."""
+    """Local search is deterministic and runs before any rule, so all runs get the same hint."""
 
     def __init__(self, profile: Profile, rules: Sequence[str], settings: dict[str, Any]) -> None:
         self.profile, self.settings = profile, settings
@@ -30,7 +31,10 @@ class Comparison:
     def run(self, rule: str, repeat: int, progress: Callable[[Progress], None] | None) -> Result:
         """After a short warm-up, the run of median time among ``repeat``."""
         solve(self.profile, prune=rule, **self.settings | {"time_limit": WARM_UP_SECONDS})
-        runs = [solve(self.profile, prune=rule, progress=progress, **self.settings) for _ in range(repeat)]
+        runs = []
+        for _ in range(repeat):
+            gc.collect()  # or the last run's model would be freed on this run's time
+            runs.append(solve(self.profile, prune=rule, progress=progress, **self.settings))
         check_agreement(runs)
         return sorted(runs, key=lambda run: run.seconds["total"])[(repeat - 1) // 2]
 

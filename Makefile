@@ -1,0 +1,36 @@
+PYTHON ?= python3
+FILE ?= instances/four-parties.soc
+BIN := .venv/bin
+
+.PHONY: run test lint benchmarks
+
+run: .venv/installed
+	$(BIN)/exactk solve "$(FILE)"
+
+test: .venv/installed-dev
+	$(BIN)/pytest $(ARGS)
+
+lint: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+benchmarks: .venv/installed-dev .venv-peers/installed
+	$(BIN)/python -m benchmarks $(ARGS)
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/installed: pyproject.toml | $(BIN)/python
+	$(BIN)/pip install --quiet --editable '.[plot,xlsx]'
+	touch $@
+
+.venv/installed-dev: pyproject.toml | $(BIN)/python
+	$(BIN)/pip install --quiet --editable '.[dev]'
+	touch $@
+
+# The peers are GPL, and their solvers clash with OR-Tools in one process, so they live apart.
+.venv-peers/installed:
+	$(PYTHON) -m venv .venv-peers
+	.venv-peers/bin/pip install --quiet igraph corankco
+	touch $@

@@ -1,4 +1,4 @@
-"""Three ratios: a compiled rule against its plain twin, start-up against its floor, and our LP against PDLP."""
+"""A compiled rule against its plain twin, start-up against its floor, and our LP kernel against PDLP."""
 
 import subprocess
 import sys
@@ -44,7 +44,7 @@ def rule_against_twin():
     ours = best_of(20, lambda: exactk.find_precedences(profile, "iterated-3mot"))
     plain = best_of(2, lambda: twins.major_order_3(profile))
     print(
-        f"iterated-3mot {ours * 1000:.1f} ms, its plain twin {plain:.2f} s: {plain / ours:.0f} times (target 100)"
+        f"iterated-3mot {ours * 1000:.1f} ms, its twin {plain:.2f} s: {plain / ours:.0f} times (target 100)"
     )
 
 
@@ -115,7 +115,7 @@ def kernel_against_pdlp():
         with mock.patch.object(pdhg, "solve", by_pdlp), mock.patch.object(lp, "EPOCHS", [iterations]):
             theirs, proved = seconds()
         print(
-            f"  with PDLP, {iterations} iterations a round: {theirs:.2f} s, {proved} proved: {theirs / ours:.1f} times"
+            f"  PDLP, {iterations} steps a round: {theirs:.2f} s, {proved} proved: {theirs / ours:.1f} times"
         )
 
 

@@ -2,7 +2,6 @@
 
 import math
 import time
-from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from numbers import Integral, Real
@@ -12,23 +11,21 @@ import numpy as np
 
 from exactk import engines
 from exactk import prune as rules
+from exactk.answer import claims, result_of
 from exactk.clock import Deadline, now
-from exactk.distance import distance
-from exactk.errors import InputError, Interrupted, ProofError
+from exactk.errors import InputError, Interrupted
 from exactk.kernel import Array
-from exactk.precedences import Guarantee, Precedences
+from exactk.precedences import Precedences
 from exactk.problem import Chain, check_question, parse_chain, parse_demands
 from exactk.profile import Profile, name_key
 from exactk.prune.job import Job
-from exactk.result import Progress, Result, problem_record
+from exactk.result import Progress, Result
 from exactk.solver import Plan, Run
 from exactk.tally import Tally
 from exactk.threads import cores, watched
-from exactk.ties import blocks, top_from_precedences
+from exactk.ties import blocks
 
 TIES = {"auto": blocks.AUTO, "settle": blocks.UNLIMITED, "skip": None}
-MODEL_COUNTS = ("order_variables", "top_indicators", "constraints", "branches", "conflicts")
-ENGINE_COUNTS = ("prefixes", "lp_iterations", "cuts")
 
 
 def solve(
@@ -81,11 +78,11 @@ def solve(
 
     def tick() -> None:
         if progress is not None:
-            total, bound = (None, 0) if run.state is None else _claims(run)[1:3]
+            total, bound = (None, 0) if run.state is None else claims(run)[1:3]
             progress(Progress(run.phase, total, bound, now() - began))
 
     def result() -> Result:
-        answer = _result(run, prune, limit if all_medians else None)
+        answer = result_of(run, prune, limit if all_medians else None)
         total = now() - began
         waited = max(0.0, time.perf_counter() - wall - total)
         return replace(answer, seconds=run.stopwatch.seconds | {"startup": waited, "total": total})
@@ -164,69 +161,3 @@ def _priority(profile: Profile, tie_order: Chain | None) -> Array:
     if len(set(first)) < len(first):
         raise InputError("the tie order names an alternative twice; list each once")
     return np.array(list(dict.fromkeys([*first, *default])))
-
-
-def _claims(run: Run) -> tuple[Array, int, int, int | None]:
-    """A ranking, its distance, the bound that is proved, and the one that rests on a user's rule."""
-    order, total, bound = run.standing()
-    if run.known.guarantee is Guarantee.CONDITIONAL:
-        return order, total, run.unconditional_bound, bound
-    return order, total, bound, None
-
-
-def _result(run: Run, requested: rules.Request, limit: int | None) -> Result:
-    tally, known, ties, profile = run.tally, run.known, run.ties, run.tally.profile
-    found, total, bound, conditional = _claims(run)
-    medians = [list(median) for median in ties.medians]
-    order = medians[0] if medians else found.tolist()
-    for ranking in medians or [order]:
-        place = np.argsort(ranking)
-        rescored = distance(profile, ranking, tally.k, tally.unranked)
-        if rescored != total or any(place[a] > place[b] for a, b in tally.demands):
-            raise ProofError(f"a ranking said to have distance {total} has {rescored}, or breaks a demand")
-
-    def named(positions: Iterable[int]) -> list[str]:
-        return [profile.names[a] for a in positions]
-
-    attempts = (run.state and run.state[2]) or []
-    counts: Counter[str] = sum((attempt.counters for attempt in attempts), Counter())
-    rule = "+".join(step.name for step in run.plan.chain)
-    result = Result(
-        profile=profile,
-        precedences=known,
-        problem=problem_record(profile, tally.k, tally.unranked, tally.demands),
-        ranking=named(order),
-        ranking_ids=[profile.ids[a] for a in order],
-        distance=total,
-        lower_bound=bound,
-        unique=ties.unique,
-        winners=None if ties.winners is None else named(ties.winners),
-        pruning={
-            "requested": requested if isinstance(requested, str) else rule,
-            "rule": rule,
-            "guarantee": known.guarantee.value,
-            "pairs_fixed": known.pairs_fixed,
-            "pairs_total": known.pairs_total,
-            "rounds": known.rounds,
-        },
-        model={
-            "engines": sorted({name for attempt in attempts for name in attempt.engines}),
-            "blocks": len(attempts),
-            **{key: int(counts[key]) for key in MODEL_COUNTS + ENGINE_COUNTS},
-        },
-        seconds={},
-        conditional=None if conditional is None else {"rule": rule, "lower_bound": conditional},
-    )
-    if limit is not None:
-        listed = medians or [order] * (total == bound)
-        result = replace(result, medians=list(map(named, listed[:limit])), medians_complete=ties.complete)
-    if run.plan.top is not None:
-        certain, possible = (
-            (ties.certain, ties.possible) if ties.top_complete else top_from_precedences(known, run.plan.top)
-        )
-        place = np.argsort(order)
-        certain, possible = (named(sorted(group, key=place.__getitem__)) for group in (certain, possible))
-        result = replace(
-            result, top={"certain": certain, "possible": possible, "complete": ties.top_complete}
-        )
-    return result

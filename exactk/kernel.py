@@ -21,6 +21,10 @@ from exactk.clock import startup
 Array = NDArray[Any]
 F = TypeVar("F", bound=Callable[..., Any])
 
+# Casts for use inside kernels, where their results mix freely with Python's numbers.
+i64: Callable[[Any], int] = np.int64  # type: ignore[assignment]
+f32: Any = np.float32
+
 NEVER = np.zeros(1, np.uint8)  # a stop flag that stays down
 
 _DIGEST = f"{zlib.crc32(Path(__file__).read_bytes()):08x}"
@@ -140,4 +144,4 @@ def add_pair(relation: Array, x: int, y: int, touched: Array, stamp: int) -> Non
 def next_random(state: Array, below: int) -> int:
     """A number from 0 to ``below`` - 1, by a generator whose one-word state the caller owns."""
     state[0] = state[0] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
-    return int(np.int64(state[0] >> np.uint64(33)) % below)
+    return i64(state[0] >> np.uint64(33)) % below

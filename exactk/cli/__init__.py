@@ -79,7 +79,7 @@ def main() -> None:
     try:
         cli(prog_name="exactk")
     except SystemExit as leaving:
-        # A thread of ours that is still compiling, or loading a model, cannot be stopped and would hold up the exit.
+        # A thread that is still compiling, or loading a model, cannot be stopped and would hold up the exit.
         if not any(
             thread.name.startswith("exactk-") and thread.is_alive() for thread in threading.enumerate()
         ):

@@ -74,9 +74,10 @@ def _pruning(result: Result) -> str:
     if pruning["rule"] == "none":
         return "none"
     fixed, total = pruning["pairs_fixed"], pruning["pairs_total"]
+    scope = "every median" if pruning["guarantee"] == "every-median" else "at least one median"
     return (
         f"{pruning['rule']} fixed {fixed:,} of {counted(total, 'pair')} ({percent(fixed, total)}) in "
-        f"{counted(pruning['rounds'], 'round')}, true of {pruning['guarantee'].replace('-', ' ')}"
+        f"{counted(pruning['rounds'], 'round')}, keeping {scope}"
     )
 
 
@@ -84,7 +85,9 @@ def _search(result: Result) -> str:
     model = result.model
     if not model["engines"]:
         return "no engine was needed" if result.status == "optimal" else "local search only"
-    text = f"{counted(model['blocks'], 'block')} by {' and '.join(ENGINE_NAMES[name] for name in model['engines'])}"
+    text = f"{counted(model['blocks'], 'block')} by " + " and ".join(
+        map(ENGINE_NAMES.__getitem__, model["engines"])
+    )
     sizes = [
         counted(model[key], *nouns)
         for key, *nouns in (

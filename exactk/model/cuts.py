@@ -14,7 +14,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from exactk.kernel import Array, inline, kernel, lean
+from exactk.kernel import Array, i64, inline, kernel, lean
 from exactk.model.linear import Model
 from exactk.threads import Crew
 
@@ -137,7 +137,7 @@ def _add_term(literal: int, sign: int, terms: Array, size: int) -> int:
 @lean
 def _expand(lookup: tuple, cut: Array, terms: Array) -> int:
     """Fill ``terms`` so that the cut reads Σ terms + constant ≤ 0, and return how many there are."""
-    size, up, down = np.int64(0), np.int64(1), np.int64(-1)
+    size, up, down = i64(0), i64(1), i64(-1)
     if cut[3] < 0:
         terms[-1, 1] = -2
         for i in range(3):
@@ -146,14 +146,14 @@ def _expand(lookup: tuple, cut: Array, terms: Array) -> int:
     terms[-1, 1] = 0
     highs = 0
     for i in range(4):
-        a, low, high = np.int64(cut[i]), cut[LOW + i], cut[HIGH + i]
+        a, low, high = i64(cut[i]), cut[LOW + i], cut[HIGH + i]
         highs += high > 0
         terms[-1, 1] -= high == 4
         for j in range(1, 4):
             b, c, d = (
-                np.int64(cut[(i + j) % 4]),
-                np.int64(cut[(i + j % 3 + 1) % 4]),
-                np.int64(cut[(i + (j + 1) % 3 + 1) % 4]),
+                i64(cut[(i + j) % 4]),
+                i64(cut[(i + j % 3 + 1) % 4]),
+                i64(cut[(i + (j + 1) % 3 + 1) % 4]),
             )
             # With b's role taken by another, the set without this b counts on the left.
             if low == j:
@@ -193,7 +193,7 @@ def _write(
                 mixed += (word ^ word >> np.uint64(29)) * (word >> np.uint64(17) | np.uint64(1))
         became[i] = -1
         if greatest > 0:
-            at = np.int64((mixed >> np.uint64(8) ^ mixed) % np.uint64(seen.size))
+            at = i64((mixed >> np.uint64(8) ^ mixed) % np.uint64(seen.size))
             while seen[at] >= 0 and hashes[seen[at]] != mixed:
                 at = (at + 1) % seen.size
             if seen[at] < 0:
@@ -313,7 +313,7 @@ def _find_fours(
 
 @inline
 def _triple_tops(lookup: tuple, x: Array, four: Array, without: int, tops: Array) -> None:
-    i, j, k = np.int64(without == 0), 1 + (without <= 1), 2 + (without <= 2)
+    i, j, k = i64(without == 0), 1 + (without <= 1), 2 + (without <= 2)
     a, b, c, relation = four[i], four[j], four[k], lookup[0]
     if relation[a, b] | relation[a, c] | relation[b, c]:
         tops[i, without], tops[j, without] = (

@@ -144,8 +144,11 @@ class _Rounds:
     def fix(
         self, state: Relaxation, certificate: Certificate, order: Array, gain: int, wanted: int, least: float
     ) -> Relaxation:
-        """Fix the pairs that stand as in ``order`` in every ranking that gains ``wanted`` or more, if they are
-        more than the share ``least``. ``order`` itself, which gains ``gain``, always survives."""
+        """Fix the pairs that stand as in ``order`` in every ranking that gains ``wanted`` or more.
+
+        Nothing happens unless they are more than the share ``least``. ``order``, which gains ``gain``,
+        always survives.
+        """
         model, place = state.model, np.argsort(order)
         y = place[model.pairs[:, 0]] < place[model.pairs[:, 1]]
         forced = certificate.forced(y.astype(np.int64), wanted - state.offset)
@@ -169,7 +172,7 @@ class _Rounds:
         return state.with_cuts(new, point.v > 0)
 
     def _halves(self, state: Relaxation) -> list[Relaxation]:
-        """Split on the pair that is least decided and lies in the most triples. The likelier half comes last."""
+        """Split on an undecided pair of two undecided alternatives. The likelier half comes last."""
         model, y = state.model, state.point.y
         doubt = np.minimum(model.wins(y), model.wins(y).T).sum(axis=1)
         variable = np.argmax((np.minimum(y, 1 - y) + 1e-6) * (1 + doubt[model.pairs].min(axis=1)))

@@ -1,4 +1,4 @@
-"""A first-order solver for the model's relaxation: reflected Halpern PDHG (Lu and Yang, arXiv 2407.16144).
+"""A first-order solver for the model's relaxation: PDHG with reflection and Halpern's anchoring.
 
 Nothing here has to converge, or even be right, for a proof to stand: certificate.py judges the
 multipliers. So it runs in single precision, and works on the triples' structure instead of a matrix.
@@ -15,7 +15,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from exactk.kernel import Array, inline, lean
+from exactk.kernel import Array, f32, i64, inline, lean
 from exactk.model.cuts import Rows
 from exactk.model.linear import Model
 from exactk.threads import Crew
@@ -28,8 +28,6 @@ T, U, T0, U0, GAIN, STEP, BAR, SLOT, FIELDS = 0, 3, 9, 12, 18, 21, 22, 25, 28
 CUT_WEIGHT = 2  # a cut's multiplier moves this much faster than a triple's
 # With less work than this in an iteration, waking a thread costs more than it saves.
 THREADED_WORK = 300_000
-
-f32 = np.float32
 
 
 @dataclass
@@ -59,7 +57,7 @@ def work(model: Model, rows: Rows) -> int:
 def solve(
     model: Model, rows: Rows, point: Point, weight: float, epochs: list[int], crew: Crew, stop: Array
 ) -> Point:
-    """Run epochs of so many iterations from a point. ``weight`` is the scale of the dual against the primal."""
+    """Run epochs of so many iterations. ``weight`` is the scale of the dual against the primal."""
     pairs, count = len(model.pairs), len(model.triples)
     tiles = np.zeros((-(-count // LANES), FIELDS, LANES), f32)
     # Steps are Pock and Chambolle's: one over the weight of the entries in a column, or in a row.
@@ -151,8 +149,8 @@ def _iterate(
         last = turn == iterations or stop[0] != 0
         pace = _pace(weight, turn, last)
         _step_pairs(shared, by_pair, pace)
-        _step_triples(shared, by_triple, pace, np.int64(0), np.int64(1))
-        _step_cuts(shared, by_cut, pace, np.int64(0), np.int64(1))
+        _step_triples(shared, by_triple, pace, i64(0), i64(1))
+        _step_cuts(shared, by_cut, pace, i64(0), i64(1))
         if last:
             break
 

@@ -47,7 +47,7 @@ class Relaxation:
         return replace(self, rows=rows, point=replace(self.point, v=v))
 
     def narrowed(self, order: Array, gain: int, relation: Array, deadline: Deadline) -> "Relaxation | None":
-        """The same state in a smaller model: renumbered by an order of this gain, which ``relation`` allows."""
+        """The same state in a smaller model, renumbered by an order of this gain that it allows."""
         old, point = self.model, self.point
         model = linear.build(
             old.block.rearranged(order, relation), deadline, len(old.triples), len(old.pairs)

@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from exactk.kernel import Array, add_pair, inline, kernel, lean, q_row
+from exactk.kernel import Array, add_pair, i64, inline, kernel, lean, q_row
 from exactk.precedences import Guarantee, Precedences
 from exactk.prune.job import Job, iterate
 from exactk.prune.likeness import with_unanimity
@@ -105,7 +105,7 @@ def _sweep(votes: tuple, state: tuple, sums: Array, least: int, width: int, stam
     direct = 0
     for widest in range(len(state[0]) - 1, 0, -width):
         stamp += 1
-        _test_band(votes, state, sums, least, widest, width, stamp, np.int64(0), np.int64(1))
+        _test_band(votes, state, sums, least, widest, width, stamp, i64(0), i64(1))
         direct += _absorb_band(state, widest, width, stamp)
     return direct
 
@@ -229,7 +229,7 @@ def _lead(q_ab: Array, after_a: Array, after_b: Array, start: int, sums: Array) 
     for t in range(q.size):
         value = word(word(q[t]) & word(-(from_b[t] >= 0)))
         total = word(total + min(value, huge if from_a[t] > 0 else word(0)))
-    return np.int64(total)
+    return i64(total)
 
 
 @inline
@@ -247,4 +247,4 @@ def _inner_sums(q_zy: Array, q_xz: Array, role: Array, after_z: Array, sums: Arr
         s2 = word(s2 + min(word(3 * a + b), cap))
         s3 = word(s3 + min(b, cap))
         s4 = word(s4 + min(a, cap))
-    return np.int64(s0), np.int64(s1), np.int64(s2), np.int64(s3), np.int64(s4)
+    return i64(s0), i64(s1), i64(s2), i64(s3), i64(s4)

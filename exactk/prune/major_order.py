@@ -76,7 +76,7 @@ def passing_3mot(
     n = len(delta)
     votes, passing = (delta, table, levels, counts), np.zeros((n, n), np.bool_)
     spare = np.empty((4, n), table.dtype)
-    # floors[a, b] is δ_ab + Σ_t min(0, Q_abt). Two of them show for most z that it has nothing against a pair.
+    # floors[a, b] is δ_ab + Σ_t min(0, Q_abt). Two of them clear most z without a pass over t.
     floors = np.empty((n, n), np.int64)
     for a in range(n):
         for b in range(0 if stop[0] else n):

@@ -13,7 +13,7 @@ import numpy as np
 
 from exactk.block import Attempt, Block
 from exactk.clock import Deadline
-from exactk.kernel import Array, inline, kernel, lean, popcount
+from exactk.kernel import Array, i64, inline, kernel, lean, popcount
 from exactk.model import linear
 from exactk.model.linear import Model
 from exactk.search import local, subsets
@@ -21,7 +21,7 @@ from exactk.search import local, subsets
 MOST_PREFIXES = 2**25  # for a block of one word: all of them at 25 alternatives, in 1.3 GB
 QUICK_PREFIXES = 8_000  # so many take about as long as the LP does on a small block
 MOST_TRIPLES, MOST_PAIRS = 2_000_000, 200_000
-# For k ≥ 4: a block too large for the table of subsets is tried only as far as LONG_SHOT steps times distinct votes.
+# For k ≥ 4: a block too large for the table of subsets gets only so many steps times distinct votes.
 LONG_SHOT = 4 * 10**9
 MOST_MASKS = 2**26
 
@@ -213,7 +213,7 @@ def _slot(slots: Array, prefixes: Array, key: Array) -> int:
         mixed = (mixed ^ key[w]) * np.uint64(0x9E3779B97F4A7C15)
         mixed = (mixed ^ mixed >> np.uint64(32)) * np.uint64(0xD6E8FEB86659FD93)
         mixed ^= mixed >> np.uint64(32)
-    at = np.int64(mixed >> np.uint64(1)) & (slots.size - 1)
+    at = i64(mixed >> np.uint64(1)) & (slots.size - 1)
     while slots[at] >= 0:
         same = True
         for w in range(key.size):
@@ -248,7 +248,7 @@ def _step(rules: tuple, placed: Array, a: int, spare: Array) -> int:
         return value
     counts, everyone = weights[a], len(weights)
     for v in range(counts.size):
-        agreed, spoken = np.int64(tail[a, v]), np.int64(tail[everyone, v])
+        agreed, spoken = i64(tail[a, v]), i64(tail[everyone, v])
         for w in range(placed.size):
             agreed += popcount(masks[a, w, v] & ~placed[w])
             spoken += popcount(masks[everyone, w, v] & ~placed[w])
@@ -297,7 +297,7 @@ def _expand(
                 continue
             _flip(key, a)
             value = values[done] + _step(rules, key, a, spare)
-            if value - (to_come[~np.int64(key[0])] if to_come.size else 0) >= floor:
+            if value - (to_come[~i64(key[0])] if to_come.size else 0) >= floor:
                 at = _slot(slots, prefixes, key)
                 if slots[at] < 0:
                     slots[at], values[found] = found, value

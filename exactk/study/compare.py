@@ -30,7 +30,8 @@ class Comparison:
 
     def run(self, rule: str, repeat: int, progress: Callable[[Progress], None] | None) -> Result:
         """After a short warm-up, the run of median time among ``repeat``."""
-        solve(self.profile, prune=rule, **self.settings | {"time_limit": WARM_UP_SECONDS})
+        briefly: dict[str, Any] = self.settings | {"time_limit": WARM_UP_SECONDS}
+        solve(self.profile, prune=rule, **briefly)
         runs = []
         for _ in range(repeat):
             gc.collect()  # or the last run's model would be freed on this run's time
@@ -45,7 +46,7 @@ def check_agreement(results: Sequence[Result]) -> None:
     best = min(results, key=lambda result: result.distance)
     if highest.lower_bound > best.distance:
         raise ProofError(
-            f"the runs disagree: {highest.pruning['rule']} proved a distance of at least {highest.lower_bound}, "
+            f"the runs disagree: {highest.pruning['rule']} proved a bound of {highest.lower_bound}, "
             f"but {best.pruning['rule']} found {best.distance}"
         )
 

@@ -132,7 +132,7 @@ import sys
 from exactk.cli import main
 from exactk.model import cpsat
 wait = cpsat._until_stopped
-cpsat._until_stopped = lambda *arguments: (print("searching", file=sys.stderr, flush=True), wait(*arguments))[1]
+cpsat._until_stopped = lambda *given: print("searching", file=sys.stderr, flush=True) or wait(*given)
 main()
 """
 

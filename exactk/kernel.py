@@ -8,7 +8,7 @@ import logging
 import zlib
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
@@ -51,7 +51,8 @@ def lean(function: F) -> F:
 
 def inline(function: F) -> F:
     """A small helper that is compiled into the kernels that call it."""
-    return numba.njit(error_model="numpy", _nrt=False, forceinline=True, no_cpython_wrapper=True)(function)
+    options: dict[str, Any] = {"_nrt": False, "forceinline": True, "no_cpython_wrapper": True}
+    return cast(F, numba.njit(error_model="numpy", **options)(function))
 
 
 class _Loading(event.Listener):
@@ -85,7 +86,7 @@ def _ctpop(_: Any, word: Any) -> Any:
 
 @inline
 def popcount(word: Any) -> int:
-    return _ctpop(word)
+    return _ctpop(word)  # type: ignore[call-arg]
 
 
 @inline

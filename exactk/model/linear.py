@@ -113,7 +113,7 @@ def build(block: Block, deadline: Deadline, most_triples: int, most_pairs: int) 
     triples, tops = np.empty((count, 3), np.int32), np.zeros((count, 3), np.int64)
     if block.k > 2:
         votes = (block.levels, block.tally.counts, block.tail)
-        rows = np.empty(block.relation.shape, block.tally.word)
+        rows: Array = np.empty(block.relation.shape, block.tally.word)
         _add_triples(votes, block.relation, literal, rows, gains, triples, tops, deadline.flag)
     return None if deadline.flag[0] else Model(block, literal, np.column_stack((a, b)), gains, triples, tops)
 

@@ -133,9 +133,9 @@ class _Rounds:
 
     def _round(self, state: Relaxation) -> tuple[Array, int]:
         model, seed = state.model, self.attempt.counters["lp_iterations"]
-        # Kicks take about a sixth of the time of the LP's steps.
+        # Kicks take at most about a sixth of the time of the LP's steps.
         votes = len(model.block.tally.counts) if model.block.k > 2 else 0
-        kicks = pdhg.work(model, state.rows) // (700 + 18 * votes)
+        kicks = min(pdhg.work(model, state.rows) // (700 + 18 * votes), 3 * model.block.size)
         order, gain = rounding.best_near(model, state.point.y, kicks, seed, self.deadline)
         if state.offset + gain > self.attempt.gain and model.gain(order) != gain:
             raise ProofError("the model and the votes disagree on the gain of a ranking")

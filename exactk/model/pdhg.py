@@ -21,9 +21,11 @@ from exactk.model.linear import Model
 from exactk.threads import Crew
 
 LANES = 64
-# Fields: t and u, their anchors, t's gain less the cuts' pull, its step, the reflected t, and a slot that
-# carries the three y in and the pull on them out.
-T, U, T0, U0, GAIN, STEP, BAR, SLOT, FIELDS = 0, 3, 9, 12, 18, 21, 22, 25, 28
+# A tile's fields: t and u, their anchors, t's gain less the cuts' pull, and t's step.
+T, U, T0, U0, GAIN, STEP, FIELDS = 0, 3, 9, 12, 18, 21, 22
+# A thread's tray, for the tile at hand: a slot that carries the three y in and the pull on them out,
+# and the reflected t.
+SLOT, BAR, TRAY = 0, 3, 6
 
 CUT_WEIGHT = 2  # a cut's multiplier moves this much faster than a triple's
 # With less work than this in an iteration, waking a thread costs more than it saves.
@@ -92,9 +94,10 @@ def solve(
         rows.coefficients.astype(f32),
         rows.limits.astype(f32),
     )
+    trays = np.zeros((crew.size, TRAY * LANES + 64), f32)  # padded, so that no two share a cache line
     for iterations in epochs:
         tiles[:, T0 : T0 + 9] = tiles[:, T : T + 9]
-        by_pair, by_triple = (y, y.copy(), y_step), (tiles.ravel(), ends, places, firsts)
+        by_pair, by_triple = (y, y.copy(), y_step), (tiles.ravel(), ends, places, firsts, trays)
         by_cut = (v, v.copy(), v_step, *matrix)
         if not threaded:
             _iterate(shared, by_pair, by_triple, by_cut, weight, iterations, stop)
@@ -176,19 +179,19 @@ def _step_pairs(shared: tuple, by_pair: tuple, pace: tuple) -> None:
 
 @lean
 def _step_triples(shared: tuple, by_triple: tuple, pace: tuple, part: int, parts: int) -> None:
-    bar, pulls, (tiles, ends, places, firsts) = shared[0], shared[2][part], by_triple
-    count, skip = firsts.size - 1, bar.size - places.size
+    bar, pulls, (tiles, ends, places, firsts, trays) = shared[0], shared[2][part], by_triple
+    count, skip, tray = firsts.size - 1, bar.size - places.size, trays[part]
     for tile in range(count * part // parts, count * (part + 1) // parts):
         fields, pairs = tiles[tile * FIELDS * LANES :], ends[tile * 3 * LANES :]
         for i in range(firsts[tile], firsts[tile + 1]):
             fields[GAIN * LANES + places[i]] = _take_gradient(shared, skip + i)
         for i in range(3 * LANES):
-            fields[SLOT * LANES + i] = bar[pairs[i]]
-        _update_tile(fields, pace[0], pace[1] * f32(0.5), pace[2:])
+            tray[SLOT * LANES + i] = bar[pairs[i]]
+        _update_tile(fields, tray, pace[0], pace[1] * f32(0.5), pace[2:])
         for i in range(3 * LANES):
-            pulls[pairs[i]] += fields[SLOT * LANES + i]
+            pulls[pairs[i]] += tray[SLOT * LANES + i]
         for i in range(firsts[tile], firsts[tile + 1]):
-            bar[skip + i] = fields[BAR * LANES + places[i]]
+            bar[skip + i] = tray[BAR * LANES + places[i]]
 
 
 @lean
@@ -218,7 +221,7 @@ def _ascend(fields: Array, at: int, rise: float, mix: tuple) -> float:
 
 
 @inline
-def _update_tile(f: Array, tau: float, sigma: float, mix: tuple) -> None:
+def _update_tile(f: Array, tray: Array, tau: float, sigma: float, mix: tuple) -> None:
     one, zero = f32(1), f32(0)
     for i in range(LANES):
         t, u, gain, slot = T * LANES + i, U * LANES + i, GAIN * LANES + i, SLOT * LANES + i
@@ -235,12 +238,12 @@ def _update_tile(f: Array, tau: float, sigma: float, mix: tuple) -> None:
         _advance(f, t + LANES, b, mix)
         _advance(f, t + 2 * LANES, c, mix)
         a, b, c = a + a - old_a, b + b - old_b, c + c - old_c
-        f[BAR * LANES + i], f[(BAR + 1) * LANES + i], f[(BAR + 2) * LANES + i] = a, b, c
-        ab, ac, bc = f[slot], f[slot + LANES], f[slot + 2 * LANES]
+        tray[BAR * LANES + i], tray[(BAR + 1) * LANES + i], tray[(BAR + 2) * LANES + i] = a, b, c
+        ab, ac, bc = tray[slot], tray[slot + LANES], tray[slot + 2 * LANES]
         u0 = _ascend(f, u, sigma * (a - ab), mix)
         u1 = _ascend(f, u + LANES, sigma * (a - ac), mix)
         u2 = _ascend(f, u + 2 * LANES, sigma * (b + ab - one), mix)
         u3 = _ascend(f, u + 3 * LANES, sigma * (b - bc), mix)
         u4 = _ascend(f, u + 4 * LANES, sigma * (c + ac - one), mix)
         u5 = _ascend(f, u + 5 * LANES, sigma * (c + bc - one), mix)
-        f[slot], f[slot + LANES], f[slot + 2 * LANES] = u0 - u2, u1 - u4, u3 - u5
+        tray[slot], tray[slot + LANES], tray[slot + 2 * LANES] = u0 - u2, u1 - u4, u3 - u5

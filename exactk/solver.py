@@ -21,12 +21,13 @@ from exactk.tally import Tally, submatrix
 from exactk.ties import Medians, Ties, settle
 from exactk.ties.blocks import Budget
 
-# On a large input, the share of the time that is left that each of these may take.
+LARGE = 200
+# With more alternatives than that, the share of the time that is left that each of these may take.
 SEARCH_SHARE, PRUNE_SHARE, FLOOR_SHARE = 0.3, 0.5, 0.9
 # The simple bound still gets this long once time is up, so that an unproved answer has one.
 GRACE_SECONDS = 0.3
-# A block of more alternatives than this gets the simple bound first, since the grace would not cover it.
-FLOOR_FIRST_SIZE = 200
+# A block of this size may take long, so it gets the simple bound before its engine.
+FLOOR_FIRST_SIZE = 40
 # Smaller blocks spend their time in Python, where threads only get in each other's way.
 THREADED_SIZE = 16
 
@@ -116,7 +117,7 @@ class Run:
 
     def _share(self, share: float) -> Deadline:
         """On a large input, no early phase may use up the time that the bound needs."""
-        return self.deadline if self.tally.n <= FLOOR_FIRST_SIZE else self.deadline.share(share)
+        return self.deadline if self.tally.n <= LARGE else self.deadline.share(share)
 
     def _adopt(self, order: Array) -> Array:
         self.state = (order, distance(self.tally.profile, order, self.tally.k, self.tally.unranked), None)
@@ -147,7 +148,7 @@ class Run:
                 self._solve_block(attempt)
         grace = self.deadline.grace(GRACE_SECONDS)
         for attempt in reversed(attempts):
-            if not attempt.proved and (attempt.bound is None or tally.k > 3):
+            if not attempt.proved:
                 floor.bound(attempt, grace)
         # Blocks overlap in time, so the wall time is shared out by what they spent building.
         wall, spent = now() - began, [attempt.stopwatch.seconds for attempt in attempts]
@@ -157,8 +158,9 @@ class Run:
         self.stopwatch.seconds["search"] += wall - building
 
     def _solve_block(self, attempt: Attempt) -> None:
-        if attempt.block.size > FLOOR_FIRST_SIZE:
-            floor.bound(attempt, self._share(FLOOR_SHARE))
+        if attempt.block.size >= FLOOR_FIRST_SIZE and not self.deadline.check():
+            with attempt.stopwatch("search"):
+                floor.bound(attempt, self._share(FLOOR_SHARE))
         if not attempt.proved and not self.deadline.check():
             self.plan.engine.run(attempt)
         if not attempt.proved and not self.deadline.check():

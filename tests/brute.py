@@ -95,8 +95,10 @@ def random_question(seed, most=6, least=1, demands=0.25):
     return profile, rng.choice(["last", "ignore"]), pairs, before
 
 
-def respects(order, relation):
-    return not np.triu(relation[np.ix_(order, order)] < 0).any()
+def respects(orders, relation):
+    """Whether an order, or each of a list of them, keeps every pair of the relation."""
+    places, (first, second) = np.argsort(orders), np.nonzero(relation > 0)
+    return (places[..., first] < places[..., second]).all(axis=-1)
 
 
 def fixed_pairs(precedences):

@@ -18,10 +18,8 @@ def test_exchange_keeps_every_median_and_exchange_one_keeps_one(k, weaker):
             for rule in (weaker, "exchange", "exchange-one")
         )
         _, medians = brute.medians(profile, k, unranked, demands)
-        assert all(brute.respects(median, every.relation) for median in medians[:: len(medians) // 50 + 1]), (
-            seed
-        )
-        assert any(brute.respects(median, some.relation) for median in medians), seed
+        assert brute.respects(medians, every.relation).all(), seed
+        assert brute.respects(medians, some.relation).any(), seed
         assert brute.fixed_pairs(paper) <= brute.fixed_pairs(every) <= brute.fixed_pairs(some), seed
         beyond += len(paper) < len(every) < len(some)
     assert beyond > 5
@@ -54,9 +52,7 @@ def test_without_a_table_the_rules_lose_no_pair_and_no_median(monkeypatch, rule)
             patch.setattr(tally, "TABLE_BYTES", 0)
             known = exactk.find_precedences(profile, rule, unranked=unranked, before=before)
         assert brute.fixed_pairs(tabled) <= brute.fixed_pairs(known), seed
-        assert all(
-            brute.respects(m, known.relation) for m in brute.medians(profile, 3, unranked, demands)[1]
-        ), seed
+        assert brute.respects(brute.medians(profile, 3, unranked, demands)[1], known.relation).all(), seed
 
 
 def test_demands_do_not_mislead_the_rules():

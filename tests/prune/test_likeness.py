@@ -15,7 +15,7 @@ def test_unanimous_pairs_are_closed_and_hold_in_every_median(k):
         start = Precedences.demanded(profile, demands).relation
         relation = with_unanimity(make_tally(profile, k, unranked, before), start, Deadline())
         assert (closed_with(start, np.argwhere(relation > 0)) == relation).all(), seed
-        assert all(brute.respects(m, relation) for m in brute.medians(profile, k, unranked, demands)[1]), seed
+        assert brute.respects(brute.medians(profile, k, unranked, demands)[1], relation).all(), seed
 
 
 def test_twins_can_trade_places_in_any_median():

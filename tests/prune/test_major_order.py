@@ -14,7 +14,7 @@ def test_no_median_breaks_a_fixed_pair(k, rule):
         profile, unranked, demands, before = brute.random_question(seed)
         known = exactk.find_precedences(profile, rule, k, unranked=unranked, before=before)
         _, medians = brute.medians(profile, k, unranked, demands)
-        assert all(brute.respects(median, known.relation) for median in medians), seed
+        assert brute.respects(medians, known.relation).all(), seed
         fixed += len(known)
     assert fixed > 5000
 

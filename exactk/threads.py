@@ -38,11 +38,8 @@ class Crew:
         return [function(*arguments, 0, self.size), *(other.result() for other in others)]
 
 
-def watched(work: Callable[[], T], deadline: Deadline, tick: Callable[[], None] = lambda: None) -> T:
-    """Do the work in another thread, while this one raises the stop flag on time and hears Ctrl-C.
-
-    Python delivers no signal to a thread inside a kernel or a solver, and kernels cannot read a clock.
-    """
+def in_thread(work: Callable[[], T], name: str, daemon: bool) -> tuple[Future[T], threading.Thread]:
+    """A thread, not yet started, that nothing waits for unless asked to; and its outcome."""
     outcome: Future[T] = Future()
 
     def run() -> None:
@@ -51,7 +48,15 @@ def watched(work: Callable[[], T], deadline: Deadline, tick: Callable[[], None] 
         except BaseException as error:
             outcome.set_exception(error)
 
-    thread = threading.Thread(target=run, name="exactk-run", daemon=True)
+    return outcome, threading.Thread(target=run, name=name, daemon=daemon)
+
+
+def watched(work: Callable[[], T], deadline: Deadline, tick: Callable[[], None] = lambda: None) -> T:
+    """Do the work in another thread, while this one raises the stop flag on time and hears Ctrl-C.
+
+    Python delivers no signal to a thread inside a kernel or a solver, and kernels cannot read a clock.
+    """
+    outcome, thread = in_thread(work, "exactk-run", daemon=True)
     try:
         thread.start()
         while not wait([outcome], WATCH_SECONDS).done:

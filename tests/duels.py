@@ -2,7 +2,7 @@
 
 import random
 from fractions import Fraction
-from itertools import permutations, product
+from itertools import permutations
 
 from exactk import Profile
 
@@ -28,17 +28,6 @@ def q(profile, x, y, z, unranked="last"):
 def shares(profile):
     pairs = permutations(range(profile.alternatives), 2)
     return {(x, y): Fraction(profile.votes + delta(profile, x, y), 2 * profile.votes) for x, y in pairs}
-
-
-def closure(pairs):
-    pairs = set(pairs)
-    while new := {(a, d) for (a, b), (c, d) in product(pairs, pairs) if b == c} - pairs:
-        pairs |= new
-    return pairs
-
-
-def fixed_pairs(known):
-    return {(known.profile.index(a), known.profile.index(b)) for a, b in known.pairs}
 
 
 def respects(median, pairs):

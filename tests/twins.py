@@ -20,8 +20,9 @@ def counts(profile, unranked="last", k=3):
     return delta, q
 
 
-def closure(pairs, n):
+def closure(pairs):
     closed = set(pairs)
+    n = 1 + max(map(max, closed), default=0)
     for middle in range(n):
         earlier = [a for a in range(n) if (a, middle) in closed]
         closed |= {(a, b) for b in range(n) if (middle, b) in closed for a in earlier}
@@ -36,7 +37,7 @@ def iterate(n, passes, once=False):
         for x, y in permutations(range(n), 2)
         if (x, y) not in known and (y, x) not in known and passes(x, y, known)
     }:
-        known = closure(known | new, n)
+        known = closure(known | new)
         by_round.append(len(known))
         if once:
             break

@@ -3,7 +3,7 @@
 import math
 import threading
 from collections.abc import Callable, Iterator
-from concurrent.futures import Future, wait
+from concurrent.futures import wait
 from typing import Any
 
 import numpy as np
@@ -14,7 +14,7 @@ from exactk.errors import ProofError
 from exactk.kernel import Array
 from exactk.model import linear
 from exactk.model.linear import Model
-from exactk.threads import WATCH_SECONDS
+from exactk.threads import WATCH_SECONDS, in_thread
 
 # The strong LP from the start, and nothing that would disturb a complete hint. A second worker would
 # leave that LP out, so cores go to separate blocks instead.
@@ -188,19 +188,13 @@ def _linear(row: Row) -> str:
 def _until_stopped(solve: Callable[[], Any], stop: Callable[[], None], deadline: Deadline) -> Any:
     """Solve in a thread. CP-SAT cannot be stopped while it loads a large model, and then is left to end
     by itself, with None as its status."""
-    outcome: Future[Any] = Future()
-
-    def work() -> None:
-        try:
-            outcome.set_result(solve())
-        except BaseException as error:
-            outcome.set_exception(error)
+    outcome, thread = in_thread(solve, THREAD_NAME, daemon=False)
 
     def keep_stopping() -> None:
         while not wait([outcome], WATCH_SECONDS).done:
             stop()
 
-    threading.Thread(target=work, name=THREAD_NAME, daemon=False).start()
+    thread.start()
     while not wait([outcome], WATCH_SECONDS).done:
         if deadline.check():
             threading.Thread(target=keep_stopping, daemon=True).start()

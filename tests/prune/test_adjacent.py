@@ -5,8 +5,10 @@ import pytest
 from exactk import NotApplicable, Profile, find_precedences, read, solve
 from exactk.study.pruning import prune_record
 from tests import brute
-from tests.duels import closure, delta, fixed_pairs, q, respects
+from tests.brute import fixed_pairs
+from tests.duels import delta, q, respects
 from tests.instances import INSTANCES
+from tests.twins import closure
 
 MODES = ("last", "ignore")
 

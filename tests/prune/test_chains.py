@@ -5,7 +5,8 @@ import pytest
 
 from exactk import InputError, NotApplicable, find_precedences, prune, read, solve
 from tests import brute
-from tests.duels import fixed_pairs, lopsided_profile, respects
+from tests.brute import fixed_pairs
+from tests.duels import lopsided_profile, respects
 from tests.instances import INSTANCES
 
 OURS = ["always", "3at", "five-sixths", "three-quarters", "majority-digraph", "3mote"]

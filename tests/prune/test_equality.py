@@ -5,7 +5,9 @@ import pytest
 from exactk import Profile, find_precedences
 from exactk.study.pruning import prune_record
 from tests import brute
-from tests.duels import closure, delta, fixed_pairs, q, respects
+from tests.brute import fixed_pairs
+from tests.duels import delta, q, respects
+from tests.twins import closure
 
 
 def plain_3mote(profile, unranked):

@@ -4,8 +4,10 @@ import pytest
 
 from exactk import NotApplicable, Profile, find_precedences, read, solve
 from tests import brute
-from tests.duels import closure, fixed_pairs, lopsided_profile, respects, shares
+from tests.brute import fixed_pairs
+from tests.duels import lopsided_profile, respects, shares
 from tests.instances import INSTANCES
+from tests.twins import closure
 
 
 def plain_always(profile, k):

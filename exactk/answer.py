@@ -4,11 +4,7 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import replace
 
-import numpy as np
-
 from exactk import prune
-from exactk.distance import distance
-from exactk.errors import ProofError
 from exactk.kernel import Array
 from exactk.precedences import Guarantee
 from exactk.result import Result, problem_record
@@ -28,16 +24,11 @@ def claims(run: Run) -> tuple[Array, int, int, int | None]:
 
 
 def result_of(run: Run, requested: prune.Request, limit: int | None) -> Result:
-    """Every ranking is scored again from the votes before it is given out."""
     tally, known, ties, profile = run.tally, run.known, run.ties, run.tally.profile
     found, total, bound, conditional = claims(run)
     medians = [list(median) for median in ties.medians]
     order = medians[0] if medians else found.tolist()
-    for ranking in medians or [order]:
-        place = np.argsort(ranking)
-        rescored = distance(profile, ranking, tally.k, tally.unranked)
-        if rescored != total or any(place[a] > place[b] for a, b in tally.demands):
-            raise ProofError(f"a ranking said to have distance {total} has {rescored}, or breaks a demand")
+    run.check(order, total)
 
     def named(positions: Iterable[int]) -> list[str]:
         return [profile.names[a] for a in positions]

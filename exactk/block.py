@@ -2,7 +2,7 @@
 
 from collections import Counter
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 from math import comb
 from typing import TYPE_CHECKING
 
@@ -80,10 +80,10 @@ class Block:
         _count_tail(self.columns, np.ascontiguousarray(self.tally.levels.T[self.later]), tail)
         return tail
 
-    @cached_property
+    @property
     def worth(self) -> Array:
         """``worth[r]``: the sets of 2 to k that one alternative forms with r others."""
-        return set_counts(self.size + len(self.later), self.k)
+        return set_counts(self.tally.n, self.k)
 
     def gain(self, order: Array) -> int:
         """The gain of an order, from the votes."""
@@ -96,6 +96,7 @@ class Block:
         return below
 
 
+@lru_cache(maxsize=8)
 def set_counts(n: int, k: int) -> Array:
     r = np.arange(n)
     if k <= 3:

@@ -99,7 +99,9 @@ class Run:
                 medians = Medians(
                     tally, self._certain(order), order, plan.priority, plan.budget, self.deadline
                 )
-                settle(self.ties, medians, plan.list_limit, plan.top)
+                settle(
+                    self.ties, medians, plan.list_limit, plan.top, lambda median: self.check(median, total)
+                )
 
     def standing(self) -> tuple[Array, int, int]:
         """The best ranking so far, its distance as the engines have it, and a bound given the precedences."""
@@ -114,6 +116,14 @@ class Run:
         if bound > total:
             raise ProofError(f"the lower bound {bound} is above the distance {total} of a ranking")
         return order, total, max(0, bound)
+
+    def check(self, ranking: list[int], claimed: int) -> None:
+        """Score a ranking again from the votes, before it is given out."""
+        tally, place = self.tally, np.argsort(ranking)
+        if (rescored := distance(tally.profile, ranking, tally.k, tally.unranked)) != claimed:
+            raise ProofError(f"a ranking said to have distance {claimed} has {rescored}")
+        if any(place[a] > place[b] for a, b in tally.demands):
+            raise ProofError("a ranking breaks a demand")
 
     def _share(self, share: float) -> Deadline:
         """On a large input, no early phase may use up the time that the bound needs."""

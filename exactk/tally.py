@@ -34,7 +34,8 @@ class Tally:
         self.counts = profile.counts.copy()
         # Each pair (a, b) is a user's demand that a stand before b.
         self.demands: tuple[tuple[int, int], ...] = ()
-        self.ceiling = profile.votes * sum(comb(self.n, j) for j in range(2, min(k, self.n) + 1))
+        # No distance passes this. Sets of up to 64 are enough to show an overflow.
+        self.ceiling = profile.votes * sum(comb(self.n, j) for j in range(2, min(k, 64) + 1))
         # CP-SAT reports objectives as floats, and only the DP, in 64-bit integers, serves a larger k.
         if self.ceiling >= 2 ** (53 if k <= 3 else 62):
             raise InputError(

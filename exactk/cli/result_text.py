@@ -29,7 +29,7 @@ def describe(result: Result, file: str, top: int | None, interrupted: bool) -> I
         yield ""
     facts = {"Ties": _ties(result)}
     if result.top is not None:
-        maybe = [name for name in result.top["possible"] if name not in result.top["certain"]]
+        maybe = list((Counter(result.top["possible"]) - Counter(result.top["certain"])).elements())
         other = "also possible" if result.top["complete"] else "NOT settled; not ruled out"
         facts[f"Top {top}"] = f"certain: {_list(result.top['certain'])}; {other}: {_list(maybe)}"
     if result.problem["before"]:

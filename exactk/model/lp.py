@@ -84,6 +84,8 @@ class _Rounds:
         self.attempt, self.crew, self.deadline = attempt, crew, attempt.deadline
         # The parts of the search that are still to do, each with a bound on what it can gain.
         self.waiting: list[tuple[Relaxation, float]] = []
+        # The most that can be gained in parts that CP-SAT gave up on.
+        self.abandoned = -np.inf
 
     def prove(self, state: Relaxation) -> None:
         self.waiting.append((state, np.inf))
@@ -92,13 +94,14 @@ class _Rounds:
             if bound > self.attempt.gain and not self.deadline.check():
                 if len(state.model.pairs) <= CPSAT_PAIRS:
                     bound = min(bound, self._finish(state))
+                    self.abandoned = max(self.abandoned, bound)
                 else:
                     self.waiting += [(half, bound) for half in self._halves(state)]
             self._report(bound)
 
     def _report(self, bound: float) -> None:
         """What was fixed or cut off holds no better ranking than the best that is known."""
-        bound = max(bound, self.attempt.gain, *(other for _, other in self.waiting))
+        bound = max(bound, self.attempt.gain, self.abandoned, *(other for _, other in self.waiting))
         if bound < np.inf:
             self.attempt.limit(int(bound))
 

@@ -20,7 +20,7 @@ def bound(attempt: Attempt, deadline: Deadline) -> None:
     if deadline.check() and block.size * tally.n * len(tally.counts) > LATE_WORK:
         return
     spoken = (tally.levels.take(block.later, axis=1) >= 0).sum(axis=1) + (block.levels >= 0).sum(axis=1)
-    small = set_counts(len(block.worth), min(block.k, 3))
+    small = set_counts(tally.n, min(block.k, 3))
     votes = (block.levels, tally.counts, block.tail, spoken)
     word: Array = np.empty(0, tally.word)
     cost, least = _costs(votes, block.relation, block.worth, small, block.k > 2, word, deadline.flag)

@@ -37,7 +37,7 @@ def _fill(masks: Array, counts: Array, largest: int, table: Array, stop: Array) 
                 if a == n or members >> a & 1:
                     spoken, row = 0, masks[a]
                     for v in range(counts.size):
-                        spoken += counts[v] if row[v] & bits == bits else 0
+                        spoken += counts[v] if row[v] & masks[n, v] & bits == bits else 0
                     best = max(best, spoken) if a < n else best
             table[members] = spoken - best
     for a in range(n):

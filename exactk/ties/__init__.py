@@ -1,6 +1,6 @@
 """The second phase: with one median proved, find out about the others."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import islice
@@ -115,7 +115,9 @@ class Medians:
         )
 
 
-def settle(ties: Ties, medians: Medians, limit: int, top: int | None) -> None:
+def settle(
+    ties: Ties, medians: Medians, limit: int, top: int | None, check: Callable[[list[int]], None]
+) -> None:
     """Fill in ``ties``, with up to ``limit`` medians, for as long as the budget and the time last."""
     with suppress(Unsettled):
         ties.winners = [a for a, _ in medians.next_after([], set())]
@@ -125,6 +127,7 @@ def settle(ties: Ties, medians: Medians, limit: int, top: int | None) -> None:
             ties.top_complete = True
     with suppress(Unsettled):
         for median in islice(medians, limit):
+            check(median)
             ties.medians.append(median)
         ties.complete = len(ties.medians) < limit
 

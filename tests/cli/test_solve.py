@@ -153,3 +153,10 @@ def test_ctrl_c_prints_the_best_ranking_and_exits_130(run, tmp_path):
         process.send_signal(signal.SIGINT)
         record = json.loads(process.communicate(timeout=120)[0])
     assert (process.returncode, record["status"], len(record["ranking"])) == (130, "feasible", 90)
+
+
+def test_a_committee_keeps_apart_two_alternatives_of_one_name(run):
+    names = "".join(f"# ALTERNATIVE NAME {i}: {name}\n" for i, name in enumerate("AAB", 1))
+    text = run("solve", "-", "--top", 2, stdin=names + "1: 1,2,3\n1: 1,3,2\n").stdout
+    assert "2. A (#2)" in text
+    assert "certain: A; also possible: A, B" in text

@@ -5,7 +5,8 @@ from exactk import Tally
 from exactk.block import Attempt, Block
 from exactk.clock import Deadline
 from exactk.distance import distance
-from exactk.search import floor
+from exactk.kernel import NEVER
+from exactk.search import dp, floor, subsets
 from tests import brute
 
 
@@ -23,3 +24,13 @@ def test_the_bound_lets_each_small_set_pick_its_best_top(k):
         each_best = sum(costs.min() for _, costs in brute.set_costs(profile, min(k, 3), unranked))
         assert bound(profile, k, unranked, Deadline()) == each_best, seed
         assert bound(profile, k, unranked, Deadline(0)) == 0, seed
+
+
+@pytest.mark.parametrize("k", [4, 6])
+def test_the_table_of_subsets_lets_every_set_pick_its_best_top(k):
+    for seed in brute.seeds(200):
+        profile, unranked, _, _ = brute.random_question(seed, most=7)
+        n = profile.alternatives
+        block = Block.whole(Tally(profile, k, unranked), np.arange(n), np.zeros((n, n), np.int8))
+        table = subsets.least_costs(dp._vote_gains(block)[0][:, 0].copy(), block.tally.counts, k, NEVER)
+        assert table[-1] == sum(costs.min() for _, costs in brute.set_costs(profile, k, unranked)), seed

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from benchmarks import runs
 
-# Each of these prints a few ratios of its own.
+# Each of these prints a few ratios of its own, and is left out of the quick form.
 RATIOS = ("kernels", "reading", "study", "batch")
 
 
@@ -47,7 +47,7 @@ def main():
                     break
         if records:
             done[series.name, series.config] = (series, records)
-    for name in RATIOS:
+    for name in () if arguments.quick else RATIOS:
         if wanted(name) and not (folder / f"{name}.txt").exists():
             text = subprocess.check_output([sys.executable, "-m", f"benchmarks.{name}"], text=True)
             _save(folder / f"{name}.txt", text)

@@ -154,6 +154,8 @@ def _by_peer(series, names, peer_python):
                         select.select([peer.stdout], [], [], series.limit + 1)[0] and peer.stdout.readline()
                     )
                     record = {"input": name, "alternatives": profile.alternatives, "proved": False}
+                    if answer == "":
+                        print(f"{series.config} crashed on {name}", file=sys.stderr)
                     if answer and (found := json.loads(answer))["seconds"] <= series.limit:
                         distance = exactk.score(profile, [f"#{profile.ids[a]}" for a in found["ranking"]], 2)
                         yield record | {"proved": True, "distance": distance, "seconds": found["seconds"]}

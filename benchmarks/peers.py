@@ -27,6 +27,7 @@ def by_igraph(levels, counts):
 def by_corankco(levels, counts):
     """It takes no counts, so each vote is repeated. Building its data set is not timed."""
     import corankco
+    from corankco.algorithms.exact.exactalgorithmpulp import ExactAlgorithmPulp  # its other needs CPLEX
 
     votes = []
     for vote, count in zip(levels, counts, strict=True):
@@ -36,7 +37,7 @@ def by_corankco(levels, counts):
     # Unranked is tied last, a tie in a vote is free, and a tie in the answer never beats an order.
     scheme = corankco.ScoringScheme([[0.0, 1.0, 0.0, 0.0, 1.0, 0.0], [1.0, 1.0, 0.0, 1.0, 1.0, 0.0]])
     began = time.perf_counter()
-    consensus = corankco.ExactAlgorithm().compute_consensus_rankings(dataset, scheme, True)
+    consensus = ExactAlgorithmPulp().compute_consensus_rankings(dataset, scheme, True)
     seconds = time.perf_counter() - began
     return seconds, [int(str(a)) for tied in consensus.consensus_rankings[0] for a in tied] + sorted(missing)
 

@@ -45,7 +45,7 @@ def test_a_larger_k_agrees_with_brute_force(k):
 def test_past_the_dps_limit_a_larger_k_is_unproved(monkeypatch):
     profile = brute.uniform_profile(1, 12, 7)
     best = exactk.solve(profile, 4).distance
-    monkeypatch.setattr("exactk.search.dp.MOST_PREFIXES", 50)
+    monkeypatch.setattr("exactk.search.dp.MOST_PREFIXES", 3)
     result = exactk.solve(profile, 4)
     assert (result.status, result.unique) == ("feasible", None)
     assert 0 < result.lower_bound < best <= result.distance

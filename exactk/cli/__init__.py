@@ -1,5 +1,6 @@
 """The command line: one command a file, and the only code that prints."""
 
+import gc
 import logging
 import os
 import sys
@@ -73,12 +74,15 @@ def cli() -> None:
 
 def main() -> None:
     """The entry point of the ``exactk`` command."""
+    # Most objects here come from importing numba and live to the end, so collecting them is wasted time.
+    gc.set_threshold(200_000)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
     try:
         cli(prog_name="exactk")
     except SystemExit as leaving:
+        gc.freeze()
         # A thread that is still compiling, or loading a model, cannot be stopped and would hold up the exit.
         if not any(
             thread.name.startswith("exactk-") and thread.is_alive() for thread in threading.enumerate()

@@ -26,6 +26,10 @@ SETTINGS: dict[str, Any] = {
     "cp_model_probing_level": 0,
     "symmetry_level": 0,
     "root_lp_iterations": 1_000_000,
+    # The hint is already a good ranking, so searching around it or around the LP's point only costs time.
+    "hint_conflict_limit": 0,
+    "exploit_integer_lp_solution": False,
+    "cut_level": 0,
 }
 MOST_TRIPLES = 600_000
 MOST_PAIRS = 40_000

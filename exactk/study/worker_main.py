@@ -1,6 +1,7 @@
 """The program of a worker process: it answers pickled calls until its parent goes away."""
 
 import ctypes
+import gc
 import logging
 import os
 import pickle
@@ -43,6 +44,7 @@ def main() -> None:
         with suppress(OSError, AttributeError):
             ctypes.CDLL(None).prctl(PR_SET_PDEATHSIG, signal.SIGKILL)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    gc.set_threshold(200_000)  # as in the command: collecting while numba loads is wasted time
     outbox = Outbox(os.fdopen(os.dup(1), "wb"))
     os.dup2(2, 1)  # Whatever a solver prints must not get among the answers.
     logging.getLogger("exactk").addHandler(outbox)

@@ -6,6 +6,7 @@ import signal
 import subprocess
 import sys
 from collections import Counter
+from functools import partial
 from pathlib import Path
 
 import psutil
@@ -127,7 +128,8 @@ def test_a_killed_batch_leaves_no_worker_and_resumes_to_each_run_once(batch, dat
         shutil.copy(data / "000.soc", data / name)
         expected[name] = expected["000.soc"]
     command = [sys.executable, "-c", AT_GATE, "batch", data, "--out", log, "--jobs", "1"]
-    with subprocess.Popen(command, cwd=Path(__file__).parents[2]) as first:
+    hear_ctrl_c = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)  # a background job would ignore it
+    with subprocess.Popen(command, cwd=Path(__file__).parents[2], preexec_fn=hear_ctrl_c) as first:
         try:
             worker = batches.process_at_gate(data / "gate.soc")
             assert psutil.Process(first.pid).children() == [worker]

@@ -19,9 +19,9 @@ from collections.abc import Callable
 from pathlib import Path
 
 from exactk import Profile, read, solve
+from exactk.batch.task import Settings
+from exactk.batch.walk import Instance
 from exactk.io import write_preflib
-from exactk.study.task import Settings
-from exactk.study.walk import Instance
 
 RULES = ("none", "3mot", "iterated-3mot", "auto")
 JOBS_TIME_LIMIT = 10

@@ -12,7 +12,8 @@ from scipy import sparse
 
 import exactk
 from benchmarks.runs import load
-from exactk.model import lp, pdhg
+from exactk.engines import lp
+from exactk.engines.lp import pdhg
 from tests import twins
 
 FLOOR = """

@@ -19,7 +19,7 @@ from pathlib import Path
 import numpy as np
 
 import exactk
-from exactk.model import cpsat
+from exactk.engines import cpsat
 
 PREFLIB = Path(os.environ.get("EXACTK_PREFLIB", ""))
 PEERS = ("igraph", "corankco")

@@ -17,14 +17,14 @@ import numba
 import numpy as np
 
 from exactk import Profile, find_precedences
-from exactk.block import _count_below
-from exactk.kernel import NEVER, Array
+from exactk.core.block import _count_below
+from exactk.core.tally import _add_support, _fill_table
 from exactk.prune.exchange import BANDS, UNKNOWN_LEAD, _sweep
 from exactk.prune.major_order import absorb, passing_3mot
+from exactk.runtime.kernel import NEVER, Array
 from exactk.search.local import _search
 from exactk.study.simulation import DEFAULT_RULES, Cell, Study, simulate
 from exactk.study.vote_models import VoteModel
-from exactk.tally import _add_support, _fill_table
 
 N, M = 10, 15
 PAIRS = N * (N - 1) // 2

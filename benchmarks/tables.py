@@ -1,6 +1,6 @@
 """The benchmark's records as Markdown tables and a plot."""
 
-from exactk.errors import import_extra
+from exactk.runtime.errors import import_extra
 
 DEFAULT = "default, ties skipped"
 # A set, the slower configuration, the faster one, and the target for the ratio of their total times.

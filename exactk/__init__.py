@@ -8,16 +8,16 @@ import logging
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from exactk.errors import InputError, Interrupted, NotApplicable
+from exactk.runtime.errors import InputError, Interrupted, NotApplicable
 
 if TYPE_CHECKING:
     from exactk.api import find_precedences, solve
-    from exactk.distance import score
+    from exactk.core.distance import score
+    from exactk.core.precedences import Precedences
+    from exactk.core.profile import Profile
+    from exactk.core.tally import Tally
     from exactk.io import read
-    from exactk.precedences import Precedences
-    from exactk.profile import Profile
-    from exactk.result import Result
-    from exactk.tally import Tally
+    from exactk.solving.result import Result
 
 __version__ = "0.1.0"
 
@@ -38,13 +38,13 @@ __all__ = [
 logging.getLogger(__name__).addHandler(logging.NullHandler())
 
 _HOMES = {
-    "Precedences": "precedences",
-    "Profile": "profile",
-    "Result": "result",
-    "Tally": "tally",
+    "Precedences": "core.precedences",
+    "Profile": "core.profile",
+    "Result": "solving.result",
+    "Tally": "core.tally",
     "find_precedences": "api",
     "read": "io",
-    "score": "distance",
+    "score": "core.distance",
     "solve": "api",
 }
 

@@ -11,19 +11,19 @@ import numpy as np
 
 from exactk import engines
 from exactk import prune as rules
-from exactk.answer import claims, result_of
-from exactk.clock import Deadline, now
-from exactk.errors import InputError, Interrupted
-from exactk.kernel import Array
-from exactk.precedences import Precedences
-from exactk.problem import Chain, check_question, parse_chain, parse_demands
-from exactk.profile import Profile, name_key
+from exactk.core.precedences import Precedences
+from exactk.core.problem import Chain, check_question, parse_chain, parse_demands
+from exactk.core.profile import Profile, name_key
+from exactk.core.tally import Tally
 from exactk.prune.job import Job
-from exactk.result import Progress, Result
-from exactk.solver import Plan, Run
-from exactk.tally import Tally
-from exactk.threads import cores, watched
-from exactk.ties import blocks
+from exactk.runtime.clock import Deadline, now
+from exactk.runtime.errors import InputError, Interrupted
+from exactk.runtime.kernel import Array
+from exactk.runtime.threads import cores, watched
+from exactk.solving.answer import claims, result_of
+from exactk.solving.result import Progress, Result
+from exactk.solving.solver import Plan, Run
+from exactk.solving.ties import blocks
 
 TIES = {"auto": blocks.AUTO, "settle": blocks.UNLIMITED, "skip": None}
 

@@ -10,9 +10,10 @@ from typing import Any
 
 import click
 
-from exactk import __version__, clock  # noqa: F401 (the start-up time counts from here)
+from exactk import __version__
 from exactk.cli.terminal import StderrHandler, complain
-from exactk.errors import InputError, ProofError
+from exactk.runtime import clock  # noqa: F401 (the start-up time counts from here)
+from exactk.runtime.errors import InputError, ProofError
 
 # Each is the attribute ``command`` of the module of that name, which is imported only when it runs.
 COMMANDS = [

@@ -8,17 +8,17 @@ from typing import Any
 
 import click
 
+from exactk.batch.runner import Batch
+from exactk.batch.settings import batch_settings
+from exactk.batch.walk import find_instances
 from exactk.cli import options
 from exactk.cli.batch_text import batch_progress, summarise
 from exactk.cli.reading import reading_options
 from exactk.cli.terminal import complain, say_json
-from exactk.errors import InputError
-from exactk.study.batch import Batch
-from exactk.study.pool import open_pool
-from exactk.study.runlog import FORMAT, RunLog
-from exactk.study.settings import batch_settings
-from exactk.study.walk import find_instances
-from exactk.threads import cores
+from exactk.io.runlog import FORMAT, RunLog
+from exactk.runtime.errors import InputError
+from exactk.runtime.pool import open_pool
+from exactk.runtime.threads import cores
 
 _UNITS = {"k": 2**10, "": 2**20, "m": 2**20, "g": 2**30, "t": 2**40}
 

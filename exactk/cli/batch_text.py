@@ -5,9 +5,9 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+from exactk.batch.runner import Batch
 from exactk.cli.terminal import complain, say, say_table
-from exactk.study.batch import Batch
-from exactk.text import counted, duration
+from exactk.runtime.text import counted, duration
 
 FAILURES_SHOWN = 10
 

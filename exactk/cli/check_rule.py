@@ -8,8 +8,8 @@ import click
 from exactk.cli import options
 from exactk.cli.bar import progress_bar
 from exactk.cli.terminal import say, say_json, say_table
+from exactk.runtime.text import counted
 from exactk.study.majority_check import MOST_ALTERNATIVES, check_rule, parse_threshold, programmes
-from exactk.text import counted
 
 MOST_MEDIANS = 5
 

@@ -9,12 +9,12 @@ from exactk.cli import options
 from exactk.cli.progress import live_progress
 from exactk.cli.reading import describe_reading, reading_options
 from exactk.cli.terminal import say, say_json, say_table
-from exactk.errors import Interrupted
 from exactk.io import read
-from exactk.result import FORMAT, Result
+from exactk.io.runlog import append_records
+from exactk.runtime.errors import Interrupted
+from exactk.runtime.text import duration, percent
+from exactk.solving.result import FORMAT, Result
 from exactk.study.compare import Comparison, check_agreement, default_rules, speed_up
-from exactk.study.runlog import append_records
-from exactk.text import duration, percent
 
 COUNTS = ("blocks", "order_variables", "top_indicators", "constraints", "branches", "conflicts")
 PHASES = ("tally", "prune", "build", "search", "total")

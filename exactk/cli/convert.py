@@ -8,9 +8,9 @@ import click
 
 from exactk.cli.reading import describe_reading, reading_options
 from exactk.cli.terminal import say
-from exactk.errors import InputError
 from exactk.io import read
 from exactk.io.writing import write
+from exactk.runtime.errors import InputError
 
 
 @click.command("convert")

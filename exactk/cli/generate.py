@@ -8,12 +8,12 @@ import click
 from exactk.cli import options, sampling
 from exactk.cli.bar import progress_bar
 from exactk.cli.terminal import say
-from exactk.errors import InputError
-from exactk.io.output import replace_file
-from exactk.profile import check_size
+from exactk.core.profile import check_size
+from exactk.runtime.errors import InputError
+from exactk.runtime.output import replace_file
+from exactk.runtime.text import counted
 from exactk.study.generation import data_type, election_text
 from exactk.study.vote_models import VoteModel
-from exactk.text import counted
 
 
 @click.command("generate")

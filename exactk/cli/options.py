@@ -7,8 +7,8 @@ from typing import Any
 
 import click
 
-from exactk.errors import InputError
-from exactk.problem import UNRANKED_MODES
+from exactk.core.problem import UNRANKED_MODES
+from exactk.runtime.errors import InputError
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 

@@ -4,7 +4,7 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 
-from exactk.result import Progress
+from exactk.solving.result import Progress
 
 QUIET_SECONDS = 0.5
 

@@ -5,19 +5,19 @@ from typing import Any
 
 import click
 
-from exactk.cli import options, prune_text
+from exactk.analysis.explanation import explain
+from exactk.analysis.pruning import Pruning, check_request, make_job, rules_for, run_watched
+from exactk.cli import options
 from exactk.cli.bar import progress_bar
 from exactk.cli.reading import reading_options
 from exactk.cli.terminal import complain, say_json
-from exactk.errors import InputError, NotApplicable
 from exactk.io import read
+from exactk.io.runlog import append_records
 from exactk.prune.job import Job
-from exactk.result import FORMAT
-from exactk.study import pair_plot
-from exactk.study.explanation import explain
-from exactk.study.figures import check_output
-from exactk.study.pruning import Pruning, check_request, make_job, rules_for, run_watched
-from exactk.study.runlog import append_records
+from exactk.render import pair_plot, prune_text
+from exactk.render.figures import check_output
+from exactk.runtime.errors import InputError, NotApplicable
+from exactk.solving.result import FORMAT
 
 # The time of these grows with n⁴, from seconds at 250 alternatives to hours.
 QUARTIC = ("3mot", "iterated-3mot", "3mote")

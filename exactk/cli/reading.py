@@ -6,11 +6,11 @@ from typing import Any
 
 import click
 
+from exactk.core.profile import Profile
 from exactk.io import candidate_list
 from exactk.io.faults import listed
 from exactk.io.options import CHOICES
-from exactk.profile import Profile
-from exactk.text import counted
+from exactk.runtime.text import counted
 
 _LINES = click.IntRange(0, 1000)
 _FLAGS: dict[str, dict[str, Any]] = {

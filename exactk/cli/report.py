@@ -5,12 +5,12 @@ from collections.abc import Sequence
 
 import click
 
+from exactk.batch.report.files import WRITERS, writer_for
+from exactk.batch.report.sections import Report
 from exactk.cli.terminal import complain, say, say_table
-from exactk.errors import InputError
-from exactk.io.output import replace_file
-from exactk.study.report import Report
-from exactk.study.report_files import WRITERS, writer_for
-from exactk.study.tables import plain_text
+from exactk.render.tables import plain_text
+from exactk.runtime.errors import InputError
+from exactk.runtime.output import replace_file
 
 
 @click.command("report")

@@ -4,7 +4,7 @@ import re
 
 import click
 
-from exactk.profile import MAX_ALTERNATIVES
+from exactk.core.profile import MAX_ALTERNATIVES
 
 MODELS = "uniform, mallows[:0.5], plackett-luce[:0.8] or urn[:0.1]"
 

@@ -7,10 +7,10 @@ import click
 from exactk.cli import options
 from exactk.cli.reading import describe_reading, reading_options
 from exactk.cli.terminal import say, say_json
-from exactk.distance import distance
+from exactk.core.distance import distance
+from exactk.core.problem import parse_ranking
 from exactk.io import read
-from exactk.problem import parse_ranking
-from exactk.result import problem_record, record_head
+from exactk.solving.result import problem_record, record_head
 
 
 @click.command("score")

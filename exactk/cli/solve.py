@@ -5,16 +5,16 @@ from typing import Any
 
 import click
 
-from exactk import clock
 from exactk.api import load_and_solve
 from exactk.cli import options
 from exactk.cli.progress import live_progress
 from exactk.cli.reading import reading_options
-from exactk.cli.result_text import describe
 from exactk.cli.terminal import say, say_json
-from exactk.errors import Interrupted
 from exactk.io import read
-from exactk.study.runlog import append_records
+from exactk.io.runlog import append_records
+from exactk.render.result_text import describe
+from exactk.runtime import clock
+from exactk.runtime.errors import Interrupted
 
 
 @click.command("solve")

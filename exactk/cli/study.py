@@ -8,11 +8,11 @@ import click
 from exactk.cli import options, sampling
 from exactk.cli.bar import progress_bar
 from exactk.cli.terminal import complain, say, say_json, say_table
-from exactk.errors import InputError
-from exactk.profile import MAX_ALTERNATIVES, MAX_CELLS
-from exactk.result import FORMAT
-from exactk.study import simulation_output as output
-from exactk.study.figures import check_output
+from exactk.core.profile import MAX_ALTERNATIVES, MAX_CELLS
+from exactk.render import simulation_output as output
+from exactk.render.figures import check_output
+from exactk.runtime.errors import InputError
+from exactk.solving.result import FORMAT
 from exactk.study.simulation import Cell, Study, choose_rules, simulate
 from exactk.study.vote_models import VoteModel
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from exactk.text import printable
+from exactk.runtime.text import printable
 
 
 def say(line: str = "") -> None:

@@ -8,13 +8,14 @@ from contextlib import ExitStack
 from io import BytesIO
 from typing import IO, Any
 
-from exactk.errors import InputError
-from exactk.io import formats, preflib
+from exactk.core.profile import Profile, name_key
+from exactk.io import formats
 from exactk.io.faults import naming, quoted
+from exactk.io.formats import preflib
 from exactk.io.options import Options
 from exactk.io.source import Text, is_blank, unpacked
 from exactk.io.votes import shown
-from exactk.profile import Profile, name_key
+from exactk.runtime.errors import InputError
 
 __all__ = ["SUFFIXES", "read", "read_bytes", "write_preflib"]
 
@@ -55,7 +56,7 @@ def read_bytes(data: bytes, name: str, **options: Any) -> Profile:
 
 def write_preflib(profile: Profile, path: str | os.PathLike[str]) -> None:
     """Write a PrefLib file of the narrowest data type that holds the votes, whole or not at all."""
-    from exactk.io.output import replace_file
+    from exactk.runtime.output import replace_file
 
     lines = preflib.lines(profile, os.path.basename(path), preflib.data_type(profile))
     replace_file(path, "".join(lines).encode())

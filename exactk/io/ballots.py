@@ -7,14 +7,14 @@ from itertools import chain, islice
 import numpy as np
 from numpy.typing import NDArray
 
-from exactk.errors import InputError
+from exactk.core.profile import UNRANKED
 from exactk.io import numbers
 from exactk.io.cells import BLOCK_CELLS, BLOCK_ROWS, Locate, Memo, Packed, flat
 from exactk.io.faults import Fault
 from exactk.io.levels import closed_up
 from exactk.io.source import Text, is_blank
 from exactk.io.votes import Votes
-from exactk.profile import UNRANKED
+from exactk.runtime.errors import InputError
 
 Place = Sequence[int] | None  # the alternatives in one cell; None is an overvote
 Line = tuple[str, list[str]]  # the count and the cells of one vote

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from exactk.errors import InputError
 from exactk.io.faults import Fault
+from exactk.runtime.errors import InputError
 
 Locate = Callable[[int], int]  # from a position in a block to its line in the file
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
-from exactk.errors import InputError
+from exactk.runtime.errors import InputError
 
 
 class Fault(InputError):

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from exactk.errors import InputError
+from exactk.core.profile import UNRANKED, Profile, check_size, name_key
 from exactk.io import spelling
 from exactk.io.faults import listed, quoted
 from exactk.io.levels import closed_up
 from exactk.io.votes import Votes, shown, unlisted
-from exactk.profile import UNRANKED, Profile, check_size, name_key
-from exactk.text import counted
+from exactk.runtime.errors import InputError
+from exactk.runtime.text import counted
 
 
 @dataclass(eq=False)

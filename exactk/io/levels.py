@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from exactk.profile import UNRANKED
+from exactk.core.profile import UNRANKED
 
 
 def from_values(values: NDArray[np.floating]) -> NDArray[np.int16]:

@@ -4,12 +4,12 @@ import re
 from collections import Counter
 from collections.abc import Iterable
 
-from exactk.errors import InputError
+from exactk.core.profile import name_key
 from exactk.io.ballots import Place
 from exactk.io.faults import quoted
 from exactk.io.options import Options
 from exactk.io.votes import Votes
-from exactk.profile import name_key
+from exactk.runtime.errors import InputError
 
 _BLANK = re.compile(
     r"[-–—.\x1a]*|\(?(under[ -]?vote|skip|skipped|blank|unranked|not ranked|no (choice|selection|answer|rank)"

@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from decimal import Decimal
 from fractions import Fraction
 
-from exactk.errors import InputError
 from exactk.io.faults import quoted
+from exactk.runtime.errors import InputError
 
 _EXPONENT = r"(?:[eE][-+]?\d{1,3})?"
 _STYLES = {

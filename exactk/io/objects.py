@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from exactk.errors import InputError
+from exactk.core.profile import UNRANKED, Profile, check_size
 from exactk.io import levels
 from exactk.io.faults import quoted
-from exactk.profile import UNRANKED, Profile, check_size
+from exactk.runtime.errors import InputError
 
 
 def from_numbers(

@@ -7,8 +7,8 @@ from dataclasses import dataclass, field, fields
 from functools import cached_property
 from typing import Any
 
-from exactk.errors import InputError
-from exactk.profile import name_key
+from exactk.core.profile import name_key
+from exactk.runtime.errors import InputError
 
 CHOICES = {
     "input_format": ("preflib", "preflib-old", "typed", "blt", "abif", "table"),

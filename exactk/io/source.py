@@ -11,8 +11,8 @@ from importlib import import_module
 from itertools import islice
 from typing import IO, Any
 
-from exactk.errors import InputError
 from exactk.io.faults import Fault
+from exactk.runtime.errors import InputError
 
 MAX_UNPACKED = 500_000_000  # bytes that a compressed file, a workbook or a pipe may yield
 TOO_LARGE = f"it holds more than the limit of {MAX_UNPACKED // 10**6} MB; save the votes as a plain text file"

@@ -4,8 +4,8 @@ import re
 import unicodedata
 from collections.abc import Iterator, Sequence
 
+from exactk.core.profile import name_key
 from exactk.io.faults import quoted
-from exactk.profile import name_key
 
 _RARE = 3  # a name is rare beside one that this many times more votes rank
 _MOST_WARNINGS = 10

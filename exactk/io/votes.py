@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from exactk.errors import InputError
+from exactk.core.profile import MAX_CELLS, MAX_VOTES, UNRANKED, check_size, merge_equal, name_key
 from exactk.io.faults import listed, quoted
 from exactk.io.options import Options
-from exactk.profile import MAX_CELLS, MAX_VOTES, UNRANKED, check_size, merge_equal, name_key
+from exactk.runtime.errors import InputError
 
 _MERGE_AT = 1 << 21  # cells
 

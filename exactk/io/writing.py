@@ -10,14 +10,15 @@ from typing import Any
 
 import numpy as np
 
-from exactk.errors import InputError
-from exactk.io import formats, preflib
+from exactk.core.profile import UNRANKED, Profile, name_key
+from exactk.io import formats
 from exactk.io.faults import listed, naming
+from exactk.io.formats import preflib
 from exactk.io.levels import places
 from exactk.io.options import Options
-from exactk.io.output import replace_file
 from exactk.io.votes import shown
-from exactk.profile import UNRANKED, Profile, name_key
+from exactk.runtime.errors import InputError
+from exactk.runtime.output import replace_file
 
 _TABLES = ("csv", "tsv", "xlsx")
 
@@ -93,7 +94,7 @@ def _grid(profile: Profile) -> list[list[Any]]:
 
 def _content(rows: list[list[Any]], ending: str) -> bytes:
     if ending == "xlsx":
-        from exactk.io import workbook
+        from exactk.io.formats import workbook
 
         return workbook.content(rows)
     text = io.StringIO()

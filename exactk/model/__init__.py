@@ -1,1 +1,1 @@
-"""The linear model of a block, and the engines that solve it: CP-SAT, and the LP with its cuts."""
+"""The linear model of a block, and its MPS file."""

@@ -10,9 +10,9 @@ from functools import cached_property
 
 import numpy as np
 
-from exactk.block import Block
-from exactk.clock import Deadline
-from exactk.kernel import Array, at_least, fill_q, inline, kernel
+from exactk.core.block import Block
+from exactk.runtime.clock import Deadline
+from exactk.runtime.kernel import Array, at_least, fill_q, inline, kernel
 
 
 @dataclass(frozen=True, eq=False)

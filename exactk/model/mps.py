@@ -9,16 +9,16 @@ from itertools import chain
 
 import numpy as np
 
-from exactk.block import Block
-from exactk.clock import Deadline
-from exactk.distance import distance
-from exactk.errors import InputError
-from exactk.io.output import replace_file
-from exactk.kernel import Array
+from exactk.core.block import Block
+from exactk.core.distance import distance
+from exactk.core.precedences import extension
+from exactk.core.tally import Tally
 from exactk.model.linear import Model, build, open_triples
-from exactk.precedences import extension
-from exactk.result import Result
-from exactk.tally import Tally
+from exactk.runtime.clock import Deadline
+from exactk.runtime.errors import InputError
+from exactk.runtime.kernel import Array
+from exactk.runtime.output import replace_file
+from exactk.solving.result import Result
 
 # The file takes about 1 kB for each triple with three open pairs.
 MOST_TRIPLES = 500_000

@@ -4,12 +4,12 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
-from exactk.errors import InputError, NotApplicable
-from exactk.precedences import Guarantee, Precedences
+from exactk.core.precedences import Guarantee, Precedences
 from exactk.prune import adjacent, equality, exchange, major_order, own, shares
 from exactk.prune.claims import Claims
 from exactk.prune.job import Job
 from exactk.prune.own import OwnRule
+from exactk.runtime.errors import InputError, NotApplicable
 
 Request = str | OwnRule | Sequence[str | OwnRule]
 

@@ -5,12 +5,12 @@ from heapq import heappop, heappush
 
 import numpy as np
 
-from exactk.clock import startup
-from exactk.kernel import Array, kernel, q_row
-from exactk.precedences import Precedences
+from exactk.core.precedences import Precedences
 from exactk.prune.claims import ForbiddenNeighbours
 from exactk.prune.job import Job
 from exactk.prune.marks import one_pass
+from exactk.runtime.clock import startup
+from exactk.runtime.kernel import Array, kernel, q_row
 
 
 def consecutive(job: Job) -> ForbiddenNeighbours:

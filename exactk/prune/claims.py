@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from exactk.kernel import Array
+from exactk.runtime.kernel import Array
 
 
 @dataclass(frozen=True, eq=False)

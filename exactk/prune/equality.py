@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from exactk.kernel import Array
-from exactk.precedences import Precedences
+from exactk.core.precedences import Precedences
 from exactk.prune.claims import SeparatePairs
 from exactk.prune.job import Job
 from exactk.prune.major_order import passing_3mot
 from exactk.prune.marks import one_pass
+from exactk.runtime.kernel import Array
 
 
 def separate_pairs(job: Job) -> SeparatePairs:

@@ -9,12 +9,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from exactk.kernel import Array, add_pair, i64, inline, kernel, lean, q_row
-from exactk.precedences import Guarantee, Precedences
+from exactk.core.precedences import Guarantee, Precedences
+from exactk.core.tally import submatrix
 from exactk.prune.job import Job, iterate
 from exactk.prune.likeness import with_unanimity
-from exactk.tally import submatrix
-from exactk.threads import Crew
+from exactk.runtime.kernel import Array, add_pair, i64, inline, kernel, lean, q_row
+from exactk.runtime.threads import Crew
 
 BANDS = 48
 UNKNOWN_LEAD = -(2**58)

@@ -5,11 +5,11 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from exactk.clock import Deadline
-from exactk.kernel import Array
-from exactk.precedences import Precedences
+from exactk.core.precedences import Precedences
+from exactk.core.tally import Tally
+from exactk.runtime.clock import Deadline
+from exactk.runtime.kernel import Array
 from exactk.search.local import first_ranking
-from exactk.tally import Tally
 
 MANY_PAIRS = 10_000
 POOR_YIELD = 0.02

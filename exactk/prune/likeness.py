@@ -7,10 +7,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from exactk.clock import Deadline
-from exactk.kernel import Array, lean
-from exactk.precedences import closed_with
-from exactk.tally import Tally
+from exactk.core.precedences import closed_with
+from exactk.core.tally import Tally
+from exactk.runtime.clock import Deadline
+from exactk.runtime.kernel import Array, lean
 
 
 def _free(tally: Tally) -> Array:

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from exactk.kernel import NEVER, Array, add_pair, kernel, lean, q_row
-from exactk.precedences import Precedences
+from exactk.core.precedences import Precedences
 from exactk.prune.job import Job, iterate
+from exactk.runtime.kernel import NEVER, Array, add_pair, kernel, lean, q_row
 
 
 def mot3(job: Job) -> Precedences:

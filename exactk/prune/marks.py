@@ -2,11 +2,11 @@
 
 from collections.abc import Callable
 
-from exactk.clock import Deadline
-from exactk.kernel import Array
-from exactk.precedences import Precedences
+from exactk.core.precedences import Precedences
 from exactk.prune.job import Job, iterate
 from exactk.prune.major_order import absorb
+from exactk.runtime.clock import Deadline
+from exactk.runtime.kernel import Array
 
 
 def add_marked(relation: Array, marked: Array, deadline: Deadline) -> int:

@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from exactk.errors import InputError
-from exactk.kernel import Array
-from exactk.precedences import Precedences, closed_with
-from exactk.profile import Profile
+from exactk.core.precedences import Precedences, closed_with
+from exactk.core.profile import Profile
+from exactk.core.tally import Tally
 from exactk.prune.job import Job, iterate
-from exactk.tally import Tally
+from exactk.runtime.errors import InputError
+from exactk.runtime.kernel import Array
 
 # It gets the tally and what is known, and returns pairs: of names, or of positions in ``profile.names``.
 OwnRule = Callable[[Tally, Precedences], Iterable[Any]]

@@ -8,12 +8,12 @@ from math import ceil, floor
 
 import numpy as np
 
-from exactk.errors import NotApplicable
-from exactk.kernel import Array
-from exactk.precedences import Precedences
+from exactk.core.precedences import Precedences
+from exactk.core.tally import Tally
 from exactk.prune.job import Job, iterate
 from exactk.prune.marks import add_marked, one_pass
-from exactk.tally import Tally
+from exactk.runtime.errors import NotApplicable
+from exactk.runtime.kernel import Array
 
 THREE_QUARTERS = Fraction(3, 4)
 FIVE_SIXTHS = Fraction(5, 6)

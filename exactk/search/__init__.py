@@ -1,1 +1,1 @@
-"""Methods that work on rankings directly: local search, dynamic programming and a simple bound."""
+"""Methods that work on rankings directly: local search, and a simple bound."""

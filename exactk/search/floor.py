@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from exactk.block import Attempt, set_counts
-from exactk.clock import Deadline
-from exactk.kernel import Array, at_least, inline, kernel
+from exactk.core.block import Attempt, set_counts
+from exactk.runtime.clock import Deadline
+from exactk.runtime.kernel import Array, at_least, inline, kernel
 
 # Even a bound that stops at once passes over every pair in every vote. Past this many, it is not begun late.
 LATE_WORK = 4 * 10**9

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from exactk.block import Attempt, Block
-from exactk.clock import Deadline
-from exactk.kernel import Array, at_least, inline, kernel, lean, next_random
-from exactk.precedences import extension
-from exactk.tally import Tally
+from exactk.core.block import Attempt, Block
+from exactk.core.precedences import extension
+from exactk.core.tally import Tally
+from exactk.runtime.clock import Deadline
+from exactk.runtime.kernel import Array, at_least, inline, kernel, lean, next_random
 
 KICK_REACH = 12  # how far a random move may carry an alternative
 KICK_MOVES = 4

@@ -1,1 +1,1 @@
-"""Studies: comparisons, batches and their run logs, simulations, reports and plots."""
+"""Comparisons of rules, random elections, and the check of a majority rule."""

@@ -6,9 +6,9 @@ from typing import Any
 
 from exactk import engines, prune
 from exactk.api import solve
-from exactk.errors import ProofError
-from exactk.profile import Profile
-from exactk.result import Progress, Result
+from exactk.core.profile import Profile
+from exactk.runtime.errors import ProofError
+from exactk.solving.result import Progress, Result
 
 WARM_UP_SECONDS = 0.2
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from exactk.io import preflib
-from exactk.profile import check_size
+from exactk.core.profile import check_size
+from exactk.io.formats import preflib
 from exactk.study.vote_models import VoteModel, profile_of
 
 

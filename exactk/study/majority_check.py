@@ -6,9 +6,9 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
 
-from exactk.errors import InputError, ProofError
-from exactk.profile import Profile
-from exactk.result import FORMAT
+from exactk.core.profile import Profile
+from exactk.runtime.errors import InputError, ProofError
+from exactk.solving.result import FORMAT
 from exactk.study.majority_lp import Outcome, Programme
 
 MOST_ALTERNATIVES = 7

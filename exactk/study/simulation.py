@@ -11,13 +11,14 @@ from typing import Any
 import numpy as np
 
 from exactk import prune
-from exactk.errors import InputError, NotApplicable
-from exactk.kernel import Array
-from exactk.profile import UNRANKED, check_size
-from exactk.study import bulk, pruning
-from exactk.study.pool import parallel_map
+from exactk.analysis import pruning
+from exactk.core.profile import UNRANKED, check_size
+from exactk.prune import bulk
+from exactk.runtime.errors import InputError, NotApplicable
+from exactk.runtime.kernel import Array
+from exactk.runtime.pool import parallel_map
+from exactk.runtime.threads import cores
 from exactk.study.vote_models import VoteModel, profile_of
-from exactk.threads import cores
 
 DEFAULT_RULES = {
     2: ("always", "mot", "iterated-mot", "improved-mot", "exchange"),

@@ -8,9 +8,9 @@ from functools import cache
 import numpy as np
 from numpy.random import Generator
 
-from exactk.errors import InputError
-from exactk.kernel import Array
-from exactk.profile import UNRANKED, Profile
+from exactk.core.profile import UNRANKED, Profile
+from exactk.runtime.errors import InputError
+from exactk.runtime.kernel import Array
 
 # Elections, votes and alternatives.
 Shape = tuple[int, int, int]

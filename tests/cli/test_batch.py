@@ -13,17 +13,17 @@ import psutil
 import pytest
 
 from exactk import read
-from exactk.study import perform, task
-from exactk.study.pruning import prune_record
-from exactk.threads import cores
+from exactk.analysis.pruning import prune_record
+from exactk.batch import perform, task
+from exactk.runtime.threads import cores
 from tests import preflib
+from tests.batch import batches
+from tests.batch.batches import distances, fill, records
 from tests.brute import uniform_profile
-from tests.study import batches
-from tests.study.batches import distances, fill, records
 
 AT_GATE = (
-    "from exactk.cli import main; from exactk.study import batch; from tests.study import batches;"
-    "batch.supervise = batches.supervise_at_gate; main()"
+    "from exactk.cli import main; from exactk.batch import runner; from tests.batch import batches;"
+    "runner.supervise = batches.supervise_at_gate; main()"
 )
 
 

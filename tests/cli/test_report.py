@@ -8,7 +8,7 @@ from html.parser import HTMLParser
 
 import pytest
 
-from tests.study.batches import AWKWARD, FROZEN_LOG, records
+from tests.batch.batches import AWKWARD, FROZEN_LOG, records
 
 SOLVED, FAILED = (next(r for r in records(FROZEN_LOG) if r["kind"] == kind) for kind in ("solve", "error"))
 

@@ -130,7 +130,7 @@ def test_a_speed_up_against_an_unproved_run_is_only_a_bound(run, monkeypatch):
 ANNOUNCING = """
 import sys
 from exactk.cli import main
-from exactk.model import cpsat
+from exactk.engines import cpsat
 wait = cpsat._until_stopped
 cpsat._until_stopped = lambda *given: print("searching", file=sys.stderr, flush=True) or wait(*given)
 main()

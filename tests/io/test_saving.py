@@ -13,8 +13,8 @@ import zipfile
 import pytest
 
 from exactk import InputError, read
+from exactk.core.profile import name_key
 from exactk.io import read_bytes, source
-from exactk.profile import name_key
 from tests.io.support import INPUTS, delimited, election, refusal, text, workbook
 
 TABLES = {
@@ -116,7 +116,7 @@ def test_a_missing_file_and_a_folder_are_input_errors(tmp_path):
 
 def test_a_file_that_unpacks_past_the_limit_is_refused(monkeypatch):
     monkeypatch.setattr(source, "MAX_UNPACKED", 1000)
-    monkeypatch.setattr("exactk.io.workbook.MAX_UNPACKED", 1000)
+    monkeypatch.setattr("exactk.io.formats.workbook.MAX_UNPACKED", 1000)
     votes = b"A > B\n" * 150
     assert read_bytes(gzip.compress(votes), "votes").votes == 150
     for content in (

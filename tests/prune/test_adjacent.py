@@ -3,7 +3,7 @@ from itertools import pairwise, permutations
 import pytest
 
 from exactk import NotApplicable, Profile, find_precedences, read, solve
-from exactk.study.pruning import prune_record
+from exactk.analysis.pruning import prune_record
 from tests import brute
 from tests.brute import fixed_pairs
 from tests.duels import delta, q, respects
@@ -83,7 +83,7 @@ def test_the_rules_are_the_same_without_a_table_of_q(monkeypatch):
     profile = brute.uniform_profile(1, 9, 3)
     rules = ("consecutive", "majority-digraph", "3mote")
     with_table = [prune_record(profile, rule, pairs=True) | {"seconds": 0} for rule in rules]
-    monkeypatch.setattr("exactk.tally.TABLE_BYTES", 0)
+    monkeypatch.setattr("exactk.core.tally.TABLE_BYTES", 0)
     assert [prune_record(profile, rule, pairs=True) | {"seconds": 0} for rule in rules] == with_table
 
 

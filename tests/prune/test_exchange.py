@@ -1,8 +1,8 @@
 import pytest
 
 import exactk
-from exactk import tally
-from exactk.precedences import Precedences
+from exactk.core import tally
+from exactk.core.precedences import Precedences
 from exactk.prune import exchange
 from exactk.prune.job import Job
 from tests import brute, twins

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from exactk.api import make_tally
-from exactk.clock import Deadline
-from exactk.precedences import Precedences, closed_with
+from exactk.core.precedences import Precedences, closed_with
 from exactk.prune.likeness import twin_classes, with_unanimity
+from exactk.runtime.clock import Deadline
 from tests import brute
 
 

@@ -2,11 +2,13 @@ import numpy as np
 import pytest
 
 from exactk import Tally
-from exactk.block import Attempt, Block
-from exactk.clock import Deadline
-from exactk.distance import distance
-from exactk.kernel import NEVER
-from exactk.search import dp, floor, subsets
+from exactk.core.block import Attempt, Block
+from exactk.core.distance import distance
+from exactk.engines import dp
+from exactk.engines.dp import subsets
+from exactk.runtime.clock import Deadline
+from exactk.runtime.kernel import NEVER
+from exactk.search import floor
 from tests import brute
 
 

@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 from exactk.api import make_tally
-from exactk.block import Block
-from exactk.clock import Deadline
-from exactk.distance import distance
-from exactk.precedences import Precedences, extension
+from exactk.core.block import Block
+from exactk.core.distance import distance
+from exactk.core.precedences import Precedences, extension
+from exactk.runtime.clock import Deadline
 from exactk.search import local
 from tests import brute
 

@@ -1,8 +1,9 @@
 import numpy as np
 import pytest
 
-from exactk.study import bulk, simulation
-from exactk.study.pruning import prune_record, rules_for
+from exactk.analysis.pruning import prune_record, rules_for
+from exactk.prune import bulk
+from exactk.study import simulation
 from exactk.study.simulation import Cell, Study, count_pairs, simulate
 from exactk.study.vote_models import VoteModel, profile_of
 

@@ -3,12 +3,12 @@
 import re
 from collections.abc import Iterator, Sequence
 
-from exactk.errors import InputError
 from exactk.io.source import Text
 from exactk.io.table import ballots, delimited, grid, header, long, scores, words
 from exactk.io.table.block import Block
 from exactk.io.table.sheet import Sheet
 from exactk.io.votes import Votes
+from exactk.runtime.errors import InputError
 
 
 def recognises(head: Sequence[str]) -> bool:

@@ -5,14 +5,14 @@ from itertools import pairwise
 
 import numpy as np
 
-from exactk.errors import InputError
+from exactk.core.profile import name_key
 from exactk.io.ballots import Ballots
 from exactk.io.faults import listed, quoted
 from exactk.io.names import Places
 from exactk.io.table import counts, words
 from exactk.io.table.column import Column, sharing
 from exactk.io.table.sheet import Sheet
-from exactk.profile import name_key
+from exactk.runtime.errors import InputError
 
 
 def rank_columns(sheet: Sheet) -> list[Column]:

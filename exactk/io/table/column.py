@@ -9,8 +9,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from exactk.core.profile import name_key
 from exactk.io.table import words
-from exactk.profile import name_key
 
 
 @dataclass(eq=False)

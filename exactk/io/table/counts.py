@@ -7,7 +7,6 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import NDArray
 
-from exactk.errors import InputError
 from exactk.io import numbers
 from exactk.io.cells import Memo
 from exactk.io.faults import Fault, listed, quoted
@@ -15,6 +14,7 @@ from exactk.io.table import words
 from exactk.io.table.block import Block
 from exactk.io.table.column import Column
 from exactk.io.table.sheet import Sheet
+from exactk.runtime.errors import InputError
 
 WITH_UNIT = re.compile(r"(?i)\s*([\d.,]+)\s*(voters?|votes?|ballots?|x|×)\s*")
 

@@ -5,11 +5,11 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice, repeat
 
-from exactk.errors import InputError
 from exactk.io.cells import BLOCK_CELLS, BLOCK_ROWS
 from exactk.io.faults import Fault
 from exactk.io.source import Text
 from exactk.io.table.block import Block, Rectangle
+from exactk.runtime.errors import InputError
 
 _HINT = re.compile(r'\s*"?sep=(.)"?\s*')  # a first line that Excel understands
 

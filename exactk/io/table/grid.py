@@ -8,13 +8,13 @@ from itertools import combinations
 import numpy as np
 from numpy.typing import NDArray
 
-from exactk.errors import InputError
 from exactk.io import levels
 from exactk.io.faults import Fault, listed, quoted
 from exactk.io.table import numeric, words
 from exactk.io.table.column import Column
 from exactk.io.table.sheet import Sheet
-from exactk.text import counted
+from exactk.runtime.errors import InputError
+from exactk.runtime.text import counted
 
 NEARLY_ALL = 0.9
 _NOT_RANKS = "give --layout scores for ratings or scores (higher is better), or --layout grid for ranks"

@@ -3,12 +3,12 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from exactk.errors import InputError
+from exactk.core.profile import name_key
 from exactk.io.faults import Fault, quoted
 from exactk.io.table import words
 from exactk.io.table.column import Column, sharing
 from exactk.io.table.sheet import Sheet, first_text, is_rule
-from exactk.profile import name_key
+from exactk.runtime.errors import InputError
 
 _REACH = 30  # rows in which a header is looked for
 _ROWS = 200  # rows that it is compared with

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exactk.errors import InputError
+from exactk.core.profile import name_key
 from exactk.io import levels
 from exactk.io.cells import BLOCK_CELLS, Packed
 from exactk.io.faults import quoted
@@ -14,7 +14,7 @@ from exactk.io.names import is_overvote, unguarded
 from exactk.io.table import counts, grid, numeric, words
 from exactk.io.table.column import Column
 from exactk.io.table.sheet import Sheet
-from exactk.profile import name_key
+from exactk.runtime.errors import InputError
 
 _BLANK, _OVERVOTE = -1, -2
 _NAME_THEM = "--layout long --columns VOTER,ALTERNATIVE,RANK"

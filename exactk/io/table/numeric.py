@@ -6,7 +6,6 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from exactk.errors import InputError
 from exactk.io.cells import Packed
 from exactk.io.faults import quoted
 from exactk.io.names import Blanks, is_overvote, note_blank
@@ -14,6 +13,7 @@ from exactk.io.table import counts, words
 from exactk.io.table.block import Block
 from exactk.io.table.column import Column
 from exactk.io.table.sheet import Sheet
+from exactk.runtime.errors import InputError
 
 
 def holds_numbers(sheet: Sheet, column: Column) -> bool:

@@ -2,12 +2,12 @@
 
 from collections import Counter
 
-from exactk.errors import InputError
 from exactk.io import levels
 from exactk.io.faults import listed, quoted
 from exactk.io.table import numeric, words
 from exactk.io.table.column import Column
 from exactk.io.table.sheet import Sheet
+from exactk.runtime.errors import InputError
 
 
 def read(sheet: Sheet) -> None:

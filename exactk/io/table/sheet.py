@@ -8,7 +8,7 @@ from fnmatch import fnmatchcase
 from functools import cache, reduce
 from itertools import chain
 
-from exactk.errors import InputError
+from exactk.core.profile import MAX_ALTERNATIVES, name_key
 from exactk.io import numbers
 from exactk.io.cells import BLOCK_CELLS
 from exactk.io.faults import Fault, listed, quoted
@@ -17,7 +17,7 @@ from exactk.io.table import words
 from exactk.io.table.block import Block, is_filled, joined
 from exactk.io.table.column import Column
 from exactk.io.votes import Votes
-from exactk.profile import MAX_ALTERNATIVES, name_key
+from exactk.runtime.errors import InputError
 
 SAMPLE_ROWS = 1000
 MAX_COLUMNS = 50_000

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from decimal import Decimal
 from functools import lru_cache
 
+from exactk.core.profile import name_key
 from exactk.io import numbers
-from exactk.profile import name_key
 
 _ORDINALS = [
     "first",

@@ -1,0 +1,194 @@
+"""Running one rule on one profile without solving it, and the record of what it found."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from exactk import prune
+from exactk.api import make_tally
+from exactk.core.precedences import Guarantee, Precedences, block_spans
+from exactk.core.problem import Chain
+from exactk.core.profile import Profile
+from exactk.prune.claims import Claims, ForbiddenNeighbours, SeparatePairs
+from exactk.prune.job import Job
+from exactk.runtime.clock import now
+from exactk.runtime.errors import InputError
+from exactk.runtime.kernel import Array
+from exactk.runtime.threads import cores, watched
+from exactk.solving.result import problem_record, record_head
+
+# The guarantee of pairs that each hold in some median, but not all in the same one.
+EACH_ALONE = "some-median-each"
+CONSENSUS_RULES = ("3mot", "iterated-3mot")
+
+
+@dataclass(frozen=True)
+class Pruning:
+    """What one rule, or one chain, found."""
+
+    job: Job
+    rule: str
+    found: Precedences | Claims
+    # The rule of the chain that each round belongs to.
+    round_rules: tuple[str, ...] = ()
+    seconds: float = 0.0
+
+    @property
+    def guarantee(self) -> str:
+        if isinstance(self.found, Precedences):
+            return self.found.guarantee.value
+        return EACH_ALONE if isinstance(self.found, SeparatePairs) else Guarantee.EVERY.value
+
+    @property
+    def marked(self) -> Array:
+        """The ordered pairs that the rule speaks of."""
+        return self.found.relation > 0 if isinstance(self.found, Precedences) else self.found.marked
+
+    @property
+    def counts(self) -> tuple[int, int]:
+        """The pairs that passed the rule's own test, and those that are fixed after closure."""
+        if isinstance(self.found, Precedences):
+            return self.found.pairs_direct, self.found.pairs_fixed
+        return (len(self.found),) * 2 if isinstance(self.found, SeparatePairs) else (0, 0)
+
+    @property
+    def consensus_level(self) -> float | None:
+        """The paper's measure, which is about the votes alone and needs its rule run to the end."""
+        known = self.found
+        if self.rule not in CONSENSUS_RULES or self.job.tally.demands or not isinstance(known, Precedences):
+            return None
+        share = _share(known)
+        return None if self.rule != "3mot" and known.rounds == self.job.max_rounds and share < 1 else share
+
+    def to_dict(self, file: str | None = None, pairs: bool = False) -> dict[str, Any]:
+        tally, found = self.job.tally, self.found
+        profile = tally.profile
+        problem = problem_record(profile, tally.k, tally.unranked, tally.demands)
+        record = record_head("prune", file, profile, problem)
+        record |= {"rule": self.rule, "guarantee": self.guarantee}
+        direct, fixed = self.counts
+        order = found if isinstance(found, Precedences) else None
+        by_round = [fixed] * (fixed > 0) if order is None else list(order.pairs_by_round)
+        record |= {
+            "pairs_direct": direct,
+            "pairs_fixed": fixed,
+            "pairs_by_round": by_round,
+            "pairs_total": math.comb(tally.n, 2),
+            "rounds": len(by_round),
+            "seconds": self.seconds,
+            "consensus_level": self.consensus_level,
+            "log10_reduction": None if order is None else log10_reduction(tally.n, _share(order)),
+            "places": None if order is None else places(order),
+            "shortlists": None if order is None else shortlists(order),
+        }
+        if isinstance(found, ForbiddenNeighbours):
+            record["neighbours_forbidden"] = len(found)
+        if pairs:
+            listed = [[profile.ids[a], profile.ids[b]] for a, b in np.argwhere(self.marked).tolist()]
+            apart = isinstance(found, ForbiddenNeighbours)
+            record |= {"pairs": [], "neighbours": listed} if apart else {"pairs": listed}
+        return record
+
+
+def prune_record(
+    profile: Profile,
+    rule: prune.Request,
+    k: int = 3,
+    *,
+    unranked: str = "last",
+    before: Iterable[Chain] = (),
+    max_rounds: int | None = None,
+    workers: int | None = None,
+    pairs: bool = False,
+    file: str | None = None,
+) -> dict[str, Any]:
+    """The record that ``exactk prune --json`` prints for one rule, or ``NotApplicable`` with the reason."""
+    job = make_job(profile, k, unranked=unranked, before=before, max_rounds=max_rounds, workers=workers)
+    return run_watched(rule, job).to_dict(file, pairs)
+
+
+def make_job(
+    profile: Profile,
+    k: int,
+    *,
+    unranked: str,
+    before: Iterable[Chain] = (),
+    max_rounds: int | None = None,
+    workers: int | None = None,
+) -> Job:
+    if min(1 if count is None else count for count in (max_rounds, workers)) < 1:
+        raise InputError("max_rounds or workers is below 1; give a whole number from 1 up")
+    tally = make_tally(profile, k, unranked, before)
+    known = Precedences.demanded(profile, tally.demands)
+    return Job(tally, known, workers=workers or cores(), max_rounds=max_rounds)
+
+
+def rules_for(k: int) -> list[str]:
+    """Every rule that is proved for this k."""
+    orders = [name for name, rule in prune.RULES.items() if k in rule.ks]
+    return list(dict.fromkeys([*orders, *(prune.CLAIMS if k == 3 else ())]))
+
+
+def check_request(rule: prune.Request, k: int, demands: bool = False) -> list[prune.Rule]:
+    """The chain that a request stands for when nothing is solved. It is empty for what is not an order."""
+    if isinstance(rule, str) and rule in prune.CLAIMS:
+        prune.check_k(rule, (3,), k)
+        return []
+    return prune.resolve(rule, k, every_median=rule == "auto", demands=demands)
+
+
+def run(rule: prune.Request, job: Job) -> Pruning:
+    chain = check_request(rule, job.tally.k, bool(job.tally.demands))
+    if not chain:
+        return Pruning(job, str(rule), prune.CLAIMS[str(rule)](job))
+    known, name = job.known, "+".join(step.name for step in chain)
+    round_rules: list[str] = []
+    for step in chain:
+        known = prune.apply([step], replace(job, known=known))
+        round_rules += [step.name] * (known.rounds - len(round_rules))
+    return Pruning(job, name, replace(known, rule=name), tuple(round_rules))
+
+
+def run_watched(rule: prune.Request, job: Job) -> Pruning:
+    """``run``, timed and open to Ctrl-C. δ is counted first, so that no rule's time includes it."""
+
+    def timed() -> Pruning:
+        if "delta" not in vars(job.tally) and not job.tally.count_pairs(job.deadline.flag):
+            return Pruning(job, "none", job.known)
+        began = now()
+        return replace(run(rule, job), seconds=now() - began)
+
+    return watched(timed, job.deadline)
+
+
+def log10_reduction(n: int, share: float) -> float:
+    """The paper's lower bound on n! over the number of rankings left, when this share of pairs is fixed."""
+    crowded = math.lgamma(n + 1) - n * math.log1p(n * (1 - share) / 2)
+    return (crowded if share == 1 else max(crowded, share * share * n / 32)) / math.log(10)
+
+
+def places(known: Precedences) -> list[dict[str, Any]]:
+    """The first and last place that each alternative can take, in an order that respects what is known."""
+    profile, relation = known.profile, known.relation
+    first, last = 1 + (relation < 0).sum(axis=1), len(relation) - (relation > 0).sum(axis=1)
+    return [
+        {"id": profile.ids[a], "name": profile.names[a], "first": int(first[a]), "last": int(last[a])}
+        for a in _standing(relation)
+    ]
+
+
+def shortlists(known: Precedences) -> list[int]:
+    """Each N below n for which it is decided who the first N are."""
+    return [span.stop for span in block_spans(known.relation, _standing(known.relation))][:-1]
+
+
+def _standing(relation: Array) -> Array:
+    """The alternatives by the middle of the places that they can take, which respects a closed order."""
+    return np.argsort(-relation.sum(axis=1), kind="stable")
+
+
+def _share(known: Precedences) -> float:
+    return known.pairs_fixed / known.pairs_total if known.pairs_total else 1.0

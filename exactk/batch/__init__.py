@@ -1,0 +1,1 @@
+"""Batches over folders of elections, and reports on their run logs."""

@@ -1,0 +1,95 @@
+"""What a worker process does with one run of a batch."""
+
+import gc
+import logging
+import random
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from typing import Any
+
+from exactk.analysis.pruning import prune_record
+from exactk.api import load_and_solve
+from exactk.batch.task import Task
+from exactk.core.profile import Profile
+from exactk.io import read_bytes
+from exactk.io.runlog import Record
+from exactk.runtime.clock import now, startup
+from exactk.runtime.errors import InputError
+
+WARM_UP_SECONDS = 1.0
+WIND_DOWN_SECONDS = 30.0
+
+_warm: set[tuple[Any, ...]] = set()
+
+
+def perform(task: Task) -> Record:
+    """The run's record, which is an error record if the file or a bug raises anything."""
+    with startup:
+        _clear_up()
+    began = now()
+    try:
+        _warm_up(task)
+        began = now()
+        with _solver_warnings() as warnings:
+            record = _record(task)
+        return record | {"warnings": warnings} if warnings else record
+    except InputError as error:
+        return task.failure("input", str(error), now() - began)
+    except MemoryError:
+        raise  # The supervisor words it, since sending a huge file can end the same way.
+    except Exception as error:
+        return task.failure("internal", f"{type(error).__name__}: {error}", now() - began)
+
+
+def _record(task: Task, profile: Profile | None = None) -> Record:
+    def load() -> Profile:
+        return profile or read_bytes(task.content or b"", task.file, **task.settings.reading)
+
+    options = {name: value for name, value in task.settings.given.items() if name != "reading"}
+    rule = options.pop("rule")
+    if not options.pop("prune_only", False):
+        return load_and_solve(load, prune=rule, workers=task.workers, **options).to_dict(task.file)
+    options.pop("time_limit", None)
+    return prune_record(load(), rule, workers=task.workers, file=task.file, **options)
+
+
+@contextmanager
+def _solver_warnings() -> Iterator[list[str]]:
+    """Collects what ``solve`` would print. Those of reading have another logger, and are in the record."""
+    warnings: list[str] = []
+
+    def note(entry: logging.LogRecord) -> bool:
+        if entry.levelno >= logging.WARNING:
+            warnings.append(entry.getMessage())
+        return True
+
+    logger = logging.getLogger("exactk")
+    logger.addFilter(note)
+    try:
+        yield warnings
+    finally:
+        logger.removeFilter(note)
+
+
+def _warm_up(task: Task) -> None:
+    """Run a small profile first, so that no rule is charged for a library's first call."""
+    settings = task.settings
+    if (kind := (settings.rule, settings.k, settings.engine, settings.ties, settings.prune_only)) in _warm:
+        return
+    _warm.add(kind)
+    rng = random.Random(0)
+    profile = Profile.from_rankings([rng.sample(range(8), 8) for _ in range(5)])
+    plain = replace(settings, before=(), tie_order=None, time_limit=WARM_UP_SECONDS)
+    with startup, suppress(InputError):
+        _record(replace(task, settings=plain), profile)
+
+
+def _clear_up() -> None:
+    """This run must not be charged for the last one's solver winding down, or for freeing its model."""
+    for thread in threading.enumerate():
+        if thread.name.startswith("exactk-"):
+            thread.join(WIND_DOWN_SECONDS)
+    gc.collect()
+    gc.freeze()  # What is left is libraries and kernels, which would make each collection slow.

@@ -1,0 +1,156 @@
+"""A report's plots: files proved against time, pairs fixed against n, and time against the baseline's."""
+
+import io
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+from exactk.batch.report.contest import Contest
+from exactk.batch.report.runs import Run
+from exactk.runtime.errors import import_extra
+from exactk.runtime.text import printable
+
+# Okabe and Ito's colours, which colour-blind readers can tell apart. The baseline is grey.
+COLOURS = ("#555555", "#E69F00", "#009E73", "#0072B2", "#D55E00", "#CC79A7", "#56B4E9", "#000000")
+MARKERS = "osD^vP<>h"
+PANEL_INCHES = (4.0, 3.7)
+SHORTEST_SECONDS = 1e-4  # A logarithmic axis has no zero.
+# More points than this are drawn as pixels, which keeps a vector picture small.
+VECTOR_POINTS = 1500
+_STYLE = {
+    "text.parse_math": False,
+    "text.usetex": False,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "grid.color": "#e6e6e6",
+    "figure.constrained_layout.wspace": 0.06,
+    "font.size": 9.5,
+    "pdf.fonttype": 42,
+}
+
+
+def picture(contests: Sequence[Contest], form: str) -> bytes:
+    """A row of plots for each contest, as ``png``, ``svg`` or ``pdf``."""
+    matplotlib = import_extra("matplotlib", "plot", "a report with plots")
+    from matplotlib.figure import Figure
+
+    width, height = PANEL_INCHES
+    panels = max(len(_panels(contest)) for contest in contests)
+    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure = Figure(figsize=(max(width * panels, 6), height * len(contests)), layout="constrained")
+        rows = figure.subfigures(len(contests), squeeze=False)[:, 0]
+        for contest, row in zip(contests, rows, strict=True):
+            _draw(contest, row)
+            if len(contests) > 1:
+                row.suptitle(printable(contest.title))
+        out = io.BytesIO()
+        figure.savefig(out, format=form, dpi=130)
+    return out.getvalue()
+
+
+def _panels(contest: Contest) -> list[Any]:
+    if contest.question.prune_only:
+        return [_pairs_fixed]
+    return [_proved, _pairs_fixed, _against_baseline][: 2 + (len(contest.columns) > 1)]
+
+
+def _draw(contest: Contest, row: Any) -> None:
+    from matplotlib.lines import Line2D
+
+    panels = _panels(contest)
+    for panel, axes in zip(panels, row.subplots(1, len(panels), squeeze=False)[0], strict=True):
+        panel(axes, contest)
+    handles = [Line2D([], [], **_look(column)) for column in range(len(contest.columns))]
+    # The space keeps matplotlib from hiding a name that starts with an underscore.
+    names = [" " + printable(label) for label in contest.columns]
+    if _against_baseline in panels and not all(r.finished for runs in contest.columns.values() for r in runs):
+        handles.append(Line2D([], [], color="black", marker="o", fillstyle="none", linestyle=""))
+        names.append(" hollow: either run unproved")
+    across = max(1, min(len(names), 45 * len(panels) // (max(map(len, names)) // 2 + 12)))
+    row.legend(handles, names, loc="outside lower center", ncols=across, frameon=False)
+
+
+def _proved(axes: Any, contest: Contest) -> None:
+    low, high = _time_range(contest)
+    for column, runs in enumerate(contest.columns.values()):
+        times = sorted(_time(run) for run in runs if run.finished)
+        # A curve ends where its runs were cut short, since nothing is known beyond.
+        end = max(map(_time, runs)) if len(times) < len(runs) else high
+        counts = [*range(len(times) + 1), len(times)]
+        axes.step([low, *times, end], counts, where="post", color=_look(column)["color"], linewidth=1.8)
+    axes.axhline(contest.files, color="#999999", linestyle=":", linewidth=1)
+    axes.set(
+        title="Files proved in a given time", xlabel="time", ylabel=f"files proved, of {contest.files:,}"
+    )
+    axes.set(xscale="log", xlim=(low, high), ylim=(0, 1.04 * max(1, contest.files)))
+    axes.yaxis.get_major_locator().set_params(integer=True)
+    _plain_ticks(axes.xaxis, _seconds)
+
+
+def _pairs_fixed(axes: Any, contest: Contest) -> None:
+    sizes = []
+    for column, runs in enumerate(contest.columns.values()):
+        points = [(run.alternatives, run.percent_fixed or 0) for run in runs if run.alternatives]
+        sizes += [n for n, _ in points]
+        _scatter(axes, points, column)
+    axes.set(
+        title="Pairs fixed by pruning", xlabel="alternatives, n", ylabel="pairs fixed, %", ylim=(-4, 104)
+    )
+    axes.set(xlim=(min(sizes, default=1) / 1.6, max(sizes, default=10) * 1.6), xscale="log")
+    _plain_ticks(axes.xaxis, lambda n, _: f"{n:,g}", (1, 2, 5))
+
+
+def _against_baseline(axes: Any, contest: Contest) -> None:
+    span = _time_range(contest)
+    baseline, *others = contest.columns.values()
+    axes.plot(span, span, color="#999999", linewidth=1)
+    for column, runs in enumerate(others, 1):
+        pairs = list(zip(baseline, runs, strict=True))
+        for exact in (True, False):
+            points = [(_time(a), _time(b)) for a, b in pairs if (a.finished and b.finished) == exact]
+            _scatter(axes, points, column, hollow=not exact)
+    if contest.baseline == "none":
+        axes.set(title="Time with and without pruning", xlabel="without pruning", ylabel="with pruning")
+    else:
+        axes.set(title="Time against the baseline", xlabel=printable(contest.baseline), ylabel="other rules")
+    axes.set(xscale="log", yscale="log", xlim=span, ylim=span)
+    _plain_ticks(axes.xaxis, _seconds)
+    _plain_ticks(axes.yaxis, _seconds)
+
+
+def _scatter(axes: Any, points: Sequence[tuple[float, float]], column: int, hollow: bool = False) -> None:
+    many = len(points) > VECTOR_POINTS
+    look = {"markersize": 2 if many else 4.5, "alpha": 0.75, "markeredgewidth": float(hollow)}
+    if points:
+        fill = "none" if hollow else "full"
+        axes.plot(
+            *zip(*points, strict=True), linestyle="", fillstyle=fill, rasterized=many, **look, **_look(column)
+        )
+
+
+def _look(column: int) -> dict[str, Any]:
+    return {"color": COLOURS[column % len(COLOURS)], "marker": MARKERS[column % len(MARKERS)]}
+
+
+def _time(run: Run) -> float:
+    return max(run.charged, SHORTEST_SECONDS)
+
+
+def _time_range(contest: Contest) -> tuple[float, float]:
+    """Over a factor of ten, so that it holds a tick."""
+    times = [_time(run) for runs in contest.columns.values() for run in runs] or [1.0]
+    return min(times) / 1.6, max(max(times) * 1.6, min(times) * 8)
+
+
+def _seconds(value: float, _: int) -> str:
+    return f"{1000 * value:g} ms" if value < 1 else f"{value:,g} s"
+
+
+def _plain_ticks(axis: Any, formatter: Any, multiples: Sequence[int] = (1,)) -> None:
+    """A logarithmic axis labels itself with mathtext, which is switched off for the sake of users' text."""
+    axis.get_major_locator().set_params(subs=multiples)
+    axis.set_major_formatter(formatter)
+    axis.set_minor_formatter(lambda *_: "")

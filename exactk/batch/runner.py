@@ -1,0 +1,113 @@
+"""A batch: which runs its log still lacks, and doing them."""
+
+import logging
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from exactk import __version__
+from exactk.batch.task import Settings, Task, supervise
+from exactk.batch.walk import Instance, digests
+from exactk.io.runlog import Record, RunLog, outcome, warnings_in
+from exactk.runtime.pool import Pool, completed
+from exactk.runtime.pool.worker import WorkerLost
+from exactk.runtime.text import counted
+
+_log = logging.getLogger("exactk")
+
+
+class _Done(NamedTuple):
+    outcome: str
+    version: str
+    workers: int | None
+    error: str | None
+
+
+class Batch:
+    """``counts`` and ``failures`` cover the runs that the log held as well as those done since."""
+
+    def __init__(
+        self,
+        log: RunLog,
+        instances: Sequence[Instance],
+        settings: Sequence[Settings],
+        *,
+        workers: int = 1,
+        memory_limit: int | None = None,
+        retry: bool = False,
+    ) -> None:
+        self.log, self.workers, self.memory_limit = log, workers, memory_limit
+        self.counts: dict[str, Counter[str]] = {each.rule: Counter() for each in settings}
+        self.failures: list[tuple[str, str, str]] = []  # file, rule, message
+        self.pending: list[tuple[Instance, Settings]] = []
+        self.warned: set[str] = set()  # the files that got a warning
+        done = {record["key"]: _brief(record) for _, record in log.records() if "key" in record}
+        kept = []
+        for instance, digest in zip(instances, digests(instances), strict=True):
+            for each in settings:
+                last = done.get(each.key(instance.path, digest))
+                if last is None or (retry and last.outcome in ("failed", "unproved")):
+                    self.pending.append((instance, each))
+                else:
+                    kept.append(last)
+                    self._count(instance.file, each.rule, last)
+        self.skipped = len(kept)
+        self._warn_of_differences(kept)
+
+    def run(self, pool: Pool) -> Iterator[Record]:
+        """Do the pending runs, and yield each record once it is in the log."""
+        for machine, (slots, cores) in pool.machines().items():
+            if slots * self.workers > cores:
+                _log.warning(
+                    "%s times %s is more than the %s of %s, which spoils timings",
+                    *(
+                        counted(slots, "job"),
+                        counted(self.workers, "worker"),
+                        counted(cores, "core"),
+                        machine,
+                    ),
+                )
+        for _, task, result in completed(pool, supervise, (self._task(*run) for run in self.pending)):
+            lost = isinstance(result, WorkerLost)
+            record = task.keyed(task.failure(result.cause, result.message) if lost else result)
+            self.log.append(record)
+            self._count(task.file, task.settings.rule, _brief(record))
+            if warnings_in(record):
+                self.warned.add(task.file)
+            yield record
+
+    def total(self) -> Counter[str]:
+        return sum(self.counts.values(), Counter())
+
+    def _task(self, instance: Instance, settings: Settings) -> Task:
+        content, fault = None, ""
+        try:
+            content = instance.read()
+        except (OSError, MemoryError) as error:
+            why = getattr(error, "strerror", None) or str(error) or "too large for memory"
+            fault = f"{instance.file}: {why}; check the file and its permissions"
+        return Task(instance.file, instance.path, content, settings, self.workers, self.memory_limit, fault)
+
+    def _count(self, file: str, rule: str, done: _Done) -> None:
+        self.counts[rule][done.outcome] += 1
+        if done.outcome == "failed":
+            self.failures.append((file, rule, done.error or ""))
+
+    def _warn_of_differences(self, kept: Sequence[_Done]) -> None:
+        versions = Counter(done.version for done in kept if done.version != __version__)
+        threads = Counter(done.workers for done in kept if done.workers != self.workers)
+        for differing, then, today in (
+            (versions, "exactk", __version__),
+            (threads, "--workers", self.workers),
+        ):
+            if differing:
+                _log.warning(
+                    "%s: skipping %s done with %s %s, not %s; for timings that compare, give a new --out",
+                    *(self.log.path, counted(differing.total(), "run"), then),
+                    *(" or ".join(sorted(map(str, differing))), today),
+                )
+
+
+def _brief(record: Record) -> _Done:
+    version, workers = record.get("versions", {}).get("exactk"), record.get("run", {}).get("workers")
+    return _Done(outcome(record), version or "unknown", workers, record.get("error"))

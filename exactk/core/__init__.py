@@ -1,0 +1,1 @@
+"""Votes, the question asked of them, their counts, and orders on the alternatives."""

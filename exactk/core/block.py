@@ -1,0 +1,170 @@
+"""A part of the ranking that can be solved apart, and what an engine says about it."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+from functools import cached_property, lru_cache
+from math import comb
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from exactk.core.precedences import block_spans
+from exactk.core.tally import Tally, submatrix
+from exactk.runtime.clock import Deadline, Stopwatch
+from exactk.runtime.kernel import NEVER, Array, at_least, lean
+
+if TYPE_CHECKING:
+    from exactk.model.linear import Model
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    """Alternatives to be ordered, numbered 0, 1, … in the best order known, which respects ``relation``.
+
+    The gain of an order counts the sets on which it agrees with a vote. It includes the sets that
+    reach into the alternatives after the block, so a block cannot be solved from its own votes alone.
+    """
+
+    tally: Tally
+    members: Array
+    later: Array
+    relation: Array
+
+    @classmethod
+    def whole(cls, tally: Tally, order: Array, relation: Array) -> "Block":
+        return cls(tally, order, order[:0], submatrix(relation, order))
+
+    def rearranged(self, order: Array, relation: Array | None = None) -> "Block":
+        """This block renumbered in a better order, and perhaps with more pairs fixed."""
+        relation = self.relation if relation is None else relation
+        return Block(self.tally, self.members[order], self.later, submatrix(relation, order))
+
+    def split(self) -> list["Block"]:
+        """The blocks into which the open pairs divide this one, first to last."""
+        everyone = np.concatenate((self.members, self.later))
+        return [
+            Block(self.tally, everyone[span], everyone[span.stop :], self.relation[span, span].copy())
+            for span in block_spans(self.relation, self.identity)
+        ]
+
+    @property
+    def size(self) -> int:
+        return len(self.members)
+
+    @property
+    def k(self) -> int:
+        return self.tally.k
+
+    @property
+    def identity(self) -> Array:
+        return np.arange(self.size)
+
+    @cached_property
+    def levels(self) -> Array:
+        """By vote, then by member."""
+        return self.tally.levels.take(self.members, axis=1)
+
+    @cached_property
+    def columns(self) -> Array:
+        """By member, then by vote."""
+        return np.ascontiguousarray(self.levels.T)
+
+    @cached_property
+    def delta(self) -> Array:
+        return submatrix(self.tally.delta, self.members)
+
+    @cached_property
+    def tail(self) -> Array:
+        """``tail[a, v]``: how many alternatives after the block vote v places no higher than member a."""
+        tail = np.zeros(self.columns.shape, np.int16)
+        _count_tail(self.columns, np.ascontiguousarray(self.tally.levels.T[self.later]), tail)
+        return tail
+
+    @property
+    def worth(self) -> Array:
+        """``worth[r]``: the sets of 2 to k that one alternative forms with r others."""
+        return set_counts(self.tally.n, self.k)
+
+    def gain(self, order: Array) -> int:
+        """The gain of an order, from the votes."""
+        return int(self.tally.counts @ self.worth[self.below(order)].sum(axis=0))
+
+    def below(self, order: Array, stop: Array = NEVER) -> Array:
+        """Like ``tail``, with the members that follow a in this order counted too."""
+        below = self.tail.copy()
+        _count_below(self.columns, order, below, stop)
+        return below
+
+
+@lru_cache(maxsize=8)
+def set_counts(n: int, k: int) -> Array:
+    r = np.arange(n)
+    if k <= 3:
+        return r if k == 2 else r * (r + 1) // 2
+    return np.array([sum(comb(others, j) for j in range(1, min(k, n))) for others in range(n)], np.int64)
+
+
+@dataclass
+class Attempt:
+    """One block's solve in progress. An engine improves it, so it is an answer at every moment."""
+
+    block: Block
+    deadline: Deadline
+    workers: int = 1
+    counters: Counter[str] = field(default_factory=Counter)
+    engines: set[str] = field(default_factory=set)
+    stopwatch: Stopwatch = field(default_factory=Stopwatch)
+
+    def __post_init__(self) -> None:
+        # Gains are counted from that of the block's first order. Order and gain change as one value,
+        # because another thread may read them at any time.
+        self.best: tuple[Array, int] = (self.block.identity, 0)
+        self.bound: int | None = None
+
+    @property
+    def order(self) -> Array:
+        return self.best[0]
+
+    @property
+    def gain(self) -> int:
+        return self.best[1]
+
+    @property
+    def proved(self) -> bool:
+        return self.bound is not None and self.bound <= self.gain
+
+    def count(self, model: "Model") -> None:
+        """Record the size of the block's model."""
+        self.counters["order_variables"] = len(model.pairs)
+        self.counters["top_indicators"] = model.top_gains.size
+
+    def offer(self, order: Array, gain: int) -> None:
+        if gain > self.gain:
+            self.best = (order, gain)
+
+    def limit(self, bound: int) -> None:
+        """Record that no order of the block gains more than this."""
+        if self.bound is None or bound < self.bound:
+            self.bound = bound
+
+
+@lean
+def _count_tail(columns: Array, later: Array, tail: Array) -> None:
+    for a in range(len(columns)):
+        mine, total = columns[a], tail[a]
+        for t in range(len(later)):
+            other = later[t]
+            for v in range(mine.size):
+                total[v] += at_least(mine[v], other[v])
+
+
+@lean
+def _count_below(columns: Array, order: Array, below: Array, stop: Array) -> None:
+    for i in range(order.size):
+        if stop[0]:
+            return
+        mine, total = columns[order[i]], below[order[i]]
+        for j in range(i + 1, order.size):
+            other = columns[order[j]]
+            for v in range(mine.size):
+                total[v] += at_least(mine[v], other[v])

@@ -1,0 +1,64 @@
+"""The k-wise distance, from the raw votes. It shares no arithmetic with the engines that it checks."""
+
+from collections.abc import Sequence
+from math import comb
+
+import numpy as np
+
+from exactk.core.problem import Chain, check_question, parse_ranking
+from exactk.core.profile import Profile
+from exactk.runtime.errors import InputError
+from exactk.runtime.kernel import Array, lean
+
+
+def score(profile: Profile, ranking: Chain, k: int = 3, *, unranked: str = "last") -> int:
+    """The k-wise distance from a ranking (names, best first, or ``"A > B > C"``) to the votes."""
+    check_question(k, unranked)
+    return distance(profile, parse_ranking(profile, ranking), k, unranked)
+
+
+def distance(profile: Profile, order: Array | Sequence[int], k: int, unranked: str) -> int:
+    """An alternative is the ranking's top of every set that it forms with later ones. In a vote, it
+    agrees on those whose other members it places no higher, and disagrees on the rest."""
+    n = profile.alternatives
+    if n * profile.votes >= 2**63:
+        raise InputError(
+            f"{profile.votes:,} votes over {n:,} alternatives would overflow; scale the counts down"
+        )
+    spoken, agreed = np.zeros(n, np.int64), np.zeros(n, np.int64)
+    tree = np.zeros(n + 2, np.int32)
+    _count_later(profile.levels, profile.counts, np.array(order), unranked == "last", tree, spoken, agreed)
+    return sum(
+        surplus * sum(comb(later, j) for j in range(1, min(k - 1, later) + 1))
+        for later, surplus in enumerate((spoken - agreed).tolist())
+        if surplus
+    )
+
+
+@lean
+def _count_later(
+    levels: Array, counts: Array, order: Array, last: bool, tree: Array, spoken: Array, agreed: Array
+) -> None:
+    """Histograms, over votes and alternatives, of how many later alternatives the vote speaks about, and
+    of how many of those it places no higher. ``tree`` is a Fenwick tree over levels, from the lowest."""
+    n = order.size
+    for v in range(counts.size):
+        for i in range(tree.size):
+            tree[i] = 0
+        later = 0
+        for place in range(n - 1, -1, -1):
+            level = levels[v, order[place]]
+            if level < 0 and not last:
+                continue
+            height = 1 if level < 0 else n + 1 - level
+            no_higher, i = 0, height
+            while i > 0:
+                no_higher += tree[i]
+                i -= i & -i
+            spoken[later] += counts[v]
+            agreed[no_higher] += counts[v]
+            later += 1
+            i = height
+            while i < tree.size:
+                tree[i] += 1
+                i += i & -i

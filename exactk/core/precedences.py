@@ -1,0 +1,126 @@
+"""A closed partial order on the alternatives, with the guarantee that it comes with."""
+
+from collections.abc import Hashable, Iterable, Iterator
+from dataclasses import dataclass, field
+from enum import StrEnum
+from functools import cached_property
+
+import numpy as np
+
+from exactk.core.profile import Profile
+from exactk.runtime.errors import InputError
+from exactk.runtime.kernel import Array, add_pair, kernel
+
+
+class Guarantee(StrEnum):
+    """In which medians the precedences hold, from the strongest claim to the weakest."""
+
+    EVERY = "every-median"
+    SOME = "some-median"
+    CONDITIONAL = "conditional"  # on a rule of the user's own being true
+
+    def weaker(self, other: "Guarantee") -> "Guarantee":
+        return max(self, other, key=list(Guarantee).index)
+
+
+@dataclass(frozen=True, eq=False)
+class Precedences:
+    """The pairs that a rule fixed. ``(a, b) in precedences`` asks whether a is known to precede b."""
+
+    profile: Profile = field(repr=False)
+    # 1 at [a, b] when a≺b, -1 when b≺a, and 0 when the pair is open.
+    relation: Array = field(repr=False)
+    guarantee: Guarantee = Guarantee.EVERY
+    rule: str = "none"
+    # The pairs that passed the rule's own test, before closure.
+    pairs_direct: int = 0
+    # How many pairs were fixed after each round that added one.
+    pairs_by_round: tuple[int, ...] = ()
+    # The round in which [a, b] and [b, a] were fixed, or 0. None before the first round.
+    round_of: Array | None = field(default=None, repr=False)
+    # What was known of every median when a some-median rule took over, to spare the ties phase that work.
+    certain: "Precedences | None" = field(default=None, repr=False)
+
+    @classmethod
+    def demanded(cls, profile: Profile, demands: Iterable[tuple[int, int]] = ()) -> "Precedences":
+        """What is known before any rule runs: the closure of the user's demands."""
+        n = profile.alternatives
+        return cls(profile, closed_with(np.zeros((n, n), np.int8), demands))
+
+    @cached_property
+    def pairs_fixed(self) -> int:
+        return int(np.count_nonzero(self.relation)) // 2
+
+    @property
+    def pairs_total(self) -> int:
+        return len(self.relation) * (len(self.relation) - 1) // 2
+
+    @property
+    def rounds(self) -> int:
+        return len(self.pairs_by_round)
+
+    @property
+    def pairs(self) -> list[tuple[str, str]]:
+        """Each fixed pair by name, the earlier one first."""
+        names = self.profile.names
+        return [(names[a], names[b]) for a, b in np.argwhere(self.relation > 0).tolist()]
+
+    @property
+    def blocks(self) -> list[list[str]]:
+        """The groups that stand in a fixed order, and can be solved apart."""
+        order = extension(self.relation, np.arange(len(self.relation)))
+        return [[self.profile.names[a] for a in order[span]] for span in block_spans(self.relation, order)]
+
+    def __len__(self) -> int:
+        return self.pairs_fixed
+
+    def __iter__(self) -> Iterator[tuple[str, str]]:
+        return iter(self.pairs)
+
+    def __contains__(self, pair: tuple[Hashable, Hashable]) -> bool:
+        return bool(self.relation[self.profile.index(pair[0]), self.profile.index(pair[1])] > 0)
+
+
+def closed_with(relation: Array, pairs: Iterable[tuple[int, int]] | Array) -> Array:
+    """A copy of a closed order with these pairs added, closed again."""
+    added = np.array(pairs if isinstance(pairs, np.ndarray) else list(pairs), np.int64).reshape(-1, 2)
+    closed = relation.copy()
+    if added.size:
+        if added.min() < 0 or added.max() >= len(relation):
+            raise InputError(f"a pair is out of range; give positions from 0 to {len(relation) - 1}")
+        clash = _add_pairs(closed, np.ascontiguousarray(added))
+        if clash >= 0:
+            a, b = added[clash].tolist()
+            raise InputError(f"the pair ({a}, {b}) closes a cycle; give pairs that fit in one ranking")
+    return closed
+
+
+def extension(relation: Array, order: Array) -> Array:
+    """A ranking that respects a closed order and stays close to ``order``: the same, if that respects it."""
+    if not relation.any():
+        return order
+    place = np.argsort(order).astype(np.int16)
+    # Each alternative moves up to the first place of any that it must precede.
+    first = np.minimum(place, np.where(relation > 0, place, np.int16(len(order))).min(axis=1))
+    return np.lexsort((place, (relation < 0).sum(axis=1), first))
+
+
+def block_spans(relation: Array, order: Array) -> list[slice]:
+    """Where the blocks stand in a ranking that respects the order."""
+    place = np.argsort(order).astype(np.int16)
+    reach = np.maximum.accumulate(np.where(relation == 0, place, np.int16(0)).max(axis=1)[order])
+    ends = (np.flatnonzero(reach == np.arange(len(order))) + 1).tolist()
+    return [slice(start, end) for start, end in zip([0, *ends], ends, strict=False)]
+
+
+@kernel
+def _add_pairs(relation: Array, pairs: Array) -> int:
+    """Returns the index of the first pair that contradicts the order, or -1."""
+    touched = np.empty(len(relation), np.int32)
+    for i in range(len(pairs)):
+        a, b = pairs[i, 0], pairs[i, 1]
+        if a == b or relation[a, b] < 0:
+            return i
+        if relation[a, b] == 0:
+            add_pair(relation, a, b, touched, 0)
+    return -1

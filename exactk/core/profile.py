@@ -1,0 +1,269 @@
+"""Votes with their counts and names: immutable, and validated once."""
+
+import hashlib
+import json
+import operator
+import unicodedata
+from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from exactk.runtime.errors import InputError
+
+UNRANKED = -1
+MAX_ALTERNATIVES = 10_000
+MAX_CELLS = 500_000_000  # distinct votes times alternatives, at two bytes each
+MAX_VOTES = 2**53
+_INVISIBLE = dict.fromkeys(map(ord, "\xad\u200b\u200e\u200f\u2060\ufeff"))
+
+
+def name_key(name: str) -> str:
+    """What two typed names share when they differ only in case, spacing or Unicode form."""
+    folded = unicodedata.normalize("NFKC", name.translate(_INVISIBLE)).casefold()
+    return " ".join(unicodedata.normalize("NFKC", folded).split())
+
+
+def check_size(alternatives: int, distinct_votes: int = 1) -> None:
+    """Refuse a profile past the limits, before any memory is spent on it."""
+    if alternatives > MAX_ALTERNATIVES:
+        raise InputError(
+            f"{alternatives:,} alternatives are more than the limit of {MAX_ALTERNATIVES:,}; "
+            "leave some out of the votes"
+        )
+    if alternatives * distinct_votes > MAX_CELLS:
+        raise InputError(
+            f"{distinct_votes:,} distinct votes times {alternatives:,} alternatives is more than the limit "
+            f"of {MAX_CELLS:,}; use fewer of either"
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Profile:
+    """An election. Build one with ``exactk.read`` or a ``from_…`` method.
+
+    ``levels[v, a]`` is the place of alternative ``a`` in the distinct vote ``v``: 0 is best, equal
+    levels are a tie, and ``UNRANKED`` marks what the vote leaves out. ``counts[v]`` voters cast it.
+    ``declared`` says that the source lists its alternatives, so that their order can break ties.
+    ``reading`` says how a file was understood.
+    """
+
+    names: tuple[str, ...]
+    ids: tuple[int, ...]
+    levels: NDArray[np.int16] = field(repr=False)
+    counts: NDArray[np.int64] = field(repr=False)
+    declared: bool = True
+    reading: Mapping[str, Any] | None = field(default=None, repr=False)
+
+    @classmethod
+    def _from_levels(
+        cls,
+        names: Sequence[str],
+        levels: NDArray[np.integer],
+        counts: Sequence[int] | NDArray[np.integer],
+        *,
+        ids: Sequence[int] | None = None,
+        declared: bool = True,
+        reading: Mapping[str, Any] | None = None,
+    ) -> "Profile":
+        """Validate, drop votes that nobody cast, and merge equal ones.
+
+        Each row of ``levels`` must number its places 0, 1, 2, … without a gap.
+        """
+        if len(counts) != len(levels):
+            raise InputError(f"there are {len(levels)} votes but {len(counts)} counts; give one count a vote")
+        weights = _checked_counts(counts)
+        if not weights.any():
+            raise InputError("there are no votes; give at least one with a count above 0")
+        if not len(names):
+            raise InputError("there are no alternatives; rank at least one")
+        check_size(len(names))
+        if not weights.all():
+            levels, weights = levels[weights > 0], weights[weights > 0]
+        distinct, merged = merge_equal(np.ascontiguousarray(levels, dtype=np.int16), weights)
+        check_size(len(names), len(distinct))
+        distinct.flags.writeable = merged.flags.writeable = False
+        numbers = tuple(range(1, len(names) + 1) if ids is None else map(int, ids))
+        return cls(tuple(names), numbers, distinct, merged, declared, reading)
+
+    @classmethod
+    def from_rankings(
+        cls,
+        rankings: Iterable[Iterable[Hashable | Collection[Hashable]]],
+        counts: Sequence[int] | None = None,
+        *,
+        alternatives: Iterable[Hashable] | None = None,
+    ) -> "Profile":
+        """Build a profile from votes written best first. A set inside a vote is a tie.
+
+        ``alternatives`` fixes the list of alternatives and its order; without it they are
+        those that the votes mention. Anything that is not a string is named by ``str``.
+        """
+        listed = [] if alternatives is None else [str(name) for name in alternatives]
+        index = {name: a for a, name in enumerate(listed)}
+        if len(index) < len(listed):
+            raise InputError("alternatives= holds a name twice; list each once")
+        votes = []
+        for number, ranking in enumerate(rankings, 1):
+            if isinstance(ranking, Mapping | set | frozenset):
+                raise InputError(f"vote {number} has no order; write it as a list, best first")
+            vote: dict[int, int] = {}
+            for level, tied in enumerate(filter(None, map(_tied_names, ranking))):
+                for name in tied:
+                    if alternatives is not None and name not in index:
+                        raise InputError(f"vote {number} ranks {name!r}; add it to alternatives=")
+                    a = index.setdefault(name, len(index))
+                    if a in vote:
+                        raise InputError(f"vote {number} ranks {name!r} twice; keep one of its places")
+                    vote[a] = level
+            votes.append(vote)
+        check_size(len(index), len(votes))
+        levels = np.full((len(votes), len(index)), UNRANKED, np.int16)
+        for row, vote in zip(levels, votes, strict=True):
+            row[list(vote)] = list(vote.values())
+        weights = [1] * len(votes) if counts is None else counts
+        return cls._from_levels(list(index), levels, weights, declared=alternatives is not None)
+
+    @classmethod
+    def from_ranks(
+        cls,
+        ranks: Any,
+        counts: Sequence[int] | None = None,
+        *,
+        alternatives: Iterable[Hashable] | None = None,
+        votes_in: str = "rows",
+    ) -> "Profile":
+        """Build a profile from an array or data frame whose cells are ranks. NaN is unranked.
+
+        A frame's labels name the alternatives; an array's are 1, 2, … unless ``alternatives`` is given.
+        """
+        from exactk.io import objects
+
+        return objects.from_numbers(ranks, counts, alternatives, votes_in, None)
+
+    @classmethod
+    def from_scores(
+        cls,
+        scores: Any,
+        counts: Sequence[int] | None = None,
+        *,
+        alternatives: Iterable[Hashable] | None = None,
+        votes_in: str = "rows",
+        lower_is_better: bool = False,
+    ) -> "Profile":
+        """Like ``from_ranks``, for scores. Only their order counts, and equal scores are a tie."""
+        from exactk.io import objects
+
+        return objects.from_numbers(scores, counts, alternatives, votes_in, 1 if lower_is_better else -1)
+
+    @classmethod
+    def from_preflibtools(cls, instance: Any) -> "Profile":
+        """Build a profile from an ``OrdinalInstance`` of preflibtools."""
+        from exactk.io import objects
+
+        return objects.from_preflibtools(instance)
+
+    @classmethod
+    def from_pref_voting(cls, profile: Any) -> "Profile":
+        """Build a profile from a ``Profile`` or ``ProfileWithTies`` of pref_voting."""
+        from exactk.io import objects
+
+        return objects.from_pref_voting(profile)
+
+    @property
+    def alternatives(self) -> int:
+        """How many alternatives there are."""
+        return len(self.names)
+
+    @cached_property
+    def votes(self) -> int:
+        """How many votes were cast."""
+        return int(self.counts.sum())
+
+    @cached_property
+    def hash(self) -> str:
+        """A digest of the election, the same in whatever order its votes or names were written."""
+        order = sorted(range(self.alternatives), key=lambda a: (self.names[a], self.ids[a]))
+        levels, counts = merge_equal(np.ascontiguousarray(self.levels[:, order], dtype="<i2"), self.counts)
+        digest = hashlib.sha256(json.dumps([self.names[a] for a in order]).encode())
+        digest.update(levels.tobytes())
+        digest.update(counts.astype("<i8").tobytes())
+        return digest.hexdigest()[:32]
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Profile) and self.hash == other.hash
+
+    def __hash__(self) -> int:
+        return hash(self.hash)
+
+    def index(self, name: Hashable) -> int:
+        """The position in ``names`` of a name as a user types it, or of an id written as 3 or #3."""
+        text = str(name)
+        for found in (self._exact.get(text), self._loose.get(name_key(text))):
+            if found and len(found) > 1:
+                numbers = " or ".join(f"#{self.ids[a]}" for a in found)
+                raise InputError(f"several alternatives are called {text!r}; write {numbers} for one of them")
+            if found:
+                return found[0]
+        number = text.strip().removeprefix("#")
+        if number.isdecimal() and len(number) < 20 and int(number) in self.ids:
+            return self.ids.index(int(number))
+        shown = ", ".join(map(repr, self.names[:8])) + (", …" if self.alternatives > 8 else "")
+        raise InputError(f"there is no alternative {text!r}; use one of {shown}")
+
+    @cached_property
+    def _exact(self) -> dict[str, list[int]]:
+        return _positions(self.names)
+
+    @cached_property
+    def _loose(self) -> dict[str, list[int]]:
+        return _positions(map(name_key, self.names))
+
+
+def _positions(keys: Iterable[str]) -> dict[str, list[int]]:
+    found: dict[str, list[int]] = {}
+    for a, key in enumerate(keys):
+        found.setdefault(key, []).append(a)
+    return found
+
+
+def _tied_names(place: Hashable | Collection[Hashable]) -> list[str]:
+    if isinstance(place, set | frozenset | list | tuple):
+        return sorted(map(str, place))
+    return [str(place)]
+
+
+def _checked_counts(counts: Sequence[int] | NDArray[np.integer]) -> NDArray[np.int64]:
+    try:
+        whole = list(map(operator.index, counts.tolist() if isinstance(counts, np.ndarray) else counts))
+    except TypeError:
+        raise InputError("a count is not a whole number; scale the counts to whole numbers") from None
+    if whole and min(whole) < 0:
+        raise InputError(f"vote {whole.index(min(whole)) + 1} has a negative count; counts must be 0 or more")
+    if sum(whole) > MAX_VOTES:
+        raise InputError("the counts add up to more than 2^53 and would overflow; scale them down")
+    return np.array(whole, np.int64)
+
+
+def merge_equal(
+    rows: NDArray[np.int16], counts: NDArray[np.int64]
+) -> tuple[NDArray[np.int16], NDArray[np.int64]]:
+    """The distinct rows in a canonical order, with their summed counts."""
+    keys = _sort_keys(rows)
+    order = np.argsort(keys)
+    keys = keys[order]
+    starts = np.flatnonzero(np.concatenate(([True], keys[1:] != keys[:-1])))
+    return rows.take(order[starts], axis=0), np.add.reduceat(counts[order], starts)
+
+
+def _sort_keys(rows: NDArray[np.int16]) -> NDArray[Any]:
+    """One key a row, in the order of the rows' bytes."""
+    if rows.shape[1] > 15:
+        return rows.view(np.dtype((np.void, rows.shape[1] * rows.itemsize))).ravel()
+    # Four bits hold a level, and integers sort ten times faster than bytes.
+    nibbles = np.zeros((len(rows), 16), np.uint8)
+    np.bitwise_and(rows, 15, out=nibbles[:, : rows.shape[1]], casting="unsafe")
+    return (nibbles[:, ::2] << 4 | nibbles[:, 1::2]).view(">u8").ravel().astype(np.uint64)

@@ -1,0 +1,202 @@
+"""The cutting-plane engine: a first-order LP, cuts, rounding, an exact bound, and fixing by that bound.
+
+Each round takes some steps of the LP from where it stood, certifies a bound, rounds the point to a
+ranking, fixes the pairs that no better ranking can turn, and trades slack cuts for broken ones. When
+rounds stop paying, a small rest goes to CP-SAT, and a large one is split on a pair.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from exactk.core.block import Attempt, Block
+from exactk.core.precedences import closed_with, extension
+from exactk.engines import cpsat
+from exactk.engines.lp import cuts, pdhg, rounding
+from exactk.engines.lp.certificate import Certificate, certify
+from exactk.engines.lp.relaxation import Relaxation
+from exactk.model import linear
+from exactk.model.linear import Model
+from exactk.runtime.clock import Deadline
+from exactk.runtime.errors import ProofError
+from exactk.runtime.kernel import Array
+from exactk.runtime.threads import Crew
+
+MOST_TRIPLES = 5_000_000  # in about 3 GB
+MOST_PAIRS = 1_200_000
+EPOCHS = [75, 75]
+WEIGHT = {2: 1.0, 3: 2.5}  # by k: the dual's scale, in typical gains
+SWEEPS = 3
+LEAST_BREACH = 0.02
+LEAST_FIXED = 0.1  # the share of the variables that must be fixed for a smaller model to be built
+# Rounds have stopped paying when so many together take less than this share off the gap.
+STALL_ROUNDS, STALL_SHARE = 8, 0.1
+CPSAT_PAIRS = 250
+
+
+def run(attempt: Attempt) -> None:
+    """Prove the block's best order, or get as near as the deadline allows."""
+    with attempt.stopwatch("build"):
+        model = build(attempt.block, attempt.deadline)
+    if model is not None:
+        attempt.count(model)
+        improve(attempt, model)
+
+
+def build(block: Block, deadline: Deadline) -> Model | None:
+    return linear.build(block, deadline, MOST_TRIPLES, MOST_PAIRS)
+
+
+def improve(attempt: Attempt, model: Model) -> None:
+    attempt.engines.add("lp")
+    with attempt.stopwatch("search"), Crew(attempt.workers) as crew:
+        _Rounds(attempt, crew).prove(Relaxation.start(model))
+
+
+def narrow(attempt: Attempt, model: Model, most_work: float) -> Block:
+    """The block, whose first order is a best one, with pairs fixed that hold in all its best orders."""
+    state, gaps = Relaxation.start(model), list[float]()
+    with Crew(attempt.workers) as crew:
+        rounds = _Rounds(attempt, crew)
+        while len(state.model.pairs) and not attempt.deadline.check() and not _stalled(gaps):
+            if (most_work := most_work - sum(EPOCHS) * pdhg.work(state.model, state.rows)) < 0:
+                break
+            state, certificate = rounds.step(state)
+            if certificate.bound < 0:
+                raise ProofError("the LP's bound is below the gain of a ranking")
+            gaps.append(certificate.total / certificate.scale)
+            tight = max(gaps[-2:]) < 1 < len(gaps)
+            smaller = rounds.fix(
+                state, certificate, state.model.block.identity, 0, 0, 0 if tight else LEAST_FIXED
+            )
+            if tight and smaller is state:
+                break
+            state = rounds.cut(smaller)
+    return state.model.block
+
+
+def _stalled(gaps: list[float]) -> bool:
+    return len(gaps) > STALL_ROUNDS and min(gaps[-STALL_ROUNDS:]) >= (1 - STALL_SHARE) * min(
+        gaps[:-STALL_ROUNDS]
+    )
+
+
+class _Rounds:
+    def __init__(self, attempt: Attempt, crew: Crew) -> None:
+        self.attempt, self.crew, self.deadline = attempt, crew, attempt.deadline
+        # The parts of the search that are still to do, each with a bound on what it can gain.
+        self.waiting: list[tuple[Relaxation, float]] = []
+        # The most that can be gained in parts that CP-SAT gave up on.
+        self.abandoned = -np.inf
+
+    def prove(self, state: Relaxation) -> None:
+        self.waiting.append((state, np.inf))
+        while self.waiting and not self.deadline.check():
+            state, bound = self._converge(*self.waiting.pop())
+            if bound > self.attempt.gain and not self.deadline.check():
+                if len(state.model.pairs) <= CPSAT_PAIRS:
+                    bound = min(bound, self._finish(state))
+                    self.abandoned = max(self.abandoned, bound)
+                else:
+                    self.waiting += [(half, bound) for half in self._halves(state)]
+            self._report(bound)
+
+    def _report(self, bound: float) -> None:
+        """What was fixed or cut off holds no better ranking than the best that is known."""
+        bound = max(bound, self.attempt.gain, self.abandoned, *(other for _, other in self.waiting))
+        if bound < np.inf:
+            self.attempt.limit(int(bound))
+
+    def _converge(self, state: Relaxation, bound: float) -> tuple[Relaxation, float]:
+        attempt, gaps = self.attempt, list[float]()
+        # The best order within this part of the search, and its gain.
+        order, gain = state.model.block.identity, state.offset
+        while bound > attempt.gain and not self.deadline.check() and not _stalled(gaps):
+            if not len(state.model.pairs):
+                return state, state.offset
+            state, certificate = self.step(state)
+            self._report(bound := min(bound, state.offset + certificate.bound))
+            if bound > attempt.gain and not self.deadline.check():
+                order, gain = max((order, gain), self._round(state), key=lambda found: found[1])
+                attempt.offer(state.members[order], gain)
+            gaps.append(state.offset + certificate.total / certificate.scale - attempt.gain)
+            if bound > attempt.gain and not self.deadline.check():
+                smaller = self.fix(state, certificate, order, gain, attempt.gain + 1, LEAST_FIXED)
+                if smaller is not state:
+                    order = smaller.model.block.identity
+                state = self.cut(smaller)
+        return state, bound
+
+    def step(self, state: Relaxation) -> tuple[Relaxation, Certificate]:
+        weight = WEIGHT[state.model.block.k] * state.scale
+        point = pdhg.solve(
+            state.model, state.rows, state.point, weight, EPOCHS, self.crew, self.deadline.flag
+        )
+        self.attempt.counters["lp_iterations"] += sum(EPOCHS)
+        sweeps = 0 if self.deadline.check() else SWEEPS
+        return replace(state, point=point), certify(state.model, state.rows, point.pulls, point.v, sweeps)
+
+    def _round(self, state: Relaxation) -> tuple[Array, int]:
+        model, seed = state.model, self.attempt.counters["lp_iterations"]
+        # Kicks take at most about a sixth of the time of the LP's steps.
+        votes = len(model.block.tally.counts) if model.block.k > 2 else 0
+        kicks = min(pdhg.work(model, state.rows) // (700 + 18 * votes), 3 * model.block.size)
+        order, gain = rounding.best_near(model, state.point.y, kicks, seed, self.deadline)
+        if state.offset + gain > self.attempt.gain and model.gain(order) != gain:
+            raise ProofError("the model and the votes disagree on the gain of a ranking")
+        return order, state.offset + gain
+
+    def fix(
+        self, state: Relaxation, certificate: Certificate, order: Array, gain: int, wanted: int, least: float
+    ) -> Relaxation:
+        """Fix the pairs that stand as in ``order`` in every ranking that gains ``wanted`` or more.
+
+        Nothing happens unless they are more than the share ``least``. ``order``, which gains ``gain``,
+        always survives.
+        """
+        model, place = state.model, np.argsort(order)
+        y = place[model.pairs[:, 0]] < place[model.pairs[:, 1]]
+        forced = certificate.forced(y.astype(np.int64), wanted - state.offset)
+        if forced.mean() <= least:
+            return state
+        pairs = np.where(y[forced, None], model.pairs[forced], model.pairs[forced, ::-1])
+        return state.narrowed(order, gain, closed_with(model.block.relation, pairs), self.deadline) or state
+
+    def cut(self, state: Relaxation) -> Relaxation:
+        model, point, stop = state.model, state.point, self.deadline.flag
+        if self.deadline.check():
+            return state
+        new = cuts.cycles(model, point.y, LEAST_BREACH / 2, 5 * len(model.pairs) + 8, stop)
+        if model.block.k > 2:
+            most = model.columns // 5 + 200
+            fours = cuts.fours(model, point.x, LEAST_BREACH, most, 4, self.crew, stop)
+            if len(fours) < len(model.pairs) // 20 + 1:
+                fours = cuts.fours(model, point.x, LEAST_BREACH / 2, most, 3, self.crew, stop)
+            new = np.concatenate((new, fours))
+        self.attempt.counters["cuts"] += len(new)
+        return state.with_cuts(new, point.v > 0)
+
+    def _halves(self, state: Relaxation) -> list[Relaxation]:
+        """Split on an undecided pair of two undecided alternatives. The likelier half comes last."""
+        model, y = state.model, state.point.y
+        doubt = np.minimum(model.wins(y), model.wins(y).T).sum(axis=1)
+        variable = np.argmax((np.minimum(y, 1 - y) + 1e-6) * (1 + doubt[model.pairs].min(axis=1)))
+        a, b = model.pairs[variable].tolist()
+        self.attempt.counters["branches"] += 1
+        halves = []
+        for pair in [(a, b), (b, a)][:: 1 if y[variable] < 0.5 else -1]:
+            relation = closed_with(model.block.relation, [pair])
+            order = extension(relation, model.order(y))
+            gain = state.offset + model.gain(order)
+            self.attempt.offer(state.members[order], gain)
+            halves.append(state.narrowed(order, gain, relation, self.deadline) or state)
+        return halves
+
+    def _finish(self, state: Relaxation) -> float:
+        """Hand what is left to CP-SAT, with the cuts that bind. Returns its bound."""
+        rest = Attempt(state.model.block, self.deadline)
+        cpsat.improve(rest, state.model, state.rows.listed(np.flatnonzero(state.point.v > 0)))
+        self.attempt.offer(state.members[rest.order], state.offset + rest.gain)
+        self.attempt.counters.update(rest.counters)
+        self.attempt.engines |= rest.engines
+        return np.inf if rest.bound is None else state.offset + rest.bound

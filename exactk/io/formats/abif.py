@@ -1,0 +1,117 @@
+"""ABIF, the Aggregated Ballot Information Format: ``=A:[Ann]`` declares, and ``3:A>B=C`` votes."""
+
+import json
+import re
+from collections.abc import Sequence
+from itertools import groupby
+
+from exactk.core.profile import name_key
+from exactk.io import numbers
+from exactk.io.ballots import Ballots, Line, Place
+from exactk.io.faults import at, quoted
+from exactk.io.formats import preflib
+from exactk.io.source import Text
+from exactk.io.votes import Votes
+from exactk.runtime.errors import InputError
+
+_WRAPPED = r'\[[^\]]*\]|"[^"]*"'
+_NAME = rf'{_WRAPPED}|[^\[\]"=>,/:#]++'
+_DECLARATION = re.compile(rf"=\s*(?P<token>{_NAME})\s*:\s*(?P<name>{_WRAPPED}|[^#]+?)\s*(#.*)?")
+_EARLY_DECLARATION = re.compile(r"(?P<name>\[[^\]]*\])\s*:\s*(?P<token>\w+)\s*(#.*)?")
+_ITEM = re.compile(rf"\s*+({_NAME})\s*(?:/\s*([-+]?\d+(?:\.\d+)?)\s*)?([>=,]|#.*|$)")
+_RICH = re.compile(r'[\["/,#]')
+_SIGNS = re.compile(r'\s*(\{\s*"|\d+\s*:\s*(\[[^\]]*\]\s*([>=,/]|$)|[^>=,/]+/\d+\s*[>=,][^>=,/]+/\d))')
+
+
+def _declaration(line: str) -> re.Match[str] | None:
+    line = " ".join(line.split())[:2000]
+    return _DECLARATION.fullmatch(line) or _EARLY_DECLARATION.fullmatch(line)
+
+
+def recognises(head: Sequence[str]) -> bool:
+    lines = [line for line in head if not line.lstrip().startswith("#")]
+    if lines and (_declaration(lines[0]) or _SIGNS.match(lines[0])):
+        return True
+    return all(re.match(r"\s*(\d+\s*:|[={])", line) for line in lines) and any(
+        _declaration(line) or _SIGNS.match(line) for line in lines
+    )
+
+
+def _unwrapped(name: str) -> str:
+    name = name.strip()
+    return name[1:-1].strip() if name.startswith(("[", '"')) else name
+
+
+def read(text: Text, votes: Votes) -> None:
+    tokens: dict[str, str] = {}
+    total = None
+    for number, line in enumerate(text.lines(), 1):
+        if line[0].isdigit():
+            continue
+        with at(number):
+            if found := _declaration(line):
+                token, name = _unwrapped(found["token"]), _unwrapped(found["name"])
+                if tokens.setdefault(token, name) != name:
+                    raise InputError(f"{quoted(token)} is declared twice; give each candidate its own token")
+            elif line.lstrip().startswith("{") and (stated := _ballot_count(line)) is not None:
+                total = stated, number
+    if tokens:
+        votes.declare([name or token for token, name in tokens.items()])
+    exact = {token: a for a, token in enumerate(tokens)}
+    loose = {**votes.keys, **{name_key(token): a for token, a in exact.items()}}
+
+    def alternative(token: str) -> int:
+        a = exact.get(token, loose.get(name_key(token))) if tokens else votes.named(token)
+        if a is None:
+            raise InputError(
+                f"{quoted(token)} is not declared; correct it, or add a line '={token[:60]}:[Name]'"
+            )
+        return a
+
+    def place(cell: str) -> Place:
+        return [alternative(token.strip()) for token in cell.split("\0") if name_key(token)]
+
+    Ballots(votes, place).add_lines(text, text.lines(), 0, _split)
+    if total:
+        preflib.check_total(votes, *total)
+
+
+def _ballot_count(line: str) -> int | None:
+    try:
+        stated = json.JSONDecoder().raw_decode(line.strip())[0].get("ballotcount")
+    except (ValueError, RecursionError):
+        return None  # Other metadata has no bearing on the votes, and is often not strict JSON.
+    return None if stated is None else numbers.whole(str(stated), "ballotcount")
+
+
+def _split(line: str) -> Line | None:
+    """The cells of a vote, with NUL between tied names, since a name in brackets may hold any sign."""
+    line = line.strip()
+    if not line[0].isdigit() and (line[0] in "#{" or _declaration(line)):
+        return None
+    count, colon, order = line.partition(":")
+    if not colon or (order.endswith((">", "=")) and "#" not in order):
+        raise InputError(f"{quoted(line)} is cut off or is not a vote; write one as '3:A>B=C'")
+    return count, _rich_cells(order) if _RICH.search(order) else order.replace("=", "\0").split(">")
+
+
+def _rich_cells(order: str) -> list[str]:
+    names, scores, signs, position = [], [], [], 0
+    while position < len(order) and not order[position:].lstrip().startswith("#"):
+        item = _ITEM.match(order, position)
+        if not item:
+            raise InputError(
+                f"{quoted(order[position:])} is not a candidate; put an unusual name in [brackets]"
+            )
+        names.append(_unwrapped(item[1]))
+        scores.append(float(item[2]) if item[2] else None)
+        signs.append(item[3][:1])
+        position = item.end()
+    if "," not in signs:
+        return "".join(
+            n + ("\0" if sign == "=" else "\n") for n, sign in zip(names, signs, strict=True)
+        ).split("\n")
+    if None in scores:
+        raise InputError("commas give no order without a score for each name; write 'A>B' or 'A/5,B/3'")
+    best_first = sorted(zip(scores, names, strict=True), key=lambda pair: -(pair[0] or 0))
+    return ["\0".join(name for _, name in tied) for _, tied in groupby(best_first, lambda pair: pair[0])]

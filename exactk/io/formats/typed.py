@@ -1,0 +1,117 @@
+"""Typed lines such as ``3: A > B = C``. The count may be left out, and ``#`` starts a comment."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Sequence
+
+from exactk.core.profile import name_key
+from exactk.io.ballots import Ballots, Line
+from exactk.io.faults import Fault, quoted
+from exactk.io.names import Places
+from exactk.io.source import Text
+from exactk.io.votes import Votes
+from exactk.runtime.errors import InputError
+
+_TIME = r"\d\d(?::\d\d|\s*[apAP][mM]\b|\b.*\d:\d\d)"  # 12:30 > 13:00 has no count
+_COUNT = re.compile(rf"\s*([-+−]?[\d.][\d.,]*+(?:[eE][-+]?\d+)?)\s*(?::(?!{_TIME})|[*×]|x\s)")
+_COMMENT = re.compile(r"\s#(\s.*)?$")
+_ARROWS = re.compile("->|=>|[≻→＞]")
+_PREFIX = re.compile(r"(?:.*[:,;\t]|\(?\d+[.)x]?\s|[-*•]\s)\s*(.+)")
+_SUFFIX = re.compile(r"(.+?)\s*(?:[:,;*×]\s*\d*|\s\(\d+\)|\sx\d+)")
+_HOW = "write a vote as '3: A > B = C', and start any other line with #"
+
+
+def _vote_lines(head: Sequence[str]) -> list[str]:
+    return [line for line in head if not line.lstrip().startswith("#")]
+
+
+def recognises(head: Sequence[str]) -> bool:
+    lines = [_ARROWS.sub(">", _COMMENT.sub("", line)) for line in _vote_lines(head)]
+    if not lines:
+        return True
+    if ">" not in lines[0] and not _COUNT.match(lines[0]) and _has_columns(lines):
+        return False
+    ranked = sum(">" in line or bool(_COUNT.match(line)) for line in lines)
+    return 2 * ranked >= len(lines) or (ranked > 0 and not any(re.search("[,;\t]", line) for line in lines))
+
+
+def _has_columns(lines: Sequence[str]) -> bool:
+    """Whether this is a table with a header, whatever its cells hold."""
+    for separator in ",;\t":
+        try:
+            widths = [len(row) for row in csv.reader(lines[:20], delimiter=separator)]
+        except csv.Error:
+            continue
+        if min(widths) > 1 and len(set(widths)) == 1:
+            return True
+    return len(lines) > 1 and bool(
+        re.fullmatch(r"(?i)\s*(ranking|ballot|vote|order|preference)s?\s*", lines[0])
+    )
+
+
+def read(text: Text, votes: Votes) -> None:
+    sample = []
+    for line in _vote_lines(text.head):
+        try:
+            sample.append((line, _split(line) or ("", [""])))
+        except InputError as error:
+            raise Fault(str(error), text.number(line)) from None
+    _check_sample(text, sample, votes.options.names)
+    places = Places(votes, (cell for _, (_, cells) in sample for cell in cells), equals_is_tie=True)
+    Ballots(votes, places).add_lines(text, text.lines(), 0, _split)
+
+
+def _split(line: str) -> Line | None:
+    line = line.strip()
+    if (
+        len(line) > 2 and line[0] == '"' and line[-1] == '"' and line.count('"') == 2
+    ):  # as a spreadsheet saves one column
+        line = line[1:-1]
+    if "#" in line:
+        if line[0] == "#":
+            return None
+        line = _COMMENT.sub("", line).rstrip()
+    counted = None if line[:1].isalpha() else _COUNT.match(line)
+    order = line[counted.end() :] if counted else line
+    # Looking for one character is far quicker than looking for two, so each test starts with that.
+    tied = "=" in order
+    if not order.isascii() or ("-" in order and "->" in order) or (tied and "=>" in order):
+        order = _ARROWS.sub(">", order)
+    if "\t" in order and re.search(r"[^\s>=]\s*\t\s*[^\s>=]", order):
+        raise InputError(f"{quoted(line)} has a tab inside a name; {_HOW}, or give --separator tab")
+    if "<" in order or (tied and ">=" in order) or order[-1:] in (">", "="):
+        raise InputError(f"{quoted(line)} is cut off or is not written best first; {_HOW}")
+    return counted[1] if counted else "1", order.split(">")
+
+
+def _check_sample(text: Text, sample: Sequence[tuple[str, Line]], vouched: set[str]) -> None:
+    """Stop where a title, a label or another notation would pass for the name of an alternative."""
+    votes = [[name_key(name) for cell in cells for name in cell.split("=")] for _, (_, cells) in sample]
+    later = vouched.union(*(names[1:] for names in votes))
+    earlier = vouched.union(*(names[:-1] for names in votes))
+    ordered = [names for names in votes if len(names) > 1]
+    prefixed = _padded({names[0] for names in ordered} - later, _PREFIX, later)
+    suffixed = _padded({names[-1] for names in ordered} - earlier, _SUFFIX, earlier)
+    counted = 2 * sum(bool(_COUNT.match(line)) for line, _ in sample) > len(sample)
+    for i, ((line, (_, cells)), names) in enumerate(zip(sample, votes, strict=True)):
+        lone = len(names) == 1 and names[0] not in later | earlier
+        once = lone and votes.count(names) == 1 and not _COUNT.match(line)
+        if names[0] in prefixed:
+            problem = f"{quoted(cells[0])} has something before the name"
+        elif names[-1] in suffixed:
+            problem = f"{quoted(cells[-1])} has something after the name"
+        elif lone and not ordered and re.search("[,;\t]", cells[0]):
+            problem = f"{quoted(line)} has no > between its names"
+        elif once and ordered and (i == 0 or counted or ":" in line or len(line.split()) > 3):
+            problem = f"{quoted(line)} looks like a title or a note"
+        else:
+            continue
+        raise Fault(f"{problem}; {_HOW}, or list the names with --candidates", text.number(line))
+
+
+def _padded(ends: set[str], pattern: re.Pattern[str], known: set[str]) -> set[str]:
+    """The names, seen only at one end of votes, that leave a recurring name when a label is taken off."""
+    bare = {name: found[1] for name in ends if (found := pattern.fullmatch(name[:500]))}
+    times = Counter(bare.values())
+    return {name for name, rest in bare.items() if rest in known or times[rest] > 1}

@@ -1,0 +1,102 @@
+"""Pictures of the pairs that rules fixed: a matrix, or a Hasse diagram for Graphviz."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from exactk.analysis.pruning import Pruning
+from exactk.core.precedences import Guarantee, Precedences
+from exactk.prune.claims import ForbiddenNeighbours
+from exactk.render.figures import figure_at
+from exactk.runtime.errors import InputError
+from exactk.runtime.kernel import Array
+from exactk.runtime.output import replace_file
+from exactk.runtime.text import printable
+
+MOST_LABELS = 60
+MOST_SHADES = 10
+LABEL_LENGTH = 24
+OPEN_COLOUR = "#dddddd"
+
+
+def strongest(prunings: Sequence[Pruning]) -> Pruning:
+    """The order with the most pairs, of those with the best guarantee; failing any order, the first."""
+    orders = [pruning for pruning in prunings if isinstance(pruning.found, Precedences)]
+    return max(orders, key=lambda p: (p.guarantee == Guarantee.EVERY, len(p.found)), default=prunings[0])
+
+
+def write_hasse(path: str, pruning: Pruning) -> None:
+    """An arrow for each fixed pair that no third alternative is known to stand between."""
+    if not isinstance(pruning.found, Precedences):
+        raise InputError(f"{pruning.rule} gives no order, so it has no Hasse diagram; plot it to a .png")
+    profile, before = pruning.found.profile, pruning.marked.astype(np.float32)
+    caption = f"{pruning.rule}: true of {pruning.guarantee.replace('-', ' ')}"
+    lines = [
+        f"label={_quoted(caption)};",
+        "node [shape=box];",
+        *(f"a{a} [label={_quoted(name)}];" for a, name in enumerate(profile.names)),
+        *(f"a{a} -> a{b};" for a, b in np.argwhere(pruning.marked & (before @ before == 0)).tolist()),
+    ]
+    replace_file(
+        path, ("digraph precedences {\n" + "".join(f"  {line}\n" for line in lines) + "}\n").encode()
+    )
+
+
+def plot_pairs(path: str, prunings: Sequence[Pruning]) -> None:
+    """Colour the cell in row x and column y by what first put x before y."""
+    title, layers = _layers(prunings)
+    names, fixed = prunings[0].job.tally.profile.names, np.any([marked for _, marked in layers], axis=0)
+    n, order = len(names), np.argsort(fixed.sum(axis=0) - fixed.sum(axis=1), kind="stable")
+    side = min(11.0, max(4.5, 2.5 + 0.15 * n))
+    with figure_at(path, side + 2.2, side) as figure:
+        from matplotlib import colormaps, colors, patches
+
+        shades = colormaps["viridis"](np.linspace(0.05, 0.92, len(layers)))
+        image = np.ones((n, n, 4))
+        image[~(fixed | fixed.T | np.eye(n, dtype=np.bool_))] = colors.to_rgba(OPEN_COLOUR)
+        for (_, marked), shade in reversed(list(zip(layers, shades, strict=True))):
+            image[marked] = shade
+        axes = figure.add_subplot()
+        axes.imshow(image[np.ix_(order, order)], interpolation="nearest", extent=(0.5, n + 0.5, n + 0.5, 0.5))
+        if n <= MOST_LABELS:
+            labels = [_shortened(printable(names[a])) for a in order]
+            axes.set_xticks(range(1, n + 1), labels, rotation=90 * (max(map(len, labels)) > 2), fontsize=8)
+            axes.set_yticks(range(1, n + 1), labels, fontsize=8)
+        axes.set_title(title, fontsize=10)
+        keys = [*zip((label for label, _ in layers), shades, strict=True), ("open", OPEN_COLOUR)]
+        handles = [patches.Patch(color=shade, label=label) for label, shade in keys]
+        figure.legend(handles=handles, loc="outside right center", frameon=False, fontsize=9)
+
+
+def _layers(prunings: Sequence[Pruning]) -> tuple[str, list[tuple[str, Array]]]:
+    """A title, and the pairs of each colour. Only rules that hold in every median may share a picture."""
+    orders = [p for p in prunings if isinstance(p.found, Precedences) and p.guarantee == Guarantee.EVERY]
+    shown = strongest(prunings)
+    known, demanded = shown.found, shown.job.known.relation > 0
+    if isinstance(known, ForbiddenNeighbours):
+        return "In no median is the row immediately before the column", [(shown.rule, known.marked)]
+    if not isinstance(known, Precedences):
+        return "Each cell alone: the row precedes the column in some median", [(shown.rule, known.marked)]
+    title = f"The row precedes the column in {shown.guarantee.replace('-', ' ')}"
+    layers, seen = [("demanded", demanded)], demanded
+    if len(orders) > 1:
+        for pruning in sorted(orders, key=lambda pruning: len(pruning.found)):
+            layers.append((pruning.rule, pruning.marked & ~seen))
+            seen = seen | pruning.marked
+    elif known.round_of is not None:
+        for turn, rule in enumerate(shown.round_rules[:MOST_SHADES], 1):
+            rest = turn == MOST_SHADES < known.rounds
+            label = f"rounds {turn} to {known.rounds}" if rest else f"{rule}, round {turn}"
+            layers.append(
+                (label, shown.marked & (known.round_of >= turn if rest else known.round_of == turn))
+            )
+    return title, [layer for layer in layers if layer[1].any()] or [(shown.rule, shown.marked)]
+
+
+def _shortened(name: str) -> str:
+    return name if len(name) <= LABEL_LENGTH else name[: LABEL_LENGTH - 1] + "…"
+
+
+def _quoted(text: str) -> str:
+    """Graphviz reads backslash escapes and HTML entities in a label."""
+    return '"' + printable(text).replace("\\", "\\\\").replace('"', '\\"').replace("&", "&amp;") + '"'

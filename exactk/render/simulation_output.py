@@ -1,0 +1,109 @@
+"""A study's results as a table or a plot."""
+
+import math
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from exactk.render import tables
+from exactk.render.figures import IMAGE_ENDINGS, check_output, figure_at
+from exactk.runtime.output import replace_file
+from exactk.runtime.text import counted
+
+Results = Sequence[dict[str, Any]]
+
+TABLE_ENDINGS = (".txt", ".csv", ".md", ".tex")
+# The rules of one round, which the paper's uniform tables count before closure.
+ONE_PASS = ("always", "3at", "three-quarters", "3mot", "mot")
+AXES = {"alternatives": "n", "votes": "m", "model": "model"}
+MARKERS = "osD^v<>P"
+
+
+def caption(results: Results, direct: bool) -> str:
+    first = results[0]
+    text = f"Percent of pairs fixed ± standard error; k={first['k']}, {counted(first['samples'], 'sample')}"
+    text += f", seed {first['seed']}"
+    if first["truncate"]:
+        text += f"; votes keep {first['truncate']} places, unranked {first['unranked']}"
+    return text + "; one-pass rules before closure" * direct
+
+
+def table(results: Results, direct: bool) -> tuple[list[str], list[list[str]]]:
+    """A row for each cell of the grid, and a column for each rule."""
+    rows: dict[tuple[str, ...], list[str]] = {}
+    for result in results:
+        mean, error = _estimate(result, direct)
+        cell = tuple(str(result[key]) for key in ("model", "alternatives", "votes"))
+        rows.setdefault(cell, []).append(f"{mean:.2f}" + ("" if error is None else f" ± {error:.2f}"))
+    return ["model", "n", "m", *(rule for (rule,) in _grouped(results, ["rule"]))], [
+        [*c, *row] for c, row in rows.items()
+    ]
+
+
+def write(path: str, results: Results, direct: bool) -> None:
+    """Write what the path's ending asks for. CSV holds every key of every result, unrounded."""
+    ending = check_output(path, TABLE_ENDINGS)
+    if ending in IMAGE_ENDINGS:
+        _plot(path, results, direct)
+        return
+    (header, rows), words = table(results, direct), caption(results, direct)
+    if ending == ".csv":
+        text = tables.to_csv(list(results[0]), [list(result.values()) for result in results])
+    elif ending == ".md":
+        text = f"{tables.markdown_text(words)}\n\n{tables.to_markdown(header, rows)}"
+    elif ending == ".tex":
+        text = f"% {tables.latex_text(words)}\n{tables.to_latex(header, rows)}"
+    else:
+        widths = [max(map(len, column)) for column in zip(header, *rows, strict=True)]
+        text = "\n".join(
+            [words, "", *("  ".join(map(str.rjust, row, widths)) for row in (header, *rows)), ""]
+        )
+    replace_file(path, text.encode())
+
+
+def _estimate(result: dict[str, Any], direct: bool) -> tuple[float, float | None]:
+    suffix = "_direct" if direct and result["rule"] in ONE_PASS else ""
+    return result[f"mean_percent{suffix}"], result[f"standard_error{suffix}"]
+
+
+def _grouped(results: Results, keys: Iterable[str]) -> dict[tuple[Any, ...], list[dict[str, Any]]]:
+    groups: dict[tuple[Any, ...], list[dict[str, Any]]] = {}
+    for result in results:
+        groups.setdefault(tuple(result[key] for key in keys), []).append(result)
+    return groups
+
+
+def _plot(path: str, results: Results, direct: bool) -> None:
+    """Along x runs whichever of n, m and the model takes the most values. The other two make the panels."""
+    along = max(AXES, key=lambda key: len(_grouped(results, [key])))
+    others = [key for key in AXES if key != along]
+    panels = _grouped(results, others)
+    columns = len(panels) if len(panels) <= 3 else math.ceil(math.sqrt(len(panels)))
+    rows = math.ceil(len(panels) / columns)
+    with figure_at(path, max(7.5, 3.4 * columns + 1.6), 3.0 * rows + 1.2) as figure:
+        for number, (values, panel) in enumerate(panels.items(), 1):
+            axes = figure.add_subplot(rows, columns, number)
+            for r, ((rule,), line) in enumerate(_grouped(panel, ["rule"]).items()):
+                line = line if along == "model" else sorted(line, key=lambda result: result[along])
+                means, errors = zip(*(_estimate(result, direct) for result in line), strict=True)
+                axes.errorbar(
+                    [result[along] for result in line],
+                    means,
+                    [error or 0 for error in errors],
+                    label=rule,
+                    marker=MARKERS[r % len(MARKERS)],
+                    markersize=4,
+                    capsize=2,
+                    linestyle="none" if along == "model" else "-",
+                )
+            if along == "model":
+                axes.tick_params(axis="x", labelrotation=30)
+            else:
+                axes.locator_params(axis="x", integer=True, min_n_ticks=1)
+            named = (
+                v if key == "model" else f"{AXES[key]} = {v}" for key, v in zip(others, values, strict=True)
+            )
+            axes.set(xlabel=along, ylabel="% of pairs", ylim=(-3, max(103, axes.get_ylim()[1])))
+            axes.set_title(", ".join(named), fontsize=10)
+            axes.grid(alpha=0.3)
+        figure.legend(*axes.get_legend_handles_labels(), loc="outside right center", frameon=False)
+        figure.suptitle(caption(results, direct), fontsize=9, wrap=True)

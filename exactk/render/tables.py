@@ -1,0 +1,105 @@
+"""A header and rows as CSV, Markdown, LaTeX or HTML. Text in a cell stays text in each."""
+
+import csv
+import html
+import io
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+
+from exactk.runtime.text import printable
+
+Cell = str | int | float | None
+Rows = Iterable[Sequence[Cell]]
+
+_MARKDOWN = re.compile(r"[\\`*_\[\]<>|&~$#!@]|:(?=//)|(?<=www)\.")
+_LATEX = {
+    **{char: "\\" + char for char in "&%$#_{}"},
+    # After the \\ that ends a row, a bare [ or * would be read as its argument.
+    **{char: "{" + char + "}" for char in "[]*"},
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    "`": r"\textasciigrave{}",
+    '"': r"\texttt{\char34}",
+    "≥": r"$\geq$",
+    "≤": r"$\leq$",
+    "≈": r"$\approx$",
+    "×": r"$\times$",
+    "±": r"$\pm$",
+    "−": "$-$",
+}
+_LATEX_KNOWS = "ßæÆøØœŒłŁı¡¿£§©°·–—‘’“”…€"
+_LATEX_ACCENTS = "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327"
+
+
+def to_csv(header: Sequence[str], rows: Rows) -> str:
+    """Text that a spreadsheet would take for a formula gets a leading apostrophe. Pass numbers as numbers."""
+    out = io.StringIO()
+    lines: Rows = (header, *rows)
+    csv.writer(out, lineterminator="\n").writerows(map(_inert, row) for row in lines)
+    return out.getvalue()
+
+
+def to_markdown(header: Sequence[str], rows: Rows, left: int = 1) -> str:
+    """A pipe table, with the first ``left`` columns flush left."""
+    lines = [[markdown_text(cell) for cell in row] for row in (header, *rows)]
+    lines.insert(1, ["---" if column < left else "---:" for column in range(len(header))])
+    return "".join(f"| {' | '.join(line)} |\n" for line in lines)
+
+
+def to_latex(header: Sequence[str], rows: Rows, left: int = 1, *, long: bool = False) -> str:
+    """A ``tabular`` that needs no package, or a ``longtable``, which breaks across pages."""
+    head, *body = (" & ".join(map(latex_text, row)) + r" \\" for row in (header, *rows))
+    name, columns = "longtable" if long else "tabular", ("l" * left).ljust(len(header), "r")[: len(header)]
+    top = [rf"\begin{{{name}}}{{{columns}}}", r"\hline", head, r"\hline", *[r"\endhead"] * long]
+    return "\n".join([*top, *body, r"\hline", rf"\end{{{name}}}", ""])
+
+
+def to_html(header: Sequence[str], rows: Rows, left: int = 1) -> str:
+    """A ``table`` whose first ``left`` columns have the class ``text``."""
+
+    def line(tag: str, row: Sequence[Cell]) -> str:
+        opening = (f'<{tag} class="text">', f"<{tag}>")
+        cells = (f"{opening[column >= left]}{html_text(cell)}</{tag}>" for column, cell in enumerate(row))
+        return f"<tr>{''.join(cells)}</tr>\n"
+
+    body = "".join(line("td", row) for row in rows)
+    return f"<table>\n<thead>{line('th', header)}</thead>\n<tbody>\n{body}</tbody>\n</table>\n"
+
+
+def plain_text(cell: Cell) -> str:
+    return "" if cell is None else printable(str(cell))
+
+
+def markdown_text(cell: Cell) -> str:
+    return _MARKDOWN.sub(r"\\\g<0>", plain_text(cell))
+
+
+def html_text(cell: Cell) -> str:
+    return html.escape(plain_text(cell))
+
+
+def latex_text(cell: Cell) -> str:
+    """A character that plain pdfLaTeX would stop at is written as its code point, such as U+4E2D."""
+    text = "".join(map(_latex_char, unicodedata.normalize("NFC", plain_text(cell))))
+    return re.sub(r"([-',])(?=\1)", r"\1{}", text)  # no ligatures
+
+
+def _latex_char(char: str) -> str:
+    if char in _LATEX or char.isascii() or char in _LATEX_KNOWS:
+        return _LATEX.get(char, char)
+    parts = unicodedata.normalize("NFD", char)
+    if char < "\u0180" and len(parts) == 2 and parts[0].isascii() and parts[1] in _LATEX_ACCENTS:
+        return char
+    return f"{{[}}U+{ord(char):04X}{{]}}"
+
+
+def _inert(cell: Cell) -> Cell:
+    if not isinstance(cell, str):
+        return cell
+    text = printable(cell)
+    return "'" + text if text.lstrip().startswith(("=", "+", "-", "@")) else text

@@ -1,0 +1,38 @@
+"""The exceptions that the package raises on purpose."""
+
+from importlib import import_module
+from types import ModuleType
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from exactk.solving.result import Result
+
+
+class InputError(ValueError):
+    """The votes or the options cannot be used. The message gives the cause and the remedy."""
+
+
+class NotApplicable(InputError):
+    """A rule is not proved for this k or for these votes. The message says why."""
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C ended a solve. ``result`` holds the best ranking so far, with a valid bound."""
+
+    def __init__(self, result: "Result") -> None:
+        super().__init__()
+        self.result = result
+
+
+class ProofError(RuntimeError):
+    """Two computations that must agree did not. This is a bug, and no answer is given."""
+
+
+def import_extra(module: str, extra: str, purpose: str) -> ModuleType:
+    """Import an optional dependency, or say which extra brings it."""
+    try:
+        return import_module(module)
+    except ImportError as error:
+        raise InputError(
+            f"{purpose} needs the extra '{extra}': in the exactk folder, run pip install '.[{extra}]'"
+        ) from error

@@ -1,0 +1,85 @@
+"""The program of a worker process: it answers pickled calls until its parent goes away."""
+
+import ctypes
+import gc
+import logging
+import os
+import pickle
+import queue
+import signal
+import sys
+import threading
+import time
+import traceback
+from contextlib import suppress
+from typing import Any, BinaryIO
+
+from exactk.runtime.clock import now
+
+BEAT_SECONDS = 0.25
+PR_SET_PDEATHSIG = 1
+
+
+class Outbox(logging.Handler):
+    """The way to the parent, for answers and for the library's notices."""
+
+    def __init__(self, stream: BinaryIO) -> None:
+        super().__init__()
+        self._stream = stream
+        self._sending = threading.Lock()
+
+    def send(self, kind: str, value: Any) -> None:
+        message = pickle.dumps((kind, pickle.dumps(value)))
+        with self._sending:
+            self._stream.write(message)
+            self._stream.flush()
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if record.levelno == logging.INFO:
+            self.send("notice", record.getMessage())
+
+
+def main() -> None:
+    if sys.platform == "linux":  # This ends even a worker that is stuck with the GIL in its hand.
+        with suppress(OSError, AttributeError):
+            ctypes.CDLL(None).prctl(PR_SET_PDEATHSIG, signal.SIGKILL)
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    gc.set_threshold(200_000)  # as in the command: collecting while numba loads is wasted time
+    outbox = Outbox(os.fdopen(os.dup(1), "wb"))
+    os.dup2(2, 1)  # Whatever a solver prints must not get among the answers.
+    logging.getLogger("exactk").addHandler(outbox)
+    logging.getLogger("exactk").setLevel(logging.INFO)
+    calls: queue.SimpleQueue[bytes] = queue.SimpleQueue()
+    busy = threading.Event()
+    threading.Thread(target=_listen, args=(calls,), daemon=True).start()
+    threading.Thread(target=_beat, args=(outbox, busy), daemon=True).start()
+    while True:
+        call = calls.get()
+        try:
+            function, item = pickle.loads(call)
+            outbox.send("started", now())
+            busy.set()
+            outbox.send("returned", function(item))
+        except Exception as error:
+            error.add_note(traceback.format_exc())
+            outbox.send("raised", error)
+        busy.clear()
+
+
+def _listen(calls: queue.SimpleQueue[bytes]) -> None:
+    try:
+        with open(0, "rb", closefd=False) as stream:
+            while True:
+                calls.put(pickle.load(stream))
+    finally:
+        os._exit(0)
+
+
+def _beat(outbox: Outbox, busy: threading.Event) -> None:
+    while busy.wait():
+        time.sleep(BEAT_SECONDS)
+        outbox.send("clock", now())
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""From options and a profile to a checked result."""

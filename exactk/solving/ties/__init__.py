@@ -1,0 +1,139 @@
+"""The second phase: with one median proved, find out about the others."""
+
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field
+from itertools import islice
+
+import numpy as np
+
+from exactk.core.block import Block
+from exactk.core.precedences import Guarantee, Precedences
+from exactk.core.tally import Tally
+from exactk.prune.likeness import in_line, twin_classes, with_twins_in_line
+from exactk.runtime.clock import Deadline
+from exactk.runtime.kernel import Array
+from exactk.solving.ties.blocks import BlockMedians, Budget, Unsettled, medians_of
+
+
+@dataclass
+class Ties:
+    """What was settled, as positions in ``profile.names``. None stands for what was not."""
+
+    # The first medians in the tie order, and whether they are all.
+    medians: list[list[int]] = field(default_factory=list)
+    complete: bool = False
+    winners: list[int] | None = None
+    certain: list[int] = field(default_factory=list)
+    possible: list[int] = field(default_factory=list)
+    top_complete: bool = False
+
+    @property
+    def unique(self) -> bool | None:
+        return False if len(self.medians) > 1 else True if self.complete else None
+
+
+class Medians:
+    """All medians of an election, held block by block, with each class of twins in one fixed line.
+
+    Any median is one of these with its twins renamed, so 200 twins cost no more than one.
+    """
+
+    def __init__(
+        self,
+        tally: Tally,
+        known: Precedences,
+        median: Array,
+        priority: Array,
+        budget: Budget,
+        deadline: Deadline,
+    ) -> None:
+        if known.guarantee is not Guarantee.EVERY:
+            raise ValueError("ties can be settled only on precedences that hold in every median")
+        self.priority = priority.tolist()
+        classes = twin_classes(tally, priority)
+        self.twins = {a: [a] for a in self.priority} | {a: members for members in classes for a in members}
+        whole = Block.whole(tally, in_line(median, classes), with_twins_in_line(known.relation, classes))
+        self.deadline = deadline
+        self._unexplored = (
+            medians for block in whole.split() for medians in medians_of(block, budget, deadline)
+        )
+        # For each place that has been explored: its block's medians, and that block's first place.
+        self._at: list[tuple[BlockMedians, int]] = []
+
+    def _block_at(self, place: int) -> tuple[BlockMedians, int]:
+        while len(self._at) <= place:
+            if (medians := next(self._unexplored, None)) is None:
+                raise Unsettled
+            self._at += [(medians, len(self._at))] * len(medians.members)
+        return self._at[place]
+
+    def next_after(self, line: list[int], used: set[int]) -> Iterator[tuple[int, int]]:
+        """Who can follow a prefix, in the tie order, each with the twin that stands for it in ``line``."""
+        if self.deadline.check():
+            raise Unsettled
+        medians, start = self._block_at(len(line))
+        prefix = line[start:]
+        stand_in = {
+            a: first for first in medians.candidates(prefix) for a in self.twins[first] if a not in used
+        }
+        ordered = list(stand_in) if len(stand_in) == 1 else [a for a in self.priority if a in stand_in]
+        return ((a, stand_in[a]) for a in ordered if medians.follows(prefix, stand_in[a]))
+
+    def __iter__(self) -> Iterator[list[int]]:
+        """Every median, in the tie order."""
+        median: list[int] = []
+        line: list[int] = []
+        choices = [self.next_after(line, set())]
+        while choices:
+            del median[len(choices) - 1 :], line[len(choices) - 1 :]
+            if (step := next(choices[-1], None)) is None:
+                choices.pop()
+                continue
+            median.append(step[0])
+            line.append(step[1])
+            if len(median) == len(self.priority):
+                yield median.copy()
+            else:
+                choices.append(self.next_after(line, set(median)))
+
+    def top(self, size: int) -> tuple[list[int], list[int]]:
+        """Who is among the first ``size`` in every median, and who in some."""
+        medians, start = self._block_at(size - 1)
+        ahead = {a for block, _ in dict.fromkeys(self._at[:start]) for a in block.members}
+        inside, outside = range(size - start), range(size - start, len(medians.members))
+
+        def always(a: int) -> bool:
+            return a in ahead or (a in medians.members and not (outside and medians.can_stand(a, outside)))
+
+        def ever(a: int) -> bool:
+            return a in ahead or (a in medians.members and medians.can_stand(a, inside))
+
+        return (
+            [a for a in self.priority if always(self.twins[a][-1])],
+            [a for a in self.priority if ever(self.twins[a][0])],
+        )
+
+
+def settle(
+    ties: Ties, medians: Medians, limit: int, top: int | None, check: Callable[[list[int]], None]
+) -> None:
+    """Fill in ``ties``, with up to ``limit`` medians, for as long as the budget and the time last."""
+    with suppress(Unsettled):
+        ties.winners = [a for a, _ in medians.next_after([], set())]
+    with suppress(Unsettled):
+        if top is not None:
+            ties.certain, ties.possible = medians.top(top)
+            ties.top_complete = True
+    with suppress(Unsettled):
+        for median in islice(medians, limit):
+            check(median)
+            ties.medians.append(median)
+        ties.complete = len(ties.medians) < limit
+
+
+def top_from_precedences(known: Precedences, size: int) -> tuple[list[int], list[int]]:
+    """Who is surely among the first ``size`` in every median, and who is not ruled out."""
+    n = len(known.relation)
+    certain = (known.relation > 0).sum(axis=1) >= n - size
+    return np.flatnonzero(certain).tolist(), np.flatnonzero((known.relation < 0).sum(axis=1) < size).tolist()

@@ -1,0 +1,137 @@
+"""The best orders of one block whose first order is one of them. Alternatives go by their own numbers."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from exactk.core.block import Attempt, Block
+from exactk.engines import cpsat, dp, lp
+from exactk.runtime.clock import Deadline
+from exactk.runtime.errors import ProofError
+from exactk.runtime.kernel import Array
+
+
+class Unsettled(Exception):
+    """The budget or the time ran out."""
+
+
+@dataclass(frozen=True)
+class Budget:
+    """The counted work that one block may take."""
+
+    prefixes: int
+    lp_work: float
+    cpsat: bool
+    workers: int = 1
+
+
+AUTO = Budget(prefixes=2**20, lp_work=2e9, cpsat=False)
+UNLIMITED = Budget(prefixes=2**22, lp_work=float("inf"), cpsat=True)
+
+
+def medians_of(
+    block: Block, budget: Budget, deadline: Deadline, narrowed: bool = False
+) -> Iterator["BlockMedians"]:
+    """The medians of the block, or of the smaller blocks into which the LP's bound divides it."""
+    medians = BlockMedians(block, budget, deadline)
+    if (
+        block.size == 1
+        or block.k > 3
+        or medians.explore(dp.QUICK_PREFIXES)
+        or narrowed
+        or medians.model is None
+    ):
+        yield medians
+        return
+    for part in lp.narrow(Attempt(block, deadline, budget.workers), medians.model, budget.lp_work).split():
+        yield from medians_of(part, budget, deadline, narrowed=True)
+
+
+class BlockMedians:
+    """Answers questions from the DP's lattice, which holds every best order.
+
+    Where that is large, a question is first tried by a move that loses nothing, which is enough for
+    alternatives that the votes treat alike. Where it is out of reach, CP-SAT answers.
+    """
+
+    def __init__(self, block: Block, budget: Budget, deadline: Deadline) -> None:
+        self.block, self.budget, self.deadline = block, budget, deadline
+        self.members: list[int] = block.members.tolist()
+        self.model = lp.build(block, deadline) if block.size > 1 and block.k <= 3 else None
+        self._local = {a: i for i, a in enumerate(self.members)}
+        self._lattice: dp.Lattice | None = None
+        self._explored = 0
+        # For each set that starts some best order, a best order of the rest.
+        self._rests: dict[frozenset[int], Array] = {frozenset(): block.identity}
+
+    def explore(self, prefixes: int) -> bool:
+        """Build the lattice if it has at most so many prefixes, and say whether it is there."""
+        if (
+            self._lattice is None
+            and prefixes > self._explored
+            and (self.model is not None or self.block.k > 3)
+        ):
+            self._explored = prefixes
+            lattice = dp.explore(self.block, self.model, prefixes, self.deadline)
+            if lattice is not None and lattice.complete:
+                if lattice.bound:
+                    raise ProofError("the search for ties found a ranking better than a proved median")
+                self._lattice = lattice
+        return self._lattice is not None
+
+    def candidates(self, prefix: list[int]) -> list[int]:
+        """All who might follow this start of a best order."""
+        if self.block.size == 1:
+            return self.members
+        if self._lattice is not None:
+            return [self.members[i] for i in self._lattice.next_in_medians([self._local[a] for a in prefix])]
+        rest = self._rests[frozenset(prefix)]
+        free = ~(self.block.relation[np.ix_(rest, rest)] < 0).any(axis=1)
+        return self.block.members[rest[free]].tolist()
+
+    def follows(self, prefix: list[int], a: int) -> bool:
+        """Whether a candidate does follow it in some best order."""
+        if self._lattice is None:
+            found = self._with_place(self._rests[frozenset(prefix)], self._local[a], range(1))
+            if found is not None:
+                self._rests[frozenset([*prefix, a])] = found[1:]
+            if self._lattice is None:
+                return found is not None
+        return a in self.candidates(prefix)
+
+    def can_stand(self, a: int, places: range) -> bool:
+        """Whether some best order has a in these places, which are the block's first or its last."""
+        if self._lattice is None:
+            found = self._with_place(self.block.identity, self._local[a], places)
+            if self._lattice is None:
+                return found is not None
+        return any(place in places for place in self._lattice.places(self._local[a]))
+
+    def _with_place(self, rest: Array, a: int, places: range) -> Array | None:
+        """An order as good as ``rest`` with a in one of these places. None if there is none, or if the
+        question led to the lattice being built."""
+        here = rest.tolist().index(a)
+        if here in places:
+            return rest
+        if self.deadline.check():
+            raise Unsettled
+        block = self.block.rearranged(rest)
+        known = block.relation[here]
+        if (known < 0).sum() > places[-1] or block.size - 1 - (known > 0).sum() < places[0]:
+            return None
+        there = places[0] if here < places[0] else places[-1]
+        moved, swapped = np.insert(np.delete(block.identity, here), there, here), block.identity
+        swapped[[here, there]] = there, here
+        for order in (moved, swapped):
+            allowed = not np.triu(block.relation[np.ix_(order, order)] < 0).any()
+            if allowed and block.gain(order) == block.gain(block.identity):
+                return rest[order]
+        # With no CP-SAT to fall back on for k ≥ 4, an unlimited budget goes as far as the DP can.
+        if self.explore(dp.MOST_PREFIXES if self.budget.cpsat and block.k > 3 else self.budget.prefixes):
+            return None
+        model = cpsat.build(block, self.deadline) if self.budget.cpsat and block.k <= 3 else None
+        answer = model is None or cpsat.equal_with_place(model, here, places, self.deadline)
+        if answer is True:
+            raise Unsettled
+        return None if answer is False else rest[answer]

@@ -19,7 +19,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from exactk import Profile, read, solve
-from exactk.batch.task import Settings
+from exactk.batch.settings import batch_settings
 from exactk.batch.walk import Instance
 from exactk.io import write_preflib
 
@@ -109,7 +109,8 @@ def resume(folder: Path, options: argparse.Namespace) -> None:
     digest = Instance(str(files[0]), "").digest()
     with log.open("w") as lines:
         for record in records:
-            settings = Settings(**record["run"]["settings"])
+            given = dict(record["run"]["settings"])
+            (settings,) = batch_settings([given.pop("rule")], **given)
             for file in files:
                 own = {"file": str(file), "key": settings.key(file.name, digest)}
                 print(json.dumps(record | own | {"run": record["run"] | {"path": file.name}}), file=lines)

@@ -17,13 +17,14 @@ import numba
 import numpy as np
 
 from exactk import Profile, find_precedences
-from exactk.core.block import _count_below
-from exactk.core.tally import _add_support, _fill_table
-from exactk.prune.exchange import BANDS, UNKNOWN_LEAD, _sweep
-from exactk.prune.major_order import absorb, passing_3mot
-from exactk.runtime.kernel import NEVER, Array
-from exactk.search.local import _search
-from exactk.study.simulation import DEFAULT_RULES, Cell, Study, simulate
+from exactk.core.block import count_below
+from exactk.core.tally import Margins, Words, add_support, fill_table
+from exactk.prune.exchange import BANDS, UNKNOWN_LEAD, Sweep, sweep
+from exactk.prune.major_order import passing_3mot
+from exactk.prune.marks import absorb
+from exactk.runtime.arrays import NEVER, Array
+from exactk.search.local import Swaps, descend
+from exactk.study.simulation import Culture, Study, default_rules, simulate
 from exactk.study.vote_models import VoteModel
 
 N, M = 10, 15
@@ -37,36 +38,40 @@ def timed(work: Callable[[], Any]) -> tuple[float, Any]:
 
 
 @numba.njit
-def bare_iterated_3mot(elections: Array, words: Array, stop: Array) -> int:
-    counts, weights, table = np.ones(M, np.int64), np.ones(1, np.int64), np.empty((N, N, N), np.int16)
+def bare_iterated_3mot(elections: Array, words: Words, stop: Array) -> int:
+    counts, table = np.ones(M, np.int64), np.empty((N, N, N), np.int16)
     fixed = 0
     for levels in elections:
         support, relation = np.zeros((N, N), np.int64), np.zeros((N, N), np.int8)
-        _add_support(words, weights, levels, support, stop)
-        _fill_table(words, weights, levels, table, stop)
+        add_support(words, levels, support, stop)
+        fill_table(words, levels, table, stop)
         delta = support - support.T
-        while absorb(relation, passing_3mot(delta, table, levels, counts, relation, 1, stop), stop):
+        while absorb(relation, passing_3mot(Margins(delta, table, levels, counts), relation, 1, stop), stop):
             pass
         fixed += np.count_nonzero(relation) // 2
     return fixed
 
 
 @numba.njit
-def bare_exchange(elections: Array, words: Array, stop: Array) -> int:
-    counts, weights, table = np.ones(M, np.int64), np.ones(1, np.int64), np.empty((N, N, N), np.int16)
+def bare_exchange(elections: Array, words: Words, stop: Array) -> int:
+    counts, table = np.ones(M, np.int64), np.empty((N, N, N), np.int16)
     steps, no_delta, sums = np.empty(0, np.int64), np.empty((0, 0), np.int64), np.empty(0, np.int32)
     fixed, random = 0, np.zeros(1, np.uint64)
     for levels in elections:
         support, relation = np.zeros((N, N), np.int64), np.zeros((N, N), np.int8)
         columns, below = np.ascontiguousarray(levels.T), np.zeros((N, M), np.int16)
         order = np.argsort(columns.sum(axis=1))
-        _count_below(columns, order, below, stop)
-        _search((columns, counts, below, steps, no_delta), relation, order, 0, random, stop)
+        count_below(columns, order, below, stop)
+        descend(Swaps(columns, counts, below, steps, no_delta), relation, order, 0, random, stop)
         ranked = np.ascontiguousarray(levels[:, order])
-        _add_support(words, weights, ranked, support, stop)
-        _fill_table(words, weights, ranked, table, stop)
-        votes, leads, stamp = (support - support.T, table, ranked, counts), np.full((N, N), UNKNOWN_LEAD), 0
-        state = (
+        add_support(words, ranked, support, stop)
+        fill_table(words, ranked, table, stop)
+        votes, leads, stamp = (
+            Margins(support - support.T, table, ranked, counts),
+            np.full((N, N), UNKNOWN_LEAD),
+            0,
+        )
+        state = Sweep(
             relation,
             np.zeros((N, N), np.int32),
             np.zeros(N, np.int32),
@@ -74,7 +79,7 @@ def bare_exchange(elections: Array, words: Array, stop: Array) -> int:
             leads,
             stop,
         )
-        while np.count_nonzero(relation) < 2 * PAIRS and _sweep(votes, state, sums, 1, 1, stamp):
+        while np.count_nonzero(relation) < 2 * PAIRS and sweep(votes, state, sums, 1, 1, stamp):
             stamp += BANDS
         fixed += np.count_nonzero(relation) // 2
     return fixed
@@ -86,7 +91,7 @@ def plain_loop(elections: Array, rule: str) -> int:
 
 
 def study_of(samples: int, *rules: str) -> Study:
-    return Study([Cell(VoteModel(), N, M)], rules, samples)
+    return Study([Culture(VoteModel(), N, M)], rules, samples)
 
 
 def drawn(study: Study) -> Array:
@@ -102,7 +107,7 @@ def main() -> None:
     parser.add_argument("--samples", type=int, default=100_000)
     parser.add_argument("--loop-samples", type=int, default=2000)
     options = parser.parse_args()
-    words = np.append(np.arange(M), np.full(64 - M, -1)).reshape(1, 64)
+    words = Words(np.append(np.arange(M), np.full(64 - M, -1)).reshape(1, 64), np.ones(1, np.int64))
     elections, few = drawn(study_of(options.samples)), drawn(study_of(options.loop_samples))
     print("Targets: at least 20 times faster than the loop, or under twice the time of the bare kernels.")
     for rule, kernels in (("iterated-3mot", bare_iterated_3mot), ("exchange", bare_exchange)):
@@ -116,7 +121,7 @@ def main() -> None:
             f"{rule}: the study takes {study:.2f} s; {loop / study:.1f} times faster than the loop "
             f"({loop:.0f} s); {study / bare:.2f} times the bare kernels ({bare:.2f} s)"
         )
-    everything, _ = timed(lambda: simulate(study_of(options.samples, *DEFAULT_RULES[3]), jobs=1))
+    everything, _ = timed(lambda: simulate(study_of(options.samples, *default_rules(3)), jobs=1))
     print(f"all five default rules, {options.samples:,} samples: {everything:.1f} s")
 
 

@@ -7,7 +7,9 @@ from itertools import combinations, permutations
 
 import numpy as np
 
-from exactk import Profile
+from exactk import Profile, Tally
+from exactk.core.problem import Problem
+from exactk.engines import ENGINES
 
 
 def set_costs(profile, k, unranked):
@@ -93,6 +95,15 @@ def random_question(seed, most=6, least=1, demands=0.25):
         pairs = [tuple(order[i] for i in sorted(rng.sample(range(n), 2))) for _ in range(rng.randint(1, 3))]
     before = [[profile.names[a], profile.names[b]] for a, b in pairs]
     return profile, rng.choice(["last", "ignore"]), pairs, before
+
+
+def problem_of(profile, k=3, unranked="last", demands=()):
+    return Problem(Tally(profile, k, unranked), tuple(demands))
+
+
+def engines_for(*ks):
+    """Each k with every engine that serves it."""
+    return [(k, name) for k in ks for name, engine in ENGINES.items() if engine.serves(k)]
 
 
 def respects(orders, relation):

@@ -1,28 +1,25 @@
 """Running one rule on one profile without solving it, and the record of what it found."""
 
 import math
-from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from exactk import prune
-from exactk.api import make_tally
 from exactk.core.precedences import Guarantee, Precedences, block_spans
-from exactk.core.problem import Chain
 from exactk.core.profile import Profile
-from exactk.prune.claims import Claims, ForbiddenNeighbours, SeparatePairs
+from exactk.core.records import Record, problem_record, record_head
+from exactk.prune.chain import name_of, run_chain
 from exactk.prune.job import Job
+from exactk.prune.statements import ForbiddenNeighbours, SeparatePairs, Statements
+from exactk.prune.table import RULES, Rule
+from exactk.runtime.arrays import Array
 from exactk.runtime.clock import now
-from exactk.runtime.errors import InputError
-from exactk.runtime.kernel import Array
-from exactk.runtime.threads import cores, watched
-from exactk.solving.result import problem_record, record_head
+from exactk.runtime.threads import watched
+from exactk.solving.options import PruneOptions
 
 # The guarantee of pairs that each hold in some median, but not all in the same one.
 EACH_ALONE = "some-median-each"
-CONSENSUS_RULES = ("3mot", "iterated-3mot")
 
 
 @dataclass(frozen=True)
@@ -31,9 +28,7 @@ class Pruning:
 
     job: Job
     rule: str
-    found: Precedences | Claims
-    # The rule of the chain that each round belongs to.
-    round_rules: tuple[str, ...] = ()
+    found: Precedences | Statements
     seconds: float = 0.0
 
     @property
@@ -57,16 +52,16 @@ class Pruning:
     @property
     def consensus_level(self) -> float | None:
         """The paper's measure, which is about the votes alone and needs its rule run to the end."""
-        known = self.found
-        if self.rule not in CONSENSUS_RULES or self.job.tally.demands or not isinstance(known, Precedences):
+        known, rule = self.found, RULES.get(self.rule)
+        if not (rule and rule.consensus) or self.job.problem.demands or not isinstance(known, Precedences):
             return None
         share = _share(known)
-        return None if self.rule != "3mot" and known.rounds == self.job.max_rounds and share < 1 else share
+        return None if not rule.one_round and known.rounds == self.job.max_rounds and share < 1 else share
 
-    def to_dict(self, file: str | None = None, pairs: bool = False) -> dict[str, Any]:
+    def to_dict(self, file: str | None = None, pairs: bool = False) -> Record:
         tally, found = self.job.tally, self.found
         profile = tally.profile
-        problem = problem_record(profile, tally.k, tally.unranked, tally.demands)
+        problem = problem_record(profile, tally.k, tally.unranked, self.job.problem.demands)
         record = record_head("prune", file, profile, problem)
         record |= {"rule": self.rule, "guarantee": self.guarantee}
         direct, fixed = self.counts
@@ -93,73 +88,24 @@ class Pruning:
         return record
 
 
-def prune_record(
-    profile: Profile,
-    rule: prune.Request,
-    k: int = 3,
-    *,
-    unranked: str = "last",
-    before: Iterable[Chain] = (),
-    max_rounds: int | None = None,
-    workers: int | None = None,
-    pairs: bool = False,
-    file: str | None = None,
-) -> dict[str, Any]:
+def prune_record(profile: Profile, options: PruneOptions, file: str | None = None) -> Record:
     """The record that ``exactk prune --json`` prints for one rule, or ``NotApplicable`` with the reason."""
-    job = make_job(profile, k, unranked=unranked, before=before, max_rounds=max_rounds, workers=workers)
-    return run_watched(rule, job).to_dict(file, pairs)
+    return timed_pruning(options.chain(), options.job(profile)).to_dict(file)
 
 
-def make_job(
-    profile: Profile,
-    k: int,
-    *,
-    unranked: str,
-    before: Iterable[Chain] = (),
-    max_rounds: int | None = None,
-    workers: int | None = None,
-) -> Job:
-    if min(1 if count is None else count for count in (max_rounds, workers)) < 1:
-        raise InputError("max_rounds or workers is below 1; give a whole number from 1 up")
-    tally = make_tally(profile, k, unranked, before)
-    known = Precedences.demanded(profile, tally.demands)
-    return Job(tally, known, workers=workers or cores(), max_rounds=max_rounds)
+def pruning_by(chain: list[Rule], job: Job) -> Pruning:
+    alone = chain[0].alone if len(chain) == 1 else None
+    return Pruning(job, name_of(chain), alone(job) if alone else run_chain(chain, job))
 
 
-def rules_for(k: int) -> list[str]:
-    """Every rule that is proved for this k."""
-    orders = [name for name, rule in prune.RULES.items() if k in rule.ks]
-    return list(dict.fromkeys([*orders, *(prune.CLAIMS if k == 3 else ())]))
-
-
-def check_request(rule: prune.Request, k: int, demands: bool = False) -> list[prune.Rule]:
-    """The chain that a request stands for when nothing is solved. It is empty for what is not an order."""
-    if isinstance(rule, str) and rule in prune.CLAIMS:
-        prune.check_k(rule, (3,), k)
-        return []
-    return prune.resolve(rule, k, every_median=rule == "auto", demands=demands)
-
-
-def run(rule: prune.Request, job: Job) -> Pruning:
-    chain = check_request(rule, job.tally.k, bool(job.tally.demands))
-    if not chain:
-        return Pruning(job, str(rule), prune.CLAIMS[str(rule)](job))
-    known, name = job.known, "+".join(step.name for step in chain)
-    round_rules: list[str] = []
-    for step in chain:
-        known = prune.apply([step], replace(job, known=known))
-        round_rules += [step.name] * (known.rounds - len(round_rules))
-    return Pruning(job, name, replace(known, rule=name), tuple(round_rules))
-
-
-def run_watched(rule: prune.Request, job: Job) -> Pruning:
-    """``run``, timed and open to Ctrl-C. δ is counted first, so that no rule's time includes it."""
+def timed_pruning(chain: list[Rule], job: Job) -> Pruning:
+    """Timed, and open to Ctrl-C. δ is counted first, so that no rule's time includes it."""
 
     def timed() -> Pruning:
-        if "delta" not in vars(job.tally) and not job.tally.count_pairs(job.deadline.flag):
+        if not job.tally.count_pairs(job.deadline.flag):
             return Pruning(job, "none", job.known)
         began = now()
-        return replace(run(rule, job), seconds=now() - began)
+        return replace(pruning_by(chain, job), seconds=now() - began)
 
     return watched(timed, job.deadline)
 

@@ -7,21 +7,22 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
-from typing import Any
 
 from exactk.analysis.pruning import prune_record
-from exactk.api import load_and_solve
+from exactk.batch.settings import Settings
 from exactk.batch.task import Task
 from exactk.core.profile import Profile
+from exactk.core.records import Record
 from exactk.io import read_bytes
-from exactk.io.runlog import Record
 from exactk.runtime.clock import now, startup
 from exactk.runtime.errors import InputError
+from exactk.solving.options import PruneOptions, SolveOptions
+from exactk.solving.solver import read_and_solve
 
 WARM_UP_SECONDS = 1.0
 WIND_DOWN_SECONDS = 30.0
 
-_warm: set[tuple[Any, ...]] = set()
+_warm: set[PruneOptions] = set()
 
 
 def perform(task: Task) -> Record:
@@ -47,12 +48,9 @@ def _record(task: Task, profile: Profile | None = None) -> Record:
     def load() -> Profile:
         return profile or read_bytes(task.content or b"", task.file, **task.settings.reading)
 
-    options = {name: value for name, value in task.settings.given.items() if name != "reading"}
-    rule = options.pop("rule")
-    if not options.pop("prune_only", False):
-        return load_and_solve(load, prune=rule, workers=task.workers, **options).to_dict(task.file)
-    options.pop("time_limit", None)
-    return prune_record(load(), rule, workers=task.workers, file=task.file, **options)
+    if isinstance(options := task.settings.options, SolveOptions):
+        return read_and_solve(load, options).to_dict(task.file)
+    return prune_record(load(), options, task.file)
 
 
 @contextmanager
@@ -75,15 +73,16 @@ def _solver_warnings() -> Iterator[list[str]]:
 
 def _warm_up(task: Task) -> None:
     """Run a small profile first, so that no rule is charged for a library's first call."""
-    settings = task.settings
-    if (kind := (settings.rule, settings.k, settings.engine, settings.ties, settings.prune_only)) in _warm:
+    plain = replace(task.settings.options, before=(), time_limit=WARM_UP_SECONDS)
+    if isinstance(plain, SolveOptions):
+        plain = replace(plain, tie_order=None)
+    if plain in _warm:
         return
-    _warm.add(kind)
+    _warm.add(plain)
     rng = random.Random(0)
     profile = Profile.from_rankings([rng.sample(range(8), 8) for _ in range(5)])
-    plain = replace(settings, before=(), tie_order=None, time_limit=WARM_UP_SECONDS)
     with startup, suppress(InputError):
-        _record(replace(task, settings=plain), profile)
+        _record(replace(task, settings=Settings(plain)), profile)
 
 
 def _clear_up() -> None:

@@ -6,9 +6,12 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from exactk import __version__
-from exactk.batch.task import Settings, Task, supervise
+from exactk.batch.settings import Settings
+from exactk.batch.supervise import supervise
+from exactk.batch.task import Task
 from exactk.batch.walk import Instance, digests
-from exactk.io.runlog import Record, RunLog, outcome, warnings_in
+from exactk.core.records import Record
+from exactk.io.runlog import RunLog, outcome, warnings_in
 from exactk.runtime.pool import Pool, completed
 from exactk.runtime.pool.worker import WorkerLost
 from exactk.runtime.text import counted
@@ -32,11 +35,10 @@ class Batch:
         instances: Sequence[Instance],
         settings: Sequence[Settings],
         *,
-        workers: int = 1,
         memory_limit: int | None = None,
         retry: bool = False,
     ) -> None:
-        self.log, self.workers, self.memory_limit = log, workers, memory_limit
+        self.log, self.workers, self.memory_limit = log, settings[0].options.threads, memory_limit
         self.counts: dict[str, Counter[str]] = {each.rule: Counter() for each in settings}
         self.failures: list[tuple[str, str, str]] = []  # file, rule, message
         self.pending: list[tuple[Instance, Settings]] = []
@@ -86,7 +88,7 @@ class Batch:
         except (OSError, MemoryError) as error:
             why = getattr(error, "strerror", None) or str(error) or "too large for memory"
             fault = f"{instance.file}: {why}; check the file and its permissions"
-        return Task(instance.file, instance.path, content, settings, self.workers, self.memory_limit, fault)
+        return Task(instance.file, instance.path, content, settings, self.memory_limit, fault)
 
     def _count(self, file: str, rule: str, done: _Done) -> None:
         self.counts[rule][done.outcome] += 1

@@ -1,56 +1,77 @@
-"""From a batch's options to each rule's settings. What is wrong for every file is refused before any run."""
+"""What each run of a batch asks, and its key. What is wrong for every file is refused before any run."""
 
-from collections.abc import Sequence
-from dataclasses import replace
+import hashlib
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
-from exactk import engines, prune
-from exactk.analysis.pruning import check_request
-from exactk.batch.task import Settings
-from exactk.io.options import Options
+from exactk import engines
+from exactk.io.options import ReadOptions
 from exactk.runtime.errors import InputError
-
-DEFAULT_LIMIT = 100
-_SOLVING_FLAGS = {
-    "engine": "--engine",
-    "ties": "--ties",
-    "tie_order": "--tie-order",
-    "all_medians": "--all",
-    "limit": "--limit",
-    "top": "--top",
-}
+from exactk.solving.options import PruneOptions, SolveOptions
 
 
-def batch_settings(rules: Sequence[str], before: Sequence[str] = (), **asked: Any) -> list[Settings]:
+@dataclass(frozen=True)
+class Settings:
+    """All that decides a run's answer, apart from the file."""
+
+    options: PruneOptions
+    reading: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def rule(self) -> str:
+        return str(self.options.prune)
+
+    @property
+    def prune_only(self) -> bool:
+        return not isinstance(self.options, SolveOptions)
+
+    @cached_property
+    def given(self) -> dict[str, Any]:
+        """Without the options that are not in use, so that a new one leaves the keys of old logs alone."""
+        values = {
+            "rule": self.rule,
+            **vars(self.options),
+            "reading": self.reading,
+            "prune_only": self.prune_only,
+        }
+        del values["prune"], values["workers"]
+        if not values.get("all_medians"):
+            values["limit"] = None
+        return {name: value for name, value in values.items() if _in_use(value)}
+
+    @cached_property
+    def _canonical(self) -> str:
+        return json.dumps(self.given, sort_keys=True, separators=(",", ":"))
+
+    def key(self, path: str, digest: str | None) -> str:
+        text = f"{json.dumps(path)}\n{digest or ''}\n{self._canonical}"
+        return hashlib.sha256(text.encode()).hexdigest()[:32]
+
+
+def batch_settings(
+    rules: Sequence[str], reading: Mapping[str, Any] | None = None, prune_only: bool = False, **asked: Any
+) -> list[Settings]:
     """Defaults are spelled out, so that naming one gives the same key as leaving it out."""
-    rules = list(dict.fromkeys(rules or ["auto"]))
-    common = Settings(rules[0], before=tuple(sorted(set(before))), **asked)
-    Options.given(common.reading)
-    if common.prune_only:
-        _check_pruning(common, rules)
-    else:
-        common = _for_solving(common, rules)
-    return [replace(common, rule=rule) for rule in rules]
+    rules, reading = list(dict.fromkeys(rules or ["auto"])), reading or {}
+    ReadOptions.given(reading)
+    asked = {name: value for name, value in asked.items() if _in_use(value)}
+    asked["before"] = sorted(set(asked.get("before", ())))
+    if prune_only:
+        for name in sorted(asked.keys() - PruneOptions.__annotations__.keys()):
+            flag = name.removesuffix("_medians").replace("_", "-")
+            raise InputError(f"--prune-only solves nothing; leave out --{flag}")
+        if asked.get("time_limit") == 0:
+            raise InputError("--prune-only can do nothing in 0 seconds; give a longer --time-limit")
+    elif len(rules) > 1:  # Only the rule may change.
+        asked.setdefault("engine", engines.for_comparing(asked.get("k", SolveOptions.k)))
+        if not asked.keys() & {"all_medians", "top"}:
+            asked.setdefault("ties", "skip")
+    kind = PruneOptions if prune_only else SolveOptions
+    return [Settings(kind(prune=rule, **asked), reading) for rule in rules]
 
 
-def _check_pruning(asked: Settings, rules: Sequence[str]) -> None:
-    for name, flag in _SOLVING_FLAGS.items():
-        if name in asked.given:
-            raise InputError(f"--prune-only solves nothing; leave out {flag}")
-    if asked.time_limit == 0:
-        raise InputError("--prune-only can do nothing in 0 seconds; give a longer --time-limit")
-    for rule in rules:
-        check_request(rule, asked.k, bool(asked.before))
-
-
-def _for_solving(asked: Settings, rules: Sequence[str]) -> Settings:
-    comparing, listing = len(rules) > 1, asked.all_medians or asked.top is not None
-    engine = asked.engine or ("cpsat" if comparing and asked.k <= 3 else "auto")
-    ties = asked.ties or ("skip" if comparing and not listing else "auto")
-    if listing and ties == "skip":
-        raise InputError("--all and --top need the ties settled; leave out --ties skip")
-    engines.choose(engine, asked.k)
-    for rule in rules:
-        prune.resolve(rule, asked.k, every_median=listing, demands=bool(asked.before))
-    limit = (asked.limit or DEFAULT_LIMIT) if asked.all_medians else None
-    return replace(asked, engine=engine, ties=ties, limit=limit)
+def _in_use(value: Any) -> bool:
+    return value is not False and value not in (None, (), {})

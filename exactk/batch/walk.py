@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fnmatch import fnmatch
 
-from exactk.io import SUFFIXES
+from exactk.io.catalogue import SUFFIXES
 from exactk.runtime.errors import InputError
 
 _CHUNK = 2**20

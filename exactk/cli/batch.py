@@ -12,11 +12,14 @@ from exactk.batch.runner import Batch
 from exactk.batch.settings import batch_settings
 from exactk.batch.walk import find_instances
 from exactk.cli import options
-from exactk.cli.batch_text import batch_progress, summarise
-from exactk.cli.reading import reading_options
+from exactk.cli.batch_text import in_words, summarise
+from exactk.cli.progress import Display
+from exactk.cli.reading import inputs, reading_options
 from exactk.cli.terminal import complain, say_json
-from exactk.io.runlog import FORMAT, RunLog
+from exactk.core.records import FORMAT
+from exactk.io.runlog import RunLog
 from exactk.runtime.errors import InputError
+from exactk.runtime.output import check_outputs
 from exactk.runtime.pool import open_pool
 from exactk.runtime.threads import cores
 
@@ -47,14 +50,7 @@ def _size(ctx: click.Context, parameter: click.Parameter, text: str | None) -> i
 @click.option("--memory-limit", callback=_size, metavar="SIZE", help="For each job, such as 800M or 4G.")
 @options.time_limit(60.0)
 @options.k
-@options.engine(None)
-@options.ties(None)
-@click.option("--tie-order", metavar='"A > B"', help="As in solve.")
-@click.option("--all", "all_medians", is_flag=True, help="Record all medians.")
-@click.option(
-    "--limit", type=options.POSITIVE, metavar="N", help="The most that --all records.  [default: 100]"
-)
-@click.option("--top", type=options.POSITIVE, metavar="N", help="As in solve.")
+@options.solving(defaults=False)
 @options.before
 @options.unranked
 @options.max_rounds
@@ -80,18 +76,19 @@ def command(
     if jobs is not None and scheduler is not None:
         raise InputError("a cluster does one run for each thread of its workers; leave out --jobs")
     began, interrupted = time.perf_counter(), False
-    settings = batch_settings(rules, **asked)
+    settings = batch_settings(rules, workers=workers, **asked)
     outcomes = ("pruned", "failed") if asked["prune_only"] else ("proved", "unproved", "failed")
+    check_outputs([], inputs(), out)
     instances = find_instances(sources, globs, out)
     with closing(RunLog(out)) as log:
         log.claim()
-        batch = Batch(log, instances, settings, workers=workers, memory_limit=memory_limit, retry=retry)
+        batch = Batch(log, instances, settings, memory_limit=memory_limit, retry=retry)
         try:
             if batch.pending:
                 pool = open_pool(jobs or max(1, cores() // workers), scheduler)
-                with closing(pool), batch_progress(batch, outcomes) as show:
+                with closing(pool), Display("", len(instances) * len(settings), batch.skipped) as display:
                     for _ in batch.run(pool):
-                        show()
+                        display.advance(1, in_words(batch.total(), outcomes))
         except KeyboardInterrupt:
             interrupted = True
     total = batch.total()

@@ -1,9 +1,6 @@
-"""What ``exactk batch`` shows: its progress, and its summary."""
+"""The summary that ``exactk batch`` ends with."""
 
-import sys
 from collections import Counter
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 
 from exactk.batch.runner import Batch
 from exactk.cli.terminal import complain, say, say_table
@@ -12,37 +9,9 @@ from exactk.runtime.text import counted, duration
 FAILURES_SHOWN = 10
 
 
-@contextmanager
-def batch_progress(batch: Batch, outcomes: tuple[str, ...]) -> Iterator[Callable[[], None]]:
-    """A function to call after each run. It keeps a bar up to date, if standard error is a terminal."""
-    if not sys.stderr.isatty():
-        yield lambda: None
-        return
-    from rich import progress
-    from rich.console import Console
-
-    columns = (
-        progress.BarColumn(20),
-        progress.MofNCompleteColumn(),
-        progress.TextColumn("{task.description}"),
-        progress.TimeElapsedColumn(),
-    )
-    with progress.Progress(
-        *columns, console=Console(stderr=True), transient=True, refresh_per_second=4
-    ) as bar:
-        line = bar.add_task("", total=batch.skipped + len(batch.pending))
-
-        def show() -> None:
-            total = batch.total()
-            bar.update(line, completed=total.total(), description=_in_words(total, outcomes))
-
-        show()
-        yield show
-
-
 def summarise(batch: Batch, files: int, outcomes: tuple[str, ...], seconds: float) -> None:
     total = batch.total()
-    say(f"{counted(files, 'file')}, {counted(total.total(), 'run')}: {_in_words(total, outcomes)}")
+    say(f"{counted(files, 'file')}, {counted(total.total(), 'run')}: {in_words(total, outcomes)}")
     if len(batch.counts) > 1:
         rows = [[rule, *(f"{counts[name]:,}" for name in outcomes)] for rule, counts in batch.counts.items()]
         say_table(["rule", *outcomes], rows)
@@ -65,5 +34,5 @@ def _fault(file: str, rule: str, message: str) -> str:
     return message if message.startswith(file) else f"{file} under {rule}: {message}"
 
 
-def _in_words(total: Counter[str], outcomes: tuple[str, ...]) -> str:
+def in_words(total: Counter[str], outcomes: tuple[str, ...]) -> str:
     return ", ".join(f"{total[name]:,} {name}" for name in outcomes)

@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from exactk.cli import options
-from exactk.cli.bar import progress_bar
+from exactk.cli.progress import Display
 from exactk.cli.terminal import say, say_json, say_table
 from exactk.runtime.text import counted
 from exactk.study.majority_check import MOST_ALTERNATIVES, check_rule, parse_threshold, programmes
@@ -32,8 +32,8 @@ def command(threshold: str, alternatives: int, k: int, as_json: bool) -> None:
     just those that beat it.
     """
     share = parse_threshold(threshold)
-    with progress_bar("linear programmes", programmes(alternatives)) as advance:
-        record = check_rule(share, alternatives, k, advance)
+    with Display("linear programmes", programmes(alternatives)) as display:
+        record = check_rule(share, alternatives, k, display.advance)
     if as_json:
         say_json(record)
         return

@@ -6,18 +6,22 @@ from typing import Any
 import click
 
 from exactk.cli import options
-from exactk.cli.progress import live_progress
-from exactk.cli.reading import describe_reading, reading_options
+from exactk.cli.progress import Display
+from exactk.cli.reading import inputs, reading_options
 from exactk.cli.terminal import say, say_json, say_table
+from exactk.core.records import FORMAT
 from exactk.io import read
 from exactk.io.runlog import append_records
+from exactk.render.reading import describe_reading
 from exactk.runtime.errors import Interrupted
+from exactk.runtime.output import check_outputs
 from exactk.runtime.text import duration, percent
-from exactk.solving.result import FORMAT, Result
-from exactk.study.compare import Comparison, check_agreement, default_rules, speed_up
+from exactk.solving.options import SolveOptions
+from exactk.solving.result import Result
+from exactk.study.compare import check_agreement, compared_rules, speed_up, typical_run
 
 COUNTS = ("blocks", "order_variables", "top_indicators", "constraints", "branches", "conflicts")
-PHASES = ("tally", "prune", "build", "search", "total")
+TIMED = ("tally", "prune", "build", "search", "total")
 
 
 @click.command("compare")
@@ -28,7 +32,7 @@ PHASES = ("tally", "prune", "build", "search", "total")
     "rules",
     multiple=True,
     metavar="RULE",
-    help="Repeat for each rule; the first is the baseline.  [default: none, 3mot, iterated-3mot, auto]",
+    help=f"Repeat for each rule; the first is the baseline.  [default: {', '.join(compared_rules(3))}]",
 )
 @options.engine("cpsat")
 @click.option(
@@ -54,15 +58,17 @@ def command(
     """Solve FILE under several rules, with nothing else changed, and show the runs side by side."""
     results: list[Result] = []
     interrupted = False
+    rules = rules or compared_rules(settings["k"])
+    variants = [SolveOptions(prune=rule, **settings) for rule in rules]
+    check_outputs([], inputs(file), log)
     if log:
         append_records(log, [])
     with options.about(file):
-        rules = rules or default_rules(settings["k"])
-        comparison = Comparison(read(file, **reading), rules, settings)
-        for rule in rules:
+        profile = read(file, **reading)
+        for variant in variants:
             try:
-                with live_progress(f"{rule}: ") as progress:
-                    results.append(comparison.run(rule, repeat, progress))
+                with Display(f"{variant.prune}: ") as display:
+                    results.append(typical_run(profile, variant, repeat, display.listener))
             except Interrupted as stopped:
                 results.append(stopped.result)
                 interrupted = True
@@ -74,7 +80,7 @@ def command(
     if as_json:
         say_json({"format": FORMAT, "results": [result.to_dict(file) for result in results]})
     else:
-        say(f"{file}: {describe_reading(comparison.profile)}")
+        say(f"{file}: {describe_reading(profile)}")
         say(f"k={settings['k']}, engine {settings['engine']}")
         say()
         columns = [_column(result, results[0]) for result in results]
@@ -85,7 +91,7 @@ def command(
 
 
 def _column(result: Result, baseline: Result) -> dict[str, str]:
-    pruning = result.pruning
+    pruning, model = result.pruning, dict(result.model)
     return {
         "rule": pruning["rule"],
         "status": "proved" if result.status == "optimal" else "NOT PROVED",
@@ -94,7 +100,7 @@ def _column(result: Result, baseline: Result) -> dict[str, str]:
         "pairs fixed": f"{pruning['pairs_fixed']:,}",
         "share of pairs": percent(pruning["pairs_fixed"], pruning["pairs_total"]),
         "rounds": str(pruning["rounds"]),
-        **{key.replace("_", " "): f"{result.model[key]:,}" for key in COUNTS},
-        **{f"{phase} time": duration(result.seconds[phase]) for phase in PHASES},
+        **{key.replace("_", " "): f"{model[key]:,}" for key in COUNTS},
+        **{f"{phase} time": duration(result.seconds[phase]) for phase in TIMED},
         "speed-up": speed_up(baseline, result),
     }

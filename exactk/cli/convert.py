@@ -1,16 +1,17 @@
 """exactk convert"""
 
 import os
-import sys
 from typing import Any
 
 import click
 
-from exactk.cli.reading import describe_reading, reading_options
+from exactk.cli.reading import inputs, reading_options
 from exactk.cli.terminal import say
 from exactk.io import read
 from exactk.io.writing import write
+from exactk.render.reading import describe_reading
 from exactk.runtime.errors import InputError
+from exactk.runtime.output import check_outputs
 
 
 @click.command("convert")
@@ -26,21 +27,10 @@ def command(source: str, target: str, to: str | None, force: bool, reading: dict
     The ending of OUT decides: .soc, .soi, .toc, .toi, .csv, .tsv or .xlsx, with .gz to compress.
     Nothing is written if a vote, a tie or an alternative would be lost.
     """
-    if os.path.exists(target):
-        if _is_source(target, source):
-            raise InputError(f"{target}: this is the input file; write to another path")
-        if not force and os.path.getsize(target):
-            raise InputError(f"{target}: the file exists; give --force to replace it")
+    check_outputs([target], inputs(source))
+    if not force and os.path.exists(target) and os.path.getsize(target):
+        raise InputError(f"{target}: the file exists; give --force to replace it")
     profile = read(source, **reading)
     written = write(profile, target, to)
     say(describe_reading(profile))
     say(f"Wrote {target} as {written}")
-
-
-def _is_source(target: str, source: str) -> bool:
-    try:
-        return os.path.samestat(
-            os.stat(target), os.fstat(sys.stdin.fileno()) if source == "-" else os.stat(source)
-        )
-    except OSError:
-        return False

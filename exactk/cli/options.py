@@ -3,12 +3,16 @@
 import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import reduce
 from typing import Any
 
 import click
 
-from exactk.core.problem import UNRANKED_MODES
+from exactk.core.tally import UNRANKED_MODES
+from exactk.engines import ENGINES
 from exactk.runtime.errors import InputError
+from exactk.solving.options import SolveOptions
+from exactk.solving.ties.blocks import BUDGETS
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 
@@ -23,12 +27,16 @@ def _seconds(ctx: click.Context, parameter: click.Parameter, value: float | None
 
 file = click.argument("file")
 k = click.option(
-    "-k", type=click.IntRange(min=2), default=3, show_default=True, help="The largest sets compared."
+    "-k",
+    type=click.IntRange(min=2),
+    default=SolveOptions.k,
+    show_default=True,
+    help="The largest sets compared.",
 )
 unranked = click.option(
     "--unranked",
     type=click.Choice(UNRANKED_MODES),
-    default="last",
+    default=SolveOptions.unranked,
     show_default=True,
     help="What a vote leaves out is tied last, or is ignored.",
 )
@@ -46,7 +54,7 @@ as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 
 
 def engine(default: str | None) -> Decorator:
-    choices = click.Choice(["auto", "cpsat", "lp", "dp"])
+    choices = click.Choice(list(ENGINES))
     return click.option(
         "--engine", type=choices, default=default, show_default=True, help="What solves a block."
     )
@@ -55,11 +63,35 @@ def engine(default: str | None) -> Decorator:
 def ties(default: str | None) -> Decorator:
     return click.option(
         "--ties",
-        type=click.Choice(["auto", "settle", "skip"]),
+        type=click.Choice(list(BUDGETS)),
         default=default,
         show_default=True,
         help="Look for other medians within a budget, until the time limit, or not at all.",
     )
+
+
+def solving(defaults: bool) -> Decorator:
+    """The options that only a solve has. Without ``defaults``, one that is not given is None."""
+    limit = SolveOptions.limit
+    flags = (
+        engine(SolveOptions.engine if defaults else None),
+        ties(SolveOptions.ties if defaults else None),
+        click.option(
+            "--tie-order", metavar='"A > B"', help="The order that picks among medians, or: declared, name."
+        ),
+        click.option("--all", "all_medians", is_flag=True, help="List all medians."),
+        click.option(
+            "--limit",
+            type=POSITIVE,
+            default=limit if defaults else None,
+            metavar="N",
+            help=f"The most that --all lists.  [default: {limit}]",
+        ),
+        click.option(
+            "--top", type=POSITIVE, metavar="N", help="Who is certain, and who possible, in the first N."
+        ),
+    )
+    return lambda command: reduce(lambda inner, flag: flag(inner), reversed(flags), command)
 
 
 def time_limit(default: float | None = None) -> Decorator:

@@ -5,23 +5,21 @@ from typing import Any
 
 import click
 
-from exactk.analysis.explanation import explain
-from exactk.analysis.pruning import Pruning, check_request, make_job, rules_for, run_watched
+from exactk.analysis.pair_verdict import pair_verdict
+from exactk.analysis.survey import Survey, check_rules, fullest
 from exactk.cli import options
-from exactk.cli.bar import progress_bar
-from exactk.cli.reading import reading_options
-from exactk.cli.terminal import complain, say_json
+from exactk.cli.progress import Display
+from exactk.cli.reading import inputs, reading_options
+from exactk.cli.terminal import say, say_json
+from exactk.core.records import FORMAT
 from exactk.io import read
 from exactk.io.runlog import append_records
-from exactk.prune.job import Job
-from exactk.render import pair_plot, prune_text
-from exactk.render.figures import check_output
-from exactk.runtime.errors import InputError, NotApplicable
-from exactk.solving.result import FORMAT
-
-# The time of these grows with n⁴, from seconds at 250 alternatives to hours.
-QUARTIC = ("3mot", "iterated-3mot", "3mote")
-MOST_FOR_QUARTIC = 400
+from exactk.render import pair_plot
+from exactk.render.plots import checked_ending
+from exactk.render.prune_text import describe_pruning
+from exactk.runtime.errors import InputError
+from exactk.runtime.output import check_outputs
+from exactk.solving.options import PruneOptions
 
 
 @click.command("prune")
@@ -56,12 +54,10 @@ def command(
     **settings: Any,
 ) -> None:
     """Show which pairs the pruning rules fix in FILE (- for standard input), without solving it."""
-    k = settings["k"]
-    if not (rules or rules_for(k)):
-        raise InputError(f"no rule is proved for k={k}; use -k 2 or -k 3")
-    for rule in rules:
-        check_request(rule, k, bool(settings["before"]))
-    ending = None if plot is None else check_output(plot, [".dot"])
+    chosen = PruneOptions(**settings)
+    check_rules(rules, chosen)
+    ending = None if plot is None else checked_ending(plot, [".dot"])
+    check_outputs([plot], inputs(file), log)
     if log:
         append_records(log, [])
     with options.about(file):
@@ -69,54 +65,25 @@ def command(
         pair = [profile.index(name) for name in asked or ()]
         if len(set(pair)) == 1:
             raise InputError("--explain names the same alternative twice; give two different ones")
-        survey = _Survey(make_job(profile, **settings), rules)
+        survey = Survey(profile, rules, chosen)
+        with Display("rules", len(survey.rules)) as display:
+            survey.run(display.advance)
     prunings = survey.prunings
     records = [pruning.to_dict(file, pairs) for pruning in prunings]
     if log:
         append_records(log, records)
     if pair and not survey.interrupted:
-        records = [r | {"explanation": explain(p, *pair)} for r, p in zip(records, prunings, strict=True)]
+        records = [
+            r | {"explanation": pair_verdict(p, *pair)} for r, p in zip(records, prunings, strict=True)
+        ]
     if plot and ending == ".dot":
-        pair_plot.write_hasse(plot, pair_plot.strongest(prunings))
+        pair_plot.write_hasse(plot, fullest(prunings))
     elif plot:
         pair_plot.plot_pairs(plot, prunings)
     if as_json:
         say_json({"format": FORMAT, "results": records, "not_applicable": survey.reasons})
     else:
-        prune_text.show(profile, records, survey.reasons, prunings.index(pair_plot.strongest(prunings)))
+        for line in describe_pruning(profile, records, survey.reasons, prunings.index(fullest(prunings))):
+            say(line)
     if survey.interrupted:
         raise KeyboardInterrupt
-
-
-class _Survey:
-    """Runs the rules. One that does not apply is an error if the user named it, and otherwise a note."""
-
-    def __init__(self, job: Job, named: Sequence[str]) -> None:
-        self.prunings: list[Pruning] = []
-        self.reasons: dict[str, str] = {}
-        self.interrupted = False
-        rules = named or _affordable_rules(job)
-        with progress_bar("rules", len(rules)) as advance:
-            for rule in rules:
-                try:
-                    self.prunings.append(run_watched(rule, job))
-                except NotApplicable as reason:
-                    if named:
-                        raise
-                    self.reasons[rule] = str(reason).partition(";")[0]
-                except KeyboardInterrupt:
-                    if not self.prunings:
-                        raise
-                    self.interrupted = True
-                    break
-                advance(1)
-
-
-def _affordable_rules(job: Job) -> list[str]:
-    rules = rules_for(job.tally.k)
-    if job.tally.k == 2 or job.tally.n <= MOST_FOR_QUARTIC:
-        return rules
-    complain(
-        f"left out, as slow above {MOST_FOR_QUARTIC} alternatives: {', '.join(QUARTIC)}; name one with --rule"
-    )
-    return [rule for rule in rules if rule not in QUARTIC]

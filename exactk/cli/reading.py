@@ -1,4 +1,4 @@
-"""The flags of every command that reads votes, and the line that says how a file was read."""
+"""The flags of every command that reads votes."""
 
 import functools
 from collections.abc import Callable
@@ -6,12 +6,10 @@ from typing import Any
 
 import click
 
-from exactk.core.profile import Profile
 from exactk.io import candidate_list
-from exactk.io.faults import listed
 from exactk.io.options import CHOICES
-from exactk.runtime.text import counted
 
+_CANDIDATES = "exactk.candidates"
 _LINES = click.IntRange(0, 1000)
 _FLAGS: dict[str, dict[str, Any]] = {
     "layout": {"help": "A table's cells hold names, ranks, one ranked item a row, or scores."},
@@ -37,16 +35,6 @@ _FLAGS: dict[str, dict[str, Any]] = {
     "encoding": {"metavar": "NAME", "help": "The text encoding, such as cp1251."},
     "input_format": {"metavar": "FORMAT", "help": f"One of {', '.join(CHOICES['input_format'])}."},
 }
-_FORMATS = {
-    "preflib": "PrefLib",
-    "preflib-old": "PrefLib (before 2022)",
-    "typed": "typed lines",
-    "blt": "BLT",
-    "abif": "ABIF",
-    "csv": "CSV",
-    "tsv": "TSV",
-    "xlsx": "a workbook",
-}
 
 
 def reading_options(command: Callable[..., Any]) -> Callable[..., Any]:
@@ -64,6 +52,7 @@ def reading_options(command: Callable[..., Any]) -> Callable[..., Any]:
             reading["alias"] = dict(map(_alias, reading["alias"]))
         if "candidates" in reading:
             # The names travel in place of the path, which a worker on another machine could not open.
+            click.get_current_context().meta[_CANDIDATES] = [reading["candidates"]]
             reading["candidates"] = candidate_list(reading["candidates"])
         return command(*arguments, reading=reading, **options)
 
@@ -73,43 +62,13 @@ def reading_options(command: Callable[..., Any]) -> Callable[..., Any]:
     return gathered
 
 
+def inputs(*files: str) -> list[str]:
+    """These files, and any that a reading flag names."""
+    return [*files, *click.get_current_context().meta.get(_CANDIDATES, ())]
+
+
 def _alias(text: str) -> tuple[str, str]:
     old, _, new = text.rpartition("=")
     if not old.strip() or not new.strip():
         raise click.BadParameter(f"write {text!r} as OLD=NEW", param_hint="--alias")
     return old, new
-
-
-def describe_reading(profile: Profile) -> str:
-    """One line: the format, the layout, the size, and whatever was set aside or scaled."""
-    reading = profile.reading or {}
-    size = f"{counted(profile.alternatives, 'alternative')}, {counted(profile.votes, 'vote')}"
-    if not reading:
-        return size
-    how = [_FORMATS[reading["format"]]]
-    if "sheet" in reading:
-        how.append(f"sheet {listed([reading['sheet']])}")
-    if not reading.get("encoding", "utf").startswith("utf"):
-        how.append(reading["encoding"])
-    if reading["layout"]:
-        how.append(f"{reading['layout']} layout")
-    if "lower_is_better" in reading:
-        how.append("lower is better" if reading["lower_is_better"] else "higher is better")
-    if reading["votes_in"]:
-        how.append(f"votes in {reading['votes_in']}")
-    parts = [f"Read as {', '.join(how)}: {size}"]
-    if reading.get("count_column"):
-        parts.append(f"counts from {listed([reading['count_column']])}")
-    if "blank_rows" in reading:
-        parts.append(f"{counted(reading['blank_rows'], 'blank vote')} set aside")
-    if reading["weight_scale"] > 1:
-        parts.append(f"weights, and so votes and distances, scaled by {reading['weight_scale']}")
-    for key, words in (
-        ("columns_set_aside", "columns set aside:"),
-        ("rows_set_aside", "rows set aside:"),
-        ("read_as_blank", "read as blank:"),
-        ("excluded", "excluded:"),
-    ):
-        if reading.get(key):
-            parts.append(f"{words} {listed(reading[key], 8)}")
-    return "; ".join(parts)

@@ -1,16 +1,14 @@
 """``exactk report``"""
 
-import os
 from collections.abc import Sequence
 
 import click
 
-from exactk.batch.report.files import WRITERS, writer_for
+from exactk.batch.report.files import WRITERS
 from exactk.batch.report.sections import Report
 from exactk.cli.terminal import complain, say, say_table
 from exactk.render.tables import plain_text
-from exactk.runtime.errors import InputError
-from exactk.runtime.output import replace_file
+from exactk.runtime.output import check_outputs, ending_of, replace_file
 
 
 @click.command("report")
@@ -26,10 +24,8 @@ from exactk.runtime.output import replace_file
 @click.option("--baseline", metavar="RULE", help="What speed-ups are against.  [default: the weakest rule]")
 def command(logs: Sequence[str], outs: Sequence[str], table: str | None, baseline: str | None) -> None:
     """Compare the rules in run logs on the same files, in tables and plots."""
-    writers = {out: writer_for(out) for out in outs}
-    for out in outs:
-        if os.path.exists(out) and any(os.path.samefile(out, log) for log in logs):
-            raise InputError(f"{out} is one of the logs; give --out another name")
+    writers = {out: WRITERS[ending_of(out, list(WRITERS))] for out in outs}
+    check_outputs(outs, logs)
     report = Report(logs, baseline)
     say(report.headline)
     if not outs:
@@ -47,7 +43,7 @@ def _show(report: Report, table: str | None) -> None:
     for section in [report.brief_runs()] if table == "runs" else report.comparisons():
         say()
         say(section.title)
-        say_table(section.header, [list(map(plain_text, row)) for row in section.rows], section.left)
+        say_table(section.header, section.rows, section.left)
         for note in section.notes:
             say(note)
     for section in report.troubles():

@@ -4,13 +4,12 @@ from typing import Any
 
 import click
 
+from exactk.analysis.scoring import score_record
 from exactk.cli import options
-from exactk.cli.reading import describe_reading, reading_options
+from exactk.cli.reading import reading_options
 from exactk.cli.terminal import say, say_json
-from exactk.core.distance import distance
-from exactk.core.problem import parse_ranking
 from exactk.io import read
-from exactk.solving.result import problem_record, record_head
+from exactk.render.reading import describe_reading
 
 
 @click.command("score")
@@ -24,12 +23,9 @@ def command(file: str, ranking: str, k: int, unranked: str, as_json: bool, readi
     """Give the distance from a RANKING such as "A > B > C" to the votes in FILE."""
     with options.about(file):
         profile = read(file, **reading)
-        order = parse_ranking(profile, ranking)
-        total = distance(profile, order, k, unranked)
+        record = score_record(profile, ranking, k, unranked, file)
     if as_json:
-        head = record_head("score", file, profile, problem_record(profile, k, unranked, ()))
-        names, ids = [profile.names[a] for a in order], [profile.ids[a] for a in order]
-        say_json(head | {"distance": total, "ranking": names, "ranking_ids": ids})
+        say_json(record)
     else:
-        say(f"{k}-wise distance {total}")
+        say(f"{k}-wise distance {record['distance']}")
         say(f"{file}: {describe_reading(profile)}")

@@ -6,24 +6,25 @@ from itertools import product
 import click
 
 from exactk.cli import options, sampling
-from exactk.cli.bar import progress_bar
+from exactk.cli.progress import Display
 from exactk.cli.terminal import complain, say, say_json, say_table
 from exactk.core.profile import MAX_ALTERNATIVES, MAX_CELLS
+from exactk.core.records import FORMAT
 from exactk.render import simulation_output as output
-from exactk.render.figures import check_output
+from exactk.render.plots import checked_ending
 from exactk.runtime.errors import InputError
-from exactk.solving.result import FORMAT
-from exactk.study.simulation import Cell, Study, choose_rules, simulate
+from exactk.runtime.output import check_outputs
+from exactk.study.simulation import Culture, Study, choose_rules, simulate
 from exactk.study.vote_models import VoteModel
 
-MOST_CELLS = 10_000
+MOST_CULTURES = 10_000
 
 
 def _sizes(least: int, most: int) -> Callable[[click.Context, click.Parameter, str], list[int]]:
     def parse(_: click.Context, __: click.Parameter, text: str) -> list[int]:
         spans = [sampling.span(part, least, most) for part in text.split(",")]
-        if sum(high - low + 1 for low, high in spans) > MOST_CELLS:
-            raise click.BadParameter(f"that is more than {MOST_CELLS:,} values; list fewer")
+        if sum(high - low + 1 for low, high in spans) > MOST_CULTURES:
+            raise click.BadParameter(f"that is more than {MOST_CULTURES:,} values; list fewer")
         return list(dict.fromkeys(size for low, high in spans for size in range(low, high + 1)))
 
     return parse
@@ -92,16 +93,19 @@ def command(
     if jobs and scheduler:
         raise InputError("--jobs counts local processes and --scheduler names a cluster; give only one")
     parsed = dict.fromkeys(VoteModel.parse(text, keep) for listed in models for text in listed.split(","))
-    if len(parsed) * len(alternatives) * len(votes) > MOST_CELLS:
-        raise InputError(f"the grid has more than {MOST_CELLS:,} cells; list fewer sizes or models")
+    if len(parsed) * len(alternatives) * len(votes) > MOST_CULTURES:
+        raise InputError(f"the grid has more than {MOST_CULTURES:,} cells; list fewer sizes or models")
     for path in out:
-        check_output(path, output.TABLE_ENDINGS)
+        checked_ending(path, output.TABLE_ENDINGS)
+    check_outputs(out)
     rules, reasons = choose_rules(named, k, unranked)
     for reason in reasons:
         complain(f"left out: {reason}")
-    cells = [Cell(*cell) for cell in product(parsed, alternatives, votes)]
-    with progress_bar("elections", samples * len(cells)) as advance:
-        results = simulate(Study(cells, rules, samples, seed, k, unranked), jobs, scheduler, advance)
+    cultures = [Culture(*each) for each in product(parsed, alternatives, votes)]
+    with Display("elections", samples * len(cultures)) as display:
+        results = simulate(
+            Study(cultures, rules, samples, seed, k, unranked), jobs, scheduler, display.advance
+        )
     if as_json:
         say_json({"format": FORMAT, "results": results})
     else:

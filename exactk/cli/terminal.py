@@ -2,11 +2,12 @@
 
 import json
 import logging
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import click
 
+from exactk.render.tables import Body, to_text
 from exactk.runtime.text import printable
 
 
@@ -24,16 +25,9 @@ def say_json(document: Any) -> None:
     click.echo(json.dumps(document))
 
 
-def say_table(header: Sequence[str], rows: Iterable[Sequence[str]], left: int = 1) -> None:
-    """Write aligned columns, the first ``left`` of them flush left. No cell is ever cut short."""
-    from rich.cells import cell_len
-
-    lines = [[printable(cell) for cell in row] for row in (header, *rows)]
-    widths = [max(map(cell_len, column)) for column in zip(*lines, strict=True)]
-    for line in lines:
-        pads = [" " * (width - cell_len(cell)) for cell, width in zip(line, widths, strict=True)]
-        cells = [c + pad if i < left else pad + c for i, (c, pad) in enumerate(zip(line, pads, strict=True))]
-        say("  ".join(cells).rstrip())
+def say_table(header: Sequence[str], rows: Body, left: int = 1) -> None:
+    for line in to_text(header, rows, left):
+        say(line)
 
 
 class StderrHandler(logging.Handler):

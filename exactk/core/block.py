@@ -1,20 +1,15 @@
-"""A part of the ranking that can be solved apart, and what an engine says about it."""
+"""A part of the ranking that can be solved apart."""
 
-from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from math import comb
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from exactk.core.precedences import block_spans
-from exactk.core.tally import Tally, submatrix
-from exactk.runtime.clock import Deadline, Stopwatch
-from exactk.runtime.kernel import NEVER, Array, at_least, lean
-
-if TYPE_CHECKING:
-    from exactk.model.linear import Model
+from exactk.core.tally import SMALL_K, Tally, at_least, submatrix
+from exactk.runtime.arrays import NEVER, Array
+from exactk.runtime.kernel import lean
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,6 +55,10 @@ class Block:
         return np.arange(self.size)
 
     @cached_property
+    def open_pairs(self) -> int:
+        return (self.relation.size - int(np.count_nonzero(self.relation)) - self.size) // 2
+
+    @cached_property
     def levels(self) -> Array:
         """By vote, then by member."""
         return self.tally.levels.take(self.members, axis=1)
@@ -92,60 +91,16 @@ class Block:
     def below(self, order: Array, stop: Array = NEVER) -> Array:
         """Like ``tail``, with the members that follow a in this order counted too."""
         below = self.tail.copy()
-        _count_below(self.columns, order, below, stop)
+        count_below(self.columns, order, below, stop)
         return below
 
 
 @lru_cache(maxsize=8)
 def set_counts(n: int, k: int) -> Array:
     r = np.arange(n)
-    if k <= 3:
+    if k in SMALL_K:
         return r if k == 2 else r * (r + 1) // 2
     return np.array([sum(comb(others, j) for j in range(1, min(k, n))) for others in range(n)], np.int64)
-
-
-@dataclass
-class Attempt:
-    """One block's solve in progress. An engine improves it, so it is an answer at every moment."""
-
-    block: Block
-    deadline: Deadline
-    workers: int = 1
-    counters: Counter[str] = field(default_factory=Counter)
-    engines: set[str] = field(default_factory=set)
-    stopwatch: Stopwatch = field(default_factory=Stopwatch)
-
-    def __post_init__(self) -> None:
-        # Gains are counted from that of the block's first order. Order and gain change as one value,
-        # because another thread may read them at any time.
-        self.best: tuple[Array, int] = (self.block.identity, 0)
-        self.bound: int | None = None
-
-    @property
-    def order(self) -> Array:
-        return self.best[0]
-
-    @property
-    def gain(self) -> int:
-        return self.best[1]
-
-    @property
-    def proved(self) -> bool:
-        return self.bound is not None and self.bound <= self.gain
-
-    def count(self, model: "Model") -> None:
-        """Record the size of the block's model."""
-        self.counters["order_variables"] = len(model.pairs)
-        self.counters["top_indicators"] = model.top_gains.size
-
-    def offer(self, order: Array, gain: int) -> None:
-        if gain > self.gain:
-            self.best = (order, gain)
-
-    def limit(self, bound: int) -> None:
-        """Record that no order of the block gains more than this."""
-        if self.bound is None or bound < self.bound:
-            self.bound = bound
 
 
 @lean
@@ -159,7 +114,7 @@ def _count_tail(columns: Array, later: Array, tail: Array) -> None:
 
 
 @lean
-def _count_below(columns: Array, order: Array, below: Array, stop: Array) -> None:
+def count_below(columns: Array, order: Array, below: Array, stop: Array) -> None:
     for i in range(order.size):
         if stop[0]:
             return

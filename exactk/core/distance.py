@@ -5,13 +5,15 @@ from math import comb
 
 import numpy as np
 
-from exactk.core.problem import Chain, check_question, parse_ranking
 from exactk.core.profile import Profile
+from exactk.core.rankings import Names, parse_ranking
+from exactk.core.tally import check_question
+from exactk.runtime.arrays import Array
 from exactk.runtime.errors import InputError
-from exactk.runtime.kernel import Array, lean
+from exactk.runtime.kernel import lean
 
 
-def score(profile: Profile, ranking: Chain, k: int = 3, *, unranked: str = "last") -> int:
+def score(profile: Profile, ranking: Names, k: int = 3, *, unranked: str = "last") -> int:
     """The k-wise distance from a ranking (names, best first, or ``"A > B > C"``) to the votes."""
     check_question(k, unranked)
     return distance(profile, parse_ranking(profile, ranking), k, unranked)

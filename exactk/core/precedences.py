@@ -8,8 +8,9 @@ from functools import cached_property
 import numpy as np
 
 from exactk.core.profile import Profile
+from exactk.runtime.arrays import Array
 from exactk.runtime.errors import InputError
-from exactk.runtime.kernel import Array, add_pair, kernel
+from exactk.runtime.kernel import inline, kernel
 
 
 class Guarantee(StrEnum):
@@ -36,6 +37,8 @@ class Precedences:
     pairs_direct: int = 0
     # How many pairs were fixed after each round that added one.
     pairs_by_round: tuple[int, ...] = ()
+    # The rule of the chain that each of those rounds belongs to.
+    round_rules: tuple[str, ...] = ()
     # The round in which [a, b] and [b, a] were fixed, or 0. None before the first round.
     round_of: Array | None = field(default=None, repr=False)
     # What was known of every median when a some-median rule took over, to spare the ties phase that work.
@@ -111,6 +114,24 @@ def block_spans(relation: Array, order: Array) -> list[slice]:
     reach = np.maximum.accumulate(np.where(relation == 0, place, np.int16(0)).max(axis=1)[order])
     ends = (np.flatnonzero(reach == np.arange(len(order))) + 1).tolist()
     return [slice(start, end) for start, end in zip([0, *ends], ends, strict=False)]
+
+
+@inline
+def add_pair(relation: Array, x: int, y: int, touched: Array, stamp: int) -> None:
+    """Put x before y in a closed order, where the two are open, and close it again.
+
+    ``relation[a, b]`` is 1 when a≺b, -1 when b≺a and else 0. Each alternative that gains a pair gets
+    ``stamp`` in ``touched``.
+    """
+    n = relation.shape[0]
+    for a in range(n):
+        if (a == x or relation[x, a] < 0) and relation[y, a] == 0:
+            touched[a] = stamp
+            for b in range(n):
+                if (b == y or relation[y, b] > 0) and relation[a, b] == 0:
+                    relation[a, b] = 1
+                    relation[b, a] = -1
+                    touched[b] = stamp
 
 
 @kernel

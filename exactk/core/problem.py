@@ -1,79 +1,60 @@
-"""The question that is asked of a profile: k, what unranked means, and the user's own precedences."""
+"""What is to be solved: a tally, and the precedences that the user demands."""
 
-from collections.abc import Hashable, Iterable, Sequence
-from graphlib import CycleError, TopologicalSorter
-from itertools import pairwise
-from numbers import Integral
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
-from exactk.core.profile import UNRANKED, Profile
-from exactk.runtime.errors import InputError
-
-UNRANKED_MODES = ("last", "ignore")
-
-Chain = str | Sequence[Hashable]
+from exactk.core.distance import distance
+from exactk.core.precedences import Precedences
+from exactk.core.tally import Margins, Tally
+from exactk.runtime.arrays import Array
+from exactk.runtime.errors import ProofError
 
 
-def check_question(k: int, unranked: str) -> None:
-    if not isinstance(k, Integral) or k < 2:
-        raise InputError(f"k is {k!r}; give a whole number from 2 up")
-    if unranked not in UNRANKED_MODES:
-        raise InputError(f"unranked is {unranked!r}; choose 'last' or 'ignore'")
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """Under demands, a median is a best one among the rankings that obey them."""
 
+    tally: Tally
+    # Each pair (a, b) demands that a stand before b.
+    demands: tuple[tuple[int, int], ...] = ()
 
-def vote_levels(profile: Profile, unranked: str) -> NDArray[np.int16]:
-    """The votes' levels, with what is unranked tied last, or at -1 where it has no say."""
-    levels = profile.levels.copy()
-    if unranked == "last":
-        levels[levels == UNRANKED] = profile.alternatives
-    return levels
+    @cached_property
+    def demanded(self) -> Precedences:
+        """What is known before any rule runs."""
+        return Precedences.demanded(self.tally.profile, self.demands)
 
+    @cached_property
+    def delta(self) -> Array:
+        """δ with each demand weighted above all votes together, which makes the rules sound under them."""
+        if not self.demands:
+            return self.tally.delta
+        delta = self.tally.delta.copy()
+        for a, b in self.demands:
+            delta[a, b] += self.tally.ceiling + 1
+            delta[b, a] -= self.tally.ceiling + 1
+        return delta
 
-def parse_chain(profile: Profile, chain: Chain) -> list[int]:
-    """The positions in ``profile.names`` of a sequence of names, or of text such as ``A > B > C``."""
-    if not isinstance(chain, str):
-        return [profile.index(name) for name in chain]
-    pieces, found = chain.split(">"), []
-    inner = max(name.count(">") for name in profile.names)
-    known = {name.strip() for name in profile.names}
-    while pieces:
-        # A name may itself hold a ">", so the longest run of pieces that is a name wins.
-        take = next((j for j in range(inner + 1, 1, -1) if ">".join(pieces[:j]).strip() in known), 1)
-        found.append(profile.index(">".join(pieces[:take]).strip()))
-        del pieces[:take]
-    return found
+    def margins(self, stop: Array) -> Margins:
+        tally = self.tally
+        # With no votes to count, every Q is 0, as k=2 needs.
+        counts = tally.counts if tally.k > 2 else tally.counts[:0]
+        return Margins(self.delta, tally.build_table(stop), tally.levels, counts)
 
+    def reordered(self, order: Array) -> "Problem":
+        """The same problem with ``order[i]`` renumbered as i."""
+        place = np.argsort(order).tolist()
+        return Problem(self.tally.reordered(order), tuple((place[a], place[b]) for a, b in self.demands))
 
-def parse_demands(profile: Profile, before: Iterable[Chain]) -> tuple[tuple[int, int], ...]:
-    """The distinct pairs that ``before`` demands. A cycle among them is an error that shows it."""
-    pairs: set[tuple[int, int]] = set()
-    for chain in [before] if isinstance(before, str) else before:
-        positions = parse_chain(profile, chain)
-        if len(positions) < 2:
-            raise InputError(f'the precedence {chain!r} names fewer than two alternatives; write "A > B"')
-        pairs.update(pairwise(positions))
-    graph: TopologicalSorter[int] = TopologicalSorter()
-    for a, b in sorted(pairs):
-        graph.add(b, a)
-    try:
-        graph.prepare()
-    except CycleError as error:
-        ring = error.args[1][:-1]
-        first = ring.index(min(ring))
-        cycle = " > ".join(profile.names[a] for a in ring[first:] + ring[: first + 1])
-        raise InputError(f"the precedences form a cycle, {cycle}; drop one of them") from None
-    return tuple(sorted(pairs))
+    def distance(self, order: Array | Sequence[int]) -> int:
+        return distance(self.tally.profile, order, self.tally.k, self.tally.unranked)
 
-
-def parse_ranking(profile: Profile, ranking: Chain) -> list[int]:
-    """Like ``parse_chain``, for a chain that must hold every alternative once."""
-    order = parse_chain(profile, ranking)
-    times = np.bincount(np.array(order, np.int64), minlength=profile.alternatives)
-    for wrong, fault in ((times > 1, "repeats"), (times == 0, "leaves out")):
-        if wrong.any():
-            names = [repr(profile.names[a]) for a in np.flatnonzero(wrong)]
-            shown = ", ".join(names[:8]) + (", …" if len(names) > 8 else "")
-            raise InputError(f"the ranking {fault} {shown}; list every alternative once")
-    return order
+    def check(self, order: Sequence[int], claimed: int) -> None:
+        """Score a ranking again from the votes, before it is given out."""
+        place = np.argsort(order)
+        if (rescored := self.distance(order)) != claimed:
+            raise ProofError(f"a ranking said to have distance {claimed} has {rescored}")
+        if any(place[a] > place[b] for a, b in self.demands):
+            raise ProofError("a ranking breaks a demand")

@@ -4,17 +4,45 @@ import copy
 from collections.abc import Sequence
 from functools import cached_property
 from math import comb
+from numbers import Integral
+from typing import NamedTuple
 
 import numpy as np
 
-from exactk.core.problem import check_question, vote_levels
-from exactk.core.profile import Profile
+from exactk.core.profile import UNRANKED, Profile
+from exactk.runtime.arrays import NEVER, Array
 from exactk.runtime.errors import InputError
-from exactk.runtime.kernel import NEVER, Array, at_least, fill_q, kernel, lean, popcount
+from exactk.runtime.kernel import inline, kernel, lean, pasted, popcount
 
+UNRANKED_MODES = ("last", "ignore")
+# The k for which δ and Q give every gain, so that there are theorems and a linear model.
+SMALL_K = (2, 3)
 # Q is kept as a table only up to this size. Past it, each row is counted from the votes when needed.
 TABLE_BYTES = 512 * 2**20
 _STRIP = 128
+
+
+class Margins(NamedTuple):
+    """δ and Q for a kernel. Where ``table`` is empty, Q is counted from the votes."""
+
+    delta: Array
+    table: Array
+    levels: Array
+    counts: Array
+
+
+class Words(NamedTuple):
+    """The votes in words of 64 that share a weight. -1 pads a word."""
+
+    votes: Array
+    weights: Array
+
+
+def check_question(k: int, unranked: str) -> None:
+    if not isinstance(k, Integral) or k < 2:
+        raise InputError(f"k is {k!r}; give a whole number from 2 up")
+    if unranked not in UNRANKED_MODES:
+        raise InputError(f"unranked is {unranked!r}; choose 'last' or 'ignore'")
 
 
 class Tally:
@@ -25,23 +53,32 @@ class Tally:
     """
 
     def __init__(self, profile: Profile, k: int = 3, unranked: str = "last") -> None:
+        if not isinstance(profile, Profile):
+            raise InputError(
+                f"a {type(profile).__name__} is not a Profile; use exactk.read or Profile.from_rankings"
+            )
         check_question(k, unranked)
         self.profile = profile
-        self.k = k
+        self.k = int(k)
         self.unranked = unranked
         self.n = profile.alternatives
-        self.levels = vote_levels(profile, unranked)
         self.counts = profile.counts.copy()
-        # Each pair (a, b) is a user's demand that a stand before b.
-        self.demands: tuple[tuple[int, int], ...] = ()
         # No distance passes this. Sets of up to 64 are enough to show an overflow.
         self.ceiling = profile.votes * sum(comb(self.n, j) for j in range(2, min(k, 64) + 1))
         # CP-SAT reports objectives as floats, and only the DP, in 64-bit integers, serves a larger k.
-        if self.ceiling >= 2 ** (53 if k <= 3 else 62):
+        if self.ceiling >= 2 ** (53 if k in SMALL_K else 62):
             raise InputError(
                 f"{profile.votes:,} votes over {self.n:,} alternatives could overflow the {k}-wise distance; "
                 "scale the counts down, or use a smaller k"
             )
+
+    @cached_property
+    def levels(self) -> Array:
+        """The votes' levels, with what is unranked tied last, or at -1 where it has no say."""
+        levels = self.profile.levels.copy()
+        if self.unranked == "last":
+            levels[levels == UNRANKED] = self.n
+        return levels
 
     @cached_property
     def delta(self) -> Array:
@@ -50,8 +87,10 @@ class Tally:
 
     def count_pairs(self, stop: Array) -> bool:
         """Count ``delta`` now, unless the flag ``stop`` rises first."""
+        if "delta" in vars(self):
+            return True
         support = np.zeros((self.n, self.n), np.int64)
-        if finished := _add_support(*self._words, self.levels, support, stop):
+        if finished := add_support(self._words, self.levels, support, stop):
             for start in range(0, self.n, _STRIP):
                 rows, columns = (
                     support[start : start + _STRIP, start:],
@@ -80,51 +119,31 @@ class Tally:
     def fits_table(self) -> bool:
         return self.n**3 * np.dtype(self.word).itemsize <= TABLE_BYTES
 
-    @cached_property
-    def table(self) -> Array:
-        """All of Q. It is empty for k=2, and when it would pass ``TABLE_BYTES``."""
-        return self.build_table(NEVER)
-
     def build_table(self, stop: Array) -> Array:
-        """``table``, or an empty one if the flag ``stop`` rises first."""
+        """All of Q. It is empty for k=2, past ``TABLE_BYTES``, and if the flag ``stop`` rises first."""
         if self.k > 2 and self.fits_table:
             table: Array = np.empty((self.n,) * 3, self.word)
-            if _fill_table(*self._words, self.levels, table, stop):
+            if fill_table(self._words, self.levels, table, stop):
                 return table
         return np.empty((0, 0, 0), self.word)
-
-    @cached_property
-    def penalised_delta(self) -> Array:
-        """δ with each demand weighted above all votes together, which makes the rules sound under them."""
-        if not self.demands:
-            return self.delta
-        delta = self.delta.copy()
-        for a, b in self.demands:
-            delta[a, b] += self.ceiling + 1
-            delta[b, a] -= self.ceiling + 1
-        return delta
 
     def reordered(self, order: Array) -> "Tally":
         """The same tally with ``order[i]`` renumbered as i."""
         other = copy.copy(self)
-        for cached in ("table", "penalised_delta"):
-            vars(other).pop(cached, None)
-        place = np.argsort(order)
         other.levels = self.levels.take(order, axis=1)
         other.delta = submatrix(self.delta, order)
-        other.demands = tuple((int(place[a]), int(place[b])) for a, b in self.demands)
         return other
 
     @cached_property
-    def _words(self) -> tuple[Array, Array]:
-        """The votes in words of 64 that share a weight. A vote is in one word for each bit of its count."""
+    def _words(self) -> Words:
+        """A vote is in one word for each bit of its count."""
         members, weights = [], []
         for bit in range(int(self.counts.max()).bit_length()):
             votes = np.flatnonzero(self.counts >> bit & 1)
             words = -(-votes.size // 64)
             members += [votes, np.full(64 * words - votes.size, -1)]
             weights += [1 << bit] * words
-        return np.concatenate(members).reshape(-1, 64), np.array(weights, np.int64)
+        return Words(np.concatenate(members).reshape(-1, 64), np.array(weights, np.int64))
 
 
 def submatrix(matrix: Array, members: Array | Sequence[int]) -> Array:
@@ -134,6 +153,38 @@ def submatrix(matrix: Array, members: Array | Sequence[int]) -> Array:
         strip = slice(start, start + _STRIP)
         matrix.take(members[strip], axis=0).take(members, axis=1, out=part[strip], mode="clip")
     return part
+
+
+@inline
+def at_least(mine: int, other: int) -> bool:
+    """Whether a vote with these two levels is in G[mine, other]. A level of -1 has no say."""
+    return (mine >= 0) & (mine <= other)
+
+
+@inline
+def fill_q(levels: Array, counts: Array, a: int, b: int, start: int, out: Array) -> None:
+    """Set ``out[t] = Q_abt`` for every t from ``start`` on, straight from the votes."""
+    word = out.dtype.type
+    part = out[start:]
+    for t in range(part.size):
+        part[t] = 0
+    for v in range(counts.size):
+        top = min(levels[v, a], levels[v, b])
+        if top >= 0 and levels[v, a] != levels[v, b]:
+            weight = word(counts[v] if levels[v, a] == top else -counts[v])
+            vote = levels[v, start:]
+            for t in range(part.size):
+                part[t] += weight if vote[t] >= top else word(0)
+    out[a] = out[b] = 0
+
+
+@pasted
+def q_row(margins: Margins, a: int, b: int, start: int, spare: Array) -> Array:
+    """The row ``Q_ab·``, valid from ``start`` on: from the table, or where that is empty, from the votes."""
+    if margins.table.size:
+        return margins.table[a, b]
+    fill_q(margins.levels, margins.counts, a, b, start, spare)
+    return spare
 
 
 @lean
@@ -156,33 +207,33 @@ def _fill_masks(votes: Array, levels: Array, a: int, masks: Array) -> None:
 
 
 @kernel
-def _add_support(words: Array, weights: Array, levels: Array, support: Array, stop: Array) -> bool:
+def add_support(words: Words, levels: Array, support: Array, stop: Array) -> bool:
     """Add N[a, b] to ``support``."""
     n = levels.shape[1]
     masks = np.empty(n, np.uint64)
     for a in range(n):
         row = support[a]
-        for w in range(weights.size):
+        for w in range(words.weights.size):
             if stop[0]:
                 return False
-            _fill_masks(words[w], levels, a, masks)
-            weight = weights[w]
+            _fill_masks(words.votes[w], levels, a, masks)
+            weight = words.weights[w]
             for b in range(n):
                 row[b] += weight * popcount(masks[b])
     return True
 
 
 @kernel
-def _fill_table(words: Array, weights: Array, levels: Array, table: Array, stop: Array) -> bool:
+def fill_table(words: Words, levels: Array, table: Array, stop: Array) -> bool:
     """Q_abc = T[a, b, c] − T[b, a, c], with T a weighted popcount of G[a, b] ∩ G[a, c]."""
     n = levels.shape[1]
     masks = np.empty(n, np.uint64)
     for a in range(n):
-        for w in range(weights.size):
+        for w in range(words.weights.size):
             if stop[0]:
                 return False
-            _fill_masks(words[w], levels, a, masks)
-            weight, keep = weights[w], min(w, 1)
+            _fill_masks(words.votes[w], levels, a, masks)
+            weight, keep = words.weights[w], min(w, 1)
             for b in range(n):
                 row, mask = table[a, b], masks[b]
                 for c in range(n):

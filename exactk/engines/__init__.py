@@ -3,42 +3,71 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from exactk.core.block import Attempt
+from exactk.core.attempt import Attempt
+from exactk.core.block import Block
+from exactk.core.tally import SMALL_K
 from exactk.engines import cpsat, dp, lp
+from exactk.engines.dp.lattice import Lattice
+from exactk.model import linear
+from exactk.runtime.arrays import Array
 from exactk.runtime.errors import InputError
 
 
 @dataclass(frozen=True)
 class Engine:
+    name: str
+    label: str
+    # Whether it can take a block. None of the functions below is handed any other.
+    supports: Callable[[Block], bool]
+    # Proves the block's best order, or gets as near as the deadline allows.
     run: Callable[[Attempt], None]
-    any_k: bool = False
+    # The k for which it supports any block at all; empty for all.
+    ks: tuple[int, ...] = ()
+    # Whether twins are put in line for it. That would blur a comparison of rules.
+    lines_up_twins: bool = False
+    # What it can do for ties, in a block whose first order is a best one:
+    # all best orders, within so many prefixes;
+    best_orders: Callable[[Attempt, int], Lattice | None] | None = None
+    # the block with pairs fixed that hold in all of them, within so much work;
+    narrow: Callable[[Attempt, float], Block] | None = None
+    # one with an alternative in given places: False if there is none, and True if time ran out.
+    with_place: Callable[[Attempt, int, range], Array | bool] | None = None
+
+    def serves(self, k: int) -> bool:
+        return not self.ks or k in self.ks
 
 
 def _auto(attempt: Attempt) -> None:
-    """The DP if the block has few prefixes, and else the LP."""
-    if attempt.block.k > 3:
+    """The DP if the block has few prefixes or is not for the LP, and else the LP."""
+    if not linear.fits(attempt.block):
         dp.run(attempt)
         return
-    with attempt.stopwatch("build"):
-        model = lp.build(attempt.block, attempt.deadline)
-    if model is not None:
-        attempt.count(model)
-        dp.improve(attempt, model, dp.QUICK_PREFIXES)
-        if not attempt.proved:
-            lp.improve(attempt, model)
+    dp.improve(attempt, dp.QUICK_PREFIXES)
+    if not attempt.proved:
+        lp.run(attempt)
 
 
 ENGINES = {
-    "auto": Engine(_auto, any_k=True),
-    "cpsat": Engine(cpsat.run),
-    "lp": Engine(lp.run),
-    "dp": Engine(dp.run, any_k=True),
+    engine.name: engine
+    for engine in (
+        Engine("auto", "the fastest", dp.supports, _auto, lines_up_twins=True),
+        Engine("cpsat", "CP-SAT", cpsat.supports, cpsat.run, SMALL_K, with_place=cpsat.equal_with_place),
+        Engine("lp", "LP with cuts", linear.fits, lp.run, SMALL_K, narrow=lp.narrow),
+        Engine("dp", "dynamic programming", dp.supports, dp.run, best_orders=dp.explore),
+    )
 }
 
 
 def choose(name: str, k: int) -> Engine:
     if name not in ENGINES:
         raise InputError(f"there is no engine {name!r}; choose from {', '.join(ENGINES)}")
-    if k > 3 and not ENGINES[name].any_k:
-        raise InputError(f"the engine {name} solves only k=2 and k=3, not k={k}; use auto or dp")
+    if not ENGINES[name].serves(k):
+        served = " and ".join(f"k={each}" for each in ENGINES[name].ks)
+        others = " or ".join(other for other, engine in ENGINES.items() if engine.serves(k))
+        raise InputError(f"the engine {name} solves only {served}, not k={k}; use {others}")
     return ENGINES[name]
+
+
+def for_comparing(k: int) -> str:
+    """The engine under which rules are compared: a general solver, where there is one."""
+    return "cpsat" if ENGINES["cpsat"].serves(k) else "auto"

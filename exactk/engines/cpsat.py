@@ -8,12 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from exactk.core.block import Attempt, Block
+from exactk.core.attempt import Attempt
+from exactk.core.block import Block
 from exactk.model import linear
 from exactk.model.linear import Model
+from exactk.runtime.arrays import Array
 from exactk.runtime.clock import Deadline, startup
 from exactk.runtime.errors import ProofError
-from exactk.runtime.kernel import Array
 from exactk.runtime.threads import WATCH_SECONDS, in_thread
 
 # The strong LP from the start, and nothing that would disturb a complete hint. A second worker would
@@ -37,27 +38,21 @@ THREAD_NAME = "exactk-cpsat"
 _WIND_UP_SECONDS = 0.3
 _CHUNK = 20_000
 
-# Each row is (literals, coefficients, most): their sum of products is at most ``most``.
-Row = tuple[list[int], list[int], int]
+# (literals, coefficients, most): their sum of products is at most ``most``.
+Inequality = tuple[list[int], list[int], int]
+
+
+def supports(block: Block) -> bool:
+    """A larger block would take more than a few gigabytes. For k=2 too, each triple takes two clauses."""
+    return linear.fits(block, MOST_TRIPLES, MOST_PAIRS)
 
 
 def run(attempt: Attempt) -> None:
-    """Prove the block's best order, or get as near as the deadline allows."""
-    with attempt.stopwatch("build"):
-        model = build(attempt.block, attempt.deadline)
-    if model is not None:
-        attempt.count(model)
+    if (model := linear.model_for(attempt)) is not None:
         improve(attempt, model, [])
 
 
-def build(block: Block, deadline: Deadline) -> Model | None:
-    """The model of a block, unless CP-SAT would need more than a few gigabytes for it."""
-    model = linear.build(block, deadline, MOST_TRIPLES, MOST_PAIRS)
-    # For k=2 the triples have no indicators, but each still takes two clauses.
-    return None if model is None or linear.open_triples(block, MOST_TRIPLES) > MOST_TRIPLES else model
-
-
-def improve(attempt: Attempt, model: Model, rows: list[Row]) -> None:
+def improve(attempt: Attempt, model: Model, rows: list[Inequality]) -> None:
     """Solve the model of the attempt's block, helped by rows that every ranking satisfies."""
     attempt.engines.add("cpsat")
     with attempt.stopwatch("build"):
@@ -74,11 +69,13 @@ def improve(attempt: Attempt, model: Model, rows: list[Row]) -> None:
     attempt.counters.update(program.counters)
 
 
-def equal_with_place(model: Model, a: int, places: range, deadline: Deadline) -> Array | bool:
+def equal_with_place(attempt: Attempt, a: int, places: range) -> Array | bool:
     """An order as good as the block's first, which is a best one, with a in one of these places.
 
     False if there is none, and True if the deadline came before the answer.
     """
+    if (model := linear.model_for(attempt)) is None:
+        return True
     relation = model.block.relation
     others = [int(model.literal[b, a]) for b in np.flatnonzero(relation[a] == 0) if b != a]
     ahead = int((relation[a] < 0).sum())
@@ -86,7 +83,7 @@ def equal_with_place(model: Model, a: int, places: range, deadline: Deadline) ->
         (others, [1] * len(others), places[-1] - ahead),
         (others, [-1] * len(others), ahead - places[0]),
     ]
-    program = _Program(model, deadline, rows)
+    program = _Program(model, attempt.deadline, rows)
     program.demand_gain(0)
     orders: list[Array] = []
     status = program.solve(orders.append, lambda _: None, stop_after_first_solution=True)
@@ -98,7 +95,7 @@ def equal_with_place(model: Model, a: int, places: range, deadline: Deadline) ->
 class _Program:
     """A model in CP-SAT's form. It is written as text, which is several times faster than by objects."""
 
-    def __init__(self, model: Model, deadline: Deadline, rows: list[Row]) -> None:
+    def __init__(self, model: Model, deadline: Deadline, rows: list[Inequality]) -> None:
         with startup:
             from ortools.sat.python import cp_model
         self.library, self.model, self.deadline = cp_model, model, deadline
@@ -114,7 +111,7 @@ class _Program:
         self.program.proto.objective.vars.extend(np.flatnonzero(gains).tolist())
         self.program.proto.objective.coeffs.extend((-gains[gains != 0]).tolist())
 
-    def _text(self, rows: list[Row]) -> Iterator[str]:
+    def _text(self, rows: list[Inequality]) -> Iterator[str]:
         model, columns = self.model, self.model.columns
         for start in range(0, columns, 10 * _CHUNK):
             yield "variables{domain:[0,1]}" * min(10 * _CHUNK, columns - start)
@@ -181,7 +178,7 @@ class _Program:
         return name
 
 
-def _linear(row: Row) -> str:
+def _linear(row: Inequality) -> str:
     literals, coefficients, most = row
     columns = [max(literal, ~literal) for literal in literals]
     signed = [c if literal >= 0 else -c for literal, c in zip(literals, coefficients, strict=True)]

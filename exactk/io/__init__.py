@@ -9,22 +9,19 @@ from io import BytesIO
 from typing import IO, Any
 
 from exactk.core.profile import Profile, name_key
-from exactk.io import formats
+from exactk.io import detect
 from exactk.io.faults import naming, quoted
 from exactk.io.formats import preflib
-from exactk.io.options import Options
+from exactk.io.options import ReadOptions
 from exactk.io.source import Text, is_blank, unpacked
 from exactk.io.votes import shown
 from exactk.runtime.errors import InputError
+from exactk.runtime.output import replace_file
 
-__all__ = ["SUFFIXES", "read", "read_bytes", "write_preflib"]
+__all__ = ["read", "read_bytes", "write_preflib"]
 
 _log = logging.getLogger(__name__)
 _log.addHandler(logging.NullHandler())
-
-_PLAIN = (".soc", ".soi", ".toc", ".toi", ".blt", ".abif", ".csv", ".tsv", ".txt", ".xlsx")
-SUFFIXES = (*_PLAIN, *(suffix + packed for suffix in _PLAIN for packed in (".gz", ".bz2", ".xz")))
-"""The endings of vote files, for ``name.lower().endswith(SUFFIXES)``."""
 
 
 def read(
@@ -37,7 +34,7 @@ def read(
     ``lower_is_better=True``, ``alias`` is a dict, and ``candidates`` is a list of names or a path.
     Raises ``InputError`` where the file is damaged or could be read in two ways.
     """
-    given = Options.given({"layout": layout, "votes_in": votes_in, **options})
+    given = ReadOptions.given({"layout": layout, "votes_in": votes_in, **options})
     if source == "-":
         with naming("standard input"):
             # Wrapped, since standard input need not stand at its start and is not ours to close.
@@ -49,15 +46,13 @@ def read(
 
 def read_bytes(data: bytes, name: str, **options: Any) -> Profile:
     """Like ``read``, for the content of a file called ``name``."""
-    given = Options.given(options)
+    given = ReadOptions.given(options)
     with naming(name):
         return _read(BytesIO(data), name, given)
 
 
 def write_preflib(profile: Profile, path: str | os.PathLike[str]) -> None:
     """Write a PrefLib file of the narrowest data type that holds the votes, whole or not at all."""
-    from exactk.runtime.output import replace_file
-
     lines = preflib.lines(profile, os.path.basename(path), preflib.data_type(profile))
     replace_file(path, "".join(lines).encode())
 
@@ -70,10 +65,10 @@ class _Pipe:
         return False
 
 
-def _read(stream: IO[bytes], name: str, options: Options) -> Profile:
+def _read(stream: IO[bytes], name: str, options: ReadOptions) -> Profile:
     if options.candidates is not None:
         options.candidates = candidate_list(options.candidates)
-    profile = formats.profile_in(stream, name, options)
+    profile = detect.profile_in(stream, name, options)
     for warning in (profile.reading or {})["warnings"]:
         _log.warning("%s: %s", name, warning)
     return profile

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from exactk.core.profile import UNRANKED
 from exactk.io import numbers
-from exactk.io.cells import BLOCK_CELLS, BLOCK_ROWS, Locate, Memo, Packed, flat
+from exactk.io.cells import CHUNK_CELLS, CHUNK_ROWS, Locate, Memo, Packed, flat
 from exactk.io.faults import Fault
 from exactk.io.levels import closed_up
 from exactk.io.source import Text, is_blank
@@ -128,6 +128,6 @@ def _distinct(lines: Iterator[str]) -> Iterator[tuple[list[str], list[int]]]:
         if not seen:
             return
         distinct, times = list(seen), list(seen.values())
-        size = min(max(1, 10 * BLOCK_CELLS * len(seen) // sum(map(len, seen))), BLOCK_ROWS)
+        size = min(max(1, 10 * CHUNK_CELLS * len(seen) // sum(map(len, seen))), CHUNK_ROWS)
         for start in range(0, len(distinct), size):
             yield distinct[start : start + size], times[start : start + size]

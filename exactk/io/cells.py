@@ -15,7 +15,7 @@ from exactk.runtime.errors import InputError
 Locate = Callable[[int], int]  # from a position in a block to its line in the file
 
 # A block this small stays in the processor's cache, and is freed before it wakes the garbage collector.
-BLOCK_CELLS, BLOCK_ROWS = 10_000, 500
+CHUNK_CELLS, CHUNK_ROWS = 10_000, 500
 _MOST_REMEMBERED = 200_000
 
 

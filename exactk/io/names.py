@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from exactk.core.profile import name_key
 from exactk.io.ballots import Place
 from exactk.io.faults import quoted
-from exactk.io.options import Options
+from exactk.io.options import ReadOptions
 from exactk.io.votes import Votes
 from exactk.runtime.errors import InputError
 
@@ -31,7 +31,7 @@ def unguarded(cell: str) -> str:
 class Blanks:
     """Tells the cells that mean "not ranked"."""
 
-    def __init__(self, options: Options) -> None:
+    def __init__(self, options: ReadOptions) -> None:
         self._extra = set(map(name_key, options.blank))
         self._names = options.names
 

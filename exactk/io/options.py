@@ -8,10 +8,11 @@ from functools import cached_property
 from typing import Any
 
 from exactk.core.profile import name_key
+from exactk.io.catalogue import FORMATS
 from exactk.runtime.errors import InputError
 
 CHOICES = {
-    "input_format": ("preflib", "preflib-old", "typed", "blt", "abif", "table"),
+    "input_format": tuple(FORMATS),
     "layout": ("ballots", "grid", "long", "scores"),
     "votes_in": ("rows", "columns"),
     "overvote": ("skip", "stop"),
@@ -21,7 +22,7 @@ _SEPARATORS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon"
 
 
 @dataclass
-class Options:
+class ReadOptions:
     """The keyword options of ``read``, which docs/input.md describes. ``None`` asks for a guess."""
 
     input_format: str | None = None
@@ -44,7 +45,7 @@ class Options:
     exclude: Sequence[str] = ()
 
     @classmethod
-    def given(cls, options: Mapping[str, Any]) -> "Options":
+    def given(cls, options: Mapping[str, Any]) -> "ReadOptions":
         known = [option.name for option in fields(cls)]
         for name in options.keys() - set(known):
             raise TypeError(f"there is no reading option {name!r}; the options are {', '.join(known)}")

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from exactk.core.profile import MAX_CELLS, MAX_VOTES, UNRANKED, check_size, merge_equal, name_key
 from exactk.io.faults import listed, quoted
-from exactk.io.options import Options
+from exactk.io.options import ReadOptions
 from exactk.runtime.errors import InputError
 
 _MERGE_AT = 1 << 21  # cells
@@ -28,7 +28,7 @@ def unlisted(names: Sequence[str]) -> str:
 
 
 class Votes:
-    def __init__(self, options: Options, **facts: Any) -> None:
+    def __init__(self, options: ReadOptions, **facts: Any) -> None:
         self.options = options
         self.facts = facts
         self.warnings: list[str] = []

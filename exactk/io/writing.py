@@ -11,11 +11,11 @@ from typing import Any
 import numpy as np
 
 from exactk.core.profile import UNRANKED, Profile, name_key
-from exactk.io import formats
+from exactk.io import detect
 from exactk.io.faults import listed, naming
 from exactk.io.formats import preflib
 from exactk.io.levels import places
-from exactk.io.options import Options
+from exactk.io.options import ReadOptions
 from exactk.io.votes import shown
 from exactk.runtime.errors import InputError
 from exactk.runtime.output import replace_file
@@ -111,10 +111,12 @@ def _guarded(cell: str) -> str:
 
 def _reads_back(content: bytes, profile: Profile, layout: str, told: bool) -> bool:
     """A reader that stops to ask loses nothing, so with ``told`` it gets the flags that it asks for."""
-    flags = Options(layout=layout, votes_in="rows", columns=f"2-{profile.alternatives + 1}", count_column="1")
-    for options in (Options(), flags)[: 1 + told]:
+    flags = ReadOptions(
+        layout=layout, votes_in="rows", columns=f"2-{profile.alternatives + 1}", count_column="1"
+    )
+    for options in (ReadOptions(), flags)[: 1 + told]:
         try:
-            return formats.profile_in(io.BytesIO(content), "", options) == _spaced(profile)
+            return detect.profile_in(io.BytesIO(content), "", options) == _spaced(profile)
         except InputError:
             continue
     return False

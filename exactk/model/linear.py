@@ -7,12 +7,30 @@ A literal is a column's index, or ``~index`` for one minus that column.
 
 from dataclasses import dataclass
 from functools import cached_property
+from math import comb
+from typing import NamedTuple
 
 import numpy as np
 
+from exactk.core.attempt import Attempt
 from exactk.core.block import Block
+from exactk.core.tally import SMALL_K, at_least, fill_q
+from exactk.runtime.arrays import Array
 from exactk.runtime.clock import Deadline
-from exactk.runtime.kernel import Array, at_least, fill_q, inline, kernel
+from exactk.runtime.kernel import inline, kernel
+
+MOST_TRIPLES = 5_000_000  # in about 3 GB, once the LP works on them
+MOST_PAIRS = 1_200_000
+
+
+class Lookup(NamedTuple):
+    """A model's columns, for kernels. The triple a < b < c is number ``slots[corner[literal[a, b]] + c]``."""
+
+    relation: Array
+    literal: Array
+    corner: Array
+    slots: Array
+    first_indicator: int
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,23 +61,20 @@ class Model:
         return np.column_stack((self.pairs[self.triples[:, 0]], self.pairs[self.triples[:, 1], 1]))
 
     @cached_property
-    def lookup(self) -> tuple[Array, Array, Array, Array, int]:
-        """For kernels: relation, literal, corner, slots, and the first indicator's column.
-
-        The triple a < b < c is number ``slots[corner[literal[a, b]] + c]``.
-        """
+    def lookup(self) -> Lookup:
         ab, c = self.triples[:, 0], self.members[:, 2]
         ends = self.pairs[:, 1] + 1
         np.maximum.at(ends, ab, c + 1)
         corner = np.cumsum(ends - self.pairs[:, 1] - 1) - ends
         slots = np.zeros(int((ends - self.pairs[:, 1] - 1).sum()), np.int32)
         slots[corner[ab] + c] = np.arange(len(c))
-        return self.block.relation, self.literal, corner, slots, len(self.pairs)
+        return Lookup(self.block.relation, self.literal, corner, slots, len(self.pairs))
 
     def triple_numbers(self, members: Array) -> Array:
         """The numbers of these triples, each given as a < b < c."""
-        _, literal, corner, slots, _ = self.lookup
-        return slots[corner[literal[members[:, 0], members[:, 1]]] + members[:, 2]]
+        return self.lookup.slots[
+            self.lookup.corner[self.literal[members[:, 0], members[:, 1]]] + members[:, 2]
+        ]
 
     def point(self, order: Array) -> tuple[Array, Array]:
         """The values of y at an order, and which of the three is each triple's top."""
@@ -93,18 +108,38 @@ class Model:
         return two, three
 
 
-def open_triples(block: Block, most: int) -> int:
-    """How many triples have three open pairs. The count stops once it passes ``most``."""
-    return _count_triples(block.relation, most)
+def fits(block: Block, most_triples: int | None = None, most_pairs: int = MOST_PAIRS) -> bool:
+    """Whether there is a model for this k, with at most so many open pairs, and triples of three such."""
+    if most_triples is None:
+        if block.k == 2:  # Its triples have no indicators.
+            return block.open_pairs <= most_pairs
+        most_triples = MOST_TRIPLES
+    return (
+        block.k in SMALL_K
+        and block.open_pairs <= most_pairs
+        and (
+            comb(block.size, 3) <= most_triples
+            or _count_triples(block.relation, most_triples) <= most_triples
+        )
+    )
 
 
-def build(block: Block, deadline: Deadline, most_triples: int, most_pairs: int) -> Model | None:
-    """The model, or None if it would have more indicator triples or variables than that, or time runs out."""
-    if (block.relation.size - np.count_nonzero(block.relation) - block.size) // 2 > most_pairs:
+def model_for(attempt: Attempt) -> Model | None:
+    """The model of a block that ``fits``, built once for all engines. None if time runs out."""
+    if attempt.model is None:
+        with attempt.stopwatch("build"):
+            attempt.model = build(attempt.block, attempt.deadline)
+        if attempt.model is not None:
+            attempt.counters["order_variables"] = len(attempt.model.pairs)
+            attempt.counters["top_indicators"] = attempt.model.top_gains.size
+    return attempt.model
+
+
+def build(block: Block, deadline: Deadline) -> Model | None:
+    """None if time runs out."""
+    if deadline.check():
         return None
-    count = open_triples(block, most_triples) if block.k > 2 else 0
-    if count > most_triples or deadline.check():
-        return None
+    count = _count_triples(block.relation, block.size**3) if block.k > 2 else 0
     a, b = np.nonzero(np.triu(block.relation == 0, 1))
     literal = np.zeros(block.relation.shape, np.int32)
     literal[a, b] = np.arange(len(a))
@@ -114,12 +149,13 @@ def build(block: Block, deadline: Deadline, most_triples: int, most_pairs: int) 
     if block.k > 2:
         votes = (block.levels, block.tally.counts, block.tail)
         rows: Array = np.empty(block.relation.shape, block.tally.word)
-        _add_triples(votes, block.relation, literal, rows, gains, triples, tops, deadline.flag)
+        _add_triples(*votes, block.relation, literal, rows, gains, triples, tops, deadline.flag)
     return None if deadline.flag[0] else Model(block, literal, np.column_stack((a, b)), gains, triples, tops)
 
 
 @kernel
 def _count_triples(relation: Array, most: int) -> int:
+    """How many triples have three open pairs. The count stops once it passes ``most``."""
     count = 0
     for a in range(len(relation)):
         for b in range(a + 1, len(relation)):
@@ -132,7 +168,9 @@ def _count_triples(relation: Array, most: int) -> int:
 
 @kernel
 def _add_triples(
-    votes: tuple,
+    levels: Array,
+    counts: Array,
+    tail: Array,
     relation: Array,
     literal: Array,
     q: Array,
@@ -143,7 +181,6 @@ def _add_triples(
 ) -> None:
     """y_ab gains Q_abc for each c that is known to follow a or b. Against a's, the gains of the tops b
     and c are −Q_abc and −Q_acb."""
-    levels, counts, tail = votes
     n, found = len(relation), 0
     for a in range(n):
         for b in range(a + 1, n):

@@ -6,44 +6,41 @@ OR-Tools can write MPS too, but it rounds every number to six digits, which chan
 import os
 from collections.abc import Iterator
 from itertools import chain
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from exactk.core.block import Block
 from exactk.core.distance import distance
 from exactk.core.precedences import extension
-from exactk.core.tally import Tally
-from exactk.model.linear import Model, build, open_triples
+from exactk.core.tally import SMALL_K, Tally
+from exactk.model.linear import Model, build, fits
+from exactk.runtime.arrays import Array
 from exactk.runtime.clock import Deadline
 from exactk.runtime.errors import InputError
-from exactk.runtime.kernel import Array
 from exactk.runtime.output import replace_file
-from exactk.solving.result import Result
+
+if TYPE_CHECKING:
+    from exactk.solving.result import Result
 
 # The file takes about 1 kB for each triple with three open pairs.
 MOST_TRIPLES = 500_000
 MOST_PAIRS = 50_000
 
 
-def check_request(path: str | os.PathLike[str], k: int) -> None:
-    """Whatever would stop the writing should fail before a long solve, not after."""
-    if k > 3:
+def check_k(k: int) -> None:
+    if k not in SMALL_K:
         raise InputError(f"there is no linear model for k={k}; leave out --write-model, or use -k 2 or -k 3")
-    if os.path.isdir(path) or not os.path.isdir(os.path.dirname(path) or "."):
-        raise InputError(
-            f"{os.fspath(path)}: no model can be written there; name a file in a folder that exists"
-        )
 
 
-def write_mps(path: str | os.PathLike[str], result: Result) -> None:
+def write_mps(path: str | os.PathLike[str], result: "Result") -> None:
     """Write the model of the pairs that ``result.precedences`` leaves open. Its minimum is the distance."""
     profile, relation = result.profile, result.precedences.relation
     k, unranked = result.problem["k"], result.problem["unranked"]
-    check_request(path, k)
+    check_k(k)
     order = extension(relation, np.arange(profile.alternatives))
     block = Block.whole(Tally(profile, k, unranked), order, relation)
-    fits = open_triples(block, MOST_TRIPLES) <= MOST_TRIPLES
-    if not fits or (model := build(block, Deadline(), MOST_TRIPLES, MOST_PAIRS)) is None:
+    if not fits(block, MOST_TRIPLES, MOST_PAIRS) or (model := build(block, Deadline())) is None:
         raise InputError(
             f"the model is too large to write, with over {MOST_PAIRS:,} open pairs or {MOST_TRIPLES:,} open "
             "triples; use a stronger --prune, or allow it more time"

@@ -6,11 +6,13 @@ from heapq import heappop, heappush
 import numpy as np
 
 from exactk.core.precedences import Precedences
-from exactk.prune.claims import ForbiddenNeighbours
+from exactk.core.tally import Margins, q_row
 from exactk.prune.job import Job
 from exactk.prune.marks import one_pass
+from exactk.prune.statements import ForbiddenNeighbours
+from exactk.runtime.arrays import Array
 from exactk.runtime.clock import startup
-from exactk.runtime.kernel import Array, kernel, q_row
+from exactk.runtime.kernel import kernel
 
 
 def consecutive(job: Job) -> ForbiddenNeighbours:
@@ -30,9 +32,8 @@ def swap_ceilings(job: Job) -> Array:
 
     Once the deadline has passed the entries are incomplete, and ``add_marked`` then adds no pair.
     """
-    tally, stop = job.tally, job.deadline.flag
-    ceilings = tally.penalised_delta.copy()
-    _add_positive_q(tally.build_table(stop), tally.levels, tally.counts, ceilings, stop)
+    ceilings, stop = job.problem.delta.copy(), job.deadline.flag
+    _add_positive_q(job.problem.margins(stop), ceilings, stop)
     return ceilings
 
 
@@ -61,13 +62,13 @@ def component_ranks(arcs: Array, ids: Array) -> Array:
 
 
 @kernel
-def _add_positive_q(table: Array, levels: Array, counts: Array, ceilings: Array, stop: Array) -> None:
+def _add_positive_q(margins: Margins, ceilings: Array, stop: Array) -> None:
     n = len(ceilings)
-    spare = np.empty(n, table.dtype)
+    spare = np.empty(n, margins.table.dtype)
     for x in range(n):
         for y in range(x):
             if stop[0]:
                 return
-            for q in q_row(table, levels, counts, x, y, 0, spare):
+            for q in q_row(margins, x, y, 0, spare):
                 ceilings[x, y] += max(0, q)
                 ceilings[y, x] += max(0, -q)

@@ -4,18 +4,19 @@ In an election this small, building a Profile, a Tally and Precedences costs far
 rules' own kernels are called here on slices of arrays that hold all the elections.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cached_property, partial
 from itertools import repeat
 
 import numpy as np
 
-from exactk.core.block import _count_below
-from exactk.core.tally import _add_support, _fill_table
+from exactk.core.block import count_below
+from exactk.core.tally import Margins, Words, add_support, fill_table
 from exactk.prune import exchange, shares
-from exactk.prune.major_order import absorb, passing_3mot, passing_mot
-from exactk.runtime.kernel import NEVER, Array
-from exactk.search.local import _search
+from exactk.prune.major_order import passing_3mot, passing_mot
+from exactk.prune.marks import absorb
+from exactk.runtime.arrays import NEVER, Array
+from exactk.search.local import Swaps, descend
 
 # Past these the objects' cost no longer shows, or Q outgrows 16 bits.
 MOST_ALTERNATIVES = 40
@@ -33,14 +34,13 @@ class Elections:
         self.size, self.votes, self.n = levels.shape
         self.counts = np.ones(self.votes, np.int64)
         words = np.append(np.arange(self.votes), np.full(-self.votes % 64, -1)).reshape(-1, 64)
-        self._words = (words, np.ones(len(words), np.int64))
+        self._words = Words(words, np.ones(len(words), np.int64))
 
     @cached_property
     def delta(self) -> Array:
         support = self.matrices(np.int64)
-        words, weights = self._words
         for levels, out in zip(self.levels, support, strict=True):
-            _add_support(words, weights, levels, out, NEVER)
+            add_support(self._words, levels, out, NEVER)
         return np.ascontiguousarray(support - support.swapaxes(1, 2))
 
     @cached_property
@@ -48,10 +48,13 @@ class Elections:
         if self.k == 2:
             return np.empty((self.size, 0, 0, 0), np.int16)
         tables = np.empty((self.size, self.n, self.n, self.n), np.int16)
-        words, weights = self._words
         for levels, table in zip(self.levels, tables, strict=True):
-            _fill_table(words, weights, levels, table, NEVER)
+            fill_table(self._words, levels, table, NEVER)
         return tables
+
+    def margins(self) -> Iterator[Margins]:
+        counts = self.counts[: 0 if self.k == 2 else None]
+        return map(Margins, self.delta, self.tables, self.levels, repeat(counts))
 
     def matrices(self, dtype: type) -> Array:
         return np.zeros((self.size, self.n, self.n), dtype)
@@ -70,7 +73,7 @@ def _closed(relations: Array, direct: list[int]) -> Counts:
     return np.array(direct), np.count_nonzero(relations, axis=(1, 2)) // 2
 
 
-def _always(elections: Elections) -> Counts:
+def always(elections: Elections) -> Counts:
     marks = elections.delta >= shares.always_margin(elections.n, elections.votes, elections.k)
     relations = elections.matrices(np.int8)
     for i in np.flatnonzero(marks.any(axis=(1, 2))):
@@ -88,25 +91,23 @@ def _rounds(relation: Array, passing: Callable[[], Array], once: bool) -> int:
     return total
 
 
-def _3mot(elections: Elections, once: bool) -> Counts:
-    relations, counts = elections.matrices(np.int8), elections.counts
-    each = zip(elections.delta, elections.tables, elections.levels, relations, strict=True)
+def mot3(elections: Elections, once: bool) -> Counts:
+    relations = elections.matrices(np.int8)
     direct = [
-        _rounds(relation, partial(passing_3mot, delta, table, levels, counts, relation, 1, NEVER), once)
-        for delta, table, levels, relation in each
+        _rounds(relation, partial(passing_3mot, margins, relation, 1, NEVER), once)
+        for margins, relation in zip(elections.margins(), relations, strict=True)
     ]
     return _closed(relations, direct)
 
 
-def _3mote(elections: Elections) -> Counts:
+def mot3_equal(elections: Elections) -> Counts:
     nothing = np.zeros((elections.n, elections.n), np.int8)
-    each = zip(elections.delta, elections.tables, elections.levels, strict=True)
-    marks = [passing_3mot(*election, elections.counts, nothing, 0, NEVER) for election in each]
+    marks = [passing_3mot(margins, nothing, 0, NEVER) for margins in elections.margins()]
     ordered_pairs = np.count_nonzero(marks, axis=(1, 2))
     return ordered_pairs, ordered_pairs
 
 
-def _mot(elections: Elections, once: bool = False, improved: bool = False) -> Counts:
+def mot(elections: Elections, once: bool = False, improved: bool = False) -> Counts:
     relations = elections.matrices(np.int8)
     direct = [
         _rounds(relation, partial(passing_mot, delta, relation, improved, NEVER), once)
@@ -124,43 +125,27 @@ def _locally_best(elections: Elections) -> Elections:
     orders, nothing = np.tile(np.arange(n), (size, 1)), np.zeros((n, n), np.int8)
     steps, random = np.empty(0, np.int64), np.zeros(1, np.uint64)
     for column, below, delta, order in zip(columns, np.zeros_like(columns), deltas, orders, strict=True):
-        _count_below(column, order, below, NEVER)
-        _search((column, borda.counts, below, steps, delta), nothing, order, 0, random, NEVER)
+        count_below(column, order, below, NEVER)
+        descend(Swaps(column, borda.counts, below, steps, delta), nothing, order, 0, random, NEVER)
     return borda.renumbered(orders)
 
 
-def _exchange(elections: Elections, leasts: tuple[int, ...]) -> Counts:
-    """The arrays are those of the exchange rule's ``_Sweeper``, with one more axis."""
+def exchanges(elections: Elections, leasts: tuple[int, ...] = (1,)) -> Counts:
+    """The arrays are those of the exchange rule's ``Sweep``, with one more axis."""
     ranked = _locally_best(elections)
     size, n = ranked.size, ranked.n
     relations, direct = ranked.matrices(np.int8), [0] * size
-    counts, sums = ranked.counts[: 0 if ranked.k == 2 else None], np.empty(0, np.int32)
+    sums = np.empty(0, np.int32)
     leads = np.full_like(ranked.delta, exchange.UNKNOWN_LEAD) if ranked.k > 2 else ranked.delta
     firsts, width = np.zeros((size, n), np.int64), -(-n // exchange.BANDS)
     for least in leasts:
         tested, touched = ranked.matrices(np.int32), np.zeros((size, n), np.int32)
-        votes = zip(ranked.delta, ranked.tables, ranked.levels, repeat(counts))
-        states = zip(relations, tested, touched, firsts, leads, repeat(NEVER))
-        for i, (election, state) in enumerate(zip(votes, states, strict=True)):
+        states = map(exchange.Sweep, relations, tested, touched, firsts, leads, repeat(NEVER))
+        for i, (election, state) in enumerate(zip(ranked.margins(), states, strict=True)):
             stamp = 0
-            while added := exchange._sweep(election, state, sums, least, width, stamp):
+            while added := exchange.sweep(election, state, sums, least, width, stamp):
                 direct[i] += added
                 stamp += exchange.BANDS
-                if np.count_nonzero(state[0]) == n * (n - 1):
+                if np.count_nonzero(state.relation) == n * (n - 1):
                     break
     return _closed(relations, direct)
-
-
-# The rules that have a bulk form. Any other goes through the ordinary objects, with the same result.
-COUNTERS: dict[str, Callable[[Elections], Counts]] = {
-    "always": _always,
-    "3at": _always,
-    "3mot": partial(_3mot, once=True),
-    "iterated-3mot": partial(_3mot, once=False),
-    "3mote": _3mote,
-    "mot": partial(_mot, once=True),
-    "iterated-mot": _mot,
-    "improved-mot": partial(_mot, improved=True),
-    "exchange": partial(_exchange, leasts=(1,)),
-    "exchange-one": partial(_exchange, leasts=(1, 0)),
-}

@@ -1,16 +1,15 @@
-"""Each rule's test of one pair, with its numbers spelled out."""
+"""Each rule's test of one pair, with its numbers spelled out. A pair passes when none is false."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import partial
 
 import numpy as np
 
 from exactk.prune import adjacent, shares
 from exactk.prune.exchange import WEIGHTS
 from exactk.prune.job import Job
-from exactk.runtime.kernel import Array
+from exactk.runtime.arrays import Array
 
 # Whether a condition holds, and its numbers. None marks a line that only informs.
 Condition = tuple[bool | None, str]
@@ -28,7 +27,7 @@ class Pair:
 
     @property
     def delta(self) -> Array:
-        return self.job.tally.penalised_delta
+        return self.job.problem.delta
 
     @property
     def others(self) -> Array:
@@ -49,7 +48,7 @@ class Pair:
         return Fraction(votes + int(self.delta[a, b]), 2 * votes)
 
 
-def _3mot(pair: Pair, iterated: bool = False, least: int = 1) -> Iterator[Condition]:
+def mot3(pair: Pair, iterated: bool = False, least: int = 1) -> Iterator[Condition]:
     x, y, delta, q = pair.x, pair.y, pair.delta, pair.job.tally.q
     known = pair.relation * iterated
     in_y, sign = pair.others & (known[y] >= 0), ">" if least else "≥"
@@ -66,16 +65,16 @@ def _3mot(pair: Pair, iterated: bool = False, least: int = 1) -> Iterator[Condit
     yield 2 * delta[x, y] - against.sum() >= least, f"2δ = {2 * delta[x, y]} {sign} {total}"
 
 
-def _mot(pair: Pair, outside: Callable[[Array, Array], Array]) -> Iterator[Condition]:
+def mot(pair: Pair, iterated: bool = False, improved: bool = False) -> Iterator[Condition]:
     x, y, delta = pair.x, pair.y, pair.delta
-    against = np.maximum(0, delta[y] - delta[x]) * (
-        pair.others & ~outside(pair.relation[x], pair.relation[y])
-    )
+    of_x, of_y = pair.relation[x] * iterated, pair.relation[y] * iterated
+    outside = (of_y < 0) | (of_x > 0) if improved else of_x * of_y > 0
+    against = np.maximum(0, delta[y] - delta[x]) * (pair.others & ~outside)
     total = f"Σ max(0, δ({pair.name(y)}, ·) + δ(·, {pair.name(x)})) = {against.sum()}{pair.terms(against)}"
     yield 2 * delta[x, y] > against.sum(), f"2δ({pair.name(x, y)}) = {2 * delta[x, y]} > {total}"
 
 
-def _exchange(pair: Pair, least: int = 1) -> Iterator[Condition]:
+def exchange(pair: Pair, least: int = 1) -> Iterator[Condition]:
     x, y, delta, known, tally = pair.x, pair.y, pair.delta, pair.relation, pair.job.tally
     in_y, after_x, q_xy = pair.others & (known[y] >= 0), known[x] > 0, tally.q(x, y)
     base = delta[x, y] + q_xy[in_y & after_x].sum()
@@ -97,7 +96,7 @@ def _exchange(pair: Pair, least: int = 1) -> Iterator[Condition]:
     yield passing.any(), f"some B > 0{'' if least else ', or B = 0 at (1, 1)'}: B is {each}"
 
 
-def _always(pair: Pair) -> Iterator[Condition]:
+def always(pair: Pair) -> Iterator[Condition]:
     share, needed = pair.share(pair.x, pair.y), shares.always_share(pair.job.tally.n, pair.job.tally.k)
     yield share > needed, f"share({pair.name(pair.x, pair.y)}) = {share} > {needed}"
 
@@ -114,7 +113,7 @@ def _non_dirty(pair: Pair, a: int, needed: Fraction) -> Condition:
     return share >= needed, f"{pair.name(a)} is non-dirty at {needed}: {duel}"
 
 
-def _three_quarters(pair: Pair) -> Iterator[Condition]:
+def three_quarters(pair: Pair) -> Iterator[Condition]:
     tally, needed = pair.job.tally, shares.THREE_QUARTERS
     beats, non_dirty = shares.duels(tally, needed)
     ahead, most = beats.sum(axis=0), shares.most_ahead(tally.n, tally.k)
@@ -128,7 +127,7 @@ def _three_quarters(pair: Pair) -> Iterator[Condition]:
         )
 
 
-def _five_sixths(pair: Pair) -> Iterator[Condition]:
+def five_sixths(pair: Pair) -> Iterator[Condition]:
     x, needed = pair.x, shares.FIVE_SIXTHS
     ahead = shares.duels(pair.job.tally, needed)[0][:, x]
     size, unsettled = int(ahead.sum()), np.flatnonzero(ahead & (pair.relation[x] >= 0))
@@ -140,7 +139,7 @@ def _five_sixths(pair: Pair) -> Iterator[Condition]:
     yield size * (size - 4) <= 3 * after, f"|I|(|I| − 4) = {size * (size - 4)} ≤ 3 · {after} known after it"
 
 
-def _majority_digraph(pair: Pair) -> Iterator[Condition]:
+def majority_digraph(pair: Pair) -> Iterator[Condition]:
     x, y, ceilings = pair.x, pair.y, adjacent.swap_ceilings(pair.job)
     rank = 1 + adjacent.component_ranks(ceilings > 0, np.array(pair.job.tally.profile.ids))
     for a, b in ((x, y), (y, x)):
@@ -150,27 +149,8 @@ def _majority_digraph(pair: Pair) -> Iterator[Condition]:
     yield rank[x] < rank[y], f"its strong component comes earlier: {where}"
 
 
-def _consecutive(pair: Pair) -> Iterator[Condition]:
+def consecutive(pair: Pair) -> Iterator[Condition]:
     x, y = pair.x, pair.y
     against = np.maximum(0, pair.job.tally.q(y, x))
     total = f"Σ max(0, Q({pair.name(y, x)}, ·)) = {against.sum()}{pair.terms(against)}"
     yield pair.delta[x, y] > against.sum(), f"δ({pair.name(x, y)}) = {pair.delta[x, y]} > {total}"
-
-
-# A pair passes a rule's test when none of its conditions is false.
-CONDITIONS: dict[str, Callable[[Pair], Iterator[Condition]]] = {
-    "always": _always,
-    "3at": _always,
-    "five-sixths": _five_sixths,
-    "three-quarters": _three_quarters,
-    "3mot": _3mot,
-    "iterated-3mot": partial(_3mot, iterated=True),
-    "3mote": partial(_3mot, least=0),
-    "mot": partial(_mot, outside=lambda of_x, of_y: np.zeros(len(of_x), np.bool_)),
-    "iterated-mot": partial(_mot, outside=lambda of_x, of_y: of_x * of_y > 0),
-    "improved-mot": partial(_mot, outside=lambda of_x, of_y: (of_y < 0) | (of_x > 0)),
-    "exchange": _exchange,
-    "exchange-one": partial(_exchange, least=0),
-    "majority-digraph": _majority_digraph,
-    "consecutive": _consecutive,
-}

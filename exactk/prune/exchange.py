@@ -6,14 +6,16 @@ sees the same order, so the result does not depend on the number of workers.
 """
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from exactk.core.precedences import Guarantee, Precedences
-from exactk.core.tally import submatrix
+from exactk.core.precedences import Guarantee, Precedences, add_pair
+from exactk.core.tally import Margins, q_row, submatrix
 from exactk.prune.job import Job, iterate
 from exactk.prune.likeness import with_unanimity
-from exactk.runtime.kernel import Array, add_pair, i64, inline, kernel, lean, q_row
+from exactk.runtime.arrays import Array
+from exactk.runtime.kernel import i64, inline, kernel, lean
 from exactk.runtime.threads import Crew
 
 BANDS = 48
@@ -21,6 +23,29 @@ UNKNOWN_LEAD = -(2**58)
 WEIGHTS = ((1, 1), (1, 3), (3, 1), (0, 1), (1, 0))
 # Below this many open pairs times alternatives, a round is over before threads have paid for themselves.
 THREADED_WORK = 500_000
+
+
+class Sweep(NamedTuple):
+    """What one band of tests leaves for the next."""
+
+    relation: Array
+    # The stamps of each pair's last test and of each alternative's last new pair. A pair is tested again
+    # only if an alternative that matters to it was touched since.
+    tested: Array
+    touched: Array
+    # For each alternative, the first that is not known to precede it.
+    firsts: Array
+    # Floors that spare work and never change a result, so threads may overwrite each other's.
+    leads: Array
+    stop: Array
+
+
+class _Scratch(NamedTuple):
+    rows: Array
+    role: Array
+    movable: Array
+    outside: Array
+    bounds: Array
 
 
 def exchange(job: Job) -> Precedences:
@@ -53,7 +78,7 @@ def _run(job: Job, one: bool) -> Precedences:
 
 def _head_start(job: Job, relation: Array) -> int:
     """Without a table each test is dear, so first take the pairs on which the votes are unanimous."""
-    relation[:] = with_unanimity(job.tally, relation, job.deadline)
+    relation[:] = with_unanimity(job.problem, job.deadline)
     return int(np.count_nonzero(relation)) // 2 - job.known.pairs_fixed
 
 
@@ -64,19 +89,13 @@ def _renumbered(known: Precedences, order: Array) -> Precedences:
 
 class _Sweeper:
     def __init__(self, job: Job, order: Array) -> None:
-        tally = job.tally.reordered(order)
-        n = tally.n
+        tally, n = job.tally, job.tally.n
         self.stop = job.deadline.flag
         self.crew = Crew(job.workers)
-        # With no votes to count, every Q is 0, as k=2 needs.
-        counts = tally.counts if tally.k > 2 else tally.counts[:0]
-        self.votes = (tally.penalised_delta, tally.build_table(self.stop), tally.levels, counts)
+        self.margins = job.problem.reordered(order).margins(self.stop)
         self.sums = np.empty(0, np.int32 if tally.word is np.int16 else np.int64)
-        # A pair is tested again only if an alternative that matters to it was touched since.
-        self.tested = np.zeros((n, n), np.int32)
-        self.touched = np.zeros(n, np.int32)
-        # Floors that spare work and never change a result, so threads may overwrite each other's.
-        self.leads = np.full((n, n), UNKNOWN_LEAD) if tally.k > 2 else tally.penalised_delta
+        self.tested, self.touched = np.zeros((n, n), np.int32), np.zeros(n, np.int32)
+        self.leads = np.full((n, n), UNKNOWN_LEAD) if tally.k > 2 else self.margins.delta
         self.stamp = 0
         self.least = 1
 
@@ -87,33 +106,35 @@ class _Sweeper:
     def round(self, relation: Array) -> int:
         n = len(relation)
         width = -(-n // BANDS)
-        state = (relation, self.tested, self.touched, (relation >= 0).argmax(axis=1), self.leads, self.stop)
+        state = Sweep(
+            relation, self.tested, self.touched, (relation >= 0).argmax(axis=1), self.leads, self.stop
+        )
         heavy = (relation.size - np.count_nonzero(relation)) // 2 * n >= THREADED_WORK
         if not heavy or self.crew.size == 1:
-            direct = _sweep(self.votes, state, self.sums, self.least, width, self.stamp)
+            direct = sweep(self.margins, state, self.sums, self.least, width, self.stamp)
         else:
             direct = 0
             for band, widest in enumerate(range(n - 1, 0, -width), self.stamp + 1):
-                self.crew.run(_test_band, self.votes, state, self.sums, self.least, widest, width, band)
+                self.crew.run(_test_band, self.margins, state, self.sums, self.least, widest, width, band)
                 direct += _absorb_band(state, widest, width, band)
         self.stamp += BANDS
         return direct
 
 
 @kernel
-def _sweep(votes: tuple, state: tuple, sums: Array, least: int, width: int, stamp: int) -> int:
+def sweep(margins: Margins, state: Sweep, sums: Array, least: int, width: int, stamp: int) -> int:
     direct = 0
-    for widest in range(len(state[0]) - 1, 0, -width):
+    for widest in range(len(state.relation) - 1, 0, -width):
         stamp += 1
-        _test_band(votes, state, sums, least, widest, width, stamp, i64(0), i64(1))
+        _test_band(margins, state, sums, least, widest, width, stamp, i64(0), i64(1))
         direct += _absorb_band(state, widest, width, stamp)
     return direct
 
 
 @kernel
 def _test_band(
-    votes: tuple,
-    state: tuple,
+    margins: Margins,
+    state: Sweep,
     sums: Array,
     least: int,
     widest: int,
@@ -123,26 +144,26 @@ def _test_band(
     parts: int,
 ) -> None:
     """Test the open pairs of a band, and mark those that pass with -1 in ``tested``."""
-    relation, tested, _, _, _, stop = state
+    relation, tested, stop = state.relation, state.tested, state.stop
     n = len(relation)
-    rows, roles = np.empty((3, n), votes[1].dtype), np.empty(n, np.int8)
-    scratch = (rows, roles, np.empty(n, np.int64), np.empty(n, np.int64), np.empty(5, np.int64))
+    rows, roles = np.empty((3, n), margins.table.dtype), np.empty(n, np.int8)
+    scratch = _Scratch(rows, roles, np.empty(n, np.int64), np.empty(n, np.int64), np.empty(5, np.int64))
     for x in range(part, n, parts):
         for y in range(x + max(1, widest - width + 1), min(n, x + widest + 1)):
             if relation[x, y] == 0 and not stop[0]:
-                passed = _passes(votes, state, x, y, least, sums, scratch)
+                passed = _passes(margins, state, x, y, least, sums, scratch)
                 tested[x, y] = -1 if passed else stamp
 
 
 @lean
-def _absorb_band(state: tuple, widest: int, width: int, stamp: int) -> int:
-    relation, tested, touched, firsts, _, stop = state
+def _absorb_band(state: Sweep, widest: int, width: int, stamp: int) -> int:
+    relation, tested, firsts, stop = state.relation, state.tested, state.firsts, state.stop
     direct = 0
     for gap in range(widest, max(0, widest - width), -1):
         for x in range(len(relation) - gap):
             if tested[x, x + gap] < 0 and relation[x, x + gap] == 0 and not stop[0]:
                 direct += 1
-                add_pair(relation, x, x + gap, touched, stamp)
+                add_pair(relation, x, x + gap, state.touched, stamp)
     for a in range(len(relation)):
         while relation[a, firsts[a]] < 0:
             firsts[a] += 1
@@ -150,14 +171,16 @@ def _absorb_band(state: tuple, widest: int, width: int, stamp: int) -> int:
 
 
 @lean
-def _passes(votes: tuple, state: tuple, x: int, y: int, least: int, sums: Array, scratch: tuple) -> bool:
+def _passes(
+    margins: Margins, state: Sweep, x: int, y: int, least: int, sums: Array, scratch: _Scratch
+) -> bool:
     """Whether B > 0 for some weights, or B ≥ ``least`` for (1, 1).
 
     B starts with every z outside the stretch from y to x. Each z then takes off what it would save by
     standing inside, so B only falls and a failure shows early. For most z, two entries of ``leads``
     already show that it would save nothing. The rest cost a pass over two rows of Q.
     """
-    delta, table, levels, counts = votes
+    delta = margins.delta
     relation, tested, touched, firsts, leads, stop = state
     spare, role, movable, outside, bounds = scratch
     start, after_x, after_y = firsts[y], relation[x], relation[y]
@@ -172,7 +195,7 @@ def _passes(votes: tuple, state: tuple, x: int, y: int, least: int, sums: Array,
             movable[count], count, newest = t, count + 1, max(newest, touched[t])
     if newest < tested[x, y]:
         return False
-    q_xy = q_row(table, levels, counts, x, y, start, spare[0])
+    q_xy = q_row(margins, x, y, start, spare[0])
     base, rest = delta[x, y], q_xy[start:]
     for t in range(rest.size):
         base += rest[t] if roles[t] > 0 else 0
@@ -198,9 +221,9 @@ def _passes(votes: tuple, state: tuple, x: int, y: int, least: int, sums: Array,
                 continue
             first, second = delta[z, y] - outside[z], delta[x, z] + q_xy[z] - outside[z]
             inner = (0, 0, 0, 0, 0)
-            if counts.size:
-                q_zy = q_row(table, levels, counts, z, y, start, spare[1])
-                q_xz = q_row(table, levels, counts, x, z, min(start, firsts[z]), spare[2])
+            if margins.counts.size:
+                q_zy = q_row(margins, z, y, start, spare[1])
+                q_xz = q_row(margins, x, z, min(start, firsts[z]), spare[2])
                 leads[z, y] = delta[z, y] + _lead(q_zy, relation[z], after_y, start, sums)
                 leads[x, z] = delta[x, z] + _lead(q_xz, after_x, relation[z], firsts[z], sums)
                 first += q_zy[x]
@@ -233,7 +256,9 @@ def _lead(q_ab: Array, after_a: Array, after_b: Array, start: int, sums: Array) 
 
 
 @inline
-def _inner_sums(q_zy: Array, q_xz: Array, role: Array, after_z: Array, sums: Array) -> tuple:
+def _inner_sums(
+    q_zy: Array, q_xz: Array, role: Array, after_z: Array, sums: Array
+) -> tuple[int, int, int, int, int]:
     """Σ_t f(p·Q_zyt + q·Q_xzt) for all five weights, without a branch and in ``sums``' type, to vectorise."""
     word = sums.dtype.type
     zero, huge = word(0), word(np.iinfo(sums.dtype).max)

@@ -6,9 +6,10 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from exactk.core.precedences import Precedences
+from exactk.core.problem import Problem
 from exactk.core.tally import Tally
+from exactk.runtime.arrays import Array
 from exactk.runtime.clock import Deadline
-from exactk.runtime.kernel import Array
 from exactk.search.local import first_ranking
 
 MANY_PAIRS = 10_000
@@ -19,7 +20,7 @@ POOR_YIELD = 0.02
 class Job:
     """A rule's input. ``known`` is closed, and the rule adds to it."""
 
-    tally: Tally
+    problem: Problem
     known: Precedences
     deadline: Deadline = field(default_factory=Deadline)
     workers: int = 1
@@ -28,6 +29,10 @@ class Job:
     hint: Array | None = None
     # Whether to give up on a large input once rounds stop paying, since an engine comes next.
     impatient: bool = False
+
+    @property
+    def tally(self) -> Tally:
+        return self.problem.tally
 
     def ranking(self) -> Array:
         """A ranking that respects what is known, and that no single move improves."""

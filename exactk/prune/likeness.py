@@ -8,31 +8,32 @@ from collections.abc import Sequence
 import numpy as np
 
 from exactk.core.precedences import closed_with
-from exactk.core.tally import Tally
+from exactk.core.problem import Problem
+from exactk.runtime.arrays import Array
 from exactk.runtime.clock import Deadline
-from exactk.runtime.kernel import Array, lean
+from exactk.runtime.kernel import lean
 
 
-def _free(tally: Tally) -> Array:
-    free = np.ones(tally.n, np.bool_)
-    free[[a for pair in tally.demands for a in pair]] = False
+def _free(problem: Problem) -> Array:
+    free = np.ones(problem.tally.n, np.bool_)
+    free[[a for pair in problem.demands for a in pair]] = False
     return free
 
 
-def with_unanimity(tally: Tally, relation: Array, deadline: Deadline) -> Array:
-    """Add that x precedes y when no vote places it lower and some vote places it higher.
+def with_unanimity(problem: Problem, deadline: Deadline) -> Array:
+    """The demands, and that x precedes y when no vote places it lower and some vote places it higher.
 
-    This holds in every median. ``relation`` must hold nothing but the user's demands, so that
-    the sum of the two is closed.
+    This holds in every median, and is closed.
     """
+    relation = problem.demanded.relation
     unanimous = np.zeros_like(relation)
-    _mark_unanimous(np.ascontiguousarray(tally.levels.T), _free(tally), unanimous, deadline.flag)
+    _mark_unanimous(np.ascontiguousarray(problem.tally.levels.T), _free(problem), unanimous, deadline.flag)
     return relation if deadline.flag[0] else relation + unanimous - unanimous.T
 
 
-def twin_classes(tally: Tally, order: Sequence[int] | Array) -> list[list[int]]:
+def twin_classes(problem: Problem, order: Sequence[int] | Array) -> list[list[int]]:
     """The groups of two or more that every vote treats alike, each in the given order."""
-    columns, free = np.ascontiguousarray(tally.levels.T), _free(tally)
+    columns, free = np.ascontiguousarray(problem.tally.levels.T), _free(problem)
     classes: dict[bytes, list[int]] = {}
     for a in order:
         if free[a]:
@@ -41,7 +42,7 @@ def twin_classes(tally: Tally, order: Sequence[int] | Array) -> list[list[int]]:
 
 
 def with_twins_in_line(relation: Array, classes: list[list[int]]) -> Array:
-    """Chain each class of twins in its own order. ``relation`` must hold in every median.
+    """Names each class of twins in its own order. ``relation`` must hold in every median.
 
     Twins can trade places in a median, so every median has one such likeness that respects the result.
     """

@@ -3,8 +3,11 @@
 import numpy as np
 
 from exactk.core.precedences import Precedences
+from exactk.core.tally import Margins, q_row
 from exactk.prune.job import Job, iterate
-from exactk.runtime.kernel import NEVER, Array, add_pair, kernel, lean, q_row
+from exactk.prune.marks import absorb
+from exactk.runtime.arrays import NEVER, Array
+from exactk.runtime.kernel import kernel, lean
 
 
 def mot3(job: Job) -> Precedences:
@@ -28,18 +31,18 @@ def improved_mot(job: Job) -> Precedences:
 
 
 def _run_3mot(job: Job, once: bool) -> Precedences:
-    tally, stop = job.tally, job.deadline.flag
-    counts = (tally.penalised_delta, tally.build_table(stop), tally.levels, tally.counts)
+    stop = job.deadline.flag
+    margins = job.problem.margins(stop)
 
     def one_round(relation: Array) -> int:
         seen = np.zeros_like(relation) if once else relation
-        return absorb(relation, passing_3mot(*counts, seen, 1, stop) & (relation == 0), _closing(job))
+        return absorb(relation, passing_3mot(margins, seen, 1, stop) & (relation == 0), _closing(job))
 
     return iterate(job, one_round, once)
 
 
 def _run_mot(job: Job, once: bool, improved: bool) -> Precedences:
-    delta, stop = job.tally.penalised_delta, job.deadline.flag
+    delta, stop = job.problem.delta, job.deadline.flag
 
     def one_round(relation: Array) -> int:
         seen = np.zeros_like(relation) if once else relation
@@ -54,49 +57,30 @@ def _closing(job: Job) -> Array:
 
 
 @kernel
-def absorb(relation: Array, passing: Array, stop: Array) -> int:
-    """Add the open pairs that ``passing`` marks, and close. Returns how many it marks."""
-    n = len(relation)
-    touched = np.empty(n, np.int32)
-    direct = 0
-    for x in range(n):
-        for y in range(n):
-            if passing[x, y] and not stop[0]:
-                direct += 1
-                if relation[x, y] == 0:
-                    add_pair(relation, x, y, touched, 0)
-    return direct
-
-
-@kernel
-def passing_3mot(
-    delta: Array, table: Array, levels: Array, counts: Array, relation: Array, least: int, stop: Array
-) -> Array:
+def passing_3mot(margins: Margins, relation: Array, least: int, stop: Array) -> Array:
     """The open pairs whose 3MOT margin is at least ``least``: 1 for the strict rule, 0 with equality."""
-    n = len(delta)
-    votes, passing = (delta, table, levels, counts), np.zeros((n, n), np.bool_)
-    spare = np.empty((4, n), table.dtype)
+    delta, n = margins.delta, len(relation)
+    passing, spare = np.zeros((n, n), np.bool_), np.empty((4, n), margins.table.dtype)
     # floors[a, b] is δ_ab + Σ_t min(0, Q_abt). Two of them clear most z without a pass over t.
     floors = np.empty((n, n), np.int64)
     for a in range(n):
         for b in range(0 if stop[0] else n):
-            total, row = delta[a, b], q_row(table, levels, counts, a, b, 0, spare[0])
+            total, row = delta[a, b], q_row(margins, a, b, 0, spare[0])
             for t in range(n):
                 total += min(0, row[t])
             floors[a, b] = total
     for x in range(n):
         for y in range(n):
             if x != y and relation[x, y] == 0 and delta[x, y] >= least and not stop[0]:
-                passing[x, y] = _margin_3mot(votes, floors, relation, x, y, spare) >= least
+                passing[x, y] = _margin_3mot(margins, floors, relation, x, y, spare) >= least
     return passing
 
 
 @lean
-def _margin_3mot(votes: tuple, floors: Array, relation: Array, x: int, y: int, spare: Array) -> int:
+def _margin_3mot(margins: Margins, floors: Array, relation: Array, x: int, y: int, spare: Array) -> int:
     """2δ_xy − Σ_z max(0, −P_xyz + Σ_t max(0, S_yxzt)), or any negative number once the pair has failed."""
-    delta, table, levels, counts = votes
-    n = len(delta)
-    q_xy, in_y = q_row(table, levels, counts, x, y, 0, spare[0]), spare[3]
+    delta, n = margins.delta, len(relation)
+    q_xy, in_y = q_row(margins, x, y, 0, spare[0]), spare[3]
     for z in range(n):
         in_y[z] = z != x and z != y and relation[y, z] >= 0
         if in_y[z] and q_xy[z] < 0:
@@ -104,8 +88,8 @@ def _margin_3mot(votes: tuple, floors: Array, relation: Array, x: int, y: int, s
     margin = 2 * delta[x, y]
     for z in range(n):
         if in_y[z] and relation[x, z] <= 0 and floors[x, z] + floors[z, y] + q_xy[z] < 0:
-            q_zy = q_row(table, levels, counts, z, y, 0, spare[1])
-            q_xz = q_row(table, levels, counts, x, z, 0, spare[2])
+            q_zy = q_row(margins, z, y, 0, spare[1])
+            q_xz = q_row(margins, x, z, 0, spare[2])
             against = -(delta[x, z] + delta[z, y] + q_xy[z] + q_zy[x])
             for t in range(n):
                 against += max(0, -(q_zy[t] + q_xz[t])) if in_y[t] else 0

@@ -2,11 +2,13 @@
 
 from collections.abc import Callable
 
-from exactk.core.precedences import Precedences
+import numpy as np
+
+from exactk.core.precedences import Precedences, add_pair
 from exactk.prune.job import Job, iterate
-from exactk.prune.major_order import absorb
+from exactk.runtime.arrays import Array
 from exactk.runtime.clock import Deadline
-from exactk.runtime.kernel import Array
+from exactk.runtime.kernel import kernel
 
 
 def add_marked(relation: Array, marked: Array, deadline: Deadline) -> int:
@@ -17,3 +19,18 @@ def add_marked(relation: Array, marked: Array, deadline: Deadline) -> int:
 def one_pass(job: Job, mark: Callable[[], Array]) -> Precedences:
     """A rule of one round, whose test does not look at what is known."""
     return iterate(job, lambda relation: add_marked(relation, mark(), job.deadline), once=True)
+
+
+@kernel
+def absorb(relation: Array, passing: Array, stop: Array) -> int:
+    """Add the open pairs that ``passing`` marks, and close. Returns how many it marks."""
+    n = len(relation)
+    touched = np.empty(n, np.int32)
+    direct = 0
+    for x in range(n):
+        for y in range(n):
+            if passing[x, y] and not stop[0]:
+                direct += 1
+                if relation[x, y] == 0:
+                    add_pair(relation, x, y, touched, 0)
+    return direct

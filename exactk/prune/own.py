@@ -11,8 +11,8 @@ from exactk.core.precedences import Precedences, closed_with
 from exactk.core.profile import Profile
 from exactk.core.tally import Tally
 from exactk.prune.job import Job, iterate
+from exactk.runtime.arrays import Array
 from exactk.runtime.errors import InputError
-from exactk.runtime.kernel import Array
 
 # It gets the tally and what is known, and returns pairs: of names, or of positions in ``profile.names``.
 OwnRule = Callable[[Tally, Precedences], Iterable[Any]]

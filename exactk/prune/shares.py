@@ -12,30 +12,27 @@ from exactk.core.precedences import Precedences
 from exactk.core.tally import Tally
 from exactk.prune.job import Job, iterate
 from exactk.prune.marks import add_marked, one_pass
+from exactk.runtime.arrays import Array
 from exactk.runtime.errors import NotApplicable
-from exactk.runtime.kernel import Array
 
 THREE_QUARTERS = Fraction(3, 4)
 FIVE_SIXTHS = Fraction(5, 6)
 
 
 def always(job: Job) -> Precedences:
-    """The Extended Always Theorem: ``3at`` for k=3, and ``always`` for k=2."""
+    """The Extended Always Theorem, for k=2 and for k=3."""
     tally = job.tally
-    check_votes(tally, "3at" if tally.k == 3 else "always")
     return one_pass(job, lambda: tally.delta >= always_margin(tally.n, tally.profile.votes, tally.k))
 
 
 def three_quarters(job: Job) -> Precedences:
     tally = job.tally
-    check_votes(tally, "three-quarters")
     beats, non_dirty = duels(tally, THREE_QUARTERS)
     pivots = non_dirty & (beats.sum(axis=0) <= most_ahead(tally.n, tally.k))
     return one_pass(job, lambda: beats & (pivots[:, None] | pivots))
 
 
 def five_sixths(job: Job) -> Precedences:
-    check_votes(job.tally, "five-sixths")
     beats, non_dirty = duels(job.tally, FIVE_SIXTHS)
     ahead = beats.sum(axis=0)
 

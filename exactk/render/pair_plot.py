@@ -1,28 +1,23 @@
 """Pictures of the pairs that rules fixed: a matrix, or a Hasse diagram for Graphviz."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
 from exactk.analysis.pruning import Pruning
+from exactk.analysis.survey import fullest
 from exactk.core.precedences import Guarantee, Precedences
-from exactk.prune.claims import ForbiddenNeighbours
-from exactk.render.figures import figure_at
+from exactk.prune.statements import ForbiddenNeighbours
+from exactk.render.plots import OPEN_COLOUR, RAMP, checked_ending, picture
+from exactk.runtime.arrays import Array
 from exactk.runtime.errors import InputError
-from exactk.runtime.kernel import Array
 from exactk.runtime.output import replace_file
 from exactk.runtime.text import printable
 
 MOST_LABELS = 60
 MOST_SHADES = 10
 LABEL_LENGTH = 24
-OPEN_COLOUR = "#dddddd"
-
-
-def strongest(prunings: Sequence[Pruning]) -> Pruning:
-    """The order with the most pairs, of those with the best guarantee; failing any order, the first."""
-    orders = [pruning for pruning in prunings if isinstance(pruning.found, Precedences)]
-    return max(orders, key=lambda p: (p.guarantee == Guarantee.EVERY, len(p.found)), default=prunings[0])
 
 
 def write_hasse(path: str, pruning: Pruning) -> None:
@@ -48,15 +43,17 @@ def plot_pairs(path: str, prunings: Sequence[Pruning]) -> None:
     names, fixed = prunings[0].job.tally.profile.names, np.any([marked for _, marked in layers], axis=0)
     n, order = len(names), np.argsort(fixed.sum(axis=0) - fixed.sum(axis=1), kind="stable")
     side = min(11.0, max(4.5, 2.5 + 0.15 * n))
-    with figure_at(path, side + 2.2, side) as figure:
+
+    def draw(figure: Any) -> None:
         from matplotlib import colormaps, colors, patches
 
-        shades = colormaps["viridis"](np.linspace(0.05, 0.92, len(layers)))
+        shades = colormaps[RAMP](np.linspace(0.05, 0.92, len(layers)))
         image = np.ones((n, n, 4))
         image[~(fixed | fixed.T | np.eye(n, dtype=np.bool_))] = colors.to_rgba(OPEN_COLOUR)
         for (_, marked), shade in reversed(list(zip(layers, shades, strict=True))):
             image[marked] = shade
         axes = figure.add_subplot()
+        axes.grid(False)
         axes.imshow(image[np.ix_(order, order)], interpolation="nearest", extent=(0.5, n + 0.5, n + 0.5, 0.5))
         if n <= MOST_LABELS:
             labels = [_shortened(printable(names[a])) for a in order]
@@ -67,11 +64,13 @@ def plot_pairs(path: str, prunings: Sequence[Pruning]) -> None:
         handles = [patches.Patch(color=shade, label=label) for label, shade in keys]
         figure.legend(handles=handles, loc="outside right center", frameon=False, fontsize=9)
 
+    replace_file(path, picture(draw, checked_ending(path, ()), side + 2.2, side))
+
 
 def _layers(prunings: Sequence[Pruning]) -> tuple[str, list[tuple[str, Array]]]:
     """A title, and the pairs of each colour. Only rules that hold in every median may share a picture."""
     orders = [p for p in prunings if isinstance(p.found, Precedences) and p.guarantee == Guarantee.EVERY]
-    shown = strongest(prunings)
+    shown = fullest(prunings)
     known, demanded = shown.found, shown.job.known.relation > 0
     if isinstance(known, ForbiddenNeighbours):
         return "In no median is the row immediately before the column", [(shown.rule, known.marked)]
@@ -84,7 +83,7 @@ def _layers(prunings: Sequence[Pruning]) -> tuple[str, list[tuple[str, Array]]]:
             layers.append((pruning.rule, pruning.marked & ~seen))
             seen = seen | pruning.marked
     elif known.round_of is not None:
-        for turn, rule in enumerate(shown.round_rules[:MOST_SHADES], 1):
+        for turn, rule in enumerate(known.round_rules[:MOST_SHADES], 1):
             rest = turn == MOST_SHADES < known.rounds
             label = f"rounds {turn} to {known.rounds}" if rest else f"{rule}, round {turn}"
             layers.append(

@@ -1,41 +1,41 @@
 """``prune`` records in words."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from itertools import groupby
-from typing import Any
 
 from exactk.analysis.pruning import EACH_ALONE
-from exactk.cli.reading import describe_reading
-from exactk.cli.terminal import say, say_table
 from exactk.core.profile import Profile
+from exactk.core.records import Record
+from exactk.render.reading import describe_reading
+from exactk.render.tables import to_text
 from exactk.runtime.text import counted, duration, percent
 
-Record = dict[str, Any]
 HEADER = ("rule", "holds in", "direct", "fixed", "share", "rounds", "search space cut ≥", "time")
 MARKS = {True: "yes", False: "NO", None: ""}
 
 
-def show(profile: Profile, records: Sequence[Record], skipped: dict[str, str], strongest: int) -> None:
+def describe_pruning(
+    profile: Profile, records: Sequence[Record], skipped: dict[str, str], fullest: int
+) -> Iterator[str]:
     first = records[0]
-    say(f"{'standard input' if first['file'] == '-' else first['file']}: {describe_reading(profile)}")
+    yield (f"{'standard input' if first['file'] == '-' else first['file']}: {describe_reading(profile)}")
     demands = ", ".join(" > ".join(pair) for pair in first["problem"]["before"])
     question = f"k={first['problem']['k']}, {counted(first['pairs_total'], 'pair')}"
-    say(question + (f"; a median here is a best ranking with {demands}" if demands else ""))
+    yield (question + (f"; a median here is a best ranking with {demands}" if demands else ""))
     if rows := [_row(record) for record in records if "neighbours_forbidden" not in record]:
-        say()
-        say_table(HEADER, rows, left=2)
+        yield ""
+        yield from to_text(HEADER, rows, left=2)
     if notes := [*_notes(records), *(f"Does not apply: {reason}" for reason in skipped.values())]:
-        say()
-        for note in notes:
-            say(note)
-    if records[strongest]["places"] and "explanation" not in first:
-        _places(records[strongest])
+        yield ""
+        yield from notes
+    if records[fullest]["places"] and "explanation" not in first:
+        yield from _places(records[fullest])
     for record in records:
         if "pairs" in record:
-            _pairs(record, dict(zip(profile.ids, profile.names, strict=True)))
+            yield from _pairs(record, dict(zip(profile.ids, profile.names, strict=True)))
         if "explanation" in record:
-            _explanation(record)
+            yield from _explanation(record)
 
 
 def _holds_in(record: Record) -> str:
@@ -78,15 +78,15 @@ def _notes(records: Sequence[Record]) -> list[str]:
     return notes
 
 
-def _places(record: Record) -> None:
+def _places(record: Record) -> Iterator[str]:
     places, sizes = record["places"], record["shortlists"]
-    say()
-    say(f"Places by {record['rule']}, in {_holds_in(record)}:")
+    yield ""
+    yield (f"Places by {record['rule']}, in {_holds_in(record)}:")
     spans = [f"{p['first']}" + (f"-{p['last']}" if p["last"] > p["first"] else "") for p in places]
     width = max(map(len, spans))
     for span, place in zip(spans, places, strict=True):
-        say(f"  {span:>{width}}  {place['name']}")
-    say(f"Shortlists decided: {'the first ' + _runs(sizes) if sizes else 'none'}")
+        yield (f"  {span:>{width}}  {place['name']}")
+    yield (f"Shortlists decided: {'the first ' + _runs(sizes) if sizes else 'none'}")
 
 
 def _runs(numbers: Sequence[int]) -> str:
@@ -95,22 +95,22 @@ def _runs(numbers: Sequence[int]) -> str:
     return ", ".join(f"{run[0]} to {run[-1]}" if len(run) > 2 else ", ".join(map(str, run)) for run in runs)
 
 
-def _pairs(record: Record, names: dict[int, str]) -> None:
+def _pairs(record: Record, names: dict[int, str]) -> Iterator[str]:
     neighbours = "neighbours" in record
     listed = record["neighbours" if neighbours else "pairs"]
-    say()
-    say(
+    yield ""
+    yield (
         f"{'Neighbours forbidden' if neighbours else 'Pairs'} by {record['rule']}:{'' if listed else ' none'}"
     )
     for a, pairs in groupby(listed, lambda pair: pair[0]):
         later = ", ".join(names[b] for _, b in pairs)
-        say(f"  {names[a]} {'is never immediately before' if neighbours else '>'} {later}")
+        yield (f"  {names[a]} {'is never immediately before' if neighbours else '>'} {later}")
 
 
-def _explanation(record: Record) -> None:
-    say()
-    say(f"{record['rule']}: {record['explanation']['verdict']}")
+def _explanation(record: Record) -> Iterator[str]:
+    yield ""
+    yield (f"{record['rule']}: {record['explanation']['verdict']}")
     for test in record["explanation"]["tests"]:
-        say(f"  {' before '.join(test['pair'])} {'passes' if test['passed'] else 'fails'} {test['rule']}:")
+        yield (f"  {' before '.join(test['pair'])} {'passes' if test['passed'] else 'fails'} {test['rule']}:")
         for condition in test["conditions"]:
-            say(f"    {MARKS[condition['holds']]:<3}  {condition['text']}")
+            yield (f"    {MARKS[condition['holds']]:<3}  {condition['text']}")

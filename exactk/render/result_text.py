@@ -3,12 +3,10 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from exactk.cli.reading import describe_reading
+from exactk.engines import ENGINES
+from exactk.render.reading import describe_reading
 from exactk.runtime.text import counted, duration, percent
-from exactk.solving.result import Result
-
-ENGINE_NAMES = {"cpsat": "CP-SAT", "lp": "LP with cuts", "dp": "dynamic programming"}
-PHASES = ("read", "tally", "prune", "build", "search", "ties")
+from exactk.solving.result import PHASES, Result
 
 
 def describe(result: Result, file: str, top: int | None, interrupted: bool) -> Iterator[str]:
@@ -86,20 +84,17 @@ def _search(result: Result) -> str:
     if not model["engines"]:
         return "no engine was needed" if result.status == "optimal" else "local search only"
     text = f"{counted(model['blocks'], 'block')} by " + " and ".join(
-        map(ENGINE_NAMES.__getitem__, model["engines"])
+        ENGINES[name].label for name in model["engines"]
     )
-    sizes = [
-        counted(model[key], *nouns)
-        for key, *nouns in (
-            ("order_variables", "order variable"),
-            ("top_indicators", "top indicator"),
-            ("constraints", "constraint"),
-            ("cuts", "cut"),
-            ("branches", "branch", "branches"),
-            ("prefixes", "prefix", "prefixes"),
-        )
-        if model[key]
-    ]
+    counts = (
+        (model["order_variables"], "order variable", None),
+        (model["top_indicators"], "top indicator", None),
+        (model["constraints"], "constraint", None),
+        (model["cuts"], "cut", None),
+        (model["branches"], "branch", "branches"),
+        (model["prefixes"], "prefix", "prefixes"),
+    )
+    sizes = [counted(*count) for count in counts if count[0]]
     return f"{text}: {', '.join(sizes)}" if sizes else text
 
 

@@ -4,18 +4,16 @@ import math
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+from exactk.prune.table import RULES
 from exactk.render import tables
-from exactk.render.figures import IMAGE_ENDINGS, check_output, figure_at
+from exactk.render.plots import IMAGE_ENDINGS, checked_ending, look, picture
 from exactk.runtime.output import replace_file
 from exactk.runtime.text import counted
 
 Results = Sequence[dict[str, Any]]
 
 TABLE_ENDINGS = (".txt", ".csv", ".md", ".tex")
-# The rules of one round, which the paper's uniform tables count before closure.
-ONE_PASS = ("always", "3at", "three-quarters", "3mot", "mot")
 AXES = {"alternatives": "n", "votes": "m", "model": "model"}
-MARKERS = "osD^v<>P"
 
 
 def caption(results: Results, direct: bool) -> str:
@@ -41,9 +39,9 @@ def table(results: Results, direct: bool) -> tuple[list[str], list[list[str]]]:
 
 def write(path: str, results: Results, direct: bool) -> None:
     """Write what the path's ending asks for. CSV holds every key of every result, unrounded."""
-    ending = check_output(path, TABLE_ENDINGS)
+    ending = checked_ending(path, TABLE_ENDINGS)
     if ending in IMAGE_ENDINGS:
-        _plot(path, results, direct)
+        replace_file(path, _plot(ending, results, direct))
         return
     (header, rows), words = table(results, direct), caption(results, direct)
     if ending == ".csv":
@@ -53,15 +51,14 @@ def write(path: str, results: Results, direct: bool) -> None:
     elif ending == ".tex":
         text = f"% {tables.latex_text(words)}\n{tables.to_latex(header, rows)}"
     else:
-        widths = [max(map(len, column)) for column in zip(header, *rows, strict=True)]
-        text = "\n".join(
-            [words, "", *("  ".join(map(str.rjust, row, widths)) for row in (header, *rows)), ""]
-        )
+        text = "\n".join([words, "", *tables.to_text(header, rows, left=0), ""])
     replace_file(path, text.encode())
 
 
 def _estimate(result: dict[str, Any], direct: bool) -> tuple[float, float | None]:
-    suffix = "_direct" if direct and result["rule"] in ONE_PASS else ""
+    """The paper's uniform tables count the rules of one round before closure."""
+    rule = RULES.get(result["rule"])
+    suffix = "_direct" if direct and rule and rule.one_round else ""
     return result[f"mean_percent{suffix}"], result[f"standard_error{suffix}"]
 
 
@@ -72,14 +69,15 @@ def _grouped(results: Results, keys: Iterable[str]) -> dict[tuple[Any, ...], lis
     return groups
 
 
-def _plot(path: str, results: Results, direct: bool) -> None:
+def _plot(ending: str, results: Results, direct: bool) -> bytes:
     """Along x runs whichever of n, m and the model takes the most values. The other two make the panels."""
     along = max(AXES, key=lambda key: len(_grouped(results, [key])))
     others = [key for key in AXES if key != along]
     panels = _grouped(results, others)
     columns = len(panels) if len(panels) <= 3 else math.ceil(math.sqrt(len(panels)))
     rows = math.ceil(len(panels) / columns)
-    with figure_at(path, max(7.5, 3.4 * columns + 1.6), 3.0 * rows + 1.2) as figure:
+
+    def draw(figure: Any) -> None:
         for number, (values, panel) in enumerate(panels.items(), 1):
             axes = figure.add_subplot(rows, columns, number)
             for r, ((rule,), line) in enumerate(_grouped(panel, ["rule"]).items()):
@@ -90,7 +88,7 @@ def _plot(path: str, results: Results, direct: bool) -> None:
                     means,
                     [error or 0 for error in errors],
                     label=rule,
-                    marker=MARKERS[r % len(MARKERS)],
+                    **look(r),
                     markersize=4,
                     capsize=2,
                     linestyle="none" if along == "model" else "-",
@@ -104,6 +102,7 @@ def _plot(path: str, results: Results, direct: bool) -> None:
             )
             axes.set(xlabel=along, ylabel="% of pairs", ylim=(-3, max(103, axes.get_ylim()[1])))
             axes.set_title(", ".join(named), fontsize=10)
-            axes.grid(alpha=0.3)
         figure.legend(*axes.get_legend_handles_labels(), loc="outside right center", frameon=False)
         figure.suptitle(caption(results, direct), fontsize=9, wrap=True)
+
+    return picture(draw, ending, max(7.5, 3.4 * columns + 1.6), 3.0 * rows + 1.2)

@@ -1,7 +1,6 @@
-"""A header and rows as CSV, Markdown, LaTeX or HTML. Text in a cell stays text in each."""
+"""A header and rows as plain text, CSV, Markdown or LaTeX. Text in a cell stays text in each."""
 
 import csv
-import html
 import io
 import re
 import unicodedata
@@ -10,7 +9,7 @@ from collections.abc import Iterable, Sequence
 from exactk.runtime.text import printable
 
 Cell = str | int | float | None
-Rows = Iterable[Sequence[Cell]]
+Body = Iterable[Sequence[Cell]]
 
 _MARKDOWN = re.compile(r"[\\`*_\[\]<>|&~$#!@]|:(?=//)|(?<=www)\.")
 _LATEX = {
@@ -36,22 +35,22 @@ _LATEX_KNOWS = "ßæÆøØœŒłŁı¡¿£§©°·–—‘’“”…€"
 _LATEX_ACCENTS = "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327"
 
 
-def to_csv(header: Sequence[str], rows: Rows) -> str:
+def to_csv(header: Sequence[str], rows: Body) -> str:
     """Text that a spreadsheet would take for a formula gets a leading apostrophe. Pass numbers as numbers."""
     out = io.StringIO()
-    lines: Rows = (header, *rows)
+    lines: Body = (header, *rows)
     csv.writer(out, lineterminator="\n").writerows(map(_inert, row) for row in lines)
     return out.getvalue()
 
 
-def to_markdown(header: Sequence[str], rows: Rows, left: int = 1) -> str:
+def to_markdown(header: Sequence[str], rows: Body, left: int = 1) -> str:
     """A pipe table, with the first ``left`` columns flush left."""
     lines = [[markdown_text(cell) for cell in row] for row in (header, *rows)]
     lines.insert(1, ["---" if column < left else "---:" for column in range(len(header))])
     return "".join(f"| {' | '.join(line)} |\n" for line in lines)
 
 
-def to_latex(header: Sequence[str], rows: Rows, left: int = 1, *, long: bool = False) -> str:
+def to_latex(header: Sequence[str], rows: Body, left: int = 1, *, long: bool = False) -> str:
     """A ``tabular`` that needs no package, or a ``longtable``, which breaks across pages."""
     head, *body = (" & ".join(map(latex_text, row)) + r" \\" for row in (header, *rows))
     name, columns = "longtable" if long else "tabular", ("l" * left).ljust(len(header), "r")[: len(header)]
@@ -59,16 +58,18 @@ def to_latex(header: Sequence[str], rows: Rows, left: int = 1, *, long: bool = F
     return "\n".join([*top, *body, r"\hline", rf"\end{{{name}}}", ""])
 
 
-def to_html(header: Sequence[str], rows: Rows, left: int = 1) -> str:
-    """A ``table`` whose first ``left`` columns have the class ``text``."""
+def to_text(header: Sequence[str], rows: Body, left: int = 1) -> list[str]:
+    """Aligned columns, the first ``left`` of them flush left. No cell is ever cut short."""
+    from rich.cells import cell_len
 
-    def line(tag: str, row: Sequence[Cell]) -> str:
-        opening = (f'<{tag} class="text">', f"<{tag}>")
-        cells = (f"{opening[column >= left]}{html_text(cell)}</{tag}>" for column, cell in enumerate(row))
-        return f"<tr>{''.join(cells)}</tr>\n"
+    lines = [[plain_text(cell) for cell in row] for row in (header, *rows)]
+    widths = [max(map(cell_len, column)) for column in zip(*lines, strict=True)]
 
-    body = "".join(line("td", row) for row in rows)
-    return f"<table>\n<thead>{line('th', header)}</thead>\n<tbody>\n{body}</tbody>\n</table>\n"
+    def padded(column: int, cell: str) -> str:
+        pad = " " * (widths[column] - cell_len(cell))
+        return cell + pad if column < left else pad + cell
+
+    return ["  ".join(padded(*cell) for cell in enumerate(line)).rstrip() for line in lines]
 
 
 def plain_text(cell: Cell) -> str:
@@ -77,10 +78,6 @@ def plain_text(cell: Cell) -> str:
 
 def markdown_text(cell: Cell) -> str:
     return _MARKDOWN.sub(r"\\\g<0>", plain_text(cell))
-
-
-def html_text(cell: Cell) -> str:
-    return html.escape(plain_text(cell))
 
 
 def latex_text(cell: Cell) -> str:

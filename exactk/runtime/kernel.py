@@ -1,37 +1,44 @@
-"""How hot loops are compiled, and the few that kernels in other files may call.
-
-numba's cache notices a change only in a kernel's own file. So every cache entry is also named after
-a digest of this file, and no kernel calls into any other.
-"""
+"""How hot loops are compiled. CONTRIBUTING.md has the rules for writing one."""
 
 import logging
+import sys
 import zlib
 from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
 from numba.core import event
-from numba.extending import intrinsic
-from numpy.typing import NDArray
+from numba.extending import intrinsic, overload
 
+from exactk.runtime.arrays import Array
 from exactk.runtime.clock import startup
 
-Array = NDArray[Any]
 F = TypeVar("F", bound=Callable[..., Any])
 
 # Casts for use inside kernels, where their results mix freely with Python's numbers.
 i64: Callable[[Any], int] = np.int64  # type: ignore[assignment]
 f32: Any = np.float32
 
-NEVER = np.zeros(1, np.uint8)  # a stop flag that stays down
 
-_DIGEST = f"{zlib.crc32(Path(__file__).read_bytes()):08x}"
+@cache
+def _digest(module: str) -> int:
+    """Of a file, and of those from which it takes kernels or named tuples. numba's cache would notice a
+    change only in the first."""
+    members = vars(sys.modules[module])
+    homes = {
+        value.__module__
+        for value in members.values()
+        if hasattr(value, "py_func") or (isinstance(value, type) and issubclass(value, tuple))
+    }
+    others = sorted(home for home in homes | {__name__} if home.startswith("exactk.") and home != module)
+    return zlib.crc32(Path(members["__file__"]).read_bytes() + str(list(map(_digest, others))).encode())
 
 
 def _compiled(function: F, **options: Any) -> F:
-    function.__qualname__ += f"_{_DIGEST}"
+    function.__qualname__ += f"_{_digest(function.__module__):08x}"
     options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
     try:
         return numba.njit(cache=True, **options)(function)
@@ -53,6 +60,27 @@ def inline(function: F) -> F:
     """A small helper that is compiled into the kernels that call it."""
     options: dict[str, Any] = {"_nrt": False, "forceinline": True, "no_cpython_wrapper": True}
     return cast(F, numba.njit(error_model="numpy", **options)(function))
+
+
+def pasted(function: F) -> F:
+    """A helper whose body is pasted in. Only such a one can return a view without counting references."""
+    return cast(F, numba.njit(inline="always")(function))
+
+
+def by_type(kernels: dict[type, Callable[..., int]]) -> Callable[..., int]:
+    """One name for several kernels, of which the class of the first argument, a named tuple, picks one."""
+
+    def call(first: Any, *rest: Any) -> int:
+        return kernels[type(first)](first, *rest)
+
+    options: Any = {"_nrt": False, "forceinline": True}
+
+    @overload(call, jit_options=options, strict=False)
+    def pick(first: Any, *_: Any) -> Any:
+        chosen = kernels[first.instance_class]
+        return lambda first, *rest: chosen(first, *rest)
+
+    return call
 
 
 class _Loading(event.Listener):
@@ -87,58 +115,6 @@ def _ctpop(_: Any, word: Any) -> Any:
 @inline
 def popcount(word: Any) -> int:
     return _ctpop(word)  # type: ignore[call-arg]
-
-
-@inline
-def at_least(mine: int, other: int) -> bool:
-    """Whether a vote with these two levels is in G[mine, other]. A level of -1 has no say."""
-    return (mine >= 0) & (mine <= other)
-
-
-@inline
-def fill_q(levels: Array, counts: Array, a: int, b: int, start: int, out: Array) -> None:
-    """Set ``out[t] = Q_abt`` for every t from ``start`` on, straight from the votes."""
-    word = out.dtype.type
-    part = out[start:]
-    for t in range(part.size):
-        part[t] = 0
-    for v in range(counts.size):
-        top = min(levels[v, a], levels[v, b])
-        if top >= 0 and levels[v, a] != levels[v, b]:
-            weight = word(counts[v] if levels[v, a] == top else -counts[v])
-            vote = levels[v, start:]
-            for t in range(part.size):
-                part[t] += weight if vote[t] >= top else word(0)
-    out[a] = out[b] = 0
-
-
-@numba.njit(
-    inline="always"
-)  # as a function of its own, it could not return a view without counting references
-def q_row(table: Array, levels: Array, counts: Array, a: int, b: int, start: int, spare: Array) -> Array:
-    """The row ``Q_ab·``, valid from ``start`` on: from the table, or where that is empty, from the votes."""
-    if table.size:
-        return table[a, b]
-    fill_q(levels, counts, a, b, start, spare)
-    return spare
-
-
-@inline
-def add_pair(relation: Array, x: int, y: int, touched: Array, stamp: int) -> None:
-    """Put x before y in a closed order, where the two are open, and close it again.
-
-    ``relation[a, b]`` is 1 when a≺b, -1 when b≺a and else 0. Each alternative that gains a pair gets
-    ``stamp`` in ``touched``.
-    """
-    n = relation.shape[0]
-    for a in range(n):
-        if (a == x or relation[x, a] < 0) and relation[y, a] == 0:
-            touched[a] = stamp
-            for b in range(n):
-                if (b == y or relation[y, b] > 0) and relation[a, b] == 0:
-                    relation[a, b] = 1
-                    relation[b, a] = -1
-                    touched[b] = stamp
 
 
 @inline

@@ -1,13 +1,26 @@
 """A bound that is always at hand: let every set of two or three pick its best top."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from exactk.core.block import Attempt, set_counts
+from exactk.core.attempt import Attempt
+from exactk.core.block import set_counts
+from exactk.core.tally import at_least
+from exactk.runtime.arrays import Array
 from exactk.runtime.clock import Deadline
-from exactk.runtime.kernel import Array, at_least, inline, kernel
+from exactk.runtime.kernel import inline, kernel
 
 # Even a bound that stops at once passes over every pair in every vote. Past this many, it is not begun late.
 LATE_WORK = 4 * 10**9
+
+
+class _BlockVotes(NamedTuple):
+    levels: Array
+    counts: Array
+    tail: Array
+    # By vote: how many of the block, and of those after it, the vote speaks about.
+    spoken: Array
 
 
 def bound(attempt: Attempt, deadline: Deadline) -> None:
@@ -21,7 +34,7 @@ def bound(attempt: Attempt, deadline: Deadline) -> None:
         return
     spoken = (tally.levels.take(block.later, axis=1) >= 0).sum(axis=1) + (block.levels >= 0).sum(axis=1)
     small = set_counts(tally.n, min(block.k, 3))
-    votes = (block.levels, tally.counts, block.tail, spoken)
+    votes = _BlockVotes(block.levels, tally.counts, block.tail, spoken)
     word: Array = np.empty(0, tally.word)
     cost, least = _costs(votes, block.relation, block.worth, small, block.k > 2, word, deadline.flag)
     attempt.limit(int(cost - least))
@@ -29,7 +42,7 @@ def bound(attempt: Attempt, deadline: Deadline) -> None:
 
 @kernel
 def _costs(
-    votes: tuple, relation: Array, worth: Array, small: Array, triples: bool, word: Array, stop: Array
+    votes: _BlockVotes, relation: Array, worth: Array, small: Array, triples: bool, word: Array, stop: Array
 ) -> tuple[int, int]:
     """The cost of the sets whose top is in the block, and the least that it can be."""
     levels, counts, tail, spoken = votes

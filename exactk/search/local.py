@@ -1,17 +1,34 @@
 """Local search: move one alternative at a time to its best place, within the known order."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from exactk.core.block import Attempt, Block
+from exactk.core.attempt import Attempt
+from exactk.core.block import Block
 from exactk.core.precedences import extension
-from exactk.core.tally import Tally
+from exactk.core.tally import SMALL_K, Tally, at_least
+from exactk.runtime.arrays import Array
 from exactk.runtime.clock import Deadline
-from exactk.runtime.kernel import Array, at_least, inline, kernel, lean, next_random
+from exactk.runtime.kernel import inline, kernel, lean, next_random
 
 KICK_REACH = 12  # how far a random move may carry an alternative
 KICK_MOVES = 4
 BATCH_KICKS = 1000
 IDLE_BATCHES = 3
+
+
+class Swaps(NamedTuple):
+    """What the gain of swapping two neighbours is counted from. What a k does not need is empty."""
+
+    columns: Array
+    counts: Array
+    # As ``Block.below``, and kept in step with the order.
+    below: Array
+    # For k ≥ 4: the sets that one more follower adds.
+    step: Array
+    # For k=2 a swap's gain is δ, and the votes are not looked at.
+    delta: Array
 
 
 def first_ranking(tally: Tally, relation: Array, deadline: Deadline, hint: Array | None = None) -> Array:
@@ -45,20 +62,17 @@ def improve(
     deadline: Deadline,
     kicks: int = 0,
     seed: int = 0,
-    relation: Array | None = None,
 ) -> tuple[Array, int]:
     """Descend from ``order``, then try ``kicks`` random changes. Returns an order and what it gained."""
     order = order.copy()
     pairwise = block.k == 2
-    # For k=2 a swap's gain is δ, and the votes are not looked at.
     columns = block.columns if not pairwise else np.empty((block.size, 0), np.int16)
     below = block.below(order, deadline.flag) if not pairwise else columns.copy()
     delta = block.delta if pairwise else np.empty((0, 0), np.int64)
-    step = np.diff(block.worth) if block.k > 3 else np.empty(0, np.int64)
-    votes = (columns, block.tally.counts, below, step, delta)
-    allowed = block.relation if relation is None else relation
+    step = np.empty(0, np.int64) if block.k in SMALL_K else np.diff(block.worth)
+    swaps = Swaps(columns, block.tally.counts, below, step, delta)
     random = np.array([seed], np.uint64)
-    return order, int(_search(votes, allowed, order, kicks, random, deadline.flag))
+    return order, int(descend(swaps, block.relation, order, kicks, random, deadline.flag))
 
 
 @kernel
@@ -78,9 +92,9 @@ def _add_margins(levels: Array, counts: Array, scores: Array) -> None:
 
 
 @inline
-def _overtake(votes: tuple, a: int, below_a: Array, b: int, below_b: Array) -> int:
+def _overtake(swaps: Swaps, a: int, below_a: Array, b: int, below_b: Array) -> int:
     """The gain when a, just after b, goes just before it: Σ_v count_v · (step(r_a) − step(r_b − 1))."""
-    columns, counts, _, step, delta = votes
+    columns, counts, step, delta = swaps.columns, swaps.counts, swaps.step, swaps.delta
     if delta.size:
         return delta[a, b]
     mine, other, gain = columns[a], columns[b], 0
@@ -106,8 +120,8 @@ def _recount(columns: Array, a: int, b: int, sign: int, below_a: Array) -> None:
 
 
 @lean
-def _best_place(votes: tuple, relation: Array, order: Array, here: int, spare: Array) -> int:
-    columns, _, below, _, _ = votes
+def _best_place(swaps: Swaps, relation: Array, order: Array, here: int, spare: Array) -> int:
+    columns, below = swaps.columns, swaps.below
     a, best, best_gain = order[here], here, 0
     for way in (-1, 1):
         for v in range(spare.size):
@@ -116,9 +130,9 @@ def _best_place(votes: tuple, relation: Array, order: Array, here: int, spare: A
         while 0 <= there < order.size and relation[a, order[there]] == 0:
             b = order[there]
             if way < 0:
-                gain += _overtake(votes, a, spare, b, below[b])
+                gain += _overtake(swaps, a, spare, b, below[b])
             else:
-                gain += _overtake(votes, b, below[b], a, spare)
+                gain += _overtake(swaps, b, below[b], a, spare)
             _recount(columns, a, b, -way, spare)
             if gain > best_gain:
                 best, best_gain = there, gain
@@ -127,13 +141,13 @@ def _best_place(votes: tuple, relation: Array, order: Array, here: int, spare: A
 
 
 @lean
-def _move(votes: tuple, order: Array, here: int, there: int) -> int:
-    columns, _, below, _, _ = votes
+def _move(swaps: Swaps, order: Array, here: int, there: int) -> int:
+    columns, below = swaps.columns, swaps.below
     gain, way = 0, 1 if there > here else -1
     for at in range(here, there, way):
         i = min(at, at + way)
         b, a = order[i], order[i + 1]
-        gain += _overtake(votes, a, below[a], b, below[b])
+        gain += _overtake(swaps, a, below[a], b, below[b])
         _recount(columns, a, b, 1, below[a])
         _recount(columns, b, a, -1, below[b])
         order[i], order[i + 1] = a, b
@@ -141,10 +155,10 @@ def _move(votes: tuple, order: Array, here: int, there: int) -> int:
 
 
 @kernel
-def _search(votes: tuple, relation: Array, order: Array, kicks: int, random: Array, stop: Array) -> int:
+def descend(swaps: Swaps, relation: Array, order: Array, kicks: int, random: Array, stop: Array) -> int:
     """A kick makes a few random moves in one stretch, descends there, and is undone if it lost."""
     n = order.size
-    spare = np.empty(votes[0].shape[1], np.int16)
+    spare = np.empty(swaps.columns.shape[1], np.int16)
     history = np.empty((4 * n + KICK_MOVES, 2), np.int64)
     total = 0
     for turn in range(kicks + 2 if kicks else 1):
@@ -158,22 +172,22 @@ def _search(votes: tuple, relation: Array, order: Array, kicks: int, random: Arr
                 for _ in range(1 + next_random(random, KICK_REACH)):
                     if 0 <= there + way < n and relation[order[here], order[there + way]] == 0:
                         there += way
-                gain += _move(votes, order, here, there)
+                gain += _move(swaps, order, here, there)
                 history[moves, 0], history[moves, 1] = here, there
                 moves, low, high = moves + 1, min(low, here, there), max(high, here, there)
         improving = True
         while improving and not stop[0]:
             improving, here = False, low
             while here <= high and moves < len(history) and not stop[0]:
-                there = _best_place(votes, relation, order, here, spare)
+                there = _best_place(swaps, relation, order, here, spare)
                 if there != here:
-                    gain += _move(votes, order, here, there)
+                    gain += _move(swaps, order, here, there)
                     history[moves, 0], history[moves, 1] = here, there
                     moves, low, high, improving = moves + kicked, min(low, there), max(high, there), True
                 here += 1
         if gain < 0:
             for undo in range(moves - 1, -1, -1):
-                _move(votes, order, history[undo, 1], history[undo, 0])
+                _move(swaps, order, history[undo, 1], history[undo, 0])
         total += max(gain, 0)
         if stop[0]:
             break

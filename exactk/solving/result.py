@@ -1,16 +1,51 @@
 """The answer to a solve, and its record."""
 
-from collections.abc import Mapping
 from copy import deepcopy
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, TypedDict
 
 from exactk.core.profile import Profile
+from exactk.core.records import ProblemRecord, Record, record_head
 
 if TYPE_CHECKING:
     from exactk.core.precedences import Precedences
 
-FORMAT = 1
+
+class PruningRecord(TypedDict):
+    requested: str
+    rule: str
+    guarantee: str
+    pairs_fixed: int
+    pairs_total: int
+    rounds: int
+
+
+class ModelRecord(TypedDict):
+    engines: list[str]
+    blocks: int
+    order_variables: int
+    top_indicators: int
+    constraints: int
+    branches: int
+    conflicts: int
+    prefixes: int
+    lp_iterations: int
+    cuts: int
+
+
+class TopRecord(TypedDict):
+    certain: list[str]
+    possible: list[str]
+    complete: bool
+
+
+class ConditionalRecord(TypedDict):
+    rule: str
+    lower_bound: int
+
+
+# The phases that ``Result.seconds`` has between "startup" and "total".
+PHASES = ("read", "tally", "prune", "build", "search", "ties")
 
 
 @dataclass(frozen=True)
@@ -29,27 +64,27 @@ class Result:
 
     profile: Profile = field(repr=False)
     precedences: "Precedences" = field(repr=False)
-    problem: Mapping[str, Any] = field(repr=False)
+    problem: ProblemRecord = field(repr=False)
     ranking: list[str]
     ranking_ids: list[int] = field(repr=False)
     distance: int
     lower_bound: int
     unique: bool | None
     winners: list[str] | None
-    pruning: Mapping[str, Any] = field(repr=False)
-    model: Mapping[str, Any] = field(repr=False)
-    seconds: Mapping[str, float] = field(repr=False)
+    pruning: PruningRecord = field(repr=False)
+    model: ModelRecord = field(repr=False)
+    seconds: dict[str, float] = field(repr=False)
     medians: list[list[str]] | None = field(default=None, repr=False)
     medians_complete: bool | None = field(default=None, repr=False)
-    top: Mapping[str, Any] | None = field(default=None, repr=False)
-    conditional: Mapping[str, Any] | None = field(default=None, repr=False)
+    top: TopRecord | None = field(default=None, repr=False)
+    conditional: ConditionalRecord | None = field(default=None, repr=False)
 
     @property
     def status(self) -> str:
         """``optimal`` when no ranking can have a smaller distance, and else ``feasible``."""
         return "optimal" if self.lower_bound == self.distance else "feasible"
 
-    def to_dict(self, file: str | None = None) -> dict[str, Any]:
+    def to_dict(self, file: str | None = None) -> Record:
         """The record that ``--json`` prints and that a run log holds."""
         always = "status distance lower_bound ranking ranking_ids unique winners pruning model seconds"
         asked = [
@@ -59,24 +94,3 @@ class Result:
         ]
         facts = {key: deepcopy(getattr(self, key)) for key in (*always.split(), *asked)}
         return record_head("solve", file, self.profile, self.problem) | facts
-
-
-def record_head(kind: str, file: str | None, profile: Profile, problem: Mapping[str, Any]) -> dict[str, Any]:
-    """The keys with which every record about a profile starts."""
-    return {
-        "format": FORMAT,
-        "kind": kind,
-        "file": file,
-        "alternatives": profile.alternatives,
-        "votes": profile.votes,
-        "input": deepcopy(profile.reading),
-        "problem": deepcopy(problem),
-    }
-
-
-def problem_record(
-    profile: Profile, k: int, unranked: str, demands: tuple[tuple[int, int], ...]
-) -> dict[str, Any]:
-    """What two records must share to be comparable."""
-    before = sorted([profile.names[a], profile.names[b]] for a, b in demands)
-    return {"profile_hash": profile.hash, "k": int(k), "unranked": unranked, "before": before}

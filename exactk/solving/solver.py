@@ -1,208 +1,80 @@
-"""The pipeline: tally, local search, pruning, blocks, engines, and then ties."""
+"""A solver for one profile, which serves many related solves."""
 
-import logging
-from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
 
-import numpy as np
+from exactk.core.precedences import Precedences
+from exactk.core.profile import Profile
+from exactk.core.tally import Tally
+from exactk.runtime.clock import now
+from exactk.runtime.errors import Interrupted
+from exactk.runtime.threads import watched
+from exactk.solving.answer import result_of
+from exactk.solving.options import SolveOptions
+from exactk.solving.pipeline import Pipeline
+from exactk.solving.result import Progress, Result
 
-from exactk import prune
-from exactk.core.block import Attempt, Block
-from exactk.core.distance import distance
-from exactk.core.precedences import Guarantee, Precedences, extension
-from exactk.core.tally import Tally, submatrix
-from exactk.engines import Engine
-from exactk.prune.job import Job
-from exactk.prune.likeness import twin_classes, with_twins_in_line, with_unanimity
-from exactk.runtime.clock import Deadline, Stopwatch, now
-from exactk.runtime.errors import ProofError
-from exactk.runtime.kernel import Array
-from exactk.search import floor, local
-from exactk.solving.ties import Medians, Ties, settle
-from exactk.solving.ties.blocks import Budget
-
-LARGE = 200
-# With more alternatives than that, the share of the time that is left that each of these may take.
-SEARCH_SHARE, PRUNE_SHARE, FLOOR_SHARE = 0.3, 0.5, 0.9
-# The simple bound still gets this long once time is up, so that an unproved answer has one.
-GRACE_SECONDS = 0.3
-# A block of this size may take long, so it gets the simple bound before its engine.
-FLOOR_FIRST_SIZE = 40
-# Smaller blocks spend their time in Python, where threads only get in each other's way.
-THREADED_SIZE = 16
-
-_log = logging.getLogger(__name__)
+Listener = Callable[[Progress], None]
 
 
-@dataclass(frozen=True)
-class Plan:
-    """What to do, with every option understood and checked."""
+class Solver:
+    """It owns the tally, and what is known of every median. Other votes need another solver."""
 
-    chain: list[prune.Rule]
-    engine: Engine
-    workers: int
-    max_rounds: int | None
-    impatient: bool
-    # Whether twins may be put in line before the engine runs; not where rules are being compared.
-    line_up_twins: bool
-    # None skips the ties phase.
-    budget: Budget | None
-    priority: Array
-    list_limit: int
-    top: int | None
+    def __init__(self, profile: Profile, options: SolveOptions) -> None:
+        self.options = options
+        self.tally = Tally(profile, options.k, options.unranked)
+        # These pairs hold in the medians, and need not hold in the best rankings under any demand.
+        self._certain: Precedences | None = None
+
+    def solve(
+        self,
+        progress: Listener | None = None,
+        *,
+        cutoff: int | None = None,
+        read: float = 0.0,
+        **changes: Any,
+    ) -> Result:
+        """One solve, with these options changed, such as ``before``, ``hint`` or ``time_limit``.
+
+        It may end unproved once its bound is at ``cutoff``. ``read`` is the time that reading the votes
+        took, which counts against the limit. Ctrl-C raises ``Interrupted``.
+        """
+        began, wall = now() - read, time.perf_counter() - read
+        options = replace(self.options, **changes) if changes else self.options
+        if (options.k, options.unranked) != (self.tally.k, self.tally.unranked):
+            raise ValueError("k and unranked belong to the tally; make another solver")
+        problem = options.problem(self.tally)
+        # A rule that is named starts from nothing, so that its counts are its own.
+        fresh = problem.demands or options.prune != "auto" or options.max_rounds is not None
+        known = problem.demanded if fresh or self._certain is None else self._certain
+        pipeline = Pipeline(problem, known, options, options.deadline(now() - began), cutoff)
+
+        def tick() -> None:
+            if progress is not None:
+                distance, bound = (None, 0) if pipeline.snapshot is None else pipeline.standing()[1:]
+                progress(Progress(pipeline.phase, distance, bound, now() - began - read))
+
+        def result() -> Result:
+            answer, total = result_of(pipeline), now() - began
+            waited = max(0.0, time.perf_counter() - wall - total)
+            return replace(answer, seconds=answer.seconds | {"startup": waited, "read": read, "total": total})
+
+        try:
+            watched(pipeline.run, pipeline.deadline, tick)
+        except KeyboardInterrupt:
+            if pipeline.snapshot is None:
+                raise
+            raise Interrupted(result()) from None
+        if not fresh and pipeline.certain.rounds:
+            self._certain = pipeline.certain
+        return result()
 
 
-class Run:
-    """One solve. Another thread may read its ``standing`` at any time."""
-
-    def __init__(self, tally: Tally, plan: Plan, deadline: Deadline) -> None:
-        self.tally, self.plan, self.deadline = tally, plan, deadline
-        self.stopwatch = Stopwatch("startup", "read", "tally", "prune", "build", "search", "ties", "total")
-        self.phase = "tally"
-        self.known = Precedences.demanded(tally.profile, tally.demands)
-        self.ties = Ties()
-        # A ranking with its distance, and the attempts on its blocks once there are any.
-        self.state: tuple[Array, int, list[Attempt] | None] | None = None
-        self.unconditional_bound = 0
-
-    def go(self) -> None:
-        tally, plan = self.tally, self.plan
-        with self.stopwatch("tally"):
-            order = self._adopt(extension(self.known.relation, local.borda(tally)))
-            if not tally.count_pairs(self.deadline.flag):
-                return
-        self.phase = "local search"
-        with self.stopwatch("search"):
-            order = self._adopt(
-                local.first_ranking(tally, self.known.relation, self._share(SEARCH_SHARE), order)
-            )
-        self.phase = "pruning"
-        with self.stopwatch("prune"):
-            job = Job(
-                tally,
-                self.known,
-                self._share(PRUNE_SHARE),
-                plan.workers,
-                plan.max_rounds,
-                order,
-                plan.impatient,
-            )
-            self.known = prune.apply(plan.chain, job)
-        self.phase = "search"
-        self._solve_blocks(order)
-        if self.known.guarantee is Guarantee.CONDITIONAL:
-            self._bound_without_precedences()
-        order, total, bound = self.standing()
-        if plan.budget is not None and total == bound and self.known.guarantee is not Guarantee.CONDITIONAL:
-            self.phase = "ties"
-            with self.stopwatch("ties"):
-                medians = Medians(
-                    tally, self._certain(order), order, plan.priority, plan.budget, self.deadline
-                )
-                settle(
-                    self.ties, medians, plan.list_limit, plan.top, lambda median: self.check(median, total)
-                )
-
-    def standing(self) -> tuple[Array, int, int]:
-        """The best ranking so far, its distance as the engines have it, and a bound given the precedences."""
-        assert self.state is not None
-        order, start, attempts = self.state
-        order, place, total, bound = order.copy(), np.argsort(order), start, 0 if attempts is None else start
-        for attempt in attempts or ():
-            (best, gain), members = attempt.best, attempt.block.members
-            order[place[members]] = members[best]
-            total -= gain
-            bound -= start if attempt.bound is None else attempt.bound
-        if bound > total:
-            raise ProofError(f"the lower bound {bound} is above the distance {total} of a ranking")
-        return order, total, max(0, bound)
-
-    def check(self, ranking: list[int], claimed: int) -> None:
-        """Score a ranking again from the votes, before it is given out."""
-        tally, place = self.tally, np.argsort(ranking)
-        if (rescored := distance(tally.profile, ranking, tally.k, tally.unranked)) != claimed:
-            raise ProofError(f"a ranking said to have distance {claimed} has {rescored}")
-        if any(place[a] > place[b] for a, b in tally.demands):
-            raise ProofError("a ranking breaks a demand")
-
-    def _share(self, share: float) -> Deadline:
-        """On a large input, no early phase may use up the time that the bound needs."""
-        return self.deadline if self.tally.n <= LARGE else self.deadline.share(share)
-
-    def _adopt(self, order: Array) -> Array:
-        self.state = (order, distance(self.tally.profile, order, self.tally.k, self.tally.unranked), None)
-        return order
-
-    def _solve_blocks(self, order: Array) -> None:
-        tally, plan = self.tally, self.plan
-        began = now()
-        relation = self._with_unanimity(self.known).relation
-        if np.triu(submatrix(relation, order) < 0).any():
-            order = self._adopt(local.first_ranking(tally, relation, self._share(SEARCH_SHARE), order))
-        _, start, _ = self.standing()
-        blocks = []
-        if start:
-            if plan.line_up_twins and self.known.guarantee is Guarantee.EVERY and not self.deadline.check():
-                relation = with_twins_in_line(relation, twin_classes(tally, order))
-            blocks = [block for block in Block.whole(tally, order, relation).split() if block.size > 1]
-        attempts = [Attempt(block, self.deadline) for block in sorted(blocks, key=lambda block: -block.size)]
-        self.state = (order, start, attempts)
-        if attempts:
-            attempts[0].workers = plan.workers
-        threads = min(plan.workers, sum(attempt.block.size >= THREADED_SIZE for attempt in attempts))
-        if threads > 1:
-            with ThreadPoolExecutor(threads) as pool:
-                list(pool.map(self._solve_block, attempts))
-        else:
-            for attempt in attempts:
-                self._solve_block(attempt)
-        grace = self.deadline.grace(GRACE_SECONDS)
-        for attempt in reversed(attempts):
-            if not attempt.proved:
-                floor.bound(attempt, grace)
-        # Blocks overlap in time, so the wall time is shared out by what they spent building.
-        wall, spent = now() - began, [attempt.stopwatch.seconds for attempt in attempts]
-        building = sum(seconds.get("build", 0.0) for seconds in spent)
-        building *= wall / max(wall, sum(sum(seconds.values()) for seconds in spent), 1e-9)
-        self.stopwatch.seconds["build"] += building
-        self.stopwatch.seconds["search"] += wall - building
-
-    def _solve_block(self, attempt: Attempt) -> None:
-        if attempt.block.size >= FLOOR_FIRST_SIZE and not self.deadline.check():
-            with attempt.stopwatch("search"):
-                floor.bound(attempt, self._share(FLOOR_SHARE))
-        if not attempt.proved and not self.deadline.check():
-            self.plan.engine.run(attempt)
-        if not attempt.proved and not self.deadline.check():
-            _log.warning(
-                "a block of %d alternatives is past the limits of this engine, so only local search goes on",
-                attempt.block.size,
-            )
-            with attempt.stopwatch("search"):
-                local.persevere(attempt)
-
-    def _with_unanimity(self, known: Precedences) -> Precedences:
-        """No rule is proved for k ≥ 4, but the DP may still skip the prefixes that break unanimity."""
-        if self.tally.k <= 3 or known.rounds:
-            return known
-        return Precedences(known.profile, with_unanimity(self.tally, known.relation, self.deadline))
-
-    def _certain(self, median: Array) -> Precedences:
-        """The most that can cheaply be known of every median."""
-        known = self.known if self.known.certain is None else self.known.certain
-        if known.guarantee is not Guarantee.EVERY:
-            known = Precedences.demanded(known.profile, self.tally.demands)
-        elif self.plan.chain[-1].name.startswith("exchange") and self.plan.max_rounds is None:
-            return known
-        if self.tally.k > 3:
-            return self._with_unanimity(known)
-        job = Job(self.tally, known, self.deadline, self.plan.workers, hint=median, impatient=True)
-        return prune.apply([prune.RULES["exchange"]], job)
-
-    def _bound_without_precedences(self) -> None:
-        """A bound that stands even if a user's own rule is false."""
-        order, total, _ = self.standing()
-        demanded = Precedences.demanded(self.tally.profile, self.tally.demands)
-        attempt = Attempt(Block.whole(self.tally, order, demanded.relation), self.deadline)
-        floor.bound(attempt, self.deadline)
-        self.unconditional_bound = 0 if attempt.bound is None else total - attempt.bound
+def read_and_solve(
+    read: Callable[[], Profile], options: SolveOptions, progress: Listener | None = None
+) -> Result:
+    """A single solve, with reading counted in its time and its time limit."""
+    began = now()
+    return Solver(read(), options).solve(progress, read=now() - began)

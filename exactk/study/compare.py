@@ -1,43 +1,37 @@
 """Solving one profile under several rules, with nothing else changed."""
 
 import gc
-from collections.abc import Callable, Sequence
-from typing import Any
+from collections.abc import Sequence
+from dataclasses import replace
 
-from exactk import engines, prune
-from exactk.api import solve
 from exactk.core.profile import Profile
+from exactk.prune.table import RULES, rules_for
 from exactk.runtime.errors import ProofError
-from exactk.solving.result import Progress, Result
+from exactk.solving.options import SolveOptions
+from exactk.solving.result import Result
+from exactk.solving.solver import Listener, Solver
 
 WARM_UP_SECONDS = 0.2
 
 
-def default_rules(k: int) -> tuple[str, ...]:
-    return {2: ("none", "mot", "improved-mot", "auto"), 3: ("none", "3mot", "iterated-3mot", "auto")}.get(
-        k, ("none",)
-    )
+def compared_rules(k: int) -> list[str]:
+    """The rules that are compared unless others are named."""
+    named = [rule.name for rule in RULES.values() if rule.compared and (not rule.ks or k in rule.ks)]
+    return [*named, "auto"] if rules_for(k) else named
 
 
-class Comparison:
-    """Local search is deterministic and runs before any rule, so all runs get the same hint."""
+def typical_run(profile: Profile, options: SolveOptions, repeat: int, progress: Listener | None) -> Result:
+    """After a short warm-up, the run of median time among ``repeat``. Each has a solver of its own.
 
-    def __init__(self, profile: Profile, rules: Sequence[str], settings: dict[str, Any]) -> None:
-        self.profile, self.settings = profile, settings
-        engines.choose(settings["engine"], settings["k"])
-        for rule in rules:
-            prune.resolve(rule, settings["k"], demands=bool(settings["before"]))
-
-    def run(self, rule: str, repeat: int, progress: Callable[[Progress], None] | None) -> Result:
-        """After a short warm-up, the run of median time among ``repeat``."""
-        briefly: dict[str, Any] = self.settings | {"time_limit": WARM_UP_SECONDS}
-        solve(self.profile, prune=rule, **briefly)
-        runs = []
-        for _ in range(repeat):
-            gc.collect()  # or the last run's model would be freed on this run's time
-            runs.append(solve(self.profile, prune=rule, progress=progress, **self.settings))
-        check_agreement(runs)
-        return sorted(runs, key=lambda run: run.seconds["total"])[(repeat - 1) // 2]
+    Local search is deterministic and comes before any rule, so all rules start from the same ranking.
+    """
+    Solver(profile, replace(options, time_limit=WARM_UP_SECONDS)).solve()
+    runs = []
+    for _ in range(repeat):
+        gc.collect()  # or the last run's model would be freed on this run's time
+        runs.append(Solver(profile, options).solve(progress))
+    check_agreement(runs)
+    return sorted(runs, key=lambda run: run.seconds["total"])[(repeat - 1) // 2]
 
 
 def check_agreement(results: Sequence[Result]) -> None:

@@ -1,32 +1,73 @@
 """Seeded random elections as PrefLib files."""
 
+import os
+from collections.abc import Callable
+from dataclasses import dataclass
+
 import numpy as np
 
 from exactk.core.profile import check_size
 from exactk.io.formats import preflib
-from exactk.study.vote_models import VoteModel, profile_of
+from exactk.runtime.errors import InputError
+from exactk.runtime.output import check_outputs, replace_file
+from exactk.study.vote_models import VoteModel, drawn_profile
 
 
-def data_type(model: VoteModel, alternatives: int) -> str:
-    """The narrowest PrefLib type that holds whatever the model may draw."""
-    return "soi" if model.keep is not None and model.keep[0] < alternatives else "soc"
+@dataclass(frozen=True)
+class Series:
+    """A seed's elections of one size, numbered from 1."""
 
+    model: VoteModel
+    alternatives: int
+    votes: int
+    seed: int
 
-def election_text(
-    model: VoteModel, alternatives: int, votes: int, seed: int, number: int, file_name: str, kind: str
-) -> str:
-    """The election of this number in a seed's sequence, with a header that says how to make it again."""
-    check_size(alternatives, votes)
-    levels = model.draw(np.random.default_rng([number, seed]), (1, votes, alternatives))[0]
-    command = f"exactk generate --alternatives {alternatives} --votes {votes} --model {model} --seed {seed}"
-    if model.truncation:
-        command += f" --truncate {model.truncation}"
-    fields = {
-        "# TITLE": f"Random votes, {model}",
-        "# DESCRIPTION": f"Election {number} of {command}",
-        "# MODIFICATION TYPE": "synthetic",
-    }
-    return "".join(
-        f"{key}: {fields[key]}\n" if (key := line.partition(":")[0]) in fields else line
-        for line in preflib.lines(profile_of(levels), file_name, kind)
-    )
+    def __post_init__(self) -> None:
+        check_size(self.alternatives, self.votes)
+
+    @property
+    def data_type(self) -> str:
+        """The narrowest PrefLib type that holds whatever the model may draw."""
+        return "soi" if self.model.keep is not None and self.model.keep[0] < self.alternatives else "soc"
+
+    def write(self, out: str, count: int | None, advance: Callable[[int], None]) -> None:
+        """Write so many into the folder ``out``, or the first to the file of that name."""
+        ending, kind = os.path.splitext(out)[1][1:].lower(), self.data_type
+        if os.path.isdir(out) or out.endswith(os.sep) or (count and ending not in ("soc", "soi")):
+            os.makedirs(out, exist_ok=True)
+            paths = [os.path.join(out, self._file_name(number + 1)) for number in range(count or 1)]
+        elif (count or 1) > 1:
+            raise InputError(f"{out} can hold one election, not {count}; give --out a folder")
+        elif ending in (kind, "soi"):
+            paths, kind = [out], ending
+        else:
+            raise InputError(
+                f"{out}: these votes need a file that ends in .{kind}; for a folder, add --count"
+            )
+        check_outputs(paths)
+        for number, path in enumerate(paths, 1):
+            replace_file(path, self.text(number, os.path.basename(path), kind).encode())
+            advance(1)
+
+    def text(self, number: int, file_name: str, kind: str) -> str:
+        """One election, with a header that says how to make it again."""
+        model, n, m = self.model, self.alternatives, self.votes
+        levels = model.draw(np.random.default_rng([number, self.seed]), (1, m, n))[0]
+        command = f"exactk generate --alternatives {n} --votes {m} --model {model} --seed {self.seed}"
+        if model.truncation:
+            command += f" --truncate {model.truncation}"
+        fields = {
+            "# TITLE": f"Random votes, {model}",
+            "# DESCRIPTION": f"Election {number} of {command}",
+            "# MODIFICATION TYPE": "synthetic",
+        }
+        return "".join(
+            f"{key}: {fields[key]}\n" if (key := line.partition(":")[0]) in fields else line
+            for line in preflib.lines(drawn_profile(levels), file_name, kind)
+        )
+
+    def _file_name(self, number: int) -> str:
+        model = str(self.model).replace(":", "-") + (
+            f"-top{self.model.truncation}" if self.model.keep else ""
+        )
+        return f"{model}-n{self.alternatives}-m{self.votes}-seed{self.seed}-{number:04}.{self.data_type}"

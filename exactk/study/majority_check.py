@@ -6,9 +6,10 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
 
+from exactk.api import solve
 from exactk.core.profile import Profile
+from exactk.core.records import FORMAT
 from exactk.runtime.errors import InputError, ProofError
-from exactk.solving.result import FORMAT
 from exactk.study.majority_lp import Outcome, Programme
 
 MOST_ALTERNATIVES = 7
@@ -75,8 +76,6 @@ def _counterexample(
     election: list[tuple[int, list[int]]], pivot: int, threshold: Fraction, k: int
 ) -> dict[str, Any]:
     """The election with its medians, once the solver has confirmed that one of them breaks the rule."""
-    from exactk.api import solve
-
     n = len(election[0][1])
     names = [*NAMES[:pivot], "x", *NAMES[pivot : n - 1]]
     votes = [

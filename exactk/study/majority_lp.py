@@ -13,8 +13,8 @@ from itertools import combinations, permutations
 import numpy as np
 from scipy.optimize import linprog
 
+from exactk.runtime.arrays import Array
 from exactk.runtime.errors import InputError
-from exactk.runtime.kernel import Array
 
 TOLERANCE = 1e-9
 # Good rankings join the programme this many at a time, and only while they beat the bad one.

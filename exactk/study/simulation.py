@@ -10,27 +10,28 @@ from typing import Any
 
 import numpy as np
 
-from exactk import prune
-from exactk.analysis import pruning
+from exactk.analysis.pruning import pruning_by
+from exactk.analysis.survey import check_rules
 from exactk.core.profile import UNRANKED, check_size
 from exactk.prune import bulk
-from exactk.runtime.errors import InputError, NotApplicable
-from exactk.runtime.kernel import Array
+from exactk.prune.chain import resolve
+from exactk.prune.table import rules_for
+from exactk.runtime.arrays import Array
+from exactk.runtime.errors import NotApplicable
 from exactk.runtime.pool import parallel_map
 from exactk.runtime.threads import cores
-from exactk.study.vote_models import VoteModel, profile_of
+from exactk.solving.options import PruneOptions
+from exactk.study.vote_models import VoteModel, drawn_profile
 
-DEFAULT_RULES = {
-    2: ("always", "mot", "iterated-mot", "improved-mot", "exchange"),
-    3: ("3at", "3mot", "3mote", "iterated-3mot", "exchange"),
-}
 # Samples are drawn in chunks, each from a seed of its own. Changing these changes every seeded figure.
 CHUNK_SAMPLES = 1000
 CHUNK_CELLS = 4_000_000
 
 
 @dataclass(frozen=True)
-class Cell:
+class Culture:
+    """One way to draw an election."""
+
     model: VoteModel
     alternatives: int
     votes: int
@@ -38,9 +39,9 @@ class Cell:
 
 @dataclass(frozen=True)
 class Study:
-    """Every rule sees the same elections, which depend only on the seed, the cell and ``samples``."""
+    """Every rule sees the same elections, which depend only on the seed, the culture and ``samples``."""
 
-    cells: Sequence[Cell]
+    cultures: Sequence[Culture]
     rules: Sequence[str]
     samples: int
     seed: int = 0
@@ -48,30 +49,34 @@ class Study:
     unranked: str = "last"
 
     def chunks(self) -> Iterator[tuple[int, int, int]]:
-        """The cell's index, the chunk's number in that cell, and its size."""
-        for index, cell in enumerate(self.cells):
-            n = cell.alternatives
-            size = max(1, min(CHUNK_SAMPLES, CHUNK_CELLS // (n**3 + n * cell.votes)))
+        """The culture's index, the chunk's number in that culture, and its size."""
+        for index, culture in enumerate(self.cultures):
+            n = culture.alternatives
+            size = max(1, min(CHUNK_SAMPLES, CHUNK_CELLS // (n**3 + n * culture.votes)))
             for number, start in enumerate(range(0, self.samples, size)):
                 yield index, number, min(size, self.samples - start)
 
     def draw(self, index: int, number: int, size: int) -> Array:
-        cell = self.cells[index]
-        rng = np.random.default_rng([cell.alternatives, cell.votes, number, self.seed])
-        return cell.model.draw(rng, (size, cell.votes, cell.alternatives))
+        culture = self.cultures[index]
+        rng = np.random.default_rng([culture.alternatives, culture.votes, number, self.seed])
+        return culture.model.draw(rng, (size, culture.votes, culture.alternatives))
+
+
+def default_rules(k: int) -> list[str]:
+    columns = {rule.name: rule.studied for rule in rules_for(k) if rule.studied is not None}
+    return sorted(columns, key=columns.__getitem__)
 
 
 def choose_rules(named: Sequence[str], k: int, unranked: str) -> tuple[list[str], list[str]]:
     """The rules to study, and why any default one is left out. For a named one, that is an error."""
-    if not named and k not in DEFAULT_RULES:
-        raise InputError(f"no rule is proved for k={k}; use -k 2 or -k 3")
+    check_rules(named, PruneOptions(k))
     # Drawn votes tie only in last place, so one small election shows whether a rule applies to all.
-    job = pruning.make_job(profile_of(np.array([[0, 1]])), k, unranked=unranked, workers=1)
+    job = PruneOptions(k, unranked=unranked, workers=1).job(drawn_profile(np.array([[0, 1]])))
     rules, reasons = [], []
-    for rule in named or DEFAULT_RULES[k]:
+    for rule in named or default_rules(k):
         try:
-            prune.resolve(rule, k)
-            rules.append(pruning.run(rule, job).rule)
+            resolve(rule, k)  # A rule that fixes no pair has no share to study.
+            rules.append(pruning_by(PruneOptions(k, rule).chain(), job).rule)
         except NotApplicable as reason:
             if named:
                 raise
@@ -85,11 +90,11 @@ def simulate(
     scheduler: str | None = None,
     advance: Callable[[int], None] = lambda samples: None,
 ) -> list[dict[str, Any]]:
-    """One result for each cell and rule. The sums are integers, so the order of their terms cannot show."""
-    for cell in study.cells:
-        check_size(cell.alternatives, cell.votes)
+    """One result for each culture and rule. The sums are integers, so their terms may come in any order."""
+    for culture in study.cultures:
+        check_size(culture.alternatives, culture.votes)
     jobs = sum(1 for _ in islice(study.chunks(), jobs or cores()))
-    sums = np.zeros((len(study.cells), len(study.rules), 2, 2), object)
+    sums = np.zeros((len(study.cultures), len(study.rules), 2, 2), object)
     with closing(
         parallel_map(partial(_measure, study), study.chunks(), jobs=jobs, scheduler=scheduler)
     ) as done:
@@ -97,8 +102,8 @@ def simulate(
             sums[index] += moments
             advance(size)
     return [
-        _result(study, cell, rule, *sums[index, r])
-        for index, cell in enumerate(study.cells)
+        _result(study, culture, rule, *sums[index, r])
+        for index, culture in enumerate(study.cultures)
         for r, rule in enumerate(study.rules)
     ]
 
@@ -111,31 +116,31 @@ def count_pairs(drawn: Array, rules: Sequence[str], k: int, unranked: str) -> Ar
     elections = bulk.Elections(
         np.where(drawn == UNRANKED, np.int16(n), drawn) if unranked == "last" else drawn, k
     )
-    others = []
-    for r, rule in enumerate(rules):
-        if small and rule in bulk.COUNTERS:
-            counts[r] = bulk.COUNTERS[rule](elections)
+    chains, others = [PruneOptions(k, rule).chain() for rule in rules], []
+    for r, (rule, *rest) in enumerate(chains):
+        if small and rule.bulk and not rest:
+            counts[r] = rule.bulk(elections)
         else:
             others.append(r)
     for i in range(size if others else 0):
-        job = pruning.make_job(profile_of(drawn[i]), k, unranked=unranked, workers=1)
-        counts[others, :, i] = [pruning.run(rules[r], job).counts for r in others]
+        job = PruneOptions(k, unranked=unranked, workers=1).job(drawn_profile(drawn[i]))
+        counts[others, :, i] = [pruning_by(chains[r], job).counts for r in others]
     return counts
 
 
 def _measure(study: Study, chunk: tuple[int, int, int]) -> tuple[int, int, Array]:
-    """The chunk's cell and size, and the sums of its counts and of their squares."""
+    """The chunk's culture and size, and the sums of its counts and of their squares."""
     counts = count_pairs(study.draw(*chunk), study.rules, study.k, study.unranked)
     return chunk[0], chunk[2], np.stack((counts.sum(axis=2), (counts**2).sum(axis=2)), axis=2).astype(object)
 
 
-def _result(study: Study, cell: Cell, rule: str, direct: Array, fixed: Array) -> dict[str, Any]:
-    samples, pairs = study.samples, math.comb(cell.alternatives, 2)
+def _result(study: Study, culture: Culture, rule: str, direct: Array, fixed: Array) -> dict[str, Any]:
+    samples, pairs = study.samples, math.comb(culture.alternatives, 2)
     result: dict[str, Any] = {
-        "model": str(cell.model),
-        "truncate": cell.model.truncation,
-        "alternatives": cell.alternatives,
-        "votes": cell.votes,
+        "model": str(culture.model),
+        "truncate": culture.model.truncation,
+        "alternatives": culture.alternatives,
+        "votes": culture.votes,
         "k": study.k,
         "unranked": study.unranked,
         "rule": rule,

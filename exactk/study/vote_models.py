@@ -9,8 +9,8 @@ import numpy as np
 from numpy.random import Generator
 
 from exactk.core.profile import UNRANKED, Profile
+from exactk.runtime.arrays import Array
 from exactk.runtime.errors import InputError
-from exactk.runtime.kernel import Array
 
 # Elections, votes and alternatives.
 Shape = tuple[int, int, int]
@@ -117,7 +117,7 @@ class VoteModel:
         return levels
 
 
-def profile_of(levels: Array) -> Profile:
+def drawn_profile(levels: Array) -> Profile:
     """One drawn election, with its alternatives named c1, c2, …"""
     votes, n = levels.shape
     return Profile._from_levels([f"c{a}" for a in range(1, n + 1)], levels, np.ones(votes, np.int64))

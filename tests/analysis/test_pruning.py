@@ -6,18 +6,21 @@ import pytest
 
 from exactk import NotApplicable, read
 from exactk.analysis import pruning
-from exactk.analysis.explanation import explain
-from exactk.prune.conditions import CONDITIONS, Pair
+from exactk.analysis.pair_verdict import pair_verdict
+from exactk.prune.conditions import Pair
+from exactk.prune.table import RULES, rules_for
+from exactk.solving.options import PruneOptions
 from tests import brute, preflib
 from tests.duels import lopsided_profile
 from tests.instances import INSTANCES
+from tests.pruning import prune_record
 
 
 def test_places_shortlists_and_the_bound_are_true_of_the_rankings_that_are_left():
     for seed in range(120):
         profile = brute.random_profile(seed)
         n, (_, places) = profile.alternatives, brute.all_rankings(profile.alternatives)
-        record = json.loads(json.dumps(pruning.prune_record(profile, "3mot", pairs=True)))
+        record = json.loads(json.dumps(prune_record(profile, "3mot", pairs=True)))
         for a, b in record["pairs"]:
             places = places[places[:, a - 1] < places[:, b - 1]]
         ranges = {p["id"]: (p["first"], p["last"]) for p in record["places"]}
@@ -39,7 +42,7 @@ def test_the_bound_is_the_one_in_the_papers_table(n, share, reduction):
 
 def test_the_consensus_level_comes_only_from_the_papers_rules_run_to_the_end():
     def level(rule, **settings):
-        return pruning.prune_record(read(INSTANCES / "gilbert.soc"), rule, **settings)["consensus_level"]
+        return prune_record(read(INSTANCES / "gilbert.soc"), rule, **settings)["consensus_level"]
 
     assert (level("3mot"), level("3mot", max_rounds=1), level("iterated-3mot")) == (9 / 15, 9 / 15, 13 / 15)
     assert level("exchange-one") is level("iterated-3mot", max_rounds=2) is None
@@ -49,26 +52,26 @@ def test_the_consensus_level_comes_only_from_the_papers_rules_run_to_the_end():
 @preflib.needs_preflib
 @pytest.mark.parametrize(("number", "winners"), [(7, {2, 5, 6, 10}), (19, {7, 8, 9, 10}), (15, {4, 5, 7})])
 def test_3mot_decides_the_glasgow_seats(number, winners):
-    record = pruning.prune_record(read(preflib.FOLDER / f"paper/00008-{number:08}.soi"), "3mot")
+    record = prune_record(read(preflib.FOLDER / f"paper/00008-{number:08}.soi"), "3mot")
     assert len(winners) in record["shortlists"]
     assert {place["id"] for place in record["places"][: len(winners)]} == winners
 
 
 @pytest.mark.parametrize("k", [2, 3])
 def test_an_explanation_agrees_with_what_the_rule_did(k):
-    direct = dict.fromkeys(pruning.rules_for(k), 0)
+    direct = {rule.name: 0 for rule in rules_for(k)}
     for seed in range(40):
         profile = lopsided_profile(seed, 6) if seed % 2 else brute.random_profile(seed, least=2)
         before = [profile.names[1::-1]] * (seed % 8 == 0)
-        job = pruning.make_job(profile, k, unranked="ignore" if seed % 6 == 0 else "last", before=before)
+        job = PruneOptions(k, unranked="ignore" if seed % 6 == 0 else "last", before=before).job(profile)
         for rule in direct:
             try:
-                found = pruning.run(rule, job)
+                found = pruning.pruning_by(PruneOptions(k, rule, before=before).chain(), job)
             except NotApplicable:
                 continue
             marked = found.marked.T if rule == "consecutive" else found.marked
             for a, b in combinations(range(profile.alternatives), 2):
-                told = explain(found, a, b)
+                told = pair_verdict(found, a, b)
                 passed = {tuple(map(profile.index, test["pair"])) for test in told["tests"] if test["passed"]}
                 derived = "transitivity" in told["verdict"] or job.known.relation[a, b]
                 claimed = {pair for pair in ((a, b), (b, a)) if marked[pair]}
@@ -80,8 +83,8 @@ def test_an_explanation_agrees_with_what_the_rule_did(k):
 
 def test_the_explained_exchange_bound_is_a_lower_bound_on_the_gain_of_the_two_moves():
     profile = read(INSTANCES / "four-parties.soc")
-    job = pruning.make_job(profile, 3, unranked="last")
-    *_, (holds, text) = CONDITIONS["exchange"](Pair(job, job.known.relation, *map(profile.index, "xy")))
+    job = PruneOptions().job(profile)
+    *_, (holds, text) = RULES["exchange"].conditions(Pair(job, job.known.relation, *map(profile.index, "xy")))
     bound = int(text.split("B is ")[1].split()[0])
     cost = dict(zip(map(tuple, brute.all_rankings(4)[0].tolist()), brute.distances(profile), strict=True))
     gains = []

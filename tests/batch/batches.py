@@ -9,7 +9,7 @@ from pathlib import Path
 
 import psutil
 
-from exactk.batch.task import _perform
+from exactk.batch.perform import perform
 from exactk.io import write_preflib
 from exactk.runtime.clock import startup
 from tests.brute import medians, uniform_profile
@@ -82,7 +82,7 @@ _leaked = []
 def perform_badly(task):
     """Stands in for a run, and goes wrong as the file's name says."""
     misbehave(Path(task.path).stem)
-    return _perform(task)
+    return perform(task)
 
 
 def freeze_after_touching(path):
@@ -97,7 +97,7 @@ def perform_at_gate(task):
         opened.touch()
         mark.write_text(f"{os.getpid()}\n")
         misbehave("hang")
-    return _perform(task)
+    return perform(task)
 
 
 def supervise_at_gate(worker, task):

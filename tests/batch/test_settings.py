@@ -48,4 +48,6 @@ def test_another_spelling_of_the_same_run_keeps_its_key():
     ],
 )
 def test_a_comparison_changes_only_the_rule(rules, asked, engine, ties):
-    assert {(each.engine, each.ties) for each in batch_settings(rules, **asked)} == {(engine, ties)}
+    assert {(each.options.engine, each.options.ties) for each in batch_settings(rules, **asked)} == {
+        (engine, ties)
+    }

@@ -13,13 +13,14 @@ import psutil
 import pytest
 
 from exactk import read
-from exactk.analysis.pruning import prune_record
-from exactk.batch import perform, task
+from exactk.batch import perform, supervise, task
+from exactk.batch.settings import batch_settings
 from exactk.runtime.threads import cores
 from tests import preflib
 from tests.batch import batches
 from tests.batch.batches import distances, fill, records
 from tests.brute import uniform_profile
+from tests.pruning import prune_record
 
 AT_GATE = (
     "from exactk.cli import main; from exactk.batch import runner; from tests.batch import batches;"
@@ -96,8 +97,8 @@ def test_a_crash_a_hang_and_a_memory_hog_become_records(batch, data, log, monkey
     for name in ("crash", "hang", "hog", "later"):
         shutil.copy(data / "000.soc", data / f"{name}.soc")
     batch("--out", log.with_name("warm.jsonl"), "--glob", "000*")  # Compiling takes memory too.
-    monkeypatch.setattr(task, "_perform", batches.perform_badly)
-    monkeypatch.setattr(task, "GRACE_SECONDS", 1.0)
+    monkeypatch.setattr(supervise, "perform", batches.perform_badly)
+    monkeypatch.setattr(supervise, "GRACE_SECONDS", 1.0)
     assert batch("--time-limit", 2, "--glob", "crash*", "--glob", "hang*", "--glob", "0*").exit_code == 1
     assert batch("--memory-limit", "900M", "--glob", "hog*", "--glob", "later*").exit_code == 1
     causes = {record["run"]["path"]: record["cause"] for record in records(log) if record["kind"] == "error"}
@@ -107,7 +108,7 @@ def test_a_crash_a_hang_and_a_memory_hog_become_records(batch, data, log, monkey
 
 def test_a_bug_becomes_a_record(monkeypatch):
     monkeypatch.setattr(perform, "read_bytes", lambda *_: 1 / 0)
-    record = perform.perform(task.Task("a.soc", "a.soc", b"", task.Settings("none", prune_only=True)))
+    record = perform.perform(task.Task("a.soc", "a.soc", b"", *batch_settings(["none"], prune_only=True)))
     assert (record["cause"], record["error"]) == ("internal", "ZeroDivisionError: division by zero")
 
 
@@ -117,7 +118,7 @@ def test_a_warning_of_the_solver_is_kept_in_the_record(monkeypatch):
         return uniform_profile(0, 4, 3)
 
     monkeypatch.setattr(perform, "read_bytes", read_and_warn)
-    record = perform.perform(task.Task("a.soc", "a.soc", b"", task.Settings("none")))
+    record = perform.perform(task.Task("a.soc", "a.soc", b"", *batch_settings(["none"])))
     assert (record["status"], record["warnings"]) == ("optimal", ["too large"])
 
 

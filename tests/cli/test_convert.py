@@ -37,7 +37,7 @@ def test_reading_flags_and_standard_input_apply(run, tmp_path):
         ("=A:[A]\n=B:[undervote]\n1:A>B", ["v.csv", "--to", "ballots"], "would not read back"),
         ("A > B", ["v.pdf"], ".csv"),
         ("A > B", ["v.soc", "--to", "grid"], ".csv"),
-        ("A > B", ["missing/v.soc"], "check the path"),
+        ("A > B", ["missing/v.soc"], "no such folder"),
     ],
 )
 def test_a_write_that_would_lose_something_is_refused(run, tmp_path, votes, arguments, message):

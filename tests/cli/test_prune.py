@@ -1,12 +1,14 @@
 import json
 import re
 import sys
+from dataclasses import replace
 from xml.etree import ElementTree
 
 import pytest
 
-from exactk import Profile, prune
+from exactk import Profile
 from exactk.io import write_preflib
+from exactk.prune.table import RULES
 from tests.instances import INSTANCES
 
 GILBERT, PARTIES = INSTANCES / "gilbert.soc", INSTANCES / "four-parties.soc"
@@ -61,7 +63,7 @@ def test_a_rule_that_does_not_apply_is_a_note_unless_it_was_named(run):
 
 
 def test_the_slow_rules_run_on_many_alternatives_only_when_named(run, monkeypatch):
-    monkeypatch.setattr("exactk.cli.prune.MOST_FOR_QUARTIC", 5)
+    monkeypatch.setattr("exactk.analysis.survey.MOST_FOR_QUARTIC", 5)
     done = run("prune", GILBERT, "--json")
     assert "3mot" in done.stderr
     assert "3mot" not in [record["rule"] for record in results(done)]
@@ -72,7 +74,7 @@ def test_ctrl_c_shows_the_rules_that_had_finished(run, monkeypatch):
     def interrupt(job):
         raise KeyboardInterrupt
 
-    monkeypatch.setitem(prune.CLAIMS, "3mote", interrupt)
+    monkeypatch.setitem(RULES, "3mote", replace(RULES["3mote"], alone=interrupt))
     done = run("prune", GILBERT, "--rule", "3mot", "--rule", "3mote", "--rule", "exchange", "--json")
     assert (done.exit_code, [record["rule"] for record in json.loads(done.stdout)["results"]]) == (
         130,

@@ -109,20 +109,20 @@ def test_compare_changes_only_the_rule(run, tmp_path):
 
 
 def test_compare_fails_loudly_when_proofs_disagree(run, monkeypatch):
-    def wrong(profile, prune, solve=compare.solve, **options):
-        result = solve(profile, prune=prune, **options)
-        return replace(result, distance=49, lower_bound=49) if prune == "3mot" else result
+    def wrong(solver, *given, solve=compare.Solver.solve):
+        result = solve(solver, *given)
+        return replace(result, distance=49, lower_bound=49) if solver.options.prune == "3mot" else result
 
-    monkeypatch.setattr(compare, "solve", wrong)
+    monkeypatch.setattr(compare.Solver, "solve", wrong)
     done = run("compare", PARTIES)
     assert (done.exit_code, done.stdout, "disagree" in done.stderr) == (3, "", True)
 
 
 def test_a_speed_up_against_an_unproved_run_is_only_a_bound(run, monkeypatch):
-    def slow(profile, prune, solve=compare.solve, **options):
-        return solve(profile, prune=prune, **options | ({"time_limit": 0} if prune == "none" else {}))
+    def slow(solver, *given, solve=compare.Solver.solve):
+        return solve(solver, *given, **({"time_limit": 0} if solver.options.prune == "none" else {}))
 
-    monkeypatch.setattr(compare, "solve", slow)
+    monkeypatch.setattr(compare.Solver, "solve", slow)
     assert "≥" in run("compare", PARTIES).stdout
 
 

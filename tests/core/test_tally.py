@@ -3,6 +3,7 @@ import random
 import pytest
 
 import exactk
+from exactk.runtime.arrays import NEVER
 from tests import brute, twins
 
 
@@ -15,14 +16,16 @@ def test_delta_and_q_equal_their_definitions(heaviest):
         profile = exactk.Profile._from_levels(profile.names, profile.levels, counts)
         tally, (delta, q) = exactk.Tally(profile, 3, unranked), twins.counts(profile, unranked)
         assert {pair: tally.delta[pair] for pair in delta} == delta
-        assert {triple: tally.table[triple] for triple in q} == q
+        table = tally.build_table(NEVER)
+        assert {triple: table[triple] for triple in q} == q
         assert {(a, b, c): tally.q(a, b)[c] for a, b, c in q} == q
 
 
 def test_more_votes_than_a_word_holds_are_all_counted():
     profile = brute.uniform_profile(1, 7, 300)
     tally, (_, q) = exactk.Tally(profile), twins.counts(profile)
-    assert {triple: tally.table[triple] for triple in q} == q
+    table = tally.build_table(NEVER)
+    assert {triple: table[triple] for triple in q} == q
 
 
 def test_counts_that_could_overflow_are_refused():

@@ -7,11 +7,11 @@ from scipy.sparse import csr_array
 from exactk import Tally
 from exactk.core.block import Block
 from exactk.core.precedences import Precedences
-from exactk.engines import lp
-from exactk.engines.lp import certificate, cuts, pdhg
+from exactk.engines.lp import cuts, dual_bound, pdhg
 from exactk.engines.lp.relaxation import Relaxation
+from exactk.model import linear
+from exactk.runtime.arrays import NEVER
 from exactk.runtime.clock import Deadline
-from exactk.runtime.kernel import NEVER
 from exactk.runtime.threads import Crew
 from tests import brute
 
@@ -21,7 +21,7 @@ def model_of(profile, k=3, unranked="last", seed=0):
     n, rng = profile.alternatives, np.random.default_rng(seed)
     fixed = [sorted(rng.choice(n, 2, replace=False)) for _ in range(seed % 4 if n > 3 else 0)]
     relation = Precedences.demanded(profile, fixed).relation
-    model = lp.build(Block.whole(Tally(profile, k, unranked), np.arange(n), relation), Deadline())
+    model = linear.build(Block.whole(Tally(profile, k, unranked), np.arange(n), relation), Deadline())
     orders, places = brute.all_rankings(n)
     allowed = np.all([np.ones(len(orders), bool), *(places[:, a] < places[:, b] for a, b in fixed)], axis=0)
     gains = brute.distances(profile, k, unranked)
@@ -101,7 +101,7 @@ def test_no_multipliers_give_a_bound_or_a_fixing_that_loses_a_ranking(k, multipl
         elif multipliers == "wild":
             wild = [np.nan, np.inf, -np.inf, 1e300, -1e17, 1e14, 0.5][seed % 7 :]
             pulls, v = rng.choice(wild, pulls.shape), rng.choice(wild, v.shape)
-        proof = certificate.certify(model, state.rows, pulls, v, sweeps=seed % 3)
+        proof = dual_bound.bound_from(model, state.rows, pulls, v, sweeps=seed % 3)
         assert proof.bound >= gains.max(), seed
         places = np.argsort(orders, axis=1)
         y = (places[:, model.pairs[:, 0]] < places[:, model.pairs[:, 1]]).astype(int)

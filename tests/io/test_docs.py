@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from exactk.io.options import Options
+from exactk.io.options import ReadOptions
 from tests.io.support import election, text
 
 PAGE = (Path(__file__).parents[2] / "docs" / "input.md").read_text("utf-8")
@@ -19,5 +19,5 @@ def test_each_example_is_the_election_that_the_page_says(layout, content):
 
 def test_the_page_lists_every_flag():
     assert set(re.findall(r"^\| `--([a-z-]+)", PAGE, re.M)) == {
-        f.name.replace("_", "-") for f in fields(Options)
+        f.name.replace("_", "-") for f in fields(ReadOptions)
     }

@@ -8,7 +8,8 @@ import pytest
 from click.testing import CliRunner
 
 from exactk import InputError, read
-from exactk.cli.reading import describe_reading, reading_options
+from exactk.cli.reading import reading_options
+from exactk.render.reading import describe_reading
 from tests.io.support import INPUTS, election, refusal, text
 
 

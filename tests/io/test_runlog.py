@@ -7,7 +7,7 @@ from contextlib import closing
 import pytest
 
 from exactk import InputError, __version__
-from exactk.batch.task import Settings
+from exactk.batch.settings import batch_settings
 from exactk.io.runlog import RunLog, append_records, locks, read_records
 from tests.batch.batches import FROZEN_LOG, records
 
@@ -111,4 +111,5 @@ def test_the_keys_of_a_format_1_log_never_change():
     assert {record["kind"] for record in keyed} == {"solve", "prune", "error"}
     for record in keyed:
         run = record["run"]
-        assert Settings(**run["settings"]).key(run["path"], run["sha256"]) == record["key"]
+        (settings,) = batch_settings([run["settings"].pop("rule")], **run["settings"])
+        assert settings.key(run["path"], run["sha256"]) == record["key"]

@@ -3,11 +3,11 @@ from itertools import pairwise, permutations
 import pytest
 
 from exactk import NotApplicable, Profile, find_precedences, read, solve
-from exactk.analysis.pruning import prune_record
 from tests import brute
 from tests.brute import fixed_pairs
 from tests.duels import delta, q, respects
 from tests.instances import INSTANCES
+from tests.pruning import prune_record
 from tests.twins import closure
 
 MODES = ("last", "ignore")

@@ -3,7 +3,8 @@ import random
 import numpy as np
 import pytest
 
-from exactk import InputError, NotApplicable, find_precedences, prune, read, solve
+from exactk import InputError, NotApplicable, find_precedences, read, solve
+from exactk.prune.table import RULES
 from tests import brute
 from tests.brute import fixed_pairs
 from tests.duels import lopsided_profile, respects
@@ -15,10 +16,10 @@ OURS = ["always", "3at", "five-sixths", "three-quarters", "majority-digraph", "3
 def question(seed):
     """A profile, and settings with a random chain around one of the rules above."""
     rng = random.Random(seed)
-    ours = prune.RULES[OURS[seed % len(OURS)]]
-    k, anywhere = rng.choice(ours.ks), ours.takes_demands
+    ours = RULES[OURS[seed % len(OURS)]]
+    k, anywhere = rng.choice(ours.ks), not ours.by_shares
     profile = brute.random_profile(seed, least=2) if anywhere and seed % 5 else lopsided_profile(seed, 6)
-    fitting = [r for r in prune.RULES.values() if k in r.ks and (r.takes_demands or not anywhere)]
+    fitting = [r for r in RULES.values() if r.run and k in r.ks and not (r.by_shares and anywhere)]
     chain = [ours, *rng.sample(fitting, rng.randint(0, 2))]
     some = [rule for rule in chain if rule.guarantee == "some-median"]
     chain = [rule for rule in chain if rule not in some] + some[:1]

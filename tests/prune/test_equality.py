@@ -3,10 +3,10 @@ from itertools import permutations
 import pytest
 
 from exactk import Profile, find_precedences
-from exactk.analysis.pruning import prune_record
 from tests import brute
 from tests.brute import fixed_pairs
 from tests.duels import delta, q, respects
+from tests.pruning import prune_record
 from tests.twins import closure
 
 

@@ -29,7 +29,7 @@ def test_exchange_keeps_every_median_and_exchange_one_keeps_one(k, weaker):
 def test_the_pairs_equal_the_plain_twins(k):
     for seed in brute.seeds(120):
         profile, unranked, _, _ = brute.random_question(seed, most=11, least=4)
-        job = Job(exactk.Tally(profile, k, unranked), Precedences.demanded(profile))
+        job = Job(brute.problem_of(profile, k, unranked), Precedences.demanded(profile))
         assert brute.fixed_pairs(exchange.exchange(job)) == twins.exchange(profile, unranked, k), seed
         one = twins.exchange(profile, unranked, k, job.ranking().tolist())
         assert brute.fixed_pairs(exchange.exchange_one(job)) == one, seed

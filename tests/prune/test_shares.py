@@ -121,9 +121,9 @@ def test_a_share_rule_says_why_it_does_not_apply(rule, k, _):
     for votes in ([[{"a", "b"}, "c", "d"]], [["a", {"b", "c"}]]):
         with pytest.raises(NotApplicable, match="tie above last place"):
             solve(Profile.from_rankings(votes, alternatives="abcd"), k, prune=rule)
-    with pytest.raises(NotApplicable, match="--unranked ignore"):
+    with pytest.raises(NotApplicable, match='unranked="ignore"'):
         solve(plain, k, prune=rule, unranked="ignore")
-    with pytest.raises(NotApplicable, match="--before"):
+    with pytest.raises(NotApplicable, match="together with before"):
         solve(plain, k, prune=rule, before=["b > a"])
     with pytest.raises(NotApplicable, match="k=4"):
         solve(plain, 4, prune=rule)

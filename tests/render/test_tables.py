@@ -7,7 +7,9 @@ from xml.etree import ElementTree
 import pytest
 from markdown_it import MarkdownIt
 
-from exactk.render.tables import latex_text, to_csv, to_html, to_latex, to_markdown
+from exactk.batch.report.sections import Section
+from exactk.render.pages import page
+from exactk.render.tables import latex_text, to_csv, to_latex, to_markdown
 from tests.batch.batches import AWKWARD
 
 TEXTS = [*AWKWARD, "a|b", "*x* `y` ~~z~~", "[a](b) &amp;", "# {x}", 'say "a", b']
@@ -20,7 +22,9 @@ def cells(page):
 
 
 def test_text_stays_text_in_html():
-    assert cells(to_html(["name"], [[text] for text in TEXTS])) == TEXTS
+    section, report = Section("", ["name"], [[text] for text in TEXTS]), {"headline": "", "alarms": []}
+    html = page("report.html", report=report, comparisons=[], lists=[section])
+    assert cells(html[html.index("<table>") : html.index("</div>")]) == TEXTS
 
 
 def test_text_stays_text_in_markdown():

@@ -15,6 +15,7 @@ import pytest
 
 from exactk import InputError
 from exactk.batch import task
+from exactk.batch.supervise import supervise
 from exactk.runtime.pool import cluster, completed, open_pool, parallel_map
 from tests.batch import batches
 from tests.batch.batches import distances, fill, is_gone, records, wait_for
@@ -126,7 +127,7 @@ def test_a_lost_scheduler_is_an_error_and_not_a_record(tmp_path):
             process.kill()
 
         with pytest.raises(InputError, match="lost the scheduler"):
-            list(completed(pool, task.supervise, items()))
+            list(completed(pool, supervise, items()))
 
 
 def test_a_scheduler_that_does_not_answer_is_named(monkeypatch):

@@ -2,12 +2,12 @@ import numpy as np
 import pytest
 
 from exactk import Tally
-from exactk.core.block import Attempt, Block
+from exactk.core.attempt import Attempt
+from exactk.core.block import Block
 from exactk.core.distance import distance
-from exactk.engines import dp
-from exactk.engines.dp import subsets
+from exactk.engines.dp import by_votes, subsets
+from exactk.runtime.arrays import NEVER
 from exactk.runtime.clock import Deadline
-from exactk.runtime.kernel import NEVER
 from exactk.search import floor
 from tests import brute
 
@@ -34,5 +34,5 @@ def test_the_table_of_subsets_lets_every_set_pick_its_best_top(k):
         profile, unranked, _, _ = brute.random_question(seed, most=7)
         n = profile.alternatives
         block = Block.whole(Tally(profile, k, unranked), np.arange(n), np.zeros((n, n), np.int8))
-        table = subsets.least_costs(dp._vote_gains(block)[0][:, 0].copy(), block.tally.counts, k, NEVER)
+        table = subsets.least_costs(by_votes.steps_of(block).masks[:, 0].copy(), block.tally.counts, k, NEVER)
         assert table[-1] == sum(costs.min() for _, costs in brute.set_costs(profile, k, unranked)), seed

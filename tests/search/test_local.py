@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from exactk.api import make_tally
+from exactk import Tally
 from exactk.core.block import Block
 from exactk.core.distance import distance
 from exactk.core.precedences import Precedences, extension
@@ -13,10 +13,10 @@ from tests import brute
 @pytest.mark.parametrize("k", [2, 3, 5])
 def test_the_search_ends_where_no_move_helps_and_knows_its_gain(k):
     for seed in brute.seeds(100):
-        profile, unranked, demands, before = brute.random_question(seed, most=10, least=2, demands=0.5)
+        profile, unranked, demands, _ = brute.random_question(seed, most=10, least=2, demands=0.5)
         relation, n = Precedences.demanded(profile, demands).relation, profile.alternatives
         start = extension(relation, np.random.default_rng(seed).permutation(n))
-        block = Block.whole(make_tally(profile, k, unranked, before), start, relation)
+        block = Block.whole(Tally(profile, k, unranked), start, relation)
         order, gain = local.improve(block, block.identity, Deadline(), kicks=seed % 3 * 20, seed=seed)
         order = start[order]
         reached = distance(profile, order, k, unranked)

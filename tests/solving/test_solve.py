@@ -7,16 +7,14 @@ import pytest
 import exactk
 from exactk.runtime import clock
 from exactk.runtime.errors import ProofError
-from exactk.solving import solver
+from exactk.solving import scheduler
 from tests import brute
 from tests.preflib import expected
 
-ENGINES = ["auto", "cpsat", "lp", "dp"]
 RULES = {2: ["none", "improved-mot", "exchange", "auto"], 3: ["none", "3mot", "iterated-3mot", "auto"]}
 
 
-@pytest.mark.parametrize("k", [2, 3])
-@pytest.mark.parametrize("engine", ENGINES)
+@pytest.mark.parametrize(("k", "engine"), brute.engines_for(2, 3))
 def test_every_engine_agrees_with_brute_force(engine, k):
     used = 0
     for seed in brute.seeds(1000, k):
@@ -32,11 +30,11 @@ def test_every_engine_agrees_with_brute_force(engine, k):
     assert used > 300
 
 
-@pytest.mark.parametrize("k", [4, 5, 8])
-def test_a_larger_k_agrees_with_brute_force(k):
+@pytest.mark.parametrize(("k", "engine"), brute.engines_for(4, 5, 8))
+def test_a_larger_k_agrees_with_brute_force(k, engine):
     for seed in brute.seeds(200, k):
         profile, unranked, demands, before = brute.random_question(seed, most=7)
-        result = exactk.solve(profile, k, unranked=unranked, before=before)
+        result = exactk.solve(profile, k, engine=engine, unranked=unranked, before=before)
         assert (result.status, result.distance) == (
             "optimal",
             brute.medians(profile, k, unranked, demands)[0],
@@ -52,7 +50,7 @@ def test_past_the_dps_limit_a_larger_k_is_unproved(monkeypatch):
     assert 0 < result.lower_bound < best <= result.distance
 
 
-@pytest.mark.parametrize(("k", "engine"), [(4, "dp"), *itertools.product((2, 3), ENGINES)])
+@pytest.mark.parametrize(("k", "engine"), brute.engines_for(2, 3, 4))
 def test_a_stop_at_any_moment_leaves_a_true_bound_and_no_false_claim(monkeypatch, k, engine):
     profile, check, outcomes = brute.uniform_profile(4, 13, 6), clock.Deadline.check, set()
     truth = exactk.solve(profile, k, all_medians=True)
@@ -93,11 +91,11 @@ def test_ctrl_c_hands_over_the_best_so_far():
 
 
 def test_an_engine_that_misreports_its_gain_gives_no_answer(monkeypatch):
-    def boast(run, attempt):
+    def boast(attempt, engine):
         attempt.offer(attempt.order, 1)
         attempt.limit(1)
 
-    monkeypatch.setattr(solver.Run, "_solve_block", boast)
+    monkeypatch.setattr(scheduler, "_solve_block", boast)
     with pytest.raises(ProofError):
         exactk.solve(brute.uniform_profile(1, 6, 3), prune="none", ties="skip")
 
@@ -133,7 +131,9 @@ def test_thousands_of_alternatives_need_no_table():
         ({"unranked": "first"}, "'last' or 'ignore'"),
         ({"time_limit": float("nan")}, "time limit"),
         ({"top": 0}, "from 1 up"),
-        ({"all_medians": True, "ties": "skip"}, "--ties skip"),
+        ({"all_medians": True, "ties": "skip"}, 'all_medians and top need .* ties="skip"'),
+        ({"prune": "3at", "before": ["a > b"]}, "together with before"),
+        ({"hint": "a > b"}, "leaves out 'c'"),
         ({"tie_order": "a > a"}, "twice"),
     ],
 )

@@ -4,7 +4,6 @@ from dataclasses import replace
 import pytest
 
 import exactk
-from exactk import api
 from exactk.engines import dp
 from exactk.runtime.clock import Deadline
 from exactk.solving.ties import Medians, blocks
@@ -33,10 +32,7 @@ def check_everything(seed, k, engine, **options):
     assert (set(listed.top["possible"]), listed.top["complete"]) == (set.union(*committees), True), seed
 
 
-@pytest.mark.parametrize(
-    ("k", "engine"),
-    [(4, "auto"), (4, "dp")] + [(k, e) for k in (2, 3) for e in ("auto", "cpsat", "lp", "dp")],
-)
+@pytest.mark.parametrize(("k", "engine"), brute.engines_for(2, 3, 4))
 def test_lists_winners_committees_and_the_tie_break_equal_brute_force(k, engine):
     for seed in brute.seeds(200, k * 10 + len(engine) + engine.count("l") * 5):
         check_everything(seed, k, engine, prune="auto" if seed % 2 else "none")
@@ -46,7 +42,7 @@ def test_lists_winners_committees_and_the_tie_break_equal_brute_force(k, engine)
 @pytest.mark.parametrize("prefixes", [0, 2**20])
 def test_the_paths_for_large_blocks_equal_brute_force(monkeypatch, k, prefixes):
     monkeypatch.setattr(dp, "QUICK_PREFIXES", 0)
-    monkeypatch.setitem(api.TIES, "settle", replace(blocks.UNLIMITED, prefixes=prefixes))
+    monkeypatch.setitem(blocks.BUDGETS, "settle", replace(blocks.BUDGETS["settle"], prefixes=prefixes))
     for seed in brute.seeds(150, 7):
         check_everything(seed, k, "auto")
 
@@ -56,7 +52,7 @@ def test_the_ranking_does_not_depend_on_engine_workers_or_the_order_of_the_votes
     votes = [rng.sample("abcdefghijklmnop", 16) for _ in range(4)]
     results = [
         exactk.solve(exactk.Profile.from_rankings(rng.sample(votes, 4)), 2, engine=engine, workers=workers)
-        for engine in ("auto", "cpsat", "lp", "dp")
+        for _, engine in brute.engines_for(2)
         for workers in (1, 2)
     ]
     assert {(result.unique, "".join(result.ranking)) for result in results} == {
@@ -87,7 +83,7 @@ def test_two_opposite_votes_make_every_ranking_a_kemeny_median():
 
 def test_what_the_budget_does_not_cover_is_null_and_never_a_guess(monkeypatch):
     monkeypatch.setattr(dp, "QUICK_PREFIXES", 0)
-    monkeypatch.setitem(api.TIES, "auto", blocks.Budget(prefixes=0, lp_work=0, cpsat=False))
+    monkeypatch.setitem(blocks.BUDGETS, "auto", blocks.Budget(prefixes=0, lp_work=0, unlimited=False))
     result = exactk.solve(brute.uniform_profile(1, 20, 6))
     assert (result.status, result.unique) == ("optimal", None)
 
@@ -96,6 +92,6 @@ def test_precedences_that_keep_only_some_median_cannot_reach_the_ties():
     profile = exactk.Profile.from_rankings(["ab", "ba"])
     known = exactk.find_precedences(profile, "exchange-one")
     with pytest.raises(ValueError, match="every median"):
-        Medians(exactk.Tally(profile), known, [0, 1], [0, 1], blocks.AUTO, Deadline())
+        Medians(brute.problem_of(profile), known, [0, 1], [0, 1], blocks.BUDGETS["auto"], Deadline())
     with pytest.raises(exactk.InputError, match="may discard medians"):
         exactk.solve(profile, prune="exchange-one", all_medians=True)

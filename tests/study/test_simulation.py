@@ -1,11 +1,12 @@
 import numpy as np
 import pytest
 
-from exactk.analysis.pruning import prune_record, rules_for
 from exactk.prune import bulk
+from exactk.prune.table import rules_for
 from exactk.study import simulation
-from exactk.study.simulation import Cell, Study, count_pairs, simulate
-from exactk.study.vote_models import VoteModel, profile_of
+from exactk.study.simulation import Culture, Study, count_pairs, simulate
+from exactk.study.vote_models import VoteModel, drawn_profile
+from tests.pruning import prune_record
 
 
 @pytest.mark.parametrize("k", [2, 3])
@@ -21,11 +22,11 @@ from exactk.study.vote_models import VoteModel, profile_of
     ],
 )
 def test_counting_in_bulk_equals_pruning_each_election(k, model, n, m, unranked):
-    rules = [rule for rule in rules_for(k) if rule in bulk.COUNTERS] + ["none+exchange"]
+    rules = [rule.name for rule in rules_for(k) if rule.bulk] + ["none+exchange"]
     rules = [rule for rule in rules if unranked == "last" or rule not in ("3at", "always")]
     drawn = model.draw(np.random.default_rng(n), (12, m, n))
     for rule, (direct, fixed) in zip(rules, count_pairs(drawn, rules, k, unranked), strict=True):
-        records = [prune_record(profile_of(levels), rule, k, unranked=unranked) for levels in drawn]
+        records = [prune_record(drawn_profile(levels), rule, k, unranked=unranked) for levels in drawn]
         assert fixed.tolist() == [record["pairs_fixed"] for record in records], rule
         assert direct.tolist() == [record["pairs_direct"] for record in records], rule
 
@@ -40,7 +41,7 @@ def test_counting_in_bulk_equals_pruning_each_election(k, model, n, m, unranked)
     ],
 )
 def test_the_papers_uniform_tables_are_met_within_sampling_error(n, m, samples, published, theirs):
-    study = Study([Cell(VoteModel(), n, m)], ["3at", "3mot", "3mote", "iterated-3mot"], samples)
+    study = Study([Culture(VoteModel(), n, m)], ["3at", "3mot", "3mote", "iterated-3mot"], samples)
     for result, figure, suffix in zip(
         simulate(study, jobs=1), published, [*["_direct"] * 3, ""], strict=True
     ):
@@ -50,7 +51,7 @@ def test_the_papers_uniform_tables_are_met_within_sampling_error(n, m, samples, 
 
 def test_the_mean_and_its_error_are_those_of_all_chunks_together(monkeypatch):
     monkeypatch.setattr(simulation, "CHUNK_SAMPLES", 16)
-    study, steps = Study([Cell(VoteModel(), 5, 4)], ["3mot"], 50, seed=3), []
+    study, steps = Study([Culture(VoteModel(), 5, 4)], ["3mot"], 50, seed=3), []
     drawn = np.concatenate([study.draw(*chunk) for chunk in study.chunks()])
     assert len(np.unique(drawn, axis=0)) == 50
     percents = 10 * count_pairs(drawn, ["3mot"], 3, "last")[0, 1]
@@ -61,7 +62,7 @@ def test_the_mean_and_its_error_are_those_of_all_chunks_together(monkeypatch):
 
 
 def test_a_cells_figures_depend_on_the_seed_and_not_on_the_rest_of_the_study():
-    cell, other = Cell(VoteModel(), 6, 5), Cell(VoteModel("urn", 0.1), 4, 3)
+    cell, other = Culture(VoteModel(), 6, 5), Culture(VoteModel("urn", 0.1), 4, 3)
     (alone,) = simulate(Study([cell], ["3mot"], 100), jobs=1)
     assert alone == simulate(Study([other, cell], ["exchange", "3mot"], 100), jobs=1)[-1]
     assert alone["mean_percent"] != simulate(Study([cell], ["3mot"], 100, seed=1), jobs=1)[0]["mean_percent"]

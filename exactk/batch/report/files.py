@@ -1,12 +1,13 @@
 """The table of the file formats of a report."""
 
-import os
+from base64 import b64encode
 from collections.abc import Callable
 from functools import partial
 
-from exactk.batch.report.page import page
-from exactk.batch.report.plots import picture
+from exactk.batch.report.plots import contest_plots
 from exactk.batch.report.sections import Report
+from exactk.render.pages import page
+from exactk.render.plots import IMAGE_ENDINGS
 from exactk.render.tables import latex_text, markdown_text, to_csv, to_latex, to_markdown
 from exactk.runtime.errors import InputError
 
@@ -15,7 +16,12 @@ Writer = Callable[[Report, str | None], bytes]
 
 
 def _html(report: Report, table: str | None) -> bytes:
-    return page(report, runs=table != "rules").encode()
+    plots = [
+        b64encode(contest_plots([each], ".svg")).decode() if each.files else "" for each in report.contests
+    ]
+    comparisons = zip(report.comparisons(), plots, strict=True)
+    lists = [*report.troubles(), *([] if table == "rules" else [report.brief_runs()])]
+    return page("report.html", report=report, comparisons=comparisons, lists=lists).encode()
 
 
 def _csv(report: Report, table: str | None) -> bytes:
@@ -55,10 +61,10 @@ def _latex(report: Report, table: str | None) -> bytes:
     return "\n".join(parts).encode()
 
 
-def _plots(form: str, report: Report, table: str | None) -> bytes:
+def _plots(ending: str, report: Report, table: str | None) -> bytes:
     if not (contests := [contest for contest in report.contests if contest.files]):
         raise InputError("no file in these logs could be read, so there is nothing to plot; leave out --out")
-    return picture(contests, form)
+    return contest_plots(contests, ending)
 
 
 WRITERS: dict[str, Writer] = {
@@ -66,11 +72,5 @@ WRITERS: dict[str, Writer] = {
     ".csv": _csv,
     ".md": _markdown,
     ".tex": _latex,
-    **{f".{form}": partial(_plots, form) for form in ("pdf", "png", "svg")},
+    **{ending: partial(_plots, ending) for ending in IMAGE_ENDINGS},
 }
-
-
-def writer_for(path: str) -> Writer:
-    if (suffix := os.path.splitext(path)[1].lower()) not in WRITERS:
-        raise InputError(f"{path}: a report's format is told from its ending; use {', '.join(WRITERS)}")
-    return WRITERS[suffix]

@@ -1,54 +1,30 @@
 """A report's plots: files proved against time, pairs fixed against n, and time against the baseline's."""
 
-import io
-import warnings
 from collections.abc import Sequence
 from typing import Any
 
 from exactk.batch.report.contest import Contest
 from exactk.batch.report.runs import Run
-from exactk.runtime.errors import import_extra
+from exactk.render.plots import GUIDE_COLOUR, look, picture
 from exactk.runtime.text import printable
 
-# Okabe and Ito's colours, which colour-blind readers can tell apart. The baseline is grey.
-COLOURS = ("#555555", "#E69F00", "#009E73", "#0072B2", "#D55E00", "#CC79A7", "#56B4E9", "#000000")
-MARKERS = "osD^vP<>h"
 PANEL_INCHES = (4.0, 3.7)
 SHORTEST_SECONDS = 1e-4  # A logarithmic axis has no zero.
 # More points than this are drawn as pixels, which keeps a vector picture small.
 VECTOR_POINTS = 1500
-_STYLE = {
-    "text.parse_math": False,
-    "text.usetex": False,
-    "axes.spines.top": False,
-    "axes.spines.right": False,
-    "axes.grid": True,
-    "axes.axisbelow": True,
-    "grid.color": "#e6e6e6",
-    "figure.constrained_layout.wspace": 0.06,
-    "font.size": 9.5,
-    "pdf.fonttype": 42,
-}
 
 
-def picture(contests: Sequence[Contest], form: str) -> bytes:
-    """A row of plots for each contest, as ``png``, ``svg`` or ``pdf``."""
-    matplotlib = import_extra("matplotlib", "plot", "a report with plots")
-    from matplotlib.figure import Figure
+def contest_plots(contests: Sequence[Contest], ending: str) -> bytes:
+    """A row of plots for each contest."""
 
-    width, height = PANEL_INCHES
-    panels = max(len(_panels(contest)) for contest in contests)
-    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure = Figure(figsize=(max(width * panels, 6), height * len(contests)), layout="constrained")
-        rows = figure.subfigures(len(contests), squeeze=False)[:, 0]
-        for contest, row in zip(contests, rows, strict=True):
+    def draw(figure: Any) -> None:
+        for contest, row in zip(contests, figure.subfigures(len(contests), squeeze=False)[:, 0], strict=True):
             _draw(contest, row)
             if len(contests) > 1:
                 row.suptitle(printable(contest.title))
-        out = io.BytesIO()
-        figure.savefig(out, format=form, dpi=130)
-    return out.getvalue()
+
+    (width, height), panels = PANEL_INCHES, max(len(_panels(contest)) for contest in contests)
+    return picture(draw, ending, max(width * panels, 6), height * len(contests))
 
 
 def _panels(contest: Contest) -> list[Any]:
@@ -63,7 +39,7 @@ def _draw(contest: Contest, row: Any) -> None:
     panels = _panels(contest)
     for panel, axes in zip(panels, row.subplots(1, len(panels), squeeze=False)[0], strict=True):
         panel(axes, contest)
-    handles = [Line2D([], [], **_look(column)) for column in range(len(contest.columns))]
+    handles = [Line2D([], [], **look(column)) for column in range(len(contest.columns))]
     # The space keeps matplotlib from hiding a name that starts with an underscore.
     names = [" " + printable(label) for label in contest.columns]
     if _against_baseline in panels and not all(r.finished for runs in contest.columns.values() for r in runs):
@@ -80,8 +56,8 @@ def _proved(axes: Any, contest: Contest) -> None:
         # A curve ends where its runs were cut short, since nothing is known beyond.
         end = max(map(_time, runs)) if len(times) < len(runs) else high
         counts = [*range(len(times) + 1), len(times)]
-        axes.step([low, *times, end], counts, where="post", color=_look(column)["color"], linewidth=1.8)
-    axes.axhline(contest.files, color="#999999", linestyle=":", linewidth=1)
+        axes.step([low, *times, end], counts, where="post", color=look(column)["color"], linewidth=1.8)
+    axes.axhline(contest.files, color=GUIDE_COLOUR, linestyle=":", linewidth=1)
     axes.set(
         title="Files proved in a given time", xlabel="time", ylabel=f"files proved, of {contest.files:,}"
     )
@@ -106,7 +82,7 @@ def _pairs_fixed(axes: Any, contest: Contest) -> None:
 def _against_baseline(axes: Any, contest: Contest) -> None:
     span = _time_range(contest)
     baseline, *others = contest.columns.values()
-    axes.plot(span, span, color="#999999", linewidth=1)
+    axes.plot(span, span, color=GUIDE_COLOUR, linewidth=1)
     for column, runs in enumerate(others, 1):
         pairs = list(zip(baseline, runs, strict=True))
         for exact in (True, False):
@@ -123,16 +99,12 @@ def _against_baseline(axes: Any, contest: Contest) -> None:
 
 def _scatter(axes: Any, points: Sequence[tuple[float, float]], column: int, hollow: bool = False) -> None:
     many = len(points) > VECTOR_POINTS
-    look = {"markersize": 2 if many else 4.5, "alpha": 0.75, "markeredgewidth": float(hollow)}
+    size = {"markersize": 2 if many else 4.5, "alpha": 0.75, "markeredgewidth": float(hollow)}
     if points:
         fill = "none" if hollow else "full"
         axes.plot(
-            *zip(*points, strict=True), linestyle="", fillstyle=fill, rasterized=many, **look, **_look(column)
+            *zip(*points, strict=True), linestyle="", fillstyle=fill, rasterized=many, **size, **look(column)
         )
-
-
-def _look(column: int) -> dict[str, Any]:
-    return {"color": COLOURS[column % len(COLOURS)], "marker": MARKERS[column % len(MARKERS)]}
 
 
 def _time(run: Run) -> float:

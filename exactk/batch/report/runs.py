@@ -6,7 +6,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from exactk.io.runlog import Record, outcome, read_records, warnings_in
+from exactk.core.records import Record
+from exactk.io.runlog import outcome, read_records, warnings_in
 from exactk.runtime.errors import InputError
 
 KINDS = ("solve", "prune", "error")

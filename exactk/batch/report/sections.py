@@ -17,8 +17,7 @@ from exactk.batch.report.contest import (
 from exactk.batch.report.runs import MODEL_SIZES, Run, read_runs
 from exactk.render.tables import Cell
 from exactk.runtime.text import counted, duration
-
-PHASES = ("read", "tally", "prune", "build", "search", "ties")
+from exactk.solving.result import PHASES
 
 
 @dataclass(frozen=True)

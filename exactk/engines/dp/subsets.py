@@ -5,7 +5,8 @@ from math import comb
 
 import numpy as np
 
-from exactk.runtime.kernel import Array, lean, popcount
+from exactk.runtime.arrays import Array
+from exactk.runtime.kernel import lean, popcount
 
 MOST_MEMBERS = 26  # the table has 2^members entries
 MOST_WORK = 4 * 10**9

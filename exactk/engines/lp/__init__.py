@@ -1,6 +1,6 @@
 """The cutting-plane engine: a first-order LP, cuts, rounding, an exact bound, and fixing by that bound.
 
-Each round takes some steps of the LP from where it stood, certifies a bound, rounds the point to a
+Each round takes some steps of the LP from where it stood, evaluates a bound, rounds the point to a
 ranking, fixes the pairs that no better ranking can turn, and trades slack cuts for broken ones. When
 rounds stop paying, a small rest goes to CP-SAT, and a large one is split on a pair.
 """
@@ -9,21 +9,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from exactk.core.block import Attempt, Block
+from exactk.core.attempt import Attempt
+from exactk.core.block import Block
 from exactk.core.precedences import closed_with, extension
 from exactk.engines import cpsat
 from exactk.engines.lp import cuts, pdhg, rounding
-from exactk.engines.lp.certificate import Certificate, certify
+from exactk.engines.lp.dual_bound import DualBound, bound_from
 from exactk.engines.lp.relaxation import Relaxation
 from exactk.model import linear
-from exactk.model.linear import Model
-from exactk.runtime.clock import Deadline
+from exactk.runtime.arrays import Array
 from exactk.runtime.errors import ProofError
-from exactk.runtime.kernel import Array
 from exactk.runtime.threads import Crew
 
-MOST_TRIPLES = 5_000_000  # in about 3 GB
-MOST_PAIRS = 1_200_000
 EPOCHS = [75, 75]
 WEIGHT = {2: 1.0, 3: 2.5}  # by k: the dual's scale, in typical gains
 SWEEPS = 3
@@ -35,40 +32,28 @@ CPSAT_PAIRS = 250
 
 
 def run(attempt: Attempt) -> None:
-    """Prove the block's best order, or get as near as the deadline allows."""
-    with attempt.stopwatch("build"):
-        model = build(attempt.block, attempt.deadline)
-    if model is not None:
-        attempt.count(model)
-        improve(attempt, model)
+    if (model := linear.model_for(attempt)) is not None:
+        attempt.engines.add("lp")
+        with attempt.stopwatch("search"), Crew(attempt.workers) as crew:
+            _Rounds(attempt, crew).prove(Relaxation.start(model))
 
 
-def build(block: Block, deadline: Deadline) -> Model | None:
-    return linear.build(block, deadline, MOST_TRIPLES, MOST_PAIRS)
-
-
-def improve(attempt: Attempt, model: Model) -> None:
-    attempt.engines.add("lp")
-    with attempt.stopwatch("search"), Crew(attempt.workers) as crew:
-        _Rounds(attempt, crew).prove(Relaxation.start(model))
-
-
-def narrow(attempt: Attempt, model: Model, most_work: float) -> Block:
+def narrow(attempt: Attempt, most_work: float) -> Block:
     """The block, whose first order is a best one, with pairs fixed that hold in all its best orders."""
+    if (model := linear.model_for(attempt)) is None:
+        return attempt.block
     state, gaps = Relaxation.start(model), list[float]()
     with Crew(attempt.workers) as crew:
         rounds = _Rounds(attempt, crew)
         while len(state.model.pairs) and not attempt.deadline.check() and not _stalled(gaps):
             if (most_work := most_work - sum(EPOCHS) * pdhg.work(state.model, state.rows)) < 0:
                 break
-            state, certificate = rounds.step(state)
-            if certificate.bound < 0:
+            state, dual = rounds.step(state)
+            if dual.bound < 0:
                 raise ProofError("the LP's bound is below the gain of a ranking")
-            gaps.append(certificate.total / certificate.scale)
+            gaps.append(dual.total / dual.scale)
             tight = max(gaps[-2:]) < 1 < len(gaps)
-            smaller = rounds.fix(
-                state, certificate, state.model.block.identity, 0, 0, 0 if tight else LEAST_FIXED
-            )
+            smaller = rounds.fix(state, dual, state.model.block.identity, 0, 0, 0 if tight else LEAST_FIXED)
             if tight and smaller is state:
                 break
             state = rounds.cut(smaller)
@@ -114,27 +99,27 @@ class _Rounds:
         while bound > attempt.gain and not self.deadline.check() and not _stalled(gaps):
             if not len(state.model.pairs):
                 return state, state.offset
-            state, certificate = self.step(state)
-            self._report(bound := min(bound, state.offset + certificate.bound))
+            state, dual = self.step(state)
+            self._report(bound := min(bound, state.offset + dual.bound))
             if bound > attempt.gain and not self.deadline.check():
                 order, gain = max((order, gain), self._round(state), key=lambda found: found[1])
                 attempt.offer(state.members[order], gain)
-            gaps.append(state.offset + certificate.total / certificate.scale - attempt.gain)
+            gaps.append(state.offset + dual.total / dual.scale - attempt.gain)
             if bound > attempt.gain and not self.deadline.check():
-                smaller = self.fix(state, certificate, order, gain, attempt.gain + 1, LEAST_FIXED)
+                smaller = self.fix(state, dual, order, gain, attempt.gain + 1, LEAST_FIXED)
                 if smaller is not state:
                     order = smaller.model.block.identity
                 state = self.cut(smaller)
         return state, bound
 
-    def step(self, state: Relaxation) -> tuple[Relaxation, Certificate]:
+    def step(self, state: Relaxation) -> tuple[Relaxation, DualBound]:
         weight = WEIGHT[state.model.block.k] * state.scale
         point = pdhg.solve(
             state.model, state.rows, state.point, weight, EPOCHS, self.crew, self.deadline.flag
         )
         self.attempt.counters["lp_iterations"] += sum(EPOCHS)
         sweeps = 0 if self.deadline.check() else SWEEPS
-        return replace(state, point=point), certify(state.model, state.rows, point.pulls, point.v, sweeps)
+        return replace(state, point=point), bound_from(state.model, state.rows, point.pulls, point.v, sweeps)
 
     def _round(self, state: Relaxation) -> tuple[Array, int]:
         model, seed = state.model, self.attempt.counters["lp_iterations"]
@@ -147,7 +132,7 @@ class _Rounds:
         return order, state.offset + gain
 
     def fix(
-        self, state: Relaxation, certificate: Certificate, order: Array, gain: int, wanted: int, least: float
+        self, state: Relaxation, dual: DualBound, order: Array, gain: int, wanted: int, least: float
     ) -> Relaxation:
         """Fix the pairs that stand as in ``order`` in every ranking that gains ``wanted`` or more.
 
@@ -156,7 +141,7 @@ class _Rounds:
         """
         model, place = state.model, np.argsort(order)
         y = place[model.pairs[:, 0]] < place[model.pairs[:, 1]]
-        forced = certificate.forced(y.astype(np.int64), wanted - state.offset)
+        forced = dual.forced(y.astype(np.int64), wanted - state.offset)
         if forced.mean() <= least:
             return state
         pairs = np.where(y[forced, None], model.pairs[forced], model.pairs[forced, ::-1])

@@ -14,8 +14,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from exactk.model.linear import Model
-from exactk.runtime.kernel import Array, i64, inline, kernel, lean
+from exactk.model.linear import Lookup, Model
+from exactk.runtime.arrays import Array
+from exactk.runtime.kernel import i64, inline, kernel, lean
 from exactk.runtime.threads import Crew
 
 WIDTH = 12
@@ -92,20 +93,20 @@ def _worst(found: Array, excess: Array, most: int) -> Array:
 
 
 @inline
-def _triple_at(lookup: tuple, a: int, b: int, c: int) -> int:
-    return lookup[3][lookup[2][lookup[1][a, b]] + c]
+def _triple_at(lookup: Lookup, a: int, b: int, c: int) -> int:
+    return lookup.slots[lookup.corner[lookup.literal[a, b]] + c]
 
 
 @inline
-def _before(lookup: tuple, a: int, b: int) -> int:
-    relation, literal = lookup[0], lookup[1]
+def _before(lookup: Lookup, a: int, b: int) -> int:
+    relation, literal = lookup.relation, lookup.literal
     return _ALWAYS if relation[a, b] > 0 else _NEVER if relation[a, b] < 0 else literal[a, b]
 
 
 @lean
-def _top(lookup: tuple, a: int, b: int, c: int) -> int:
+def _top(lookup: Lookup, a: int, b: int, c: int) -> int:
     """The literal of t_a|bc. Where the triple has a fixed pair, that is a y or a constant."""
-    relation = lookup[0]
+    relation = lookup.relation
     if relation[a, b] < 0 or relation[a, c] < 0:
         return _NEVER
     if relation[a, b] > 0 or relation[b, c] < 0:
@@ -113,7 +114,12 @@ def _top(lookup: tuple, a: int, b: int, c: int) -> int:
     if relation[a, c] > 0 or relation[b, c] > 0:
         return _before(lookup, a, b)
     first, last = min(a, b, c), max(a, b, c)
-    return lookup[4] + 3 * _triple_at(lookup, first, a + b + c - first - last, last) + (a > b) + (a > c)
+    return (
+        lookup.first_indicator
+        + 3 * _triple_at(lookup, first, a + b + c - first - last, last)
+        + (a > b)
+        + (a > c)
+    )
 
 
 @lean
@@ -135,7 +141,7 @@ def _add_term(literal: int, sign: int, terms: Array, size: int) -> int:
 
 
 @lean
-def _expand(lookup: tuple, cut: Array, terms: Array) -> int:
+def _expand(lookup: Lookup, cut: Array, terms: Array) -> int:
     """Fill ``terms`` so that the cut reads Σ terms + constant ≤ 0, and return how many there are."""
     size, up, down = i64(0), i64(1), i64(-1)
     if cut[3] < 0:
@@ -170,7 +176,7 @@ def _expand(lookup: tuple, cut: Array, terms: Array) -> int:
 
 @kernel
 def _write(
-    lookup: tuple,
+    lookup: Lookup,
     cuts: Array,
     starts: Array,
     columns: Array,
@@ -266,7 +272,7 @@ def _value(x: Array, literal: int) -> float:
 
 @kernel
 def _find_fours(
-    lookup: tuple,
+    lookup: Lookup,
     x: Array,
     wins: Array,
     loose: Array,
@@ -312,9 +318,9 @@ def _find_fours(
 
 
 @inline
-def _triple_tops(lookup: tuple, x: Array, four: Array, without: int, tops: Array) -> None:
+def _triple_tops(lookup: Lookup, x: Array, four: Array, without: int, tops: Array) -> None:
     i, j, k = i64(without == 0), 1 + (without <= 1), 2 + (without <= 2)
-    a, b, c, relation = four[i], four[j], four[k], lookup[0]
+    a, b, c, relation = four[i], four[j], four[k], lookup.relation
     if relation[a, b] | relation[a, c] | relation[b, c]:
         tops[i, without], tops[j, without] = (
             _value(x, _top(lookup, a, b, c)),
@@ -322,7 +328,7 @@ def _triple_tops(lookup: tuple, x: Array, four: Array, without: int, tops: Array
         )
         tops[k, without] = 1 - tops[i, without] - tops[j, without]
     else:
-        at = lookup[4] + 3 * _triple_at(lookup, a, b, c)
+        at = lookup.first_indicator + 3 * _triple_at(lookup, a, b, c)
         tops[i, without], tops[j, without], tops[k, without] = x[at], x[at + 1], x[at + 2]
 
 

@@ -1,6 +1,6 @@
 """A first-order solver for the model's relaxation: PDHG with reflection and Halpern's anchoring.
 
-Nothing here has to converge, or even be right, for a proof to stand: certificate.py judges the
+Nothing here has to converge, or even be right, for a proof to stand: dual_bound.py judges the
 multipliers. So it runs in single precision, and works on the triples' structure instead of a matrix.
 
 A triple's indicators lie on a simplex, and its six rows, with their multipliers u0 … u5, are
@@ -12,17 +12,19 @@ tile are constants, which is what lets the compiler vectorise the update.
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from exactk.engines.lp.cuts import Rows
 from exactk.model.linear import Model
-from exactk.runtime.kernel import Array, f32, i64, inline, lean
+from exactk.runtime.arrays import Array
+from exactk.runtime.kernel import f32, i64, inline, lean
 from exactk.runtime.threads import Crew
 
 LANES = 64
 # A tile's fields: t and u, their anchors, t's gain less the cuts' pull, and t's step.
-T, U, T0, U0, GAIN, STEP, FIELDS = 0, 3, 9, 12, 18, 21, 22
+T, U, T0, GAIN, STEP, FIELDS = 0, 3, 9, 18, 21, 22
 # A thread's tray, for the tile at hand: a slot that carries the three y in and the pull on them out,
 # and the reflected t.
 SLOT, BAR, TRAY = 0, 3, 6
@@ -49,6 +51,50 @@ class Point:
     def pulls(self) -> Array:
         """What each triple's multipliers add to the gains of y_ab, y_ac and y_bc."""
         return self.u[:, [0, 1, 3]].astype(np.float64) - self.u[:, [2, 4, 5]]
+
+
+class _Shared(NamedTuple):
+    """By entry of the short vector: the reflected point, the gain, and each thread's share of the pull."""
+
+    bar: Array
+    gains: Array
+    pulls: Array
+
+
+class _ByPair(NamedTuple):
+    y: Array
+    anchor: Array
+    step: Array
+
+
+class _ByTriple(NamedTuple):
+    tiles: Array
+    # The entries of each lane's three pairs.
+    ends: Array
+    # Where in its tile each indicator that a cut touches stands, and each tile's first such.
+    places: Array
+    firsts: Array
+    trays: Array
+
+
+class _ByCut(NamedTuple):
+    v: Array
+    anchor: Array
+    step: Array
+    starts: Array
+    columns: Array
+    coefficients: Array
+    limits: Array
+
+
+class _Pace(NamedTuple):
+    """The primal and dual step, and the shares of the stepped point, the present one and the anchor."""
+
+    tau: float
+    sigma: float
+    stepped: float
+    present: float
+    anchor: float
 
 
 def work(model: Model, rows: Rows) -> int:
@@ -87,7 +133,7 @@ def solve(
     threaded = crew.size > 1 and work(model, rows) >= THREADED_WORK
     y, v, bar = point.y.copy(), point.v.copy(), np.zeros(len(gains), f32)
     # Each thread adds to a gradient of its own, and whoever reads an entry sums and clears them.
-    shared = (bar, gains, np.zeros((crew.size if threaded else 1, len(gains)), f32))
+    shared = _Shared(bar, gains, np.zeros((crew.size if threaded else 1, len(gains)), f32))
     matrix = (
         rows.starts.astype(np.uint64),
         entry[rows.columns],
@@ -97,14 +143,17 @@ def solve(
     trays = np.zeros((crew.size, TRAY * LANES + 64), f32)  # padded, so that no two share a cache line
     for iterations in epochs:
         tiles[:, T0 : T0 + 9] = tiles[:, T : T + 9]
-        by_pair, by_triple = (y, y.copy(), y_step), (tiles.ravel(), ends, places, firsts, trays)
-        by_cut = (v, v.copy(), v_step, *matrix)
+        by_pair, by_triple = (
+            _ByPair(y, y.copy(), y_step),
+            _ByTriple(tiles.ravel(), ends, places, firsts, trays),
+        )
+        by_cut = _ByCut(v, v.copy(), v_step, *matrix)
         if not threaded:
             _iterate(shared, by_pair, by_triple, by_cut, weight, iterations, stop)
             continue
         for turn in range(iterations + 1):
             pace = _pace(weight, turn, last := turn == iterations or bool(stop[0]))
-            pace = tuple(map(f32, pace))
+            pace = _Pace(*map(f32, pace))
             _step_pairs(shared, by_pair, pace)
             if count:
                 crew.run(_step_triples, shared, by_triple, pace)
@@ -126,24 +175,21 @@ def _tiled(by_triple: Array, word: type = f32) -> Array:
 
 
 @lean
-def _pace(weight: float, turn: int, last: bool) -> tuple:
-    """The primal and dual step, and the shares of the stepped point, the present one and the anchor.
-
-    Turn 0 takes no step, and only collects the gradient. The last is a plain step, which ends in bounds.
-    """
+def _pace(weight: float, turn: int, last: bool) -> _Pace:
+    """Turn 0 takes no step, and only collects the gradient. The last is a plain step, to end in bounds."""
     tau, sigma = (f32(1 / weight), f32(weight)) if turn else (f32(0), f32(0))
     share = f32(turn / (turn + 1))
     if last or not turn:
-        return tau, sigma, f32(1), f32(0), f32(0)
-    return tau, sigma, share + share, -share, f32(1) - share
+        return _Pace(tau, sigma, f32(1), f32(0), f32(0))
+    return _Pace(tau, sigma, share + share, -share, f32(1) - share)
 
 
 @lean
 def _iterate(
-    shared: tuple,
-    by_pair: tuple,
-    by_triple: tuple,
-    by_cut: tuple,
+    shared: _Shared,
+    by_pair: _ByPair,
+    by_triple: _ByTriple,
+    by_cut: _ByCut,
     weight: float,
     iterations: int,
     stop: Array,
@@ -159,9 +205,8 @@ def _iterate(
 
 
 @inline
-def _take_gradient(shared: tuple, at: int) -> float:
-    _, gains, pulls = shared
-    total = gains[at]
+def _take_gradient(shared: _Shared, at: int) -> float:
+    total, pulls = shared.gains[at], shared.pulls
     for thread in range(len(pulls)):
         total += pulls[thread, at]
         pulls[thread, at] = 0
@@ -169,17 +214,17 @@ def _take_gradient(shared: tuple, at: int) -> float:
 
 
 @lean
-def _step_pairs(shared: tuple, by_pair: tuple, pace: tuple) -> None:
-    bar, (y, y0, step) = shared[0], by_pair
+def _step_pairs(shared: _Shared, by_pair: _ByPair, pace: _Pace) -> None:
+    bar, (y, y0, step) = shared.bar, by_pair
     for p in range(y.size):
-        moved = min(f32(1), max(f32(0), y[p] + pace[0] * step[p] * _take_gradient(shared, p)))
+        moved = min(f32(1), max(f32(0), y[p] + pace.tau * step[p] * _take_gradient(shared, p)))
         bar[p] = moved + moved - y[p]
-        y[p] = pace[2] * moved + pace[3] * y[p] + pace[4] * y0[p]
+        y[p] = pace.stepped * moved + pace.present * y[p] + pace.anchor * y0[p]
 
 
 @lean
-def _step_triples(shared: tuple, by_triple: tuple, pace: tuple, part: int, parts: int) -> None:
-    bar, pulls, (tiles, ends, places, firsts, trays) = shared[0], shared[2][part], by_triple
+def _step_triples(shared: _Shared, by_triple: _ByTriple, pace: _Pace, part: int, parts: int) -> None:
+    bar, pulls, (tiles, ends, places, firsts, trays) = shared.bar, shared.pulls[part], by_triple
     count, skip, tray = firsts.size - 1, bar.size - places.size, trays[part]
     for tile in range(count * part // parts, count * (part + 1) // parts):
         fields, pairs = tiles[tile * FIELDS * LANES :], ends[tile * 3 * LANES :]
@@ -187,7 +232,7 @@ def _step_triples(shared: tuple, by_triple: tuple, pace: tuple, part: int, parts
             fields[GAIN * LANES + places[i]] = _take_gradient(shared, skip + i)
         for i in range(3 * LANES):
             tray[SLOT * LANES + i] = bar[pairs[i]]
-        _update_tile(fields, tray, pace[0], pace[1] * f32(0.5), pace[2:])
+        _update_tile(fields, tray, pace)
         for i in range(3 * LANES):
             pulls[pairs[i]] += tray[SLOT * LANES + i]
         for i in range(firsts[tile], firsts[tile + 1]):
@@ -195,34 +240,36 @@ def _step_triples(shared: tuple, by_triple: tuple, pace: tuple, part: int, parts
 
 
 @lean
-def _step_cuts(shared: tuple, by_cut: tuple, pace: tuple, part: int, parts: int) -> None:
-    bar, pulls = shared[0], shared[2][part]
+def _step_cuts(shared: _Shared, by_cut: _ByCut, pace: _Pace, part: int, parts: int) -> None:
+    bar, pulls = shared.bar, shared.pulls[part]
     v, v0, step, starts, columns, coefficients, limits = by_cut
     for row in range(v.size * part // parts, v.size * (part + 1) // parts):
         excess = -limits[row]
         for i in range(starts[row], starts[row + 1]):
             excess += coefficients[i] * bar[columns[i]]
-        moved = max(f32(0), v[row] + pace[1] * step[row] * excess)
-        v[row] = pull = pace[2] * moved + pace[3] * v[row] + pace[4] * v0[row]
+        moved = max(f32(0), v[row] + pace.sigma * step[row] * excess)
+        v[row] = pull = pace.stepped * moved + pace.present * v[row] + pace.anchor * v0[row]
         if pull != 0:
             for i in range(starts[row], starts[row + 1]):
                 pulls[columns[i]] -= coefficients[i] * pull
 
 
 @inline
-def _advance(fields: Array, at: int, moved: float, mix: tuple) -> float:
-    fields[at] = value = mix[0] * moved + mix[1] * fields[at] + mix[2] * fields[at + T0 * LANES]
+def _advance(fields: Array, at: int, moved: float, pace: _Pace) -> float:
+    fields[at] = value = (
+        pace.stepped * moved + pace.present * fields[at] + pace.anchor * fields[at + T0 * LANES]
+    )
     return value
 
 
 @inline
-def _ascend(fields: Array, at: int, rise: float, mix: tuple) -> float:
-    return _advance(fields, at, max(f32(0), fields[at] + rise), mix)
+def _ascend(fields: Array, at: int, rise: float, pace: _Pace) -> float:
+    return _advance(fields, at, max(f32(0), fields[at] + rise), pace)
 
 
 @inline
-def _update_tile(f: Array, tray: Array, tau: float, sigma: float, mix: tuple) -> None:
-    one, zero = f32(1), f32(0)
+def _update_tile(f: Array, tray: Array, pace: _Pace) -> None:
+    one, zero, tau, sigma = f32(1), f32(0), pace.tau, pace.sigma * f32(0.5)
     for i in range(LANES):
         t, u, gain, slot = T * LANES + i, U * LANES + i, GAIN * LANES + i, SLOT * LANES + i
         step = tau * f[STEP * LANES + i]
@@ -234,16 +281,16 @@ def _update_tile(f: Array, tray: Array, tau: float, sigma: float, mix: tuple) ->
         total = a + b + c - one
         level = max(max(a, max(b, c)) - one, max((total - min(a, min(b, c))) * f32(0.5), total * f32(1 / 3)))
         a, b, c = max(zero, a - level), max(zero, b - level), max(zero, c - level)
-        _advance(f, t, a, mix)
-        _advance(f, t + LANES, b, mix)
-        _advance(f, t + 2 * LANES, c, mix)
+        _advance(f, t, a, pace)
+        _advance(f, t + LANES, b, pace)
+        _advance(f, t + 2 * LANES, c, pace)
         a, b, c = a + a - old_a, b + b - old_b, c + c - old_c
         tray[BAR * LANES + i], tray[(BAR + 1) * LANES + i], tray[(BAR + 2) * LANES + i] = a, b, c
         ab, ac, bc = tray[slot], tray[slot + LANES], tray[slot + 2 * LANES]
-        u0 = _ascend(f, u, sigma * (a - ab), mix)
-        u1 = _ascend(f, u + LANES, sigma * (a - ac), mix)
-        u2 = _ascend(f, u + 2 * LANES, sigma * (b + ab - one), mix)
-        u3 = _ascend(f, u + 3 * LANES, sigma * (b - bc), mix)
-        u4 = _ascend(f, u + 4 * LANES, sigma * (c + ac - one), mix)
-        u5 = _ascend(f, u + 5 * LANES, sigma * (c + bc - one), mix)
+        u0 = _ascend(f, u, sigma * (a - ab), pace)
+        u1 = _ascend(f, u + LANES, sigma * (a - ac), pace)
+        u2 = _ascend(f, u + 2 * LANES, sigma * (b + ab - one), pace)
+        u3 = _ascend(f, u + 3 * LANES, sigma * (b - bc), pace)
+        u4 = _ascend(f, u + 4 * LANES, sigma * (c + ac - one), pace)
+        u5 = _ascend(f, u + 5 * LANES, sigma * (c + bc - one), pace)
         tray[slot], tray[slot + LANES], tray[slot + 2 * LANES] = u0 - u2, u1 - u4, u3 - u5

@@ -9,8 +9,8 @@ from exactk.engines.lp.cuts import Rows
 from exactk.engines.lp.pdhg import Point
 from exactk.model import linear
 from exactk.model.linear import Model
+from exactk.runtime.arrays import Array
 from exactk.runtime.clock import Deadline
-from exactk.runtime.kernel import Array
 
 # ROW[top, other] is the multiplier of t_top ≤ y_top,other.
 ROW = np.array([[-1, 0, 1], [2, -1, 3], [4, 5, -1]])
@@ -50,9 +50,7 @@ class Relaxation:
     def narrowed(self, order: Array, gain: int, relation: Array, deadline: Deadline) -> "Relaxation | None":
         """The same state in a smaller model, renumbered by an order of this gain that it allows."""
         old, point = self.model, self.point
-        model = linear.build(
-            old.block.rearranged(order, relation), deadline, len(old.triples), len(old.pairs)
-        )
+        model = linear.build(old.block.rearranged(order, relation), deadline)
         if model is None:
             return None
         place = np.argsort(order)

@@ -4,8 +4,9 @@ import numpy as np
 
 from exactk.core.precedences import extension
 from exactk.model.linear import Model
+from exactk.runtime.arrays import Array
 from exactk.runtime.clock import Deadline
-from exactk.runtime.kernel import Array, kernel, next_random
+from exactk.runtime.kernel import kernel, next_random
 from exactk.search import local
 
 TRIES = 4

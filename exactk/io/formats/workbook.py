@@ -12,9 +12,9 @@ from typing import IO, Any
 from exactk.core.profile import name_key
 from exactk.io import table
 from exactk.io.faults import Fault, listed, quoted
-from exactk.io.options import Options
+from exactk.io.options import ReadOptions
 from exactk.io.source import MAX_UNPACKED, TOO_LARGE
-from exactk.io.table.block import Block
+from exactk.io.table.chunk import Chunk
 from exactk.io.votes import Votes
 from exactk.runtime.errors import InputError, import_extra
 
@@ -33,7 +33,7 @@ def _as_input_error() -> Iterator[None]:
         raise InputError("this is not a sound .xlsx workbook; save it again as .xlsx or CSV") from None
 
 
-def read(stream: IO[bytes], options: Options) -> Votes:
+def read(stream: IO[bytes], options: ReadOptions) -> Votes:
     with _as_input_error():
         archive = zipfile.ZipFile(stream)
         if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED:
@@ -48,7 +48,7 @@ def read(stream: IO[bytes], options: Options) -> Votes:
     for sheet in sheets:
         votes = Votes(options, format="xlsx", sheet=sheet.title)
         try:
-            table.read_blocks(_blocks(sheet, formulas and formulas[sheet.title]), votes, "point")
+            table.read_chunks(_chunks(sheet, formulas and formulas[sheet.title]), votes, "point")
             found.append(votes)
         except InputError as error:
             errors.append(
@@ -97,17 +97,17 @@ def _is_table(sheet: Any) -> bool:
         return sum(width > 2 for width in _widths(sheet)) > 1
 
 
-def _blocks(sheet: Any, formulas: Any) -> Iterator[Block]:
+def _chunks(sheet: Any, formulas: Any) -> Iterator[Chunk]:
     with _as_input_error():
         rows = _texts(sheet, formulas)
     first = 1
     while True:
         with _as_input_error():
-            block = list(islice(rows, 500))
-        if not block:
+            chunk = list(islice(rows, 500))
+        if not chunk:
             return
-        yield Block(block, first.__add__)
-        first += len(block)
+        yield Chunk(chunk, first.__add__)
+        first += len(chunk)
 
 
 def _texts(sheet: Any, formulas: Any) -> Iterator[list[str]]:

@@ -10,16 +10,15 @@ from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager
 from typing import IO, Any
 
+from exactk.core.records import FORMAT, Record
 from exactk.io.runlog import locks
 from exactk.io.runlog.environment import stamped
 from exactk.runtime.errors import InputError
+from exactk.runtime.output import RECORD_OPENING
 
-FORMAT = 1
 SYNC_SECONDS = 5.0
-_OPENING = b'{"format": '
 _CHUNK = 2**16
 
-Record = dict[str, Any]
 
 _log = logging.getLogger("exactk")
 
@@ -154,4 +153,4 @@ def _parsed(line: bytes) -> Any:
 
 def _is_torn(line: bytes) -> bool:
     """Whether a line starts as every record does. A power cut may leave zeros in its place."""
-    return _OPENING.startswith(line.rstrip(b"\0")[: len(_OPENING)])
+    return RECORD_OPENING.startswith(line.rstrip(b"\0")[: len(RECORD_OPENING)])

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from exactk.io.source import Text
 from exactk.io.table import ballots, delimited, grid, header, long, scores, words
-from exactk.io.table.block import Block
+from exactk.io.table.chunk import Chunk
 from exactk.io.table.sheet import Sheet
 from exactk.io.votes import Votes
 from exactk.runtime.errors import InputError
@@ -18,11 +18,11 @@ def recognises(head: Sequence[str]) -> bool:
 def read(text: Text, votes: Votes) -> None:
     separator = votes.options.separator or delimited.separator_of(text.head)
     votes.facts.update(format="tsv" if separator == "\t" else "csv", separator=separator)
-    read_blocks(delimited.blocks(text, separator), votes, {",": "point", ";": "comma"}.get(separator))
+    read_chunks(delimited.chunks(text, separator), votes, {",": "point", ";": "comma"}.get(separator))
 
 
-def read_blocks(blocks: Iterator[Block], votes: Votes, mark: str | None) -> None:
-    sheet = Sheet.opened(blocks, votes, mark)
+def read_chunks(chunks: Iterator[Chunk], votes: Votes, mark: str | None) -> None:
+    sheet = Sheet.opened(chunks, votes, mark)
     header.split_off(sheet)
     if not sheet.columns:
         raise InputError(

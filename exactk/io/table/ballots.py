@@ -217,14 +217,14 @@ def _read_rows(sheet: Sheet, used: Sequence[Column], sign: str | None = None) ->
     last = not sign and indices == list(range(first, width))
     unbounded = last and not (sheet.header or sheet.picked or sheet.count)
     with sheet.reading("ballots", used):
-        for block in sheet.blocks(None if unbounded else width, first + 1 if last else None):
+        for chunk in sheet.chunks(None if unbounded else width, first + 1 if last else None):
             if sign:
-                rows = [cell.split(sign) for cell in block.column(first)]
-                ballots.add_rows(rows, weights(block), block.locate)
-            elif block.widths() == {width}:
+                rows = [cell.split(sign) for cell in chunk.column(first)]
+                ballots.add_rows(rows, weights(chunk), chunk.locate)
+            elif chunk.widths() == {width}:
                 ballots.add(
-                    block.cells(indices), np.full(len(block), len(used)), weights(block), block.locate
+                    chunk.cells(indices), np.full(len(chunk), len(used)), weights(chunk), chunk.locate
                 )
             else:
-                rows = [row[first:] for row in block.rows] if first else block.rows
-                ballots.add_rows(rows, weights(block), block.locate)
+                rows = [row[first:] for row in chunk.rows] if first else chunk.rows
+                ballots.add_rows(rows, weights(chunk), chunk.locate)

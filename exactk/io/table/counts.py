@@ -11,7 +11,7 @@ from exactk.io import numbers
 from exactk.io.cells import Memo
 from exactk.io.faults import Fault, listed, quoted
 from exactk.io.table import words
-from exactk.io.table.block import Block
+from exactk.io.table.chunk import Chunk
 from exactk.io.table.column import Column
 from exactk.io.table.sheet import Sheet
 from exactk.runtime.errors import InputError
@@ -85,12 +85,12 @@ def _count_reader(sheet: Sheet) -> Memo:
     return Memo(lambda cell: numbers.count(found[1] if (found := WITH_UNIT.fullmatch(cell)) else cell, mark))
 
 
-def reader(sheet: Sheet) -> Callable[[Block], NDArray[np.int64]]:
-    """A function from a block of rows to their weights."""
+def reader(sheet: Sheet) -> Callable[[Chunk], NDArray[np.int64]]:
+    """A function from a chunk of rows to their weights."""
     if sheet.count is None:
-        return lambda block: sheet.votes.once_each(len(block))
+        return lambda chunk: sheet.votes.once_each(len(chunk))
     counts, index = _count_reader(sheet), sheet.count.index
-    return lambda block: sheet.votes.weigh(counts.values(block.column(index), block.locate))
+    return lambda chunk: sheet.votes.weigh(counts.values(chunk.column(index), chunk.locate))
 
 
 class ByVoter:
@@ -100,10 +100,10 @@ class ByVoter:
         self._reader, self._index = _count_reader(sheet), column.index
         self.counts: dict[int, int | Fraction] = {}
 
-    def add(self, block: Block, voters: Sequence[int]) -> None:
-        counts = self._reader.values(block.column(self._index), block.locate)
+    def add(self, chunk: Chunk, voters: Sequence[int]) -> None:
+        counts = self._reader.values(chunk.column(self._index), chunk.locate)
         for i, (voter, count) in enumerate(zip(voters, counts, strict=True)):
             if self.counts.setdefault(voter, count) != count:
                 raise Fault(
-                    "this voter has another count above; give one, or --ignore-column", block.locate(i)
+                    "this voter has another count above; give one, or --ignore-column", chunk.locate(i)
                 )

@@ -1,14 +1,14 @@
-"""From delimited text to blocks of rows."""
+"""From delimited text to chunks of rows."""
 
 import csv
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice, repeat
 
-from exactk.io.cells import BLOCK_CELLS, BLOCK_ROWS
+from exactk.io.cells import CHUNK_CELLS, CHUNK_ROWS
 from exactk.io.faults import Fault
 from exactk.io.source import Text
-from exactk.io.table.block import Block, Rectangle
+from exactk.io.table.chunk import Chunk, Rectangle
 from exactk.runtime.errors import InputError
 
 _HINT = re.compile(r'\s*"?sep=(.)"?\s*')  # a first line that Excel understands
@@ -52,7 +52,7 @@ def _has_header_above(own: Sequence[int], rival: Sequence[int]) -> bool:
     return first > 0 and len(set(rival[first - 1 :])) == 1 and rival[first - 1] > 1
 
 
-def blocks(text: Text, separator: str) -> Iterator[Block]:
+def chunks(text: Text, separator: str) -> Iterator[Chunk]:
     lines = text.lines()
     first = next(lines)
     lines = chain(["\n" if _HINT.fullmatch(first) else first], lines)
@@ -60,13 +60,13 @@ def blocks(text: Text, separator: str) -> Iterator[Block]:
         lines = (line.strip(" \t\n") + "\n" for line in lines)
     start, size = 1, 10
     while some := list(islice(lines, size)):
-        block, length = _split(some, separator, start) or _parsed(some, lines, separator, start)
-        yield block
+        chunk, length = _split(some, separator, start) or _parsed(some, lines, separator, start)
+        yield chunk
         start += length
-        size = min(BLOCK_ROWS, 1 + BLOCK_CELLS // max({1, *block.widths()}))
+        size = min(CHUNK_ROWS, 1 + CHUNK_CELLS // max({1, *chunk.widths()}))
 
 
-def _split(lines: list[str], separator: str, start: int) -> tuple[Block, int] | None:
+def _split(lines: list[str], separator: str, start: int) -> tuple[Chunk, int] | None:
     """Lines without quotes, all with as many cells, need no parser and take half the time."""
     text, counts = "".join(lines), set(map(str.count, lines, repeat(separator)))
     if '"' in text or len(counts) > 1 or 0 in counts or separator == " ":
@@ -75,7 +75,7 @@ def _split(lines: list[str], separator: str, start: int) -> tuple[Block, int] | 
     return Rectangle(cells, counts.pop() + 1, start.__add__), len(lines)
 
 
-def _parsed(lines: list[str], more: Iterator[str], separator: str, start: int) -> tuple[Block, int]:
+def _parsed(lines: list[str], more: Iterator[str], separator: str, start: int) -> tuple[Chunk, int]:
     """As many rows as there are lines, and how many lines they took: a quoted cell may span several."""
     reader = csv.reader(chain(lines, more, ["\0"]), delimiter=separator, skipinitialspace=True)
     try:
@@ -92,4 +92,4 @@ def _parsed(lines: list[str], more: Iterator[str], separator: str, start: int) -
         rows.pop()
     elif rows[-1] and rows[-1][-1].endswith("\0"):
         raise Fault("a quote opens here and never closes; the file is cut off", locate(len(rows) - 1))
-    return Block(rows, locate), reader.line_num
+    return Chunk(rows, locate), reader.line_num

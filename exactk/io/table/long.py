@@ -8,7 +8,7 @@ import numpy as np
 
 from exactk.core.profile import name_key
 from exactk.io import levels
-from exactk.io.cells import BLOCK_CELLS, Packed
+from exactk.io.cells import CHUNK_CELLS, Packed
 from exactk.io.faults import quoted
 from exactk.io.names import is_overvote, unguarded
 from exactk.io.table import counts, grid, numeric, words
@@ -121,11 +121,11 @@ def read(sheet: Sheet, roles: Roles) -> None:
     parts: list[list[np.ndarray]] = [[], [], []]
     by_voter = counts.ByVoter(sheet, sheet.count) if sheet.count else None
     with sheet.reading("long", roles):
-        for block in sheet.blocks(len(sheet.every_column)):
+        for chunk in sheet.chunks(len(sheet.every_column)):
             for part, column, reader in zip(parts, roles, readers, strict=True):
-                part.append(reader.array(block.column(column.index), block.locate))
+                part.append(reader.array(chunk.column(column.index), chunk.locate))
             if by_voter:
-                by_voter.add(block, parts[0][-1].tolist())
+                by_voter.add(chunk, parts[0][-1].tolist())
     who, which, value = map(np.concatenate, parts)
     if scores:
         votes.facts["lower_is_better"] = sheet.options.lower_is_better
@@ -156,7 +156,7 @@ def _add(
     """Gather the rows, sorted by voter, into votes."""
     votes, scores = sheet.votes, sheet.options.layout == "scores"
     width, invalid = max(len(votes.names), 1), 0
-    step = 1 + 10 * BLOCK_CELLS // width
+    step = 1 + 10 * CHUNK_CELLS // width
     for first in range(0, len(voters) if votes.names else 0, step):
         size = min(step, len(voters) - first)
         rows = slice(*np.searchsorted(who, [first, first + size]))

@@ -10,7 +10,7 @@ from exactk.io.cells import Packed
 from exactk.io.faults import quoted
 from exactk.io.names import Blanks, is_overvote, note_blank
 from exactk.io.table import counts, words
-from exactk.io.table.block import Block
+from exactk.io.table.chunk import Chunk
 from exactk.io.table.column import Column
 from exactk.io.table.sheet import Sheet
 from exactk.runtime.errors import InputError
@@ -100,8 +100,8 @@ def cell_reader(sheet: Sheet, used: Sequence[Column], ranks: bool) -> Packed:
 
 def rows_of(
     sheet: Sheet, used: Sequence[Column], layout: str
-) -> Iterator[tuple[Block, NDArray[np.floating], NDArray[np.int64]]]:
-    """Declare the alternatives, then give each block with its numbers and weights."""
+) -> Iterator[tuple[Chunk, NDArray[np.floating], NDArray[np.int64]]]:
+    """Declare the alternatives, then give each chunk with its numbers and weights."""
     headings = [column.heading for column in used]
     if not any(headings):
         headings = [str(number) for number in range(1, len(used) + 1)]
@@ -113,6 +113,6 @@ def rows_of(
     weights, cells = counts.reader(sheet), cell_reader(sheet, used, layout == "grid")
     indices = [column.index for column in used]
     with sheet.reading(layout, used):
-        for block in sheet.blocks(len(sheet.every_column)):
-            values = cells.array(block.cells(indices), block.by_cell(len(used)))
-            yield block, values.reshape(-1, len(used)), weights(block)
+        for chunk in sheet.chunks(len(sheet.every_column)):
+            values = cells.array(chunk.cells(indices), chunk.by_cell(len(used)))
+            yield chunk, values.reshape(-1, len(used)), weights(chunk)

@@ -10,11 +10,11 @@ from itertools import chain
 
 from exactk.core.profile import MAX_ALTERNATIVES, name_key
 from exactk.io import numbers
-from exactk.io.cells import BLOCK_CELLS
+from exactk.io.cells import CHUNK_CELLS
 from exactk.io.faults import Fault, listed, quoted
 from exactk.io.names import Blanks, is_overvote, unguarded
 from exactk.io.table import words
-from exactk.io.table.block import Block, is_filled, joined
+from exactk.io.table.chunk import Chunk, is_filled, joined
 from exactk.io.table.column import Column
 from exactk.io.votes import Votes
 from exactk.runtime.errors import InputError
@@ -29,8 +29,8 @@ class Sheet:
     """``sample`` holds the first rows that are not empty, and ``rest`` the others, still unread."""
 
     votes: Votes
-    sample: Block
-    rest: Iterator[Block]
+    sample: Chunk
+    rest: Iterator[Chunk]
     mark: str | None  # the decimal mark that is usual in this kind of file
     origin: "tuple[Sheet, list[Column]] | None" = None  # the table and columns that were transposed
     header: list[list[str]] = field(default_factory=list)
@@ -45,16 +45,16 @@ class Sheet:
         self.tidy = cache(lambda cell: "" if cell in blanks or is_overvote(cell) else cell.strip())
 
     @classmethod
-    def opened(cls, blocks: Iterator[Block], votes: Votes, mark: str | None) -> "Sheet":
+    def opened(cls, chunks: Iterator[Chunk], votes: Votes, mark: str | None) -> "Sheet":
         skip, taken, rows, cells = votes.options.skip_rows or 0, [], 0, 0
-        for block in blocks:
-            taken.append(block.cut(skip).filled())
-            skip = max(0, skip - len(block))
+        for chunk in chunks:
+            taken.append(chunk.cut(skip).filled())
+            skip = max(0, skip - len(chunk))
             rows += len(taken[-1].rows)
             cells += sum(map(len, taken[-1].rows))
-            if rows > SAMPLE_ROWS or (rows > 100 and cells > 40 * BLOCK_CELLS):
+            if rows > SAMPLE_ROWS or (rows > 100 and cells > 40 * CHUNK_CELLS):
                 break
-        sheet = cls(votes, joined(taken), (block.filled() for block in blocks), mark)
+        sheet = cls(votes, joined(taken), (chunk.filled() for chunk in chunks), mark)
         if not rows:
             raise InputError("there are no votes; check that the file was saved in full")
         return sheet
@@ -81,7 +81,7 @@ class Sheet:
         """Split off the header, and lay out the columns under it."""
         self.header, self.sample = self.sample.rows[:rows], self.sample.cut(rows)
         self._drop_footer()
-        body = reduce(Block.without, self._repeatable(), self.sample).rows
+        body = reduce(Chunk.without, self._repeatable(), self.sample).rows
         if not body:
             raise InputError(NO_VOTES)
         self.every_column = self.columns_under(self.header, body)
@@ -139,19 +139,19 @@ class Sheet:
         return [c for c in self.every_column if any(fnmatchcase(name, pattern) for name in names[c])]
 
     def _drop_footer(self) -> None:
-        following = next((block for block in self.rest if block), None)
+        following = next((chunk for chunk in self.rest if chunk), None)
         if following:
             self.rest = chain([following], self.rest)
         else:
             self.sample = self._without_footer(self.sample)
 
-    def _without_footer(self, block: Block) -> Block:
+    def _without_footer(self, chunk: Chunk) -> Chunk:
         """Set aside the totals and averages at the foot of the table, and the notes among them."""
-        end = len(block)
-        while end and self._is_footer(block.rows[end - 1]):
+        end = len(chunk)
+        while end and self._is_footer(chunk.rows[end - 1]):
             end -= 1
-        self.set_aside("rows", map(first_text, block.rows[end:]))
-        return block.cut(0, end)
+        self.set_aside("rows", map(first_text, chunk.rows[end:]))
+        return chunk.cut(0, end)
 
     def _is_footer(self, row: list[str]) -> bool:
         label = first_text(row)
@@ -164,29 +164,29 @@ class Sheet:
         # Total or Mean may be an alternative; it then stands in other rows too.
         return sum(label in other for other in self.sample.rows) <= 1
 
-    def blocks(self, width: int | None, least: int | None = None) -> Iterator[Block]:
+    def chunks(self, width: int | None, least: int | None = None) -> Iterator[Chunk]:
         """All the rows below the header, padded to ``width`` cells unless they all have ``least``."""
-        size, repeatable = 1 + BLOCK_CELLS // len(self.every_column), self._repeatable()
+        size, repeatable = 1 + CHUNK_CELLS // len(self.every_column), self._repeatable()
         first = (self.sample.cut(i, i + size) for i in range(0, len(self.sample.rows), size))
-        for block in chain(first, self._later_blocks()):
-            block = reduce(Block.without, repeatable, block)
-            if width and not all((least or width) <= cells <= width for cells in block.widths()):
-                for i, row in enumerate(block.rows):
+        for chunk in chain(first, self._later_chunks()):
+            chunk = reduce(Chunk.without, repeatable, chunk)
+            if width and not all((least or width) <= cells <= width for cells in chunk.widths()):
+                for i, row in enumerate(chunk.rows):
                     if is_filled(row[width:]):
                         raise Fault(
                             f"this row has more cells than the {width} columns above it; "
                             "put quotes round a cell that holds the separator",
-                            block.locate(i),
+                            chunk.locate(i),
                         )
-                block = Block([_padded(row, width)[:width] for row in block.rows], block.locate)
-            if block:
-                yield block
+                chunk = Chunk([_padded(row, width)[:width] for row in chunk.rows], chunk.locate)
+            if chunk:
+                yield chunk
 
-    def _later_blocks(self) -> Iterator[Block]:
-        held: list[Block] = []  # blocks that end in a footer, if no vote follows
-        for block in self.rest:
-            held += [block] if block else []
-            if block and not self._is_footer(block.last()):
+    def _later_chunks(self) -> Iterator[Chunk]:
+        held: list[Chunk] = []  # chunks that end in a footer, if no vote follows
+        for chunk in self.rest:
+            held += [chunk] if chunk else []
+            if chunk and not self._is_footer(chunk.last()):
                 yield from held
                 held = []
         if held:
@@ -195,9 +195,9 @@ class Sheet:
     def load_all(self) -> bool:
         """Take the whole table into the sample, unless it has more rows than there can be alternatives."""
         taken = [self.sample]
-        for block in self.rest:
-            taken.append(block)
-            if sum(len(block) for block in taken) > MAX_ALTERNATIVES + 100:
+        for chunk in self.rest:
+            taken.append(chunk)
+            if sum(len(chunk) for chunk in taken) > MAX_ALTERNATIVES + 100:
                 self.rest = chain(taken[1:], self.rest)
                 return False
         if len(taken) > 1:
@@ -208,10 +208,10 @@ class Sheet:
         """The table whose rows are these columns, under a header made of the column ``labels``."""
         if not self.load_all():
             raise InputError(f"votes in columns allow {MAX_ALTERNATIVES:,} rows; give --votes-in rows")
-        body = [row for block in self.blocks(len(self.every_column)) for row in block.rows]
+        body = [row for chunk in self.chunks(len(self.every_column)) for row in chunk.rows]
         rows = [[labels.heading if labels else "", *(row[labels.index] if labels else "" for row in body)]]
         rows += [[column.heading, *(row[column.index] for row in body)] for column in columns]
-        turned = Sheet(self.votes, Block(rows[1:], lambda i: 0), iter(()), self.mark)
+        turned = Sheet(self.votes, Chunk(rows[1:], lambda i: 0), iter(()), self.mark)
         turned.origin = self, [*columns, *filter(None, [labels])]
         turned.every_column = self.columns_under(rows[:1], rows[1:])
         turned.columns = turned.every_column[1:]

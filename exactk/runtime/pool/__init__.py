@@ -9,14 +9,12 @@ from functools import partial
 from itertools import islice
 from typing import Any, Protocol, TypeVar
 
-from exactk.runtime.pool.worker import Worker, WorkerLost
+from exactk.runtime.pool.cluster import ClusterPool
+from exactk.runtime.pool.worker import Supervisor, Worker, WorkerLost
 from exactk.runtime.threads import cores
 
 T = TypeVar("T")
 R = TypeVar("R")
-
-# Gets a worker process to itself, and an item.
-Supervisor = Callable[[Worker, Any], Any]
 
 
 class Pool(Protocol):
@@ -74,8 +72,6 @@ class LocalPool:
 def open_pool(jobs: int | None, scheduler: str | None) -> Pool:
     if scheduler is None:
         return LocalPool(jobs or cores())
-    from exactk.runtime.pool.cluster import ClusterPool
-
     return ClusterPool(scheduler)
 
 

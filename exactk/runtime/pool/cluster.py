@@ -6,14 +6,11 @@ import pickle
 import threading
 import time
 from concurrent.futures import CancelledError
-from typing import TYPE_CHECKING, Any
+from typing import Any
 from urllib.parse import urlsplit
 
 from exactk.runtime.errors import InputError, import_extra
-from exactk.runtime.pool.worker import Worker, WorkerLost
-
-if TYPE_CHECKING:
-    from exactk.runtime.pool import Supervisor
+from exactk.runtime.pool.worker import Supervisor, Worker, WorkerLost
 
 CONNECT_SECONDS = 10
 RECOUNT_SECONDS = 2.0
@@ -56,7 +53,7 @@ class ClusterPool:
             machines[host] = (machines.get(host, (0, 0))[0] + threads.get(address, 0), count or 1)
         return machines
 
-    def submit(self, supervisor: "Supervisor", item: Any) -> Any:
+    def submit(self, supervisor: Supervisor, item: Any) -> Any:
         # As bytes, the item is not searched for futures and keys, as Dask searches lists and dataclasses.
         return self._client.submit(_supervise, pickle.dumps((supervisor, item)), pure=False)
 

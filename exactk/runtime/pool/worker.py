@@ -111,6 +111,10 @@ class Worker:
                 )
 
 
+# Gets a worker process to itself, and an item.
+Supervisor = Callable[[Worker, Any], Any]
+
+
 class _Child:
     """The process, with a thread for each of its pipes, so that a frozen child never blocks its watcher."""
 

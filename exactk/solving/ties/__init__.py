@@ -3,16 +3,15 @@
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
-from itertools import islice
 
 import numpy as np
 
 from exactk.core.block import Block
 from exactk.core.precedences import Guarantee, Precedences
-from exactk.core.tally import Tally
+from exactk.core.problem import Problem
 from exactk.prune.likeness import in_line, twin_classes, with_twins_in_line
+from exactk.runtime.arrays import Array
 from exactk.runtime.clock import Deadline
-from exactk.runtime.kernel import Array
 from exactk.solving.ties.blocks import BlockMedians, Budget, Unsettled, medians_of
 
 
@@ -41,7 +40,7 @@ class Medians:
 
     def __init__(
         self,
-        tally: Tally,
+        problem: Problem,
         known: Precedences,
         median: Array,
         priority: Array,
@@ -51,9 +50,11 @@ class Medians:
         if known.guarantee is not Guarantee.EVERY:
             raise ValueError("ties can be settled only on precedences that hold in every median")
         self.priority = priority.tolist()
-        classes = twin_classes(tally, priority)
+        classes = twin_classes(problem, priority)
         self.twins = {a: [a] for a in self.priority} | {a: members for members in classes for a in members}
-        whole = Block.whole(tally, in_line(median, classes), with_twins_in_line(known.relation, classes))
+        whole = Block.whole(
+            problem.tally, in_line(median, classes), with_twins_in_line(known.relation, classes)
+        )
         self.deadline = deadline
         self._unexplored = (
             medians for block in whole.split() for medians in medians_of(block, budget, deadline)
@@ -116,20 +117,22 @@ class Medians:
 
 
 def settle(
-    ties: Ties, medians: Medians, limit: int, top: int | None, check: Callable[[list[int]], None]
+    ties: Ties, medians: Medians, limit: int | None, top: int | None, check: Callable[[list[int]], None]
 ) -> None:
-    """Fill in ``ties``, with up to ``limit`` medians, for as long as the budget and the time last."""
+    """Fill in ``ties``, with one median more than ``limit``, for as long as the budget and the time last."""
     with suppress(Unsettled):
         ties.winners = [a for a, _ in medians.next_after([], set())]
     with suppress(Unsettled):
         if top is not None:
-            ties.certain, ties.possible = medians.top(top)
+            ties.certain, ties.possible = medians.top(min(top, len(medians.priority)))
             ties.top_complete = True
     with suppress(Unsettled):
-        for median in islice(medians, limit):
+        for median in medians:
             check(median)
             ties.medians.append(median)
-        ties.complete = len(ties.medians) < limit
+            if limit is not None and len(ties.medians) > limit:
+                return
+        ties.complete = True
 
 
 def top_from_precedences(known: Precedences, size: int) -> tuple[list[int], list[int]]:

@@ -5,11 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from exactk.core.block import Attempt, Block
-from exactk.engines import cpsat, dp, lp
+from exactk.core.attempt import Attempt
+from exactk.core.block import Block
+from exactk.engines import ENGINES, dp
+from exactk.engines.dp.lattice import Lattice
+from exactk.runtime.arrays import Array
 from exactk.runtime.clock import Deadline
 from exactk.runtime.errors import ProofError
-from exactk.runtime.kernel import Array
 
 
 class Unsettled(Exception):
@@ -22,58 +24,56 @@ class Budget:
 
     prefixes: int
     lp_work: float
-    cpsat: bool
+    # Whether the time limit alone ends the search for an answer.
+    unlimited: bool
     workers: int = 1
 
 
-AUTO = Budget(prefixes=2**20, lp_work=2e9, cpsat=False)
-UNLIMITED = Budget(prefixes=2**22, lp_work=float("inf"), cpsat=True)
+# By the option ``ties``.
+BUDGETS = {
+    "auto": Budget(prefixes=2**20, lp_work=2e9, unlimited=False),
+    "settle": Budget(prefixes=2**22, lp_work=float("inf"), unlimited=True),
+    "skip": None,
+}
 
 
 def medians_of(
     block: Block, budget: Budget, deadline: Deadline, narrowed: bool = False
 ) -> Iterator["BlockMedians"]:
-    """The medians of the block, or of the smaller blocks into which the LP's bound divides it."""
+    """The medians of the block, or of the smaller blocks into which an engine's bound divides it."""
     medians = BlockMedians(block, budget, deadline)
-    if (
-        block.size == 1
-        or block.k > 3
-        or medians.explore(dp.QUICK_PREFIXES)
-        or narrowed
-        or medians.model is None
-    ):
+    if medians.narrow is None or medians.explore(dp.QUICK_PREFIXES) or narrowed:
         yield medians
         return
-    for part in lp.narrow(Attempt(block, deadline, budget.workers), medians.model, budget.lp_work).split():
+    for part in medians.narrow(medians.attempt, budget.lp_work).split():
         yield from medians_of(part, budget, deadline, narrowed=True)
 
 
 class BlockMedians:
-    """Answers questions from the DP's lattice, which holds every best order.
+    """Answers questions from a lattice that holds every best order.
 
     Where that is large, a question is first tried by a move that loses nothing, which is enough for
-    alternatives that the votes treat alike. Where it is out of reach, CP-SAT answers.
+    alternatives that the votes treat alike. Where it is out of reach, an engine is asked.
     """
 
     def __init__(self, block: Block, budget: Budget, deadline: Deadline) -> None:
         self.block, self.budget, self.deadline = block, budget, deadline
         self.members: list[int] = block.members.tolist()
-        self.model = lp.build(block, deadline) if block.size > 1 and block.k <= 3 else None
+        self.attempt = Attempt(block, deadline, budget.workers)
+        able = [engine for engine in ENGINES.values() if block.size > 1 and engine.supports(block)]
+        self.narrow = next((engine.narrow for engine in able if engine.narrow), None)
+        self._best_orders = next((engine.best_orders for engine in able if engine.best_orders), None)
         self._local = {a: i for i, a in enumerate(self.members)}
-        self._lattice: dp.Lattice | None = None
+        self._lattice: Lattice | None = None
         self._explored = 0
         # For each set that starts some best order, a best order of the rest.
         self._rests: dict[frozenset[int], Array] = {frozenset(): block.identity}
 
     def explore(self, prefixes: int) -> bool:
         """Build the lattice if it has at most so many prefixes, and say whether it is there."""
-        if (
-            self._lattice is None
-            and prefixes > self._explored
-            and (self.model is not None or self.block.k > 3)
-        ):
+        if self._lattice is None and prefixes > self._explored and self._best_orders is not None:
             self._explored = prefixes
-            lattice = dp.explore(self.block, self.model, prefixes, self.deadline)
+            lattice = self._best_orders(self.attempt, prefixes)
             if lattice is not None and lattice.complete:
                 if lattice.bound:
                     raise ProofError("the search for ties found a ranking better than a proved median")
@@ -127,11 +127,12 @@ class BlockMedians:
             allowed = not np.triu(block.relation[np.ix_(order, order)] < 0).any()
             if allowed and block.gain(order) == block.gain(block.identity):
                 return rest[order]
-        # With no CP-SAT to fall back on for k ≥ 4, an unlimited budget goes as far as the DP can.
-        if self.explore(dp.MOST_PREFIXES if self.budget.cpsat and block.k > 3 else self.budget.prefixes):
+        able = (engine for engine in ENGINES.values() if engine.with_place and engine.supports(block))
+        ask = next((engine.with_place for engine in able), None) if self.budget.unlimited else None
+        # With no engine to ask, an unlimited budget goes as far as the lattice can.
+        if self.explore(dp.MOST_PREFIXES if self.budget.unlimited and not ask else self.budget.prefixes):
             return None
-        model = cpsat.build(block, self.deadline) if self.budget.cpsat and block.k <= 3 else None
-        answer = model is None or cpsat.equal_with_place(model, here, places, self.deadline)
+        answer = ask is None or ask(Attempt(block, self.deadline), here, places)
         if answer is True:
             raise Unsettled
         return None if answer is False else rest[answer]

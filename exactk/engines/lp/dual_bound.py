@@ -12,11 +12,12 @@ import numpy as np
 
 from exactk.engines.lp.cuts import Rows
 from exactk.model.linear import Model
-from exactk.runtime.kernel import Array, inline, kernel, lean
+from exactk.runtime.arrays import Array
+from exactk.runtime.kernel import inline, kernel, lean
 
 
 @dataclass(frozen=True, eq=False)
-class Certificate:
+class DualBound:
     """All amounts are gains on the model's first order, times ``scale``."""
 
     scale: int
@@ -33,7 +34,7 @@ class Certificate:
         return self.losses[np.arange(len(y)), 1 - y] > self.total - gain * self.scale
 
 
-def certify(model: Model, rows: Rows, pulls: Array, v: Array, sweeps: int = 0) -> Certificate:
+def bound_from(model: Model, rows: Rows, pulls: Array, v: Array, sweeps: int = 0) -> DualBound:
     """The bound from λ = ``pulls`` and v, after so many sweeps of coordinate descent on λ."""
     pairs = len(model.pairs)
     gains = np.concatenate((model.pair_gains, model.top_gains.ravel()))
@@ -42,30 +43,29 @@ def certify(model: Model, rows: Rows, pulls: Array, v: Array, sweeps: int = 0) -
     pulls = np.clip(np.nan_to_num(pulls.astype(np.float64, order="C")), -(2.0**62), 2.0**62)
     if sweeps and len(pulls):
         reduced = gains.astype(np.float64)
-        _charge(matrix, v, reduced)
+        _charge(*matrix, v, reduced)
         _descend(model.triples, reduced[:pairs], reduced[pairs:].reshape(-1, 3), pulls, sweeps)
     # No sum below passes four times this. A row has coefficients, and a limit, of less than 64 in all.
     size = np.abs(gains).sum(dtype=np.float64) + 2 * np.abs(pulls).sum() + 64 * v.sum() + 1
     if size >= 2.0**59:  # never from the gains alone, which the tally keeps below 2^55
-        return certify(model, rows, np.zeros_like(pulls), np.zeros_like(v))
+        return bound_from(model, rows, np.zeros_like(pulls), np.zeros_like(v))
     scale = 1 << min(30, int(np.log2(2.0**59 / size)))
     whole_v, whole_pulls = np.rint(v * scale).astype(np.int64), np.rint(pulls * scale).astype(np.int64)
     scaled, losses = gains * scale, np.zeros((pairs, 2), np.int64)
-    _charge(matrix, whole_v, scaled)
+    _charge(*matrix, whole_v, scaled)
     total = _evaluate(model.triples, scaled[:pairs], scaled[pairs:].reshape(-1, 3), whole_pulls, losses)
-    return Certificate(scale, int(total) + int(whole_v @ rows.limits) - model.first_gain * scale, losses)
+    return DualBound(scale, int(total) + int(whole_v @ rows.limits) - model.first_gain * scale, losses)
 
 
 @lean
-def _charge(matrix: tuple, v: Array, gains: Array) -> None:
-    starts, columns, coefficients = matrix
+def _charge(starts: Array, columns: Array, coefficients: Array, v: Array, gains: Array) -> None:
     for row in range(v.size):
         for i in range(starts[row], starts[row + 1]):
             gains[columns[i]] -= coefficients[i] * v[row]
 
 
 @inline
-def _best_with(tops: Array, pulls: Array, triple: int) -> tuple:
+def _best_with(tops: Array, pulls: Array, triple: int) -> tuple[int, ...]:
     """A triple's best gain with y_ab = 0 and 1, with y_ac = 0 and 1, and with y_bc = 0 and 1."""
     a, b, c = tops[triple, 0], tops[triple, 1], tops[triple, 2]
     ab, ac, bc = pulls[triple, 0], pulls[triple, 1], pulls[triple, 2]

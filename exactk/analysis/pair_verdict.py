@@ -6,12 +6,13 @@ import numpy as np
 
 from exactk.analysis.pruning import Pruning
 from exactk.core.precedences import Precedences
-from exactk.prune.claims import SeparatePairs
-from exactk.prune.conditions import CONDITIONS, Pair
-from exactk.runtime.kernel import Array
+from exactk.prune.conditions import Pair
+from exactk.prune.statements import SeparatePairs
+from exactk.prune.table import RULES
+from exactk.runtime.arrays import Array
 
 
-def explain(pruning: Pruning, a: int, b: int) -> dict[str, Any]:
+def pair_verdict(pruning: Pruning, a: int, b: int) -> dict[str, Any]:
     """A verdict on the pair, and the tests that it rests on."""
     if isinstance(pruning.found, Precedences):
         verdict, tests = _of_order(pruning, pruning.found, a, b)
@@ -23,23 +24,21 @@ def explain(pruning: Pruning, a: int, b: int) -> dict[str, Any]:
         if isinstance(pruning.found, SeparatePairs)
         else "{1} is never immediately before {0}"
     )
-    claims = [
-        wording.format(names[x], names[y]) for (x, y), t in zip(ways, tests, strict=True) if t["passed"]
-    ]
-    return {"verdict": "; ".join(claims) or "nothing follows", "tests": tests}
+    found = [wording.format(names[x], names[y]) for (x, y), t in zip(ways, tests, strict=True) if t["passed"]]
+    return {"verdict": "; ".join(found) or "nothing follows", "tests": tests}
 
 
 def _of_order(pruning: Pruning, known: Precedences, a: int, b: int) -> tuple[str, list[dict[str, Any]]]:
     names, relation = known.profile.names, known.relation
     if relation[a, b] == 0:
-        rules = [rule for rule in dict.fromkeys(pruning.rule.split("+")) if rule in CONDITIONS]
+        rules = [rule for rule in dict.fromkeys(pruning.rule.split("+")) if RULES[rule].conditions]
         tests = [_test(pruning, rule, relation, x, y) for rule in rules for x, y in ((a, b), (b, a))]
         unused = ", though a test passes: the rule had ended, or keeps to one ranking's order"
         return "left open" + unused * any(test["passed"] for test in tests), tests
     x, y = (a, b) if relation[a, b] > 0 else (b, a)
     if known.round_of is None or not (turn := int(known.round_of[x, y])):
         return f"{names[x]} precedes {names[y]}, as demanded", []
-    rule, verdict = pruning.round_rules[turn - 1], f"{names[x]} precedes {names[y]} from round {turn}"
+    rule, verdict = known.round_rules[turn - 1], f"{names[x]} precedes {names[y]} from round {turn}"
     test = _test(pruning, rule, relation * (known.round_of < turn), x, y)
     if test["passed"]:
         return verdict, [test]
@@ -55,9 +54,11 @@ def _of_order(pruning: Pruning, known: Precedences, a: int, b: int) -> tuple[str
 
 
 def _test(pruning: Pruning, rule: str, relation: Array, x: int, y: int) -> dict[str, Any]:
+    test = RULES[rule].conditions
+    assert test is not None
     conditions = [
         {"holds": None if holds is None else bool(holds), "text": text}
-        for holds, text in CONDITIONS[rule](Pair(pruning.job, relation, x, y))
+        for holds, text in test(Pair(pruning.job, relation, x, y))
     ]
     names = pruning.job.tally.profile.names
     passed = all(condition["holds"] is not False for condition in conditions)

@@ -9,7 +9,7 @@ from exactk.io.cells import Locate, flat
 from exactk.io.source import is_blank
 
 
-class Block:
+class Chunk:
     def __init__(self, rows: list[list[str]], locate: Locate) -> None:
         self.rows, self.locate = rows, locate
 
@@ -25,8 +25,8 @@ class Block:
     def column(self, index: int) -> list[str]:
         return list(map(itemgetter(index), self.rows))
 
-    def without(self, unwanted: list[str]) -> "Block":
-        """The rows that differ from this one by more than spacing. One column rules out most blocks."""
+    def without(self, unwanted: list[str]) -> "Chunk":
+        """The rows that differ from this one by more than spacing. One column rules out most chunks."""
         wanted = _bare(unwanted)
         index = len(wanted) - 1
         if min(self.widths(), default=0) > index and wanted[index] not in map(str.strip, self.column(index)):
@@ -54,14 +54,14 @@ class Block:
     def by_cell(self, width: int) -> Locate:
         return lambda i: self.locate(i // width)
 
-    def where(self, keep: Callable[[list[str]], object]) -> "Block":
+    def where(self, keep: Callable[[list[str]], object]) -> "Chunk":
         """The rows that pass a test."""
         kept = list(filter(keep, self.rows))
         if len(kept) == len(self):
             return self
-        return Block(kept, lambda i: self.locate([j for j, row in enumerate(self.rows) if keep(row)][i]))
+        return Chunk(kept, lambda i: self.locate([j for j, row in enumerate(self.rows) if keep(row)][i]))
 
-    def filled(self) -> "Block":
+    def filled(self) -> "Chunk":
         """The rows that are not empty."""
         if 0 not in self.widths():
             starts = list(map(str.strip, self.column(0)))
@@ -69,12 +69,12 @@ class Block:
                 return self
         return self.where(is_filled)
 
-    def cut(self, start: int, stop: int | None = None) -> "Block":
-        return Block(self.rows[start:stop], lambda i: self.locate(start + i))
+    def cut(self, start: int, stop: int | None = None) -> "Chunk":
+        return Chunk(self.rows[start:stop], lambda i: self.locate(start + i))
 
 
-class Rectangle(Block):
-    """Equally long rows, kept end to end. Most blocks never need a list for each row."""
+class Rectangle(Chunk):
+    """Equally long rows, kept end to end. Most chunks never need a list for each row."""
 
     def __init__(self, cells: list[str], width: int, locate: Locate) -> None:
         self._all, self._width, self.locate = cells, width, locate
@@ -106,15 +106,15 @@ def _bare(row: list[str]) -> list[str]:
     return cells
 
 
-def joined(blocks: Sequence[Block]) -> Block:
+def joined(chunks: Sequence[Chunk]) -> Chunk:
     def locate(i: int) -> int:
-        for block in blocks:
-            if i < len(block.rows):
-                return block.locate(i)
-            i -= len(block.rows)
+        for chunk in chunks:
+            if i < len(chunk.rows):
+                return chunk.locate(i)
+            i -= len(chunk.rows)
         return 0
 
-    return Block([row for block in blocks for row in block.rows], locate)
+    return Chunk([row for chunk in chunks for row in chunk.rows], locate)
 
 
 def is_filled(row: list[str]) -> bool:

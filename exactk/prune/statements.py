@@ -4,12 +4,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from exactk.runtime.kernel import Array
+from exactk.runtime.arrays import Array
 
 
 @dataclass(frozen=True, eq=False)
-class Claims:
-    """Statements about the ordered pairs that ``marked`` holds. They are not closed under transitivity."""
+class Statements:
+    """Facts about the ordered pairs that ``marked`` holds. They are not closed under transitivity."""
 
     marked: Array = field(repr=False)
 
@@ -17,9 +17,9 @@ class Claims:
         return int(np.count_nonzero(self.marked))
 
 
-class SeparatePairs(Claims):
+class SeparatePairs(Statements):
     """Each marked [x, y] has x before y in some median. Two of them need not hold in the same one."""
 
 
-class ForbiddenNeighbours(Claims):
+class ForbiddenNeighbours(Statements):
     """Each marked [x, y] has x immediately before y in no median."""

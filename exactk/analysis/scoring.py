@@ -1,0 +1,15 @@
+"""The record of a ranking that a user gave."""
+
+from exactk.core.distance import distance
+from exactk.core.profile import Profile
+from exactk.core.rankings import Names, parse_ranking
+from exactk.core.records import Record, problem_record, record_head
+
+
+def score_record(profile: Profile, ranking: Names, k: int, unranked: str, file: str) -> Record:
+    order = parse_ranking(profile, ranking)
+    return record_head("score", file, profile, problem_record(profile, k, unranked)) | {
+        "distance": distance(profile, order, k, unranked),
+        "ranking": [profile.names[a] for a in order],
+        "ranking_ids": [profile.ids[a] for a in order],
+    }

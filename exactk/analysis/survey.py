@@ -1,0 +1,65 @@
+"""Several rules on one profile, each from nothing."""
+
+import logging
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+from exactk.analysis.pruning import Pruning, timed_pruning
+from exactk.core.precedences import Guarantee, Precedences
+from exactk.core.profile import Profile
+from exactk.prune.table import Rule, rules_for
+from exactk.runtime.errors import InputError, NotApplicable
+from exactk.solving.options import PruneOptions
+
+MOST_FOR_QUARTIC = 400
+
+_log = logging.getLogger(__name__)
+
+
+def check_rules(named: Sequence[str], options: PruneOptions) -> None:
+    """Refuse what is wrong whatever the votes are."""
+    if not (named or rules_for(options.k)):
+        raise InputError(f"no rule is proved for k={options.k}; use -k 2 or -k 3")
+    for rule in named:
+        replace(options, prune=rule)
+
+
+class Survey:
+    """The named rules, or else all. One that does not apply is an error if named, and otherwise a note."""
+
+    def __init__(self, profile: Profile, named: Sequence[str], options: PruneOptions) -> None:
+        self.profile, self.named, self.options = profile, named, options
+        self.job = options.job(profile)
+        self.rules = named or [rule.name for rule in _affordable(rules_for(options.k), profile.alternatives)]
+        self.prunings: list[Pruning] = []
+        self.reasons: dict[str, str] = {}
+        self.interrupted = False
+
+    def run(self, advance: Callable[[int], None]) -> None:
+        for rule in self.rules:
+            try:
+                self.prunings.append(timed_pruning(replace(self.options, prune=rule).chain(), self.job))
+            except NotApplicable as reason:
+                if self.named:
+                    raise
+                self.reasons[rule] = str(reason).partition(";")[0]
+            except KeyboardInterrupt:
+                if not self.prunings:
+                    raise
+                self.interrupted = True
+                break
+            advance(1)
+
+
+def fullest(prunings: Sequence[Pruning]) -> Pruning:
+    """The order with the most pairs, of those with the best guarantee; failing any order, the first."""
+    orders = [pruning for pruning in prunings if isinstance(pruning.found, Precedences)]
+    return max(orders, key=lambda p: (p.guarantee == Guarantee.EVERY, len(p.found)), default=prunings[0])
+
+
+def _affordable(rules: list[Rule], alternatives: int) -> list[Rule]:
+    slow = [rule.name for rule in rules if rule.quartic and alternatives > MOST_FOR_QUARTIC]
+    if slow:
+        reason = "left out, as slow above %d alternatives: %s; name one with --rule"
+        _log.info(reason, MOST_FOR_QUARTIC, ", ".join(slow))
+    return [rule for rule in rules if rule.name not in slow]

@@ -1,0 +1,56 @@
+"""What is known of one block while engines work on it."""
+
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+from exactk.core.block import Block
+from exactk.runtime.arrays import Array
+from exactk.runtime.clock import Deadline, Stopwatch
+
+if TYPE_CHECKING:
+    from exactk.model.linear import Model
+
+
+@dataclass
+class Attempt:
+    """One block's solve in progress. An engine improves it, so it is an answer at every moment."""
+
+    block: Block
+    deadline: Deadline
+    workers: int = 1
+    counters: Counter[str] = field(default_factory=Counter)
+    engines: set[str] = field(default_factory=set)
+    stopwatch: Stopwatch = field(default_factory=Stopwatch)
+    # The block's linear model, once an engine has asked for it.
+    model: "Model | None" = None
+    on_bound: Callable[[], None] = lambda: None
+
+    def __post_init__(self) -> None:
+        # Gains are counted from that of the block's first order. Order and gain change as one value,
+        # because another thread may read them at any time.
+        self.best: tuple[Array, int] = (self.block.identity, 0)
+        self.bound: int | None = None
+
+    @property
+    def order(self) -> Array:
+        return self.best[0]
+
+    @property
+    def gain(self) -> int:
+        return self.best[1]
+
+    @property
+    def proved(self) -> bool:
+        return self.bound is not None and self.bound <= self.gain
+
+    def offer(self, order: Array, gain: int) -> None:
+        if gain > self.gain:
+            self.best = (order, gain)
+
+    def limit(self, bound: int) -> None:
+        """Record that no order of the block gains more than this."""
+        if self.bound is None or bound < self.bound:
+            self.bound = bound
+            self.on_bound()

@@ -1,0 +1,54 @@
+"""The set-up and the palette that all plots share."""
+
+import warnings
+from collections.abc import Callable, Sequence
+from io import BytesIO
+from typing import Any
+
+from exactk.runtime.errors import import_extra
+from exactk.runtime.output import ending_of
+
+IMAGE_ENDINGS = (".pdf", ".png", ".svg")
+# Okabe and Ito's colours, which colour-blind readers can tell apart. The baseline is grey.
+COLOURS = ("#555555", "#E69F00", "#009E73", "#0072B2", "#D55E00", "#CC79A7", "#56B4E9", "#000000")
+MARKERS = "osD^vP<>h"
+GUIDE_COLOUR, OPEN_COLOUR = "#999999", "#dddddd"
+# For what comes in steps, such as rounds.
+RAMP = "viridis"
+# No text is read as mathtext or TeX.
+_STYLE = {
+    "text.parse_math": False,
+    "text.usetex": False,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "grid.color": "#e6e6e6",
+    "figure.constrained_layout.wspace": 0.06,
+    "font.size": 9.5,
+    "pdf.fonttype": 42,
+}
+
+
+def checked_ending(path: str, other_endings: Sequence[str]) -> str:
+    """The path's ending, once it is known that such a file can be made."""
+    if (ending := ending_of(path, (*other_endings, *IMAGE_ENDINGS))) in IMAGE_ENDINGS:
+        import_extra("matplotlib", "plot", "a plot")
+    return ending
+
+
+def picture(draw: Callable[[Any], None], ending: str, width: float, height: float) -> bytes:
+    """What ``draw`` puts on a figure of so many inches."""
+    matplotlib = import_extra("matplotlib", "plot", "a plot")
+    from matplotlib.figure import Figure
+
+    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure, image = Figure(figsize=(width, height), layout="constrained"), BytesIO()
+        draw(figure)
+        figure.savefig(image, format=ending[1:], dpi=130)
+    return image.getvalue()
+
+
+def look(series: int) -> dict[str, Any]:
+    return {"color": COLOURS[series % len(COLOURS)], "marker": MARKERS[series % len(MARKERS)]}

@@ -1,0 +1,167 @@
+"""One solve: tally, local search, pruning, blocks, engines, and then ties."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+
+import numpy as np
+
+from exactk.core.attempt import Attempt
+from exactk.core.block import Block
+from exactk.core.precedences import Guarantee, Precedences, extension
+from exactk.core.problem import Problem
+from exactk.core.rankings import parse_ranking, parse_tie_order
+from exactk.core.tally import submatrix
+from exactk.engines import ENGINES
+from exactk.prune.chain import run_chain
+from exactk.prune.job import Job
+from exactk.prune.likeness import twin_classes, with_twins_in_line, with_unanimity
+from exactk.prune.table import rules_for, strongest
+from exactk.runtime.arrays import Array
+from exactk.runtime.clock import Deadline, Stopwatch
+from exactk.search import floor, local
+from exactk.solving.options import SolveOptions
+from exactk.solving.result import PHASES
+from exactk.solving.scheduler import PRUNE_SHARE, SEARCH_SHARE, share_of, solve_blocks
+from exactk.solving.snapshot import Snapshot, Standing
+from exactk.solving.ties import Medians, Ties, settle
+
+
+class Pipeline:
+    """It starts from ``known``, which holds in every median, and may end once the bound is at ``cutoff``."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        known: Precedences,
+        options: SolveOptions,
+        deadline: Deadline,
+        cutoff: int | None,
+    ) -> None:
+        self.problem, self.tally, self.options = problem, problem.tally, options
+        self.deadline, self.cutoff, self.chain = deadline, cutoff, options.chain()
+        profile = self.tally.profile
+        self.priority = parse_tie_order(profile, options.tie_order)
+        self.hint = None if options.hint is None else np.array(parse_ranking(profile, options.hint))
+        self.stopwatch, self.phase = Stopwatch("startup", *PHASES, "total"), "tally"
+        # What the rules found, and the most that is known of every median.
+        self.known = self.certain = known
+        self.snapshot: Snapshot | None = None
+        # The hint with its distance: pruning may set it aside, and time may run out before it is matched.
+        self.hinted: Snapshot | None = None
+        self.unconditional_bound = 0
+        self.ties = Ties()
+
+    def run(self) -> None:
+        with self._in("tally", "tally"):
+            order = self._start()
+            if not self.tally.count_pairs(self.deadline.flag):
+                return
+        with self._in("local search", "search"):
+            order = self._descend(order, self.known.relation)
+        with self._in("pruning", "prune"):
+            self._prune(order)
+        with self._in("search", "search"):
+            attempts = self._divide(order)
+        solve_blocks(attempts, ENGINES[self.options.engine], self.options.threads, self.stopwatch)
+        if self.conditional:
+            self._bound_without_precedences()
+            return
+        order, distance, bound = self.standing()
+        if bound == distance and self.options.budget is not None:
+            with self._in("ties", "ties"):
+                self._settle_ties(order, distance)
+
+    @property
+    def conditional(self) -> bool:
+        return self.known.guarantee is Guarantee.CONDITIONAL
+
+    def standing(self) -> Standing:
+        """Its bound never rests on a rule of the user's own."""
+        assert self.snapshot is not None
+        standing = self.snapshot.standing()
+        if self.conditional:
+            return standing._replace(bound=self.unconditional_bound)
+        if self.hinted is not None and self.hinted.distance < standing.distance:
+            return standing._replace(order=self.hinted.order, distance=self.hinted.distance)
+        return standing
+
+    @contextmanager
+    def _in(self, phase: str, timed_as: str) -> Iterator[None]:
+        self.phase = phase
+        with self.stopwatch(timed_as):
+            yield
+
+    def _start(self) -> Array:
+        if self.hint is None:
+            return self._adopt(extension(self.known.relation, local.borda(self.tally))).order
+        self.hinted = self._adopt(extension(self.problem.demanded.relation, self.hint))
+        return self.hinted.order
+
+    def _adopt(self, order: Array) -> Snapshot:
+        self.snapshot = Snapshot(order, self.problem.distance(order))
+        return self.snapshot
+
+    def _descend(self, order: Array, relation: Array) -> Array:
+        deadline = share_of(self.deadline, SEARCH_SHARE, self.tally.n)
+        return self._adopt(local.first_ranking(self.tally, relation, deadline, order)).order
+
+    def _prune(self, order: Array) -> None:
+        options, deadline = self.options, share_of(self.deadline, PRUNE_SHARE, self.tally.n)
+        impatient = options.prune == "auto"
+        job = Job(self.problem, self.known, deadline, options.threads, options.max_rounds, order, impatient)
+        self.known = known = run_chain(self.chain, job)
+        if not rules_for(self.tally.k):  # The DP may still skip the prefixes that break unanimity.
+            unanimous = with_unanimity(self.problem, self.deadline)
+            self.certain = replace(self.certain, relation=unanimous)
+        elif known.guarantee is Guarantee.EVERY:
+            self.certain = known
+        elif known.certain is not None:
+            self.certain = known.certain
+
+    def _divide(self, order: Array) -> list[Attempt]:
+        """An attempt for each block that has a choice to make, the largest first."""
+        every = self.known.guarantee is Guarantee.EVERY
+        relation = (self.certain if every else self.known).relation
+        if np.triu(submatrix(relation, order) < 0).any():
+            order = self._descend(order, relation)
+        assert self.snapshot is not None
+        attempts = []
+        if self.snapshot.distance:
+            if every and self._may_line_up_twins() and not self.deadline.check():
+                relation = with_twins_in_line(relation, twin_classes(self.problem, order))
+            blocks = sorted(Block.whole(self.tally, order, relation).split(), key=lambda block: -block.size)
+            attempts = [Attempt(block, self.deadline) for block in blocks if block.size > 1]
+        self.snapshot = self.snapshot._replace(attempts=attempts)
+        for attempt in attempts if self.cutoff is not None else ():
+            attempt.on_bound = self._stop_at_cutoff
+            floor.bound(attempt, self.deadline)  # Until every block has a bound, the whole has none.
+        return attempts
+
+    def _may_line_up_twins(self) -> bool:
+        """Not where rules may be being compared."""
+        options = self.options
+        return ENGINES[options.engine].lines_up_twins or options.listing or not rules_for(options.k)
+
+    def _stop_at_cutoff(self) -> None:
+        if self.cutoff is not None and self.standing().bound >= self.cutoff:
+            self.deadline.stop()
+
+    def _settle_ties(self, median: Array, distance: int) -> None:
+        options, budget = self.options, self.options.budget
+        assert budget is not None
+        reached = self.known.guarantee is Guarantee.EVERY or self.known.certain is not None
+        if not (reached and self.chain[-1].exhaustive and options.max_rounds is None):
+            job = Job(self.problem, self.certain, self.deadline, options.threads, hint=median, impatient=True)
+            self.certain = run_chain([strongest(options.k, every_median=True)], job)
+        budget = replace(budget, workers=options.threads)
+        medians = Medians(self.problem, self.certain, median, self.priority, budget, self.deadline)
+        limit = options.limit if options.all_medians else 1
+        settle(self.ties, medians, limit, options.top, lambda order: self.problem.check(order, distance))
+
+    def _bound_without_precedences(self) -> None:
+        """A bound that stands even if a user's own rule is false."""
+        order, distance, _ = self.standing()
+        attempt = Attempt(Block.whole(self.tally, order, self.problem.demanded.relation), self.deadline)
+        floor.bound(attempt, self.deadline)
+        self.unconditional_bound = 0 if attempt.bound is None else distance - attempt.bound

@@ -1,0 +1,71 @@
+"""Sharing out threads and time among the blocks of one solve."""
+
+import logging
+from concurrent.futures import ThreadPoolExecutor
+
+from exactk.core.attempt import Attempt
+from exactk.engines import Engine
+from exactk.runtime.clock import Deadline, Stopwatch, now
+from exactk.search import floor, local
+
+LARGE = 200
+# With more alternatives than that, the share of the time that is left that each of these may take.
+SEARCH_SHARE, PRUNE_SHARE, FLOOR_SHARE = 0.3, 0.5, 0.9
+# The simple bound still gets this long once time is up, so that an unproved answer has one.
+GRACE_SECONDS = 0.3
+# A block of this size may take long, so it gets the simple bound before its engine.
+FLOOR_FIRST_SIZE = 40
+# Smaller blocks spend their time in Python, where threads only get in each other's way.
+THREADED_SIZE = 16
+
+_log = logging.getLogger(__name__)
+
+
+def share_of(deadline: Deadline, share: float, alternatives: int) -> Deadline:
+    """On a large input, no early phase may use up the time that the bound needs."""
+    return deadline if alternatives <= LARGE else deadline.share(share)
+
+
+def solve_blocks(attempts: list[Attempt], engine: Engine, workers: int, stopwatch: Stopwatch) -> None:
+    """Leave each attempt proved, or else with a bound. The largest block must come first."""
+    if not attempts:
+        return
+    began, attempts[0].workers = now(), workers
+    threads = min(workers, sum(attempt.block.size >= THREADED_SIZE for attempt in attempts))
+    if threads > 1:
+        with ThreadPoolExecutor(threads) as pool:
+            list(pool.map(_solve_block, attempts, [engine] * len(attempts)))
+    else:
+        for attempt in attempts:
+            _solve_block(attempt, engine)
+    grace = attempts[0].deadline.grace(GRACE_SECONDS)
+    for attempt in reversed(attempts):
+        if not attempt.proved:
+            floor.bound(attempt, grace)
+    _charge(stopwatch, now() - began, attempts)
+
+
+def _solve_block(attempt: Attempt, engine: Engine) -> None:
+    block, deadline = attempt.block, attempt.deadline
+    if block.size >= FLOOR_FIRST_SIZE and not deadline.check():
+        with attempt.stopwatch("search"):
+            floor.bound(attempt, share_of(deadline, FLOOR_SHARE, block.tally.n))
+    if not attempt.proved and not deadline.check() and engine.supports(block):
+        engine.run(attempt)
+        attempt.model = None
+    if not attempt.proved and not deadline.check():
+        _log.warning(
+            "a block of %d alternatives is past the limits of this engine, so only local search goes on",
+            block.size,
+        )
+        with attempt.stopwatch("search"):
+            local.persevere(attempt)
+
+
+def _charge(stopwatch: Stopwatch, wall: float, attempts: list[Attempt]) -> None:
+    """Blocks overlap in time, so the wall time is shared out by what they spent building."""
+    spent = [attempt.stopwatch.seconds for attempt in attempts]
+    building = sum(seconds.get("build", 0.0) for seconds in spent)
+    building *= wall / max(wall, sum(sum(seconds.values()) for seconds in spent), 1e-9)
+    stopwatch.seconds["build"] += building
+    stopwatch.seconds["search"] += wall - building

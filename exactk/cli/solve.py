@@ -50,14 +50,17 @@ def command(file: str, reading: dict[str, Any], log: str | None, as_json: bool, 
     except Interrupted as stopped:
         result, interrupted = stopped.result, True
     result = replace(result, seconds={**result.seconds, "startup": result.seconds["startup"] + imports})
-    if as_json:
-        say_json(result.to_dict(file))
-    else:
-        for line in describe(result, file, chosen.top, interrupted):
-            say(line)
-    if log:
-        append_records(log, [result.to_dict(file)])
+    # Files come first, since standard output may be closed or full. If one fails, the answer is still shown.
+    try:
+        if log:
+            append_records(log, [result.to_dict(file)])
+        if model_path and not interrupted:
+            mps.write_mps(model_path, result)
+    finally:
+        if as_json:
+            say_json(result.to_dict(file))
+        else:
+            for line in describe(result, file, chosen.top, interrupted):
+                say(line)
     if interrupted:
         raise SystemExit(130)
-    if model_path:
-        mps.write_mps(model_path, result)

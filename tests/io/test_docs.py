@@ -7,8 +7,9 @@ import pytest
 from exactk.io.options import ReadOptions
 from tests.io.support import election, text
 
-PAGE = (Path(__file__).parents[2] / "docs" / "input.md").read_text("utf-8")
-EXAMPLES = re.findall(r"```(?:text|csv)(?: --layout (\w+))?\n(.*?)```", PAGE, re.S)
+DOCS = Path(__file__).parents[2] / "docs"
+PAGE, FORMATS = ((DOCS / name).read_text("utf-8") for name in ("input.md", "formats.md"))
+EXAMPLES = re.findall(r"```(?:text|csv)(?: --layout (\w+))?\n(.*?)```", PAGE + FORMATS, re.S)
 
 
 @pytest.mark.parametrize(("layout", "content"), EXAMPLES, ids=range(len(EXAMPLES)))

@@ -11,12 +11,11 @@ from typing import IO, Any
 from exactk.core.profile import Profile, name_key
 from exactk.io import detect
 from exactk.io.faults import naming, quoted
-from exactk.io.formats import preflib
 from exactk.io.options import ReadOptions
+from exactk.io.preflib_writing import write_preflib
 from exactk.io.source import Text, is_blank, unpacked
 from exactk.io.votes import shown
 from exactk.runtime.errors import InputError
-from exactk.runtime.output import replace_file
 
 __all__ = ["read", "read_bytes", "write_preflib"]
 
@@ -49,12 +48,6 @@ def read_bytes(data: bytes, name: str, **options: Any) -> Profile:
     given = ReadOptions.given(options)
     with naming(name):
         return _read(BytesIO(data), name, given)
-
-
-def write_preflib(profile: Profile, path: str | os.PathLike[str]) -> None:
-    """Write a PrefLib file of the narrowest data type that holds the votes, whole or not at all."""
-    lines = preflib.lines(profile, os.path.basename(path), preflib.data_type(profile))
-    replace_file(path, "".join(lines).encode())
 
 
 class _Pipe:

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 
 class Format(NamedTuple):
-    # Under ``exactk.io``. It has recognises(first lines) and read(text, votes).
+    # Under ``exactk.io``. It has recognises(first lines) and read(text, votes). One that starts like a
+    # table has confirms(text, file name, options) as well.
     home: str
     # For each name under which a reading may record it, the words that a user sees.
     labels: dict[str, str]
@@ -23,6 +24,12 @@ FORMATS = {
     "preflib": Format("formats.preflib", {"preflib": "PrefLib"}, (".soc", ".soi", ".toc", ".toi")),
     "preflib-old": Format("formats.preflib_old", {"preflib-old": "PrefLib (before 2022)"}),
     "blt": Format("formats.blt", {"blt": "BLT"}, (".blt",)),
+    "blt-csv": Format("formats.blt_csv", {"blt-csv": "BLT in CSV"}),
+    "cef": Format("formats.cef", {"cef": "Condorcet Election Format"}, (".cvotes",)),
+    "debian": Format("formats.debian", {"debian": "a Debian tally"}),
+    "votekit": Format("formats.votekit", {"votekit": "a VoteKit profile"}),
+    "civs": Format("formats.civs", {"civs": "CIVS ranks"}),
+    "buckets": Format("formats.buckets", {"buckets": "bucket lists"}),
     "abif": Format("formats.abif", {"abif": "ABIF"}, (".abif",)),
     "typed": Format("formats.typed", {"typed": "typed lines"}, (".txt",)),
     "table": Format("table", {"csv": "CSV", "tsv": "TSV", "xlsx": "a workbook"}, (".csv", ".tsv", ".xlsx")),

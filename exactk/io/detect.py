@@ -12,6 +12,8 @@ from exactk.io.source import Text, unpacked
 from exactk.io.votes import Votes
 from exactk.runtime.errors import InputError
 
+_MARKUP = r"\s*(<[?!a-zA-Z][^<>]*>\s*(<|$)|\{\\rtf|[\[{]\s*$|\[\s*[\[{]|\{.*\[\s*[\[{])"
+
 
 def profile_in(stream: IO[bytes], name: str, options: ReadOptions) -> Profile:
     with ExitStack() as closing:
@@ -34,13 +36,18 @@ def _votes_in(stream: IO[bytes], name: str, options: ReadOptions) -> Votes:
 
 
 def _recognised(text: Text, name: str, options: ReadOptions) -> str:
-    """The content decides. The ending only tells plain ABIF from typed lines, which look alike."""
-    if re.match(r"\s*(<[?!a-zA-Z][^<>]*>\s*(<|$)|\{\\rtf|[\[{]\s*$|\[\s*[\[{]|\{.*\[\s*[\[{])", text.head[0]):
-        raise InputError("this is JSON or markup, not a list of votes; save them as CSV, .xlsx or PrefLib")
-    ending = re.search(r"\.abif(\.\w+)?$", name.lower())
+    """The content decides. The ending only tells plain ABIF and CEF from typed lines, which look alike."""
     for chosen, each in FORMATS.items():
+        if chosen == "abif" and re.match(_MARKUP, text.head[0]):  # Only bucket lists may start so.
+            raise InputError(
+                "this is JSON or markup, not a list of votes; save them as CSV, .xlsx or PrefLib"
+            )
         if chosen == "typed" and (options.separator or options.columns):
             continue
-        if each.module.recognises(text.head):
-            return "abif" if chosen == "typed" and ending else chosen
+        module = each.module
+        if module.recognises(text.head) and (
+            not hasattr(module, "confirms") or module.confirms(text, name, options)
+        ):
+            ending = re.search(r"\.(abif|cvotes)(\.\w+)?$", name.lower()) if chosen == "typed" else None
+            return {"abif": "abif", "cvotes": "cef"}[ending[1]] if ending else chosen
     return "table"

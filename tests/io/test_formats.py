@@ -1,12 +1,15 @@
 """The formats that have one vote a line."""
 
+import random
+
 import pytest
 
 from exactk import read
-from tests.io.support import election, refusal, text
+from tests.io.support import delimited, election, refusal, text
 from tests.preflib import expected
 
 HEADER = "# NUMBER ALTERNATIVES: 2 // # ALTERNATIVE NAME 1: A // # ALTERNATIVE NAME 2: B // "
+VOTEKIT = 'VoteKit RankProfile,v2 // Candidates // "(A, a:str:0)",(7:int:1) // =,=,= // '
 
 READ = {
     "preflib": [
@@ -34,12 +37,91 @@ READ = {
         ('3 1 // 1 2 1 3 0 // 0 // "A" "B" // "C" // "Title"', "B>A>C"),
         ('2 1 // 1 2 1 0 // 0 // Al "Ace" B // Bo // Title', 'Bo>Al "Ace" B'),
         ('4 1 // -1 -4 // 1 4 3 1 2 0 // 0 // "A" // "B" // "C" // "D" // "T"', "C>B"),
+        ('2 1 // 1 2 1 0 // 0 // "Al "Ace" B" // "Bo #1" # once "Bob"', 'Bo #1>Al "Ace" B'),
+        ('3 1 // 1 2 1 3 0 // 0 // "A" // "B" "Red" // "C" "Blue" // "Title"', "B>A>C"),
+        ('3 1 // 1 2 1 3 0 // 0 // "A" "Red" // "B" "Blue" // "C" // "Title"', "B>A>C"),
+        ('3 1 // 1 2 1 3 0 // 0 // "A" "Labour" // "B" // "C" // "Title"', "B>A>C"),
+        ('3 1 // 1 2 1 3 0 // 0 // "A" "B" // "C" // "Title" // "Source" // "Note"', "B>A>C"),
+        ("2 1 // 1 2 1 0 // 0 // # ALTERNATIVE NAME 1: A // # ALTERNATIVE NAME 2: B // Title", "B>A"),
+        ("2 1, // 3 2 1 0, // 0, // A, // B, // Title,", "3:B>A"),
+        (
+            '/* /* */ // */ 2 1 // 1 2 /* 1 */ 0 // /* 9 1 0 // 0 */ // 1 1 0 // 0 // "A" "/* B"',
+            "/* B; A",
+        ),
+        ('2 1 # a /* in a comment // 1 2 1 0 // 0 "A" "B"', "B>A"),
+        ('2 1 // 1 2 1 0 // "A" "B" "Title"', "B>A"),
+        ('3 2 -3 4 1 2 0 2 3 2 0 0 "A" "B" "C" "Title"', "4:A>B; 2:B"),
+        (
+            '3 1 // [nick a b // c] [droop x] // [withdrawn c] // 2 b=a 0 // 1 c 2 a 0 // 0 // "A" "B" "C"',
+            "2:A=B; B>A",
+        ),
+        ('3 1 // (a) 2 1 0 // (b c) 1 3 0 // (d) 3=1 0 // (e) 0 // 0 // "A" "B" "C"', "B>A; A>C; A=C; 1:"),
+        ('2 1 // (a) 1 2 0 // (b) 1 1 2 0 // 0 // "A" "B"', "B; A>B"),
+        ('2 1 // (a) 7 2 0 // (b) 2 1 0 // 0 // "A" "B"', "7:B; 2:A"),
+    ],
+    "blt-csv": [
+        (
+            '2,1, // 3,2,1, // 1,1, // "Candidate 1","A, Jr","Red", // "Candidate 2","B","", // "Ward",',
+            "3:B>A, Jr; A, Jr",
+        ),
+        ("2;1;; // 3;2;1 // ;; // Candidate 2;B;Red // Candidate 1;A;Red", "3:B>A"),
+        ("2,1,, // 3,2,1,0 // 1,1=2,0, // 0,,, // A,,, // B,,, // Title,,,", "3:B>A; A=B"),
+    ],
+    "cef": [
+        (
+            "#/Candidates: a ; A ; B // #/Number of Seats: 2 // #/Voting Methods: X; Y // a>A = B*3 # ours",
+            "3:a>A=B",
+        ),
+        (
+            "#/weight allowed: TRUE // x@y, sig:1 || A > B ^7 * 2 // /EMPTY_RANKING/ * 2 // B#note",
+            "14:A>B; 2:; B",
+        ),
+        ("#/Weight Allowed: false // #/Implicit Ranking: false // A > B ^7 * 2", "2:A>B"),
+        ("A > B * 3 // B > A", "3:A>B; B>A"),
+        ("B * 2 // one, two || A > B", "2:B; A>B"),
+    ],
+    "debian": [
+        (
+            '"V: vote MD5" // Option 1->: A // / Option 2->: B b // |/ // V: 91 a An // V: -- b // 2- c',
+            "B b>A; 1:; A",
+        ),
+        (
+            "".join(f"Option {a}-->: N{a} // " for a in "123456789A") + "V: A987654321 ann",
+            ">".join(f"N{a}" for a in "A987654321"),
+        ),
+    ],
+    "votekit": [
+        (
+            VOTEKIT + "Ranking_1,Ranking_2,Ranking_3,&,Weight,&,Voter Set // "
+            "\"{'0', '1'}\",{},,&,2.0,&,Ann,Bo // {'1'},{'~'},{'0'},&,1.0,&",
+            "2:A, a=7; 7>A, a",
+        ),
+        (
+            VOTEKIT + "0,1,&,Weight,& // 2.0,10.0,&,3.0,& // 1.0,1,&,1.0,& // 1.0,,&,1.0,&",
+            "3:7>A, a; A, a=7; A, a",
+        ),
+    ],
+    "civs": [
+        ("A,B,C,D // 1,4,4,3 // No opinion,1,No opinion,4", "A>D>B=C; B>D"),
+        (
+            "A,B,C,D // 1,4,4,4 // 4,1,4,4 // 4,1,2,4 // 1,2,3,4 // 4,4,4,1",
+            "A>B=C=D; B>A=C=D; B>C>A=D; A>B>C>D; D>A=B=C",
+        ),
+        ("# Candidates: A / B / C // 2X 3,1,- // 1, 1, 2", "2:B>A; A=B>C"),
+    ],
+    "buckets": [
+        ("[{1}, {2, 3}]", "1>2=3"),
+        ("% ours // r1 := [[A],[B, C]] // r2: [[C], \\ // [A]] // [[]] // [B, {A}]", "A>B=C; C>A; 1:; B>A"),
+        ("""[{'Doe, J'}, {"O'Neil"}] // [{O'Neil}]""", "Doe, J>O'Neil; O'Neil"),
     ],
     "abif": [
         ('{"ballotcount": 3} // =a:[A] # first // =b : [B] // 2:a>b // 1: [B] = a', "2:A>B; A=B"),
         ("2:A/1,B/5,C/5 // 1:A/5>B/2 # scored", "2:B=C>A; A>B"),
         ('2:[x, y]>B // 1:B>"x, y"', "2:x, y>B; B>x, y"),
         ("[Ann]: A // [Bo]: B // 1:B>A", "Bo>Ann"),
+        ('=A:[Ann] // 2:A>[Bo] // 1:"Bo">[Ann]', "2:Ann>Bo; Bo>Ann"),
+        ("=A:[Ann] // B:[Bo] // 2 * B/1, A/2", "2:Ann>Bo"),
+        ("1:A/4,B/5,C // 2:C/1,A/,B", "B>A; 2:C"),
     ],
 }
 
@@ -66,6 +148,40 @@ REFUSED = [
     ("2 1 // 1 1 2 0", "cut off"),
     ('2 1 // 1 1 3 0 // 0 // "A" // "B"', "line 2: candidate 3"),
     ('2 1 // 1 1 2 0 // 0 // "A" // "B', "cut off"),
+    ('2 1 // /* a // b */ // 1 1 0 // 1 1 3 0 /* c */ // 0 // "A" "B"', "line 5: candidate 3"),
+    ('2 1 // 1 1 0 2 0 // 0 // "A" "B"', "line 2: candidate 0"),
+    ('2 1 // [seats 2] // 1 1 0 // 0 // "A" "B"', "line 2: '[seats 2]' is not a known option"),
+    ('2 1 // [nick a a] // 1 a 0 // 0 // "A" "B"', "line 2: [nick"),
+    ("2 1 // 1 1 0 // 0 // 1 2 1 0 // 0 // A // B", "line 4: the ballot '1 2 1 0' follows the end"),
+    ('2 1 // 1 1 0 // 0 // "A" "B" "T" // 2 1 // 1 2 0', "one election"),
+    ("2 1 // 1 1 0 // 0 // # ALTERNATIVE NAME 1: A // Title", "cut off"),
+    ("2,1 // 1,1 // Candidate 1,A // Ward", "do not name 1 to 2"),
+    ("2,1 // 1,3 // Candidate 1,A // Candidate 2,B", "line 2: candidate 3"),
+    ("2,1 // 1,2,1 // 0 // A // B", "line 2: '1,2,1' is cut off"),
+    ("#/Candidates: A;B // A > B * 8 ^7", "line 2: 'B * 8' is not a candidate"),
+    ("#/Candidates: A;B // A > /EMPTY_RANKING/", "line 2"),
+    ("#/Candidates: A;B // A < B", "line 2"),
+    ("#/Candidates: A;B // A >", "line 2"),
+    ("#/Candidates: A;B # ours // A", "line 1: a parameter cannot hold #"),
+    ("#/Candidates: A;B // A ^2 // #/Weight Allowed: true", "line 3: a parameter follows"),
+    ("#/Weight Allowed: yes // A ^2", "true or false"),
+    ("A > B // " * 300 + "B > A * 3", "'A * 3' has a count after the name"),
+    ("C# > Go * 2", "'C#' is not a candidate"),
+    ("Option 1-->: A // Option 2-->: B // V: 12 ann // V: 1", "line 4: 'V: 1' is cut off"),
+    ("Option 1-->: A // V: 1 ann // Option 1-->: B // V: 1 ann", "line 3: option 1 is out of order"),
+    (VOTEKIT + "Ranking_1,&,Weight,& // {'2'},&,1.0,&", "line 6: \"{'2'}\" is not a set"),
+    (VOTEKIT + "Ranking_1,&,Weight,& // {'1'},&,1", "line 6"),
+    (VOTEKIT + "Ranking_1,Extra,&,Weight,& // {'1'},x,&,1,&", "line 5"),
+    (VOTEKIT.replace(",v2", "") + "Ranking_1,&,Weight,& // {'1'},&,1,&", "line 3"),
+    ("# Candidates: A / B // 1,2 // 1", "line 3"),
+    ("[{A}, {B}] // [{B}, {A", "line 2"),
+    ("[{A}, {B}] // 3: [{B}, {A}]", "line 2: '3' could be a count or a label"),
+    ("[[A, B], [B, A]] // [[A], [B]]", "line 1: '[[A, B], [B, A]]' has a name twice"),
+    ('[["A", "B"], ["C", "D"]]', "JSON"),
+    ('[{"a": 1}] // [{"a": 2}]', "JSON"),
+    ("=A:[Ann] // 1:A>B", "line 2: 'B' is not declared"),
+    ("=A:[Ann] // 1:A>[B],[C]/3", "line 2: commas give no order"),
+    ("{ballotcount: 9} // =A:[Ann] // 2:A", "declares 9 votes"),
     ('{"ballotcount": 9} // 2:A>B', "declares 9 votes"),
     ("=A:[Ann] // =B:[Bo] // 2:A,B", "line 3: commas give no order"),
     ("A > B // B >", "line 2"),
@@ -83,6 +199,70 @@ REFUSED = [
     ('{"votes": [["A", "B"]]}', "JSON"),
     ("<html><body> // <p>A</p>", "markup"),
 ]
+
+
+WARNED = [
+    ('2 1 // [undeclared 2] // 1 1 2 0 // 0 // "A" "B"', "A>B", "--exclude '#2'"),
+    ("#/Candidates: A;B // a > B > A", "B>A", "does not list 'a'"),
+    ("#/Candidates: A;B // A > B ^3", "A>B", "Weight Allowed"),
+    ("#/Implicit Ranking: false // A > B // B", "A>B; B", "--unranked ignore"),
+    ("#/Candidates: A;B // #/Reversed: true // A > B", "A>B", "'#/Reversed: true' is not known"),
+    ("Option 1-->: A // Option 2-->: B // V: 12 ann // V: 21 ann", "A>B; B>A", "'ann' appears twice"),
+    ("Option 1-->: A // Option 2-->: B // V: 12 ann // W: 21 bo", "A>B", "'W: 21 bo' is not read"),
+    ("=O:[Oslo] // 9:O // 1:[Olso]", "9:Oslo; Olso", "--alias"),
+    ("1: A > B // 2: B > A // 3: A > B", "4:A>B; 2:B>A", "as counts"),
+    (" // ".join(f"{i}: A > B" for i in range(1, 10)), "9:A>B", "as line numbers"),
+]
+# Each starts as some format does.
+TABLES = [
+    ("5,1 // 4,3,1,2 // 2,5", {"layout": "ballots", "votes_in": "rows"}),
+    ("A,B,C // 1,2,3 // 3,1,1 // 1,2,2", {}),
+    (
+        "A,B,C,D,E // 5,4,No opinion,4,3 // 3,4,5,5,2 // 1,4,4,5,2",
+        {"layout": "scores", "blank": "No opinion"},
+    ),
+    ("A,B,C // 1,3,3 // No opinion,1,2", {"layout": "grid", "blank": "No opinion"}),
+    ("[A],[B] // [B],[A]", {"votes_in": "rows"}),
+    ("Voter,Ranking // Ann,A > 2 * 3 // Bo,2 * 3 > A", {}),
+]
+
+
+@pytest.mark.parametrize(("content", "votes", "message"), WARNED)
+def test_what_may_change_the_election_gets_one_warning(content, votes, message):
+    profile = text(content)
+    assert profile == election(votes)
+    assert [message in warning for warning in profile.reading["warnings"]] == [True]
+
+
+@pytest.mark.parametrize(("content", "options"), TABLES)
+def test_no_format_captures_a_table(content, options):
+    assert text(content, **options).reading["format"] == "csv"
+
+
+def test_ratings_are_not_taken_for_civs_ranks():
+    for seed in range(200):
+        rng = random.Random(seed)
+        n = rng.choice([5, 7, 10])
+        cells = [*map(str, range(1, n + 1)), *["No opinion"] * (seed % 2)]
+        rows = [[f"Film {a}" for a in "ABCDEFGHIJ"[:n]], *(rng.choices(cells, k=n) for _ in range(12))]
+        assert "--" in refusal(delimited(rows)), seed
+
+
+def test_the_name_that_civs_gives_its_file_is_evidence():
+    assert text("A,B,C // 2,3,3 // 3,3,3", "civs_ballots.csv") == election("A>B=C; A=B=C")
+    assert "--layout scores" in refusal("A,B,C // 2,1,0 // 0,0,2", "civs_ballots.csv")
+
+
+def test_the_ending_tells_cef_from_typed_lines():
+    assert text("A>B*3", "votes.cvotes") == election("3:A>B")
+
+
+def test_a_candidate_without_a_score_is_still_an_alternative():
+    assert text("1:A/2,B/1,C", "votes.abif") == election("A>B", ["A", "B", "C"])
+
+
+def test_counts_that_happen_to_rise_get_no_warning():
+    assert text("1: A > B // 2: B > A // 3: B // 4: A").reading["warnings"] == []
 
 
 @pytest.mark.parametrize(("kind", "content", "votes"), [(k, *case) for k in READ for case in READ[k]])

@@ -18,14 +18,19 @@ _WRAPPED = r'\[[^\]]*\]|"[^"]*"'
 _NAME = rf'{_WRAPPED}|[^\[\]"=>,/:#]++'
 _DECLARATION = re.compile(rf"=\s*(?P<token>{_NAME})\s*:\s*(?P<name>{_WRAPPED}|[^#]+?)\s*(#.*)?")
 _EARLY_DECLARATION = re.compile(r"(?P<name>\[[^\]]*\])\s*:\s*(?P<token>\w+)\s*(#.*)?")
-_ITEM = re.compile(rf"\s*+({_NAME})\s*(?:/\s*([-+]?\d+(?:\.\d+)?)\s*)?([>=,]|#.*|$)")
+_BARE_DECLARATION = r"(?P<token>[^\W\d][\w-]*)\s*:\s*(?P<name>\[[^\]]*\])\s*(#.*)?"
+_ITEM = re.compile(rf"\s*+({_NAME})\s*(?:/\s*([-+]?\d+(?:\.\d+)?)?\s*)?([>=,]|#.*|$)")
 _RICH = re.compile(r'[\["/,#]')
 _SIGNS = re.compile(r'\s*(\{\s*"|\d+\s*:\s*(\[[^\]]*\]\s*([>=,/]|$)|[^>=,/]+/\d+\s*[>=,][^>=,/]+/\d))')
+# A cell holds tied names with NUL between them, since a name in brackets may hold any sign.
+_TIE, _INLINE, _UNSCORED = "\0", "\1", "\2"
 
 
 def _declaration(line: str) -> re.Match[str] | None:
     line = " ".join(line.split())[:2000]
-    return _DECLARATION.fullmatch(line) or _EARLY_DECLARATION.fullmatch(line)
+    if line.startswith(("=", "[")):
+        return _DECLARATION.fullmatch(line) or _EARLY_DECLARATION.fullmatch(line)
+    return re.fullmatch(_BARE_DECLARATION, line) if "[" in line else None
 
 
 def recognises(head: Sequence[str]) -> bool:
@@ -60,8 +65,12 @@ def read(text: Text, votes: Votes) -> None:
     exact = {token: a for a, token in enumerate(tokens)}
     loose = {**votes.keys, **{name_key(token): a for token, a in exact.items()}}
 
-    def alternative(token: str) -> int:
+    def alternative(cell: str) -> int:
+        token = cell.removeprefix(_INLINE).strip()
         a = exact.get(token, loose.get(name_key(token))) if tokens else votes.named(token)
+        if a is None and cell.startswith(_INLINE):
+            # The list is no longer whole, and a slip of the pen can add a name, as in typed lines.
+            a, votes.declared = votes.named(token), False
         if a is None:
             raise InputError(
                 f"{quoted(token)} is not declared; correct it, or add a line '={token[:60]}:[Name]'"
@@ -69,7 +78,9 @@ def read(text: Text, votes: Votes) -> None:
         return a
 
     def place(cell: str) -> Place:
-        return [alternative(token.strip()) for token in cell.split("\0") if name_key(token)]
+        tokens = cell.removeprefix(_UNSCORED).split(_TIE)
+        found = [alternative(token) for token in tokens if name_key(token.removeprefix(_INLINE))]
+        return [] if cell.startswith(_UNSCORED) else found
 
     Ballots(votes, place).add_lines(text, text.lines(), 0, _split)
     if total:
@@ -80,19 +91,21 @@ def _ballot_count(line: str) -> int | None:
     try:
         stated = json.JSONDecoder().raw_decode(line.strip())[0].get("ballotcount")
     except (ValueError, RecursionError):
-        return None  # Other metadata has no bearing on the votes, and is often not strict JSON.
+        # Other metadata has no bearing on the votes, and is often not strict JSON.
+        stated = (found := re.match(r'\s*\{\s*ballotcount\s*:\s*"?(\d+)', line)) and found[1]
     return None if stated is None else numbers.whole(str(stated), "ballotcount")
 
 
 def _split(line: str) -> Line | None:
-    """The cells of a vote, with NUL between tied names, since a name in brackets may hold any sign."""
     line = line.strip()
     if not line[0].isdigit() and (line[0] in "#{" or _declaration(line)):
         return None
     count, colon, order = line.partition(":")
+    if "*" in count:  # as in the first drafts
+        count, colon, order = line.partition("*")
     if not colon or (order.endswith((">", "=")) and "#" not in order):
         raise InputError(f"{quoted(line)} is cut off or is not a vote; write one as '3:A>B=C'")
-    return count, _rich_cells(order) if _RICH.search(order) else order.replace("=", "\0").split(">")
+    return count, _rich_cells(order) if _RICH.search(order) else order.replace("=", _TIE).split(">")
 
 
 def _rich_cells(order: str) -> list[str]:
@@ -103,15 +116,17 @@ def _rich_cells(order: str) -> list[str]:
             raise InputError(
                 f"{quoted(order[position:])} is not a candidate; put an unusual name in [brackets]"
             )
-        names.append(_unwrapped(item[1]))
+        names.append(_INLINE * item[1].startswith(("[", '"')) + _unwrapped(item[1]))
         scores.append(float(item[2]) if item[2] else None)
         signs.append(item[3][:1])
         position = item.end()
     if "," not in signs:
         return "".join(
-            n + ("\0" if sign == "=" else "\n") for n, sign in zip(names, signs, strict=True)
+            n + (_TIE if sign == "=" else "\n") for n, sign in zip(names, signs, strict=True)
         ).split("\n")
-    if None in scores:
-        raise InputError("commas give no order without a score for each name; write 'A>B' or 'A/5,B/3'")
-    best_first = sorted(zip(scores, names, strict=True), key=lambda pair: -(pair[0] or 0))
-    return ["\0".join(name for _, name in tied) for _, tied in groupby(best_first, lambda pair: pair[0])]
+    scored = [(score, name) for score, name in zip(scores, names, strict=True) if score is not None]
+    unscored = [_UNSCORED + name for score, name in zip(scores, names, strict=True) if score is None]
+    if not scored or (unscored and (">" in signs or "=" in signs)):
+        raise InputError("commas give no order without scores; write 'A>B' or 'A/5,B/3'")
+    best_first = groupby(sorted(scored, key=lambda pair: -pair[0]), lambda pair: pair[0])
+    return [_TIE.join(name for _, name in tied) for _, tied in best_first] + unscored

@@ -1,101 +1,162 @@
-"""BLT, the ballot files of STV counts: a size, weighted ballots that end in 0, then the names."""
+"""BLT, the ballot files of STV counts: a size, options, ballots that end in 0, then the names."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from itertools import chain, islice
 
 from exactk.core.profile import check_size
 from exactk.io import numbers
 from exactk.io.ballots import Ballots, Line, Place
-from exactk.io.faults import at, quoted
+from exactk.io.faults import Fault, quoted
+from exactk.io.formats import blt_names
+from exactk.io.formats.rewritten import Rewritten
 from exactk.io.source import Text, is_blank
 from exactk.io.votes import Votes
 from exactk.runtime.errors import InputError
 
-_END = re.compile(r"\s*0\s*(#.*)?$")
-_WITHDRAWN = re.compile(r"(-\d+\s*)+")
-_QUOTED = re.compile(r'["“]((?:[^"”]|"")*)["”]')
+
+def recognises(head: Sequence[str]) -> bool:
+    first = next((line.lstrip() for line in head if not line.lstrip().startswith("#")), "")
+    if not (first[:1].isdigit() or first.startswith("/*")):
+        return False
+    lines = list(islice(filter(None, map(_bare, _without_blocks(iter(head)))), 2))
+    if lines and re.fullmatch(r"\d+\s+\d+(\s+(-\d+|\[.*+))*", lines[0]):
+        return len(lines) == 1 or bool(re.fullmatch(r"(-\d+\s*)+|(.*\s)?0|\[.*", lines[1]))
+    return len(lines) == 1 and bool(re.match(r'\d+\s+\d+\s[^",;]*\s0 +0 +"', lines[0]))
 
 
 def _bare(line: str) -> str:
-    return line.partition("#")[0].strip()
+    """A line without its comment, and without the commas that a spreadsheet pads it with."""
+    return line.partition("#")[0].rstrip(", \t\n").strip()
 
 
-def recognises(head: Sequence[str]) -> bool:
-    lines = list(filter(None, map(_bare, head)))
-    if not lines or not re.fullmatch(r"\d+\s+\d+", lines[0]):
-        return False
-    return len(lines) == 1 or bool(re.fullmatch(r"(-\d+\s*)+|(.*\s)?0|\[.*", lines[1]))
+def _without_blocks(lines: Iterator[str]) -> Iterator[str]:
+    """Droop's /* comments */ nest and span lines, but do not start inside quotes or after a #."""
+    depth = 0
+    for line in lines:
+        if depth or ("*" in line and "/*" in line):
+            kept = ""
+            while found := re.search(r"/\*|\*/" if depth else r'"[^"]*"|#.*|/\*', line):
+                if not depth:
+                    kept += line[: found.start()] + (" " if found[0] == "/*" else found[0])
+                depth += (found[0] == "/*") - (found[0] == "*/")
+                line = line[found.end() :]
+            line = kept + ("" if depth else line) or "\n"
+        yield line
+
+
+def _statements(lines: Iterator[str]) -> Iterator[str]:
+    """The lines, with the first one taken apart: Droop lets a whole file stand on it."""
+    lines = _without_blocks(lines)
+    first = next((line for line in lines if not is_blank(_bare(line))), "")
+    start, quote, names = first.partition('"')
+    size = _bare(start).split(None, 2)
+    more = re.findall(r"-\d+|\[[^\]]*\]?|0(?!\S)|\S.*?(?:\s0(?!\S)|$)", "".join(size[2:]))
+    return chain([" ".join(size[:2])], more, [quote + names] if quote and "#" not in start else [], lines)
 
 
 def read(text: Text, votes: Votes) -> None:
-    n, after = 0, 0
-    for number, line in enumerate(map(_bare, text.lines()), 1):
-        with at(number):
-            if line and not n:
-                n = numbers.whole(line.split()[0], "number of candidates")
-                check_size(n)
-            elif _WITHDRAWN.fullmatch(line):
-                votes.withdrawn.update(_candidate(one, n) for one in re.findall(r"\d+", line))
-            elif line:
+    source = Rewritten(text, _statements)
+    lines = source.lines()
+    line, nicks = next(lines), dict[str, int]()
+    try:
+        n = numbers.whole(line.partition(" ")[0], "number of candidates")
+        if not n:
+            raise InputError("there are no candidates; the first line gives their number and the seats")
+        check_size(n)
+        candidate = partial(numbered, n=n, nicks=nicks)
+        for line in lines:
+            if re.fullmatch(r"(-\d+\s*)+", bare := _bare(line)):
+                votes.withdrawn.update(map(candidate, re.findall(r"\d+", bare)))
+            elif bare.startswith("["):
+                while not bare.endswith("]") and (more := next(lines, None)):
+                    bare = f"{bare} {_bare(more)}".rstrip()
+                _options(bare, n, nicks, votes)
+            elif not is_blank(bare):
                 break
-        after = number
-    if not n:
-        raise InputError("there are no candidates; the first line gives their number and the seats")
+        else:
+            line = "\n"
+    except InputError as error:
+        raise Fault(str(error), source.number(line)) from None
     votes.number(dict.fromkeys(range(1, n + 1), ""))
-    lines = text.lines()
-    for _ in range(after):
-        next(lines)
+    weighted = True
+    if line.lstrip().startswith("("):
+        weighted, lines = _labels_have_weights(source.lines(), n), source.lines()
+        next(other for other in lines if other == line)
 
     def place(cell: str) -> Place:
-        return [] if cell == "-" else [_candidate(one, n) for one in cell.split("=")]
+        return [] if cell == "-" else list(map(candidate, cell.split("=")))
 
-    Ballots(votes, place).add_lines(text, _until_end(lines), after, _split)
-    votes.number(dict(enumerate(_names(lines, n), 1)))
+    rest: list[str] = []
+    ballots = _until_end(chain([line], lines), rest.append)
+    Ballots(votes, place).add_lines(source, ballots, 0, _split if weighted else partial(_split, weight="1 "))
+    votes.number(dict(enumerate(blt_names.read(source, [*rest, *lines], n), 1)))
 
 
-def _candidate(text: str, n: int) -> int:
+def numbered(text: str, n: int, nicks: dict[str, int] | None = None) -> int:
+    """The candidate with this number, or with this short name."""
+    if nicks and not text.isdecimal() and text in nicks:
+        return nicks[text]
     number = numbers.whole(text, "candidate")
     if not 1 <= number <= n:
         raise InputError(f"candidate {number} is not declared; the first line allows 1 to {n}")
     return number - 1
 
 
-def _until_end(lines: Iterator[str]) -> Iterator[str]:
+def _options(line: str, n: int, nicks: dict[str, int], votes: Votes) -> None:
+    """Droop's options. [tie …] and [droop …] steer its own count, and say nothing of the votes."""
+    for option in re.findall(r"\[[^\]]*\]|\S+", line):
+        key, *values = option[1:-1].split() or [""]
+        if key == "nick":
+            nicks.update({nick: a for a, nick in enumerate(values)})
+            if not len(values) == len(nicks) == n:
+                raise InputError(f"[nick …] must give each of the {n} candidates a short name of its own")
+        elif key == "withdrawn":
+            votes.withdrawn.update(numbered(value, n, nicks) for value in values)
+        elif key == "undeclared":
+            votes.warnings += [
+                f"candidate {number} is marked as undeclared, but counts; to remove it, --exclude '#{number}'"
+                for number in (numbered(value, n, nicks) + 1 for value in values)
+            ]
+        elif key not in ("tie", "droop"):
+            raise InputError(f"{quoted(option)} is not a known option; correct it, or remove it")
+
+
+def _labels_have_weights(lines: Iterator[str], n: int) -> bool:
+    """After a ballot's (label), OpenSTV writes the weight 1, and Droop goes straight to the first choice."""
+    ballots = ones = misfits = 0
+    for line in _until_end(lines, len):
+        label, bracket, order = _bare(line).partition(")")
+        if bracket and label.startswith("("):
+            first, *others = order.replace("=", " ").split() or ["0"]
+            ballots, ones = ballots + 1, ones + (first == "1")
+            misfits += first in others or "." in first or (first.isdecimal() and float(first) > n)
+        elif ballots and label:  # Droop labels all ballots or none.
+            return True
+        if misfits > 100 and ones == ballots:
+            break
+    return ones == ballots or 10 * misfits >= ballots
+
+
+def _until_end(lines: Iterator[str], keep: Callable[[str], object]) -> Iterator[str]:
+    """The ballots, up to a lone 0 or the first name. ``keep`` is given the rest of that line."""
     for line in lines:
-        if line[0] in "0 \t" and _END.match(line):
+        if line[0] in '0 \t"' and (end := re.fullmatch(r'\s*(?:0[\s,]*|(?="))([#"].*)?\s*', line)):
+            keep(end[1] or "")
             return
         yield line
 
 
-def _split(line: str) -> Line | None:
-    line = _bare(line)
-    if line.startswith("("):  # the ballot's own label
-        line = line.partition(")")[2]
-    cells = (re.sub(r"\s*=\s*", "=", line) if "=" in line else line).split()
-    if not cells:
+def _split(line: str, weight: str = "") -> Line | None:
+    order = line = _bare(line)
+    if line.startswith("("):
+        order = weight + line.partition(")")[2]
+    cells = (re.sub(r"\s*=\s*", "=", order) if "=" in order else order).split()
+    if not line:
         return None
     if len(cells) < 2 or cells[-1] != "0":
         raise InputError(
             f"{quoted(line)} is cut off or is not a ballot; each ends in 0, and a line with 0 ends the list"
         )
     return cells[0], cells[1:-1]
-
-
-def _names(lines: Iterator[str], n: int) -> list[str]:
-    rest = [line.strip() for line in lines if not is_blank(line) and not line.lstrip().startswith("#")]
-    by_line = list(filter(None, map(_strings, rest)))
-    names = [name for line in by_line for name in line]
-    if len(names) > n + 1 and len(by_line) >= n:
-        names = [line[0] for line in by_line]  # What follows a name on its line is the party.
-    if len(names) < n:
-        raise InputError(
-            f"the first line declares {n} candidates but {len(names)} names follow the ballots; "
-            "the file is cut off, or its first line needs correcting"
-        )
-    return names[:n]
-
-
-def _strings(line: str) -> list[str]:
-    if not line.startswith(('"', "“")):
-        return [line]
-    return [name.replace('""', '"').strip() for name in _QUOTED.findall(line)]

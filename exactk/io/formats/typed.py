@@ -4,12 +4,13 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Sequence
+from itertools import pairwise
 
 from exactk.core.profile import name_key
 from exactk.io.ballots import Ballots, Line
 from exactk.io.faults import Fault, quoted
 from exactk.io.names import Places
-from exactk.io.source import Text
+from exactk.io.source import Text, is_blank
 from exactk.io.votes import Votes
 from exactk.runtime.errors import InputError
 
@@ -59,7 +60,43 @@ def read(text: Text, votes: Votes) -> None:
             raise Fault(str(error), text.number(line)) from None
     _check_sample(text, sample, votes.options.names)
     places = Places(votes, (cell for _, (_, cells) in sample for cell in cells), equals_is_tie=True)
-    Ballots(votes, places).add_lines(text, text.lines(), 0, _split)
+    split = _split_numbered if _is_numbered(text, sample, votes) else _split
+    Ballots(votes, places).add_lines(text, text.lines(), 0, split)
+    for name in votes.names:
+        stem = re.fullmatch(r"(.+?)(?: [*^] ?\d+)+", name[:500]) if name[-1:].isdigit() else None
+        if stem and name_key(stem[1]) in votes.keys and name_key(name) not in votes.options.names:
+            raise InputError(f"{quoted(name)} has a count after the name; {_HOW}, or give --input-format cef")
+
+
+def _is_numbered(text: Text, sample: Sequence[tuple[str, Line]], votes: Votes) -> bool:
+    """Whether "1:", "2:", "3:" number the lines. Where they may, a warning says how they were taken."""
+    if not _counts_up([count for _, (count, _) in sample]):
+        return False
+    lines = (line for line in text.lines() if not is_blank(line) and not line.lstrip().startswith("#"))
+    parts = [line.strip(' "').partition(":") for line in lines]
+    # Whoever counts votes puts equal ones on one line.
+    repeats = len({name_key(order) for _, _, order in parts}) < len(parts)
+    if len(parts) < (3 if repeats else 5) or not _counts_up([count for count, _, _ in parts]):
+        return False
+    numbered = repeats and len(parts) >= 8
+    taken, remedy = "as counts", "if they number the lines, remove them"
+    if numbered:
+        taken, remedy = "as line numbers", "if they are counts, write '3 x A > B'"
+    votes.warnings.append(f"the numbers before the votes run 1, 2, 3, … and are read {taken}; {remedy}")
+    return numbered
+
+
+def _counts_up(counts: Sequence[str]) -> bool:
+    """From 0 or 1 in steps of one, though a few lines may have been taken out."""
+    if len(counts) < 3 or not all(count.strip().isdecimal() and len(count) < 20 for count in counts):
+        return False
+    steps = [int(b) - int(a) for a, b in pairwise(counts)]
+    return int(counts[0]) <= 1 and min(steps) > 0 and steps.count(1) >= 0.8 * len(steps)
+
+
+def _split_numbered(line: str) -> Line | None:
+    vote = _split(line)
+    return vote and ("1", vote[1])
 
 
 def _split(line: str) -> Line | None:

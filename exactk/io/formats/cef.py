@@ -1,0 +1,117 @@
+"""The Condorcet Election Format: ``#/Name: value`` parameters, then ``tags || A > B = C ^weight * count``."""
+
+import re
+from collections.abc import Sequence
+
+from exactk.core.profile import check_size
+from exactk.io.ballots import Ballots, Line, Place
+from exactk.io.faults import at, listed, quoted
+from exactk.io.source import Text, is_blank
+from exactk.io.votes import Votes, shown
+from exactk.runtime.errors import InputError
+
+_EMPTY = "/EMPTY_RANKING/"
+_SWITCHES = ("implicit ranking", "weight allowed")
+_KNOWN = ("candidates", *_SWITCHES, "number of seats", "voting method", "voting methods")
+
+
+def _parameter(line: str) -> tuple[str, str] | None:
+    key, colon, value = line.strip().partition(":")
+    return (" ".join(key[2:].lower().split()), value.strip()) if colon and key.startswith("#/") else None
+
+
+def recognises(head: Sequence[str]) -> bool:
+    if any(found and found[0] in _KNOWN for found in map(_parameter, head)):
+        return True
+    lines = [bare for line in head if (bare := f" {line}".partition(" #")[0].strip())]
+    # Without parameters, only its own signs tell it from typed lines and from a column of rankings.
+    signed = [
+        line
+        for line in lines
+        if _EMPTY in line or (">" in line and ("*" in line or "^" in line or "||" in line))
+    ]
+    return (
+        any(re.search(rf"\s[*^]\s*\d+$|^{_EMPTY}|^[^|]+\|\|[^|]+$", line) for line in signed)
+        and (">" in lines[0] or lines[0] in signed or bool(re.search(r"\*\s*\d+$", lines[0])))
+        and not any(re.search(r"^\d+\s*[:*×]|[,;\t]", line.rpartition("||")[2]) for line in lines)
+    )
+
+
+def read(text: Text, votes: Votes) -> None:
+    given, after = _parameters(text, votes)
+    declared = [shown(name) for name in given.get("candidates", "").split(";") if name.strip()]
+    if declared:
+        votes.number(dict(enumerate(dict.fromkeys(declared), 1)))
+    # The format tells names apart by case.
+    index = {name: a for a, name in enumerate(votes.names)}
+    ignored: dict[str, None] = {}
+    shortest, has_weights = 2**31, False
+
+    def split(line: str) -> Line | None:
+        nonlocal shortest, has_weights
+        if (found := _parameter(line)) and found[0] in _KNOWN:
+            raise InputError("a parameter follows the votes; move it above them")
+        if not (line := re.sub(r"(?:^|(?<=\s))#.*|#[^>=*^\n]+$", "", line).strip()):
+            return None
+        order, count = _suffix(line.rpartition("||")[2], "*")
+        order, weight = _suffix(order, "^")
+        has_weights |= weight != 1
+        cells = [] if order == _EMPTY else order.split(">")
+        if cells:
+            shortest = min(shortest, len(cells) + order.count("="))
+        return str(count * weight if given.get("weight allowed") == "true" else count), cells
+
+    def place(cell: str) -> Place:
+        names = list(map(shown, cell.split("=")))
+        for name in (name for name in names if name not in index):
+            if not name or re.search(r"[<;,#/*^]", name):
+                raise InputError(f"{quoted(cell)} is not a candidate; write a vote as 'A > B = C ^2 * 3'")
+            if declared:
+                ignored[name] = None
+            else:
+                index[name] = len(votes.names)
+                votes.names.append(name)
+                check_size(len(index))
+        return [index[name] for name in names if name in index]
+
+    lines = text.lines()
+    for _ in range(after):
+        next(lines)
+    Ballots(votes, place).add_lines(text, lines, after, split)
+    if ignored:
+        votes.warnings.append(f"#/Candidates does not list {listed(list(ignored))}, so the votes skip that")
+    if has_weights and "weight allowed" not in given:
+        votes.warnings.append("the weights after ^ are ignored; to count them, add '#/Weight Allowed: true'")
+    if given.get("implicit ranking") == "false" and (ignored or shortest < len(index)):
+        votes.warnings.append(
+            "the file says that a vote does not rank what it leaves out; only --unranked ignore solves it so"
+        )
+
+
+def _suffix(vote: str, sign: str) -> tuple[str, int]:
+    """A vote without the number that this sign puts at its end, and that number or 1."""
+    order, found, number = vote.rpartition(sign)
+    if found and number.strip().isdecimal() and len(number) < 30:
+        return order.strip(), int(number)
+    return vote.strip(), 1
+
+
+def _parameters(text: Text, votes: Votes) -> tuple[dict[str, str], int]:
+    """The parameters, and how many lines stand above the first vote."""
+    given: dict[str, str] = {}
+    for number, line in enumerate(text.lines(), 1):
+        if not is_blank(line) and not line.lstrip().startswith("#"):
+            return given, number - 1
+        if not (found := _parameter(line)):
+            continue
+        key, value = found[0], found[1].lower() if found[0] in _SWITCHES else found[1]
+        with at(number):
+            if key not in _KNOWN:
+                votes.warnings.append(f"the parameter {quoted(line)} is not known, and has no effect")
+            elif key in _SWITCHES and value not in ("true", "false"):
+                raise InputError(f"{quoted(line)} is not valid; end it with true or false")
+            elif key == "candidates" and "#" in value:
+                raise InputError("a parameter cannot hold #; put the comment on a line of its own")
+            elif given.setdefault(key, value) != value and key in ("candidates", *_SWITCHES):
+                raise InputError(f"{quoted(line)} contradicts an earlier line; keep one of them")
+    raise InputError("there are no votes below the parameters; check that the file was saved in full")

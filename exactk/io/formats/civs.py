@@ -1,0 +1,117 @@
+"""The ballots of CIVS: a row of names, then a rank for each. Ranks may skip places, and 1 is best."""
+
+import csv
+import os
+import re
+from collections import Counter
+from collections.abc import Sequence
+from itertools import islice
+
+import numpy as np
+
+from exactk.io import levels
+from exactk.io.faults import Fault, at, quoted
+from exactk.io.names import note_blank
+from exactk.io.options import ReadOptions
+from exactk.io.source import Text, is_blank
+from exactk.io.votes import Votes
+from exactk.runtime.errors import InputError
+
+_NO_OPINION = "No opinion"
+_LEGEND = "# Candidates:"  # as Condorcet writes the names above ballots for upload
+_CELL = rf"(?:\d{{1,5}}|{_NO_OPINION})"
+_ROW = rf"\s*{_CELL}(?:,{_CELL})++\s*"
+
+
+def recognises(head: Sequence[str]) -> bool:
+    if head[0].startswith(_LEGEND):
+        return " / " in head[0] and all(re.fullmatch(r"#.*\s*|[\d\sxX,-]+", line) for line in head[1:])
+    return (
+        len(head) > 1 and head[1][0] in "0123456789N" and all(re.fullmatch(_ROW, line) for line in head[1:])
+    )
+
+
+def confirms(text: Text, name: str, options: ReadOptions) -> bool:
+    """Ratings and plain grids have the same shape, so the ranks must show the habits of CIVS."""
+    names = _names(text.head[0])
+    if options.layout or options.votes_in or options.blank or options.count_column or options.ignore_column:
+        return False
+    if options.columns or options.header_rows is not None or options.skip_rows:
+        return False
+    if text.head[0].startswith(_LEGEND):
+        return True
+    from exactk.io.table import words
+
+    n, rows = len(names), [line.strip().split(",") for line in text.head[1:]]
+    if any(len(row) != n for row in rows) or not all(re.search(r"[^\W\d]", name) for name in names):
+        return False
+    ranks = np.array([[np.nan if cell == _NO_OPINION else int(cell) for cell in row] for row in rows], float)
+    is_named = os.path.basename(name).lower().startswith("civs_ballots")
+    if ((ranks < 1) | (ranks > n)).any():
+        if is_named:
+            raise InputError(
+                "a proportional poll saves weights, where higher is better; give --layout scores"
+            )
+        return False
+    if not is_named and (
+        not _has_habits(ranks) or any(words.is_aside(one) or words.rank_heading(one) for one in names)
+    ):
+        return False
+    filled = (line for line in text.lines() if not is_blank(line))
+    return all(re.fullmatch(_ROW, line) for line in islice(filled, 1, None))
+
+
+def _has_habits(ranks: np.ndarray) -> bool:
+    """A CIVS ballot starts with every choice at the last rank, and the voter lifts some towards 1."""
+    n, abstains = ranks.shape[1], np.isnan(ranks).any()
+    if not abstains and levels.are_rankings(ranks).mean() >= 0.9:
+        return False
+    ranks = ranks[(ranks < n).any(axis=1)]
+    if not len(ranks) or (ranks == 1).any(axis=1).mean() < 0.8:
+        return False
+    if n > 10 and (ranks == n).any():  # Scales of ratings seldom end at such a number.
+        return True
+    lifted = np.where(ranks < n, ranks, np.nan)
+    if abstains:
+        return bool((np.diff(np.sort(lifted)) != 0).all(axis=1).mean() >= 0.6)
+    return bool(n > 3 and len(ranks) > 4 and levels.are_strict(lifted).mean() >= 0.9 and (lifted == 2).any())
+
+
+def _names(line: str) -> list[str]:
+    if line.startswith(_LEGEND):
+        return line.removeprefix(_LEGEND).split(" / ")
+    try:
+        return next(csv.reader([line]))
+    except csv.Error:
+        return []
+
+
+def read(text: Text, votes: Votes) -> None:
+    after = text.number(text.head[0])
+    with at(after):
+        names = _names(text.head[0])
+        if not any(re.search(r"[^\W\d]{2}|^\s*[^\W\d]", name) for name in names) and "#" not in text.head[0]:
+            raise InputError("the first line must name the choices, with commas between them")
+        votes.declare(names)
+    times = Counter(islice(text.lines(), after, None))
+    rank = {_NO_OPINION: np.nan, "-": np.nan} | {str(number): number for number in range(1, len(names) + 1)}
+    rows, counts = [], []
+    for line in (line for line in times if not is_blank(line) and not line.startswith("#")):
+        count, _, order = line.replace("X", "x").rpartition("x")
+        cells = re.findall(rf"{_NO_OPINION}|[^\s,]+", order)
+        if (
+            len(cells) != len(names)
+            or not rank.keys() >= set(cells)
+            or not re.fullmatch(r"\s*\d{0,20}\s*", count)
+        ):
+            raise Fault(
+                f"{quoted(line)} is cut off or is not a ballot; give each of the {len(names)} choices "
+                f"a rank from 1 to {len(names)}, or '{_NO_OPINION}'",
+                text.number(line, after),
+            )
+        if _NO_OPINION in cells:
+            note_blank(votes, _NO_OPINION)
+        rows.append([rank[cell] for cell in cells])
+        counts.append(int(count.strip() or 1) * times[line])
+    if rows:
+        votes.add(levels.from_values(np.array(rows, float)), votes.weigh(counts))

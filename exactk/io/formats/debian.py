@@ -1,0 +1,61 @@
+"""The tally sheets of Debian's votes: a legend of options, then ``V: 21-3 voter``, one rank an option."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+
+from exactk.io import levels
+from exactk.io.faults import Fault, listed, quoted
+from exactk.io.source import Text
+from exactk.io.votes import Votes
+from exactk.runtime.errors import InputError
+
+_OPTION = r"[\s|/]*Option\s+(\w{1,4})\s*-+>\s*:(.*)"
+# Past 9, ranks and options go on with letters.
+_RANKS = {"-": np.nan} | {digit: int(digit, 36) for digit in "123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ"}
+
+
+def recognises(head: Sequence[str]) -> bool:
+    return any("->" in line and re.match(_OPTION, line) for line in head)
+
+
+def read(text: Text, votes: Votes) -> None:
+    names: dict[int, str] = {}
+    orders: Counter[str] = Counter()
+    voters: Counter[str] = Counter()
+    notes = []
+    for number, line in enumerate(text.lines(), 1):
+        if option := re.match(_OPTION, line):
+            if orders or len(names) + 1 not in (
+                _RANKS.get(option[1]),
+                option[1].isdecimal() and int(option[1]),
+            ):
+                raise Fault(f"option {option[1]} is out of order; keep one whole tally in a file", number)
+            names[len(names) + 1] = option[2].strip()
+        elif names and (
+            vote := re.match(r"\s*V:\s*(\S*)(.*)|\s*([\d-]*\d[\d-]*|-+(?=\s+\w))(\s.*)", line, re.S)
+        ):
+            ranks, voter = (vote[1] or vote[3] or "").upper(), (vote[2] or vote[4] or "").strip()
+            if len(ranks) != len(names) or not _RANKS.keys() >= set(ranks):
+                raise Fault(
+                    f"{quoted(line)} is cut off or is not a vote; give a rank or - for each of "
+                    f"the {len(names)} options",
+                    number,
+                )
+            orders[ranks] += 1
+            voters[voter] += bool(voter)
+        elif orders and any(map(str.isalnum, line)):
+            notes.append(line)
+    if not orders:
+        raise InputError("there are no options with votes below them; check that the file was saved in full")
+    votes.number(names)
+    values = np.array([[_RANKS[rank] for rank in ranks] for ranks in orders], float)
+    votes.add(levels.from_values(values), votes.weigh(list(orders.values())))
+    if notes:
+        votes.warnings.append(
+            f"{listed(notes, 2)} is not read as a vote; if it is one, write 'V: 21-3 voter'"
+        )
+    if twice := [voter for voter, times in voters.items() if times > 1]:
+        votes.warnings.append(f"the voter {listed(twice, 2)} appears twice, and each line counts; keep one")

@@ -13,7 +13,6 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-import numba
 import numpy as np
 
 from exactk import Profile, find_precedences
@@ -23,6 +22,7 @@ from exactk.prune.exchange import BANDS, UNKNOWN_LEAD, Sweep, sweep
 from exactk.prune.major_order import passing_3mot
 from exactk.prune.marks import absorb
 from exactk.runtime.arrays import NEVER, Array
+from exactk.runtime.kernel import kernel
 from exactk.search.local import Swaps, descend
 from exactk.study.simulation import Culture, Study, default_rules, simulate
 from exactk.study.vote_models import VoteModel
@@ -37,7 +37,7 @@ def timed(work: Callable[[], Any]) -> tuple[float, Any]:
     return time.process_time() - began, value
 
 
-@numba.njit
+@kernel
 def bare_iterated_3mot(elections: Array, words: Words, stop: Array) -> int:
     counts, table = np.ones(M, np.int64), np.empty((N, N, N), np.int16)
     fixed = 0
@@ -52,7 +52,7 @@ def bare_iterated_3mot(elections: Array, words: Words, stop: Array) -> int:
     return fixed
 
 
-@numba.njit
+@kernel
 def bare_exchange(elections: Array, words: Words, stop: Array) -> int:
     counts, table = np.ones(M, np.int64), np.empty((N, N, N), np.int16)
     steps, no_delta, sums = np.empty(0, np.int64), np.empty((0, 0), np.int64), np.empty(0, np.int32)

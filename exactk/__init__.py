@@ -50,6 +50,8 @@ _HOMES = {
 
 
 def __getattr__(name: str) -> Any:
+    if name == "io":
+        return import_module("exactk.io")
     if name not in _HOMES:
         raise AttributeError(f"module 'exactk' has no attribute {name!r}")
     value = globals()[name] = getattr(import_module(f"exactk.{_HOMES[name]}"), name)

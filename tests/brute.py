@@ -10,6 +10,7 @@ import numpy as np
 from exactk import Profile, Tally
 from exactk.core.problem import Problem
 from exactk.engines import ENGINES
+from exactk.runtime.kernel import plain
 
 
 def set_costs(profile, k, unranked):
@@ -81,9 +82,16 @@ def uniform_profile(seed, n, m):
 
 
 def seeds(count, start=0):
-    """So many seeds, times EXACTK_THOROUGH. At 10, each rule and the ties meet 20,000 profiles or more."""
+    """So many seeds, times EXACTK_THOROUGH. At 10, each rule and the ties meet 20,000 profiles or more.
+
+    Some come twice, the second time with the kernels uncompiled.
+    """
     count *= int(os.environ.get("EXACTK_THOROUGH", 1))
-    return range(start * 10**6, start * 10**6 + count)
+    for seed in range(start * 10**6, start * 10**6 + count):
+        yield seed
+        if seed % 31 == 7:
+            with plain.only():
+                yield seed
 
 
 def random_question(seed, most=6, least=1, demands=0.25):

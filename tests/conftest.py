@@ -2,6 +2,14 @@ import pytest
 from click.testing import CliRunner
 
 from exactk.cli import cli
+from exactk.runtime.kernel import plain
+
+
+@pytest.fixture(autouse=True)
+def compiled(monkeypatch):
+    """However tiny the election, kernels run compiled unless a test asks otherwise."""
+    monkeypatch.setattr(plain, "_always", plain.DISABLED_JIT)
+    plain.end()
 
 
 @pytest.fixture

@@ -1,5 +1,6 @@
 """Why a rule fixed a pair, or left it open."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from exactk.prune.conditions import Pair
 from exactk.prune.statements import SeparatePairs
 from exactk.prune.table import RULES
 from exactk.runtime.arrays import Array
+from exactk.runtime.clock import Deadline
 
 
 def pair_verdict(pruning: Pruning, a: int, b: int) -> dict[str, Any]:
@@ -58,7 +60,7 @@ def _test(pruning: Pruning, rule: str, relation: Array, x: int, y: int) -> dict[
     assert test is not None
     conditions = [
         {"holds": None if holds is None else bool(holds), "text": text}
-        for holds, text in test(Pair(pruning.job, relation, x, y))
+        for holds, text in test(Pair(replace(pruning.job, deadline=Deadline()), relation, x, y))
     ]
     names = pruning.job.tally.profile.names
     passed = all(condition["holds"] is not False for condition in conditions)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from exactk.core.precedences import Guarantee, Precedences, block_spans
+from exactk.core.precedences import Guarantee, Precedences
 from exactk.core.profile import Profile
 from exactk.core.records import Record, problem_record, record_head
 from exactk.prune.chain import name_of, run_chain
@@ -30,6 +30,8 @@ class Pruning:
     rule: str
     found: Precedences | Statements
     seconds: float = 0.0
+    # Whether the rule ran to its end, and not into the time limit.
+    complete: bool = True
 
     @property
     def guarantee(self) -> str:
@@ -56,6 +58,8 @@ class Pruning:
         if not (rule and rule.consensus) or self.job.problem.demands or not isinstance(known, Precedences):
             return None
         share = _share(known)
+        if not self.complete:
+            return None
         return None if not rule.one_round and known.rounds == self.job.max_rounds and share < 1 else share
 
     def to_dict(self, file: str | None = None, pairs: bool = False) -> Record:
@@ -74,6 +78,7 @@ class Pruning:
             "pairs_total": math.comb(tally.n, 2),
             "rounds": len(by_round),
             "seconds": self.seconds,
+            "complete": self.complete,
             "consensus_level": self.consensus_level,
             "log10_reduction": None if order is None else log10_reduction(tally.n, _share(order)),
             "places": None if order is None else places(order),
@@ -102,10 +107,11 @@ def timed_pruning(chain: list[Rule], job: Job) -> Pruning:
     """Timed, and open to Ctrl-C. δ is counted first, so that no rule's time includes it."""
 
     def timed() -> Pruning:
-        if not job.tally.count_pairs(job.deadline.flag):
-            return Pruning(job, "none", job.known)
+        if job.deadline.check() or not job.tally.count_pairs(job.deadline.flag):
+            return Pruning(job, name_of(chain), job.known, complete=False)
         began = now()
-        return replace(pruning_by(chain, job), seconds=now() - began)
+        pruning = pruning_by(chain, job)
+        return replace(pruning, seconds=now() - began, complete=not job.deadline.flag[0])
 
     return watched(timed, job.deadline)
 
@@ -118,22 +124,25 @@ def log10_reduction(n: int, share: float) -> float:
 
 def places(known: Precedences) -> list[dict[str, Any]]:
     """The first and last place that each alternative can take, in an order that respects what is known."""
-    profile, relation = known.profile, known.relation
-    first, last = 1 + (relation < 0).sum(axis=1), len(relation) - (relation > 0).sum(axis=1)
+    profile, (first, last) = known.profile, _spans(known)
     return [
         {"id": profile.ids[a], "name": profile.names[a], "first": int(first[a]), "last": int(last[a])}
-        for a in _standing(relation)
+        for a in np.argsort(first + last, kind="stable")
     ]
 
 
 def shortlists(known: Precedences) -> list[int]:
-    """Each N below n for which it is decided who the first N are."""
-    return [span.stop for span in block_spans(known.relation, _standing(known.relation))][:-1]
+    """Each N below n for which it is decided who the first N are: N of them can stand no lower."""
+    last = np.sort(_spans(known)[1])
+    return [size for size in range(1, len(last)) if last[size - 1] == size]
 
 
-def _standing(relation: Array) -> Array:
-    """The alternatives by the middle of the places that they can take, which respects a closed order."""
-    return np.argsort(-relation.sum(axis=1), kind="stable")
+def _spans(known: Precedences) -> tuple[Array, Array]:
+    relation, n = known.relation, len(known.relation)
+    if not known.pairs_fixed:
+        return np.ones(n, np.int64), np.full(n, n)
+    after = (relation > 0).sum(axis=1, dtype=np.int32)
+    return 1 + after - relation.sum(axis=1, dtype=np.int32), n - after
 
 
 def _share(known: Precedences) -> float:

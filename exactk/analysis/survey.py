@@ -9,6 +9,7 @@ from exactk.core.precedences import Guarantee, Precedences
 from exactk.core.profile import Profile
 from exactk.prune.table import Rule, rules_for
 from exactk.runtime.errors import InputError, NotApplicable
+from exactk.runtime.threads import watched
 from exactk.solving.options import PruneOptions
 
 MOST_FOR_QUARTIC = 400
@@ -28,17 +29,21 @@ class Survey:
     """The named rules, or else all. One that does not apply is an error if named, and otherwise a note."""
 
     def __init__(self, profile: Profile, named: Sequence[str], options: PruneOptions) -> None:
-        self.profile, self.named, self.options = profile, named, options
+        self.named, self.options = named, options
         self.job = options.job(profile)
         self.rules = named or [rule.name for rule in _affordable(rules_for(options.k), profile.alternatives)]
         self.prunings: list[Pruning] = []
         self.reasons: dict[str, str] = {}
         self.interrupted = False
 
-    def run(self, advance: Callable[[int], None]) -> None:
-        for rule in self.rules:
+    def run(self, advance: Callable[[int], None], spent: float = 0.0) -> None:
+        """Each rule may take an equal share of the time that is left."""
+        whole = self.options.deadline(spent)
+        watched(lambda: self.job.tally.count_pairs(whole.flag), whole)
+        for done, rule in enumerate(self.rules):
+            job = replace(self.job, deadline=whole.share(1 / (len(self.rules) - done)))
             try:
-                self.prunings.append(timed_pruning(replace(self.options, prune=rule).chain(), self.job))
+                self.prunings.append(timed_pruning(replace(self.options, prune=rule).chain(), job))
             except NotApplicable as reason:
                 if self.named:
                     raise

@@ -16,6 +16,7 @@ from exactk.core.records import Record
 from exactk.io import read_bytes
 from exactk.runtime.clock import now, startup
 from exactk.runtime.errors import InputError
+from exactk.runtime.kernel import plain
 from exactk.solving.options import PruneOptions, SolveOptions
 from exactk.solving.solver import read_and_solve
 
@@ -53,36 +54,41 @@ def _record(task: Task, profile: Profile | None = None) -> Record:
     return prune_record(load(), options, task.file)
 
 
+class _Warnings(logging.Handler):
+    """Collects what ``solve`` would print. Those of reading are in the record already."""
+
+    def __init__(self) -> None:
+        super().__init__(logging.WARNING)
+        self.messages: list[str] = []
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if not record.name.startswith("exactk.io"):
+            self.messages.append(record.getMessage())
+
+
 @contextmanager
 def _solver_warnings() -> Iterator[list[str]]:
-    """Collects what ``solve`` would print. Those of reading have another logger, and are in the record."""
-    warnings: list[str] = []
-
-    def note(entry: logging.LogRecord) -> bool:
-        if entry.levelno >= logging.WARNING:
-            warnings.append(entry.getMessage())
-        return True
-
-    logger = logging.getLogger("exactk")
-    logger.addFilter(note)
+    logger, handler = logging.getLogger("exactk"), _Warnings()
+    logger.addHandler(handler)
     try:
-        yield warnings
+        yield handler.messages
     finally:
-        logger.removeFilter(note)
+        logger.removeHandler(handler)
 
 
 def _warm_up(task: Task) -> None:
     """Run a small profile first, so that no rule is charged for a library's first call."""
-    plain = replace(task.settings.options, before=(), time_limit=WARM_UP_SECONDS)
-    if isinstance(plain, SolveOptions):
-        plain = replace(plain, tie_order=None)
-    if plain in _warm:
+    plain.end()
+    brief = replace(task.settings.options, before=(), time_limit=WARM_UP_SECONDS)
+    if isinstance(brief, SolveOptions):
+        brief = replace(brief, tie_order=None)
+    if brief in _warm:
         return
-    _warm.add(plain)
+    _warm.add(brief)
     rng = random.Random(0)
     profile = Profile.from_rankings([rng.sample(range(8), 8) for _ in range(5)])
     with startup, suppress(InputError):
-        _record(replace(task, settings=Settings(plain)), profile)
+        _record(replace(task, settings=Settings(brief)), profile)
 
 
 def _clear_up() -> None:

@@ -5,15 +5,19 @@ import logging
 import os
 import sys
 import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from importlib import import_module
 from typing import Any
 
 import click
 
 from exactk import __version__
+from exactk.cli.repeats import warn_of_repeats
 from exactk.cli.terminal import StderrHandler, complain
 from exactk.runtime import clock  # noqa: F401 (the start-up time counts from here)
 from exactk.runtime.errors import InputError, ProofError
+from exactk.runtime.text import printable
 
 # Each is the attribute ``command`` of the module of that name, which is imported only when it runs.
 COMMANDS = [
@@ -27,7 +31,19 @@ COMMANDS = [
     "study",
     "generate",
     "check-rule",
+    "compile",
 ]
+
+
+@contextmanager
+def _plain_usage_errors() -> Iterator[None]:
+    """click quotes the user's arguments as they are."""
+    try:
+        yield
+    except click.exceptions.NoArgsIsHelpError:
+        raise
+    except click.UsageError as error:
+        raise click.UsageError(printable(error.format_message()), error.ctx) from None
 
 
 class _Commands(click.Group):
@@ -39,13 +55,24 @@ class _Commands(click.Group):
             return None
         return import_module(f"exactk.cli.{cmd_name.replace('-', '_')}").command
 
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        with _plain_usage_errors():
+            return super().parse_args(ctx, args)
+
+    def resolve_command(self, ctx: click.Context, args: list[str]) -> Any:
+        name, command, rest = super().resolve_command(ctx, args)
+        if command is not None and not ctx.resilient_parsing:
+            warn_of_repeats(command, rest)
+        return name, command, rest
+
     def invoke(self, ctx: click.Context) -> Any:
         handler = StderrHandler()
         logger = logging.getLogger("exactk")
         logger.setLevel(logging.INFO)
         logger.addHandler(handler)
         try:
-            return super().invoke(ctx)
+            with _plain_usage_errors():
+                return super().invoke(ctx)
         except InputError as error:
             complain(f"error: {error}")
             ctx.exit(2)
@@ -54,6 +81,9 @@ class _Commands(click.Group):
         except OSError as error:
             place = f"{os.fsdecode(error.filename)}: " if error.filename else ""
             complain(f"error: {place}{error.strerror or error}; check the path and its permissions")
+            ctx.exit(2)
+        except MemoryError:
+            complain("error: out of memory; close other programs, or use a smaller input or fewer --workers")
             ctx.exit(2)
         except ProofError as error:
             complain(f"internal error: {error}. No answer can be trusted here; please report this input.")
@@ -89,6 +119,7 @@ def main() -> None:
             thread.name.startswith("exactk-") and thread.is_alive() for thread in threading.enumerate()
         ):
             raise
-        sys.stdout.flush()
-        sys.stderr.flush()
+        for stream in (sys.stdout, sys.stderr):
+            with suppress(OSError):
+                stream.flush()
         os._exit(leaving.code if isinstance(leaving.code, int) else 1)

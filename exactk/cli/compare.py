@@ -5,6 +5,7 @@ from typing import Any
 
 import click
 
+from exactk import engines
 from exactk.cli import options
 from exactk.cli.progress import Display
 from exactk.cli.reading import inputs, reading_options
@@ -34,7 +35,7 @@ TIMED = ("tally", "prune", "build", "search", "total")
     metavar="RULE",
     help=f"Repeat for each rule; the first is the baseline.  [default: {', '.join(compared_rules(3))}]",
 )
-@options.engine("cpsat")
+@options.engine(None, "cpsat, or auto where that does not serve k")
 @click.option(
     "--repeat", type=options.POSITIVE, default=1, metavar="N", help="Show the median time of N runs."
 )
@@ -58,6 +59,7 @@ def command(
     """Solve FILE under several rules, with nothing else changed, and show the runs side by side."""
     results: list[Result] = []
     interrupted = False
+    settings["engine"] = settings["engine"] or engines.for_comparing(settings["k"])
     rules = rules or compared_rules(settings["k"])
     variants = [SolveOptions(prune=rule, **settings) for rule in rules]
     check_outputs([], inputs(file), log)

@@ -53,10 +53,10 @@ log = click.option(
 as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 
 
-def engine(default: str | None) -> Decorator:
+def engine(default: str | None, shown: str | bool = True) -> Decorator:
     choices = click.Choice(list(ENGINES))
     return click.option(
-        "--engine", type=choices, default=default, show_default=True, help="What solves a block."
+        "--engine", type=choices, default=default, show_default=shown, help="What solves a block."
     )
 
 
@@ -94,7 +94,9 @@ def solving(defaults: bool) -> Decorator:
     return lambda command: reduce(lambda inner, flag: flag(inner), reversed(flags), command)
 
 
-def time_limit(default: float | None = None) -> Decorator:
+def time_limit(
+    default: float | None = None, help: str = "Then give the best ranking found, with a lower bound."
+) -> Decorator:
     return click.option(
         "--time-limit",
         type=click.FloatRange(min=0),
@@ -102,7 +104,7 @@ def time_limit(default: float | None = None) -> Decorator:
         default=default,
         show_default=True,
         metavar="SECONDS",
-        help="Then give the best ranking found, with a lower bound.",
+        help=help,
     )
 
 

@@ -17,6 +17,7 @@ from exactk.io.runlog import append_records
 from exactk.render import pair_plot
 from exactk.render.plots import checked_ending
 from exactk.render.prune_text import describe_pruning
+from exactk.runtime.clock import now
 from exactk.runtime.errors import InputError
 from exactk.runtime.output import check_outputs
 from exactk.solving.options import PruneOptions
@@ -33,6 +34,7 @@ from exactk.solving.options import PruneOptions
     help="A rule, or a chain a+b. Repeatable.  [default: all that apply]",
 )
 @options.max_rounds
+@options.time_limit(help="For all rules together. Each then gives what it has found.")
 @click.option("--pairs", is_flag=True, help="List the pairs.")
 @click.option("--explain", "asked", nargs=2, metavar="A B", help="Show each rule's numbers for one pair.")
 @click.option("--plot", metavar="OUT", help="Draw the pairs (.png, .svg, .pdf) or a Hasse diagram (.dot).")
@@ -60,6 +62,7 @@ def command(
     check_outputs([plot], inputs(file), log)
     if log:
         append_records(log, [])
+    began = now()
     with options.about(file):
         profile = read(file, **reading)
         pair = [profile.index(name) for name in asked or ()]
@@ -67,7 +70,7 @@ def command(
             raise InputError("--explain names the same alternative twice; give two different ones")
         survey = Survey(profile, rules, chosen)
         with Display("rules", len(survey.rules)) as display:
-            survey.run(display.advance)
+            survey.run(display.advance, now() - began)
     prunings = survey.prunings
     records = [pruning.to_dict(file, pairs) for pruning in prunings]
     if log:

@@ -27,11 +27,12 @@ def command(logs: Sequence[str], outs: Sequence[str], table: str | None, baselin
     writers = {out: WRITERS[ending_of(out, list(WRITERS))] for out in outs}
     check_outputs(outs, logs)
     report = Report(logs, baseline)
+    for out, writer in writers.items():
+        replace_file(out, writer(report, table))
     say(report.headline)
     if not outs:
         _show(report, table)
-    for out, writer in writers.items():
-        replace_file(out, writer(report, table))
+    for out in outs:
         say(f"wrote {out}")
     for alarm in report.alarms:
         complain(f"error: {alarm}")

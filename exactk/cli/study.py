@@ -106,11 +106,13 @@ def command(
         results = simulate(
             Study(cultures, rules, samples, seed, k, unranked), jobs, scheduler, display.advance
         )
-    if as_json:
-        say_json({"format": FORMAT, "results": results})
-    else:
-        say(output.caption(results, direct))
-        say()
-        say_table(*output.table(results, direct))
-    for path in out:
-        output.write(path, results, direct)
+    try:
+        for path in out:
+            output.write(path, results, direct)
+    finally:
+        if as_json:
+            say_json({"format": FORMAT, "results": results})
+        else:
+            say(output.caption(results, direct))
+            say()
+            say_table(*output.table(results, direct))

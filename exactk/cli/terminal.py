@@ -3,6 +3,7 @@
 import json
 import logging
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
 import click
@@ -17,8 +18,9 @@ def say(line: str = "") -> None:
 
 
 def complain(line: str) -> None:
-    """Write one line to standard error."""
-    click.echo(printable(line), err=True)
+    """Write one line to standard error. If that is closed or full, the work must still go on."""
+    with suppress(OSError):
+        click.echo(printable(line), err=True)
 
 
 def say_json(document: Any) -> None:

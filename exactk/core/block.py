@@ -9,7 +9,7 @@ import numpy as np
 from exactk.core.precedences import block_spans
 from exactk.core.tally import SMALL_K, Tally, at_least, submatrix
 from exactk.runtime.arrays import NEVER, Array
-from exactk.runtime.kernel import lean
+from exactk.runtime.kernel import across, lean
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,7 +109,7 @@ def _count_tail(columns: Array, later: Array, tail: Array) -> None:
         mine, total = columns[a], tail[a]
         for t in range(len(later)):
             other = later[t]
-            for v in range(mine.size):
+            for v in across(mine.size):
                 total[v] += at_least(mine[v], other[v])
 
 
@@ -121,5 +121,5 @@ def count_below(columns: Array, order: Array, below: Array, stop: Array) -> None
         mine, total = columns[order[i]], below[order[i]]
         for j in range(i + 1, order.size):
             other = columns[order[j]]
-            for v in range(mine.size):
+            for v in across(mine.size):
                 total[v] += at_least(mine[v], other[v])

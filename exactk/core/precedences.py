@@ -4,6 +4,7 @@ from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import dataclass, field
 from enum import StrEnum
 from functools import cached_property
+from graphlib import TopologicalSorter
 
 import numpy as np
 
@@ -47,8 +48,7 @@ class Precedences:
     @classmethod
     def demanded(cls, profile: Profile, demands: Iterable[tuple[int, int]] = ()) -> "Precedences":
         """What is known before any rule runs: the closure of the user's demands."""
-        n = profile.alternatives
-        return cls(profile, closed_with(np.zeros((n, n), np.int8), demands))
+        return cls(profile, closure(profile.alternatives, demands))
 
     @cached_property
     def pairs_fixed(self) -> int:
@@ -82,6 +82,19 @@ class Precedences:
 
     def __contains__(self, pair: tuple[Hashable, Hashable]) -> bool:
         return bool(self.relation[self.profile.index(pair[0]), self.profile.index(pair[1])] > 0)
+
+
+def closure(n: int, pairs: Iterable[tuple[int, int]]) -> Array:
+    """The closed order of pairs that form no cycle. It takes n² steps, where adding them in turn takes n³."""
+    nexts: dict[int, list[int]] = {}
+    for a, b in pairs:
+        nexts.setdefault(a, []).append(b)
+    relation = np.zeros((n, n), np.int8)
+    for a in TopologicalSorter(nexts).static_order():
+        for b in nexts.get(a, ()):
+            relation[a] |= relation[b]
+            relation[a, b] = 1
+    return relation - relation.T if nexts else relation
 
 
 def closed_with(relation: Array, pairs: Iterable[tuple[int, int]] | Array) -> Array:

@@ -19,8 +19,8 @@ def parse_names(profile: Profile, names: Names) -> list[int]:
     if not isinstance(names, str):
         return [profile.index(name) for name in names]
     pieces, found = names.split(">"), []
-    inner = max(name.count(">") for name in profile.names)
-    known = {name.strip() for name in profile.names}
+    known = {name.strip() for name in profile.names if ">" in name}
+    inner = max((name.count(">") for name in known), default=0)
     while pieces:
         # A name may itself hold a ">", so the longest run of pieces that is a name wins.
         take = next((j for j in range(inner + 1, 1, -1) if ">".join(pieces[:j]).strip() in known), 1)

@@ -1,7 +1,7 @@
 """The counts δ and Q that every rule and engine works from."""
 
 import copy
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from math import comb
 from numbers import Integral
@@ -12,13 +12,14 @@ import numpy as np
 from exactk.core.profile import UNRANKED, Profile
 from exactk.runtime.arrays import NEVER, Array
 from exactk.runtime.errors import InputError
-from exactk.runtime.kernel import inline, kernel, lean, pasted, popcount
+from exactk.runtime.kernel import inline, inner, kernel, lean, pasted, plain, popcount, uncompiled_as
 
 UNRANKED_MODES = ("last", "ignore")
 # The k for which δ and Q give every gain, so that there are theorems and a linear model.
 SMALL_K = (2, 3)
 # Q is kept as a table only up to this size. Past it, each row is counted from the votes when needed.
 TABLE_BYTES = 512 * 2**20
+WIDE_VOTES = 2**15  # With so many, an entry of Q outgrows 16 bits.
 _STRIP = 128
 
 
@@ -63,6 +64,7 @@ class Tally:
         self.unranked = unranked
         self.n = profile.alternatives
         self.counts = profile.counts.copy()
+        plain.expect(self.n, len(self.counts))
         # No distance passes this. Sets of up to 64 are enough to show an overflow.
         self.ceiling = profile.votes * sum(comb(self.n, j) for j in range(2, min(k, 64) + 1))
         # CP-SAT reports objectives as floats, and only the DP, in 64-bit integers, serves a larger k.
@@ -113,7 +115,7 @@ class Tally:
     @property
     def word(self) -> type:
         """The narrowest type that the kernels use for an entry of Q."""
-        return np.int16 if self.profile.votes < 2**15 else np.int64
+        return np.int16 if self.profile.votes < WIDE_VOTES else np.int64
 
     @property
     def fits_table(self) -> bool:
@@ -161,6 +163,14 @@ def at_least(mine: int, other: int) -> bool:
     return (mine >= 0) & (mine <= other)
 
 
+def _q_at_once(levels: Array, counts: Array, a: int, b: int, start: int, out: Array) -> None:
+    levels = levels[: counts.size]
+    top = np.minimum(levels[:, a], levels[:, b])
+    out[:] = (counts * (top >= 0) * np.sign(levels[:, b] - levels[:, a])) @ (levels >= top[:, None])
+    out[a] = out[b] = 0
+
+
+@uncompiled_as(_q_at_once)
 @inline
 def fill_q(levels: Array, counts: Array, a: int, b: int, start: int, out: Array) -> None:
     """Set ``out[t] = Q_abt`` for every t from ``start`` on, straight from the votes."""
@@ -192,7 +202,7 @@ def _fill_row(levels: Array, counts: Array, a: int, b: int, row: Array) -> None:
     fill_q(levels, counts, a, b, 0, row)
 
 
-@lean
+@inner
 def _fill_masks(votes: Array, levels: Array, a: int, masks: Array) -> None:
     """``masks[b]`` gets a bit for each of these votes that is in G[a, b]."""
     for b in range(masks.size):
@@ -206,6 +216,28 @@ def _fill_masks(votes: Array, levels: Array, a: int, masks: Array) -> None:
             masks[b] |= one if at_least(mine, vote[b]) else np.uint64(0)
 
 
+def _groups(words: Words, levels: Array) -> Iterator[tuple[Array, Array]]:
+    """For each a: by vote and b, whether the vote is in G[a, b], and the same times its count."""
+    counts = np.zeros((len(levels) + 1, 1), np.int64)  # The last row takes the padding.
+    np.add.at(counts[:, 0], words.votes.ravel(), words.weights.repeat(64))
+    for mine in levels.T[:, :, None]:
+        group = (mine >= 0) & (mine <= levels)
+        yield group, counts[:-1] * group
+
+
+def _support_at_once(words: Words, levels: Array, support: Array, stop: Array) -> bool:
+    support += [weighted.sum(axis=0) for _, weighted in _groups(words, levels)]
+    return not stop[0]
+
+
+def _table_at_once(words: Words, levels: Array, table: Array, stop: Array) -> bool:
+    tops = np.array([weighted.T @ group for group, weighted in _groups(words, levels)])
+    table[:], everyone = tops - tops.swapaxes(0, 1), np.arange(len(table))
+    table[everyone, :, everyone] = table[:, everyone, everyone] = 0
+    return not stop[0]
+
+
+@uncompiled_as(_support_at_once)
 @kernel
 def add_support(words: Words, levels: Array, support: Array, stop: Array) -> bool:
     """Add N[a, b] to ``support``."""
@@ -223,6 +255,7 @@ def add_support(words: Words, levels: Array, support: Array, stop: Array) -> boo
     return True
 
 
+@uncompiled_as(_table_at_once)
 @kernel
 def fill_table(words: Words, levels: Array, table: Array, stop: Array) -> bool:
     """Q_abc = T[a, b, c] − T[b, a, c], with T a weighted popcount of G[a, b] ∩ G[a, c]."""

@@ -21,6 +21,8 @@ class Engine:
     supports: Callable[[Block], bool]
     # Proves the block's best order, or gets as near as the deadline allows.
     run: Callable[[Attempt], None]
+    # Calls each of its kernels on a small block, briefly, so that they can be compiled ahead.
+    rehearse: Callable[[Attempt], None]
     # The k for which it supports any block at all; empty for all.
     ks: tuple[int, ...] = ()
     # Whether twins are put in line for it. That would blur a comparison of rules.
@@ -50,10 +52,18 @@ def _auto(attempt: Attempt) -> None:
 ENGINES = {
     engine.name: engine
     for engine in (
-        Engine("auto", "the fastest", dp.supports, _auto, lines_up_twins=True),
-        Engine("cpsat", "CP-SAT", cpsat.supports, cpsat.run, SMALL_K, with_place=cpsat.equal_with_place),
-        Engine("lp", "LP with cuts", linear.fits, lp.run, SMALL_K, narrow=lp.narrow),
-        Engine("dp", "dynamic programming", dp.supports, dp.run, best_orders=dp.explore),
+        Engine("auto", "the fastest", dp.supports, _auto, lambda _: None, lines_up_twins=True),
+        Engine(
+            "cpsat",
+            "CP-SAT",
+            cpsat.supports,
+            cpsat.run,
+            cpsat.rehearse,
+            SMALL_K,
+            with_place=cpsat.equal_with_place,
+        ),
+        Engine("lp", "LP with cuts", linear.fits, lp.run, lp.rehearse, SMALL_K, narrow=lp.narrow),
+        Engine("dp", "dynamic programming", dp.supports, dp.run, dp.run, best_orders=dp.explore),
     )
 }
 
@@ -66,6 +76,11 @@ def choose(name: str, k: int) -> Engine:
         others = " or ".join(other for other, engine in ENGINES.items() if engine.serves(k))
         raise InputError(f"the engine {name} solves only {served}, not k={k}; use {others}")
     return ENGINES[name]
+
+
+def likely_engines(name: str, alternatives: int) -> tuple[str, ...]:
+    """Those that a solve with this engine may come to use, ties included, the likeliest first."""
+    return (name, "lp", "dp") if alternatives > 30 else (name, "dp", "lp")
 
 
 def for_comparing(k: int) -> str:

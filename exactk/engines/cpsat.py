@@ -52,6 +52,11 @@ def run(attempt: Attempt) -> None:
         improve(attempt, model, [])
 
 
+def rehearse(attempt: Attempt) -> None:
+    if (model := linear.model_for(attempt)) is not None:
+        model.transitivity()
+
+
 def improve(attempt: Attempt, model: Model, rows: list[Inequality]) -> None:
     """Solve the model of the attempt's block, helped by rows that every ranking satisfies."""
     attempt.engines.add("cpsat")

@@ -17,7 +17,7 @@ from exactk.core.block import Block
 from exactk.core.tally import SMALL_K, at_least, fill_q
 from exactk.runtime.arrays import Array
 from exactk.runtime.clock import Deadline
-from exactk.runtime.kernel import inline, kernel
+from exactk.runtime.kernel import across, inline, kernel, summed
 
 MOST_TRIPLES = 5_000_000  # in about 3 GB, once the LP works on them
 MOST_PAIRS = 1_200_000
@@ -189,9 +189,9 @@ def _add_triples(
             if relation[a, b] == 0:
                 fill_q(levels, counts, a, b, a + 1, q[b])
                 gain = 0
-                for v in range(counts.size):
+                for v in across(counts.size):
                     won = at_least(levels[v, a], levels[v, b]) * tail[a, v]
-                    gain += counts[v] * (won - at_least(levels[v, b], levels[v, a]) * tail[b, v])
+                    gain += summed(counts[v] * (won - at_least(levels[v, b], levels[v, a]) * tail[b, v]))
                 for c in range(a + 1, n):
                     gain += q[b, c] if relation[a, c] > 0 or relation[b, c] > 0 else 0
                 gains[literal[a, b]] += gain

@@ -16,7 +16,8 @@ from exactk.runtime.kernel import kernel
 
 
 def consecutive(job: Job) -> ForbiddenNeighbours:
-    return ForbiddenNeighbours(swap_ceilings(job) < 0)
+    ceilings = swap_ceilings(job)
+    return ForbiddenNeighbours((ceilings < 0) & (not job.deadline.flag[0]))
 
 
 def majority_digraph(job: Job) -> Precedences:
@@ -30,7 +31,7 @@ def majority_digraph(job: Job) -> Precedences:
 def swap_ceilings(job: Job) -> Array:
     """At [x, y], the most by which "x y" can beat "y x" as neighbours: δ_xy + Σ_z max(0, Q_xyz).
 
-    Once the deadline has passed the entries are incomplete, and ``add_marked`` then adds no pair.
+    Once the deadline has passed the entries are incomplete, and nothing may be taken from them.
     """
     ceilings, stop = job.problem.delta.copy(), job.deadline.flag
     _add_positive_q(job.problem.margins(stop), ceilings, stop)

@@ -11,7 +11,7 @@ from itertools import repeat
 import numpy as np
 
 from exactk.core.block import count_below
-from exactk.core.tally import Margins, Words, add_support, fill_table
+from exactk.core.tally import WIDE_VOTES, Margins, Words, add_support, fill_table
 from exactk.prune import exchange, shares
 from exactk.prune.major_order import passing_3mot, passing_mot
 from exactk.prune.marks import absorb
@@ -20,7 +20,7 @@ from exactk.search.local import Swaps, descend
 
 # Past these the objects' cost no longer shows, or Q outgrows 16 bits.
 MOST_ALTERNATIVES = 40
-MOST_VOTES = 2**15 - 1
+MOST_VOTES = WIDE_VOTES - 1
 
 # For each election, the pairs that passed the rule's own test, and those fixed after closure.
 Counts = tuple[Array, Array]

@@ -13,13 +13,14 @@ import numpy as np
 from exactk.core.precedences import Guarantee, Precedences, add_pair
 from exactk.core.tally import Margins, q_row, submatrix
 from exactk.prune.job import Job, iterate
-from exactk.prune.likeness import with_unanimity
+from exactk.prune.likeness import twin_classes, unheard, with_twins_in_line, with_unanimity
 from exactk.runtime.arrays import Array
-from exactk.runtime.kernel import i64, inline, kernel, lean
+from exactk.runtime.kernel import i64, inline, inner, kernel, lean
 from exactk.runtime.threads import Crew
 
 BANDS = 48
 UNKNOWN_LEAD = -(2**58)
+UNTESTED = 2**31 - 1  # a stamp for the pairs that are passed over
 WEIGHTS = ((1, 1), (1, 3), (3, 1), (0, 1), (1, 0))
 # Below this many open pairs times alternatives, a round is over before threads have paid for themselves.
 THREADED_WORK = 500_000
@@ -58,28 +59,45 @@ def exchange_one(job: Job) -> Precedences:
 
 def _run(job: Job, one: bool) -> Precedences:
     if not job.tally.fits_table and not job.known.rounds:
-        job = replace(job, known=iterate(job, lambda relation: _head_start(job, relation), once=True))
+        # Without a table each test is dear, so first take the pairs on which the votes are unanimous.
+        job = replace(job, known=_at_once(job, with_unanimity(job.problem, job.deadline)))
     if job.known.pairs_fixed == job.known.pairs_total or job.deadline.check():
         return job.known
     order = job.ranking()
     if job.deadline.check():
         return job.known
+    # These may stand anywhere, so they go last, where they keep no block together.
+    mute = np.empty(0, np.int64) if job.tally.fits_table else unheard(job.problem, job.known.relation)
+    order = order[np.argsort(np.isin(order, mute), kind="stable")]
     place = np.argsort(order)
-    sweeper = _Sweeper(job, order)
+    # Twins have no order in every median, and any in some. Without a table they are too many to test.
+    twins = (
+        [] if job.tally.fits_table else [place[each].tolist() for each in twin_classes(job.problem, order)]
+    )
+    sweeper = _Sweeper(job, order, twins)
     with sweeper.crew:
         strict = iterate(replace(job, known=_renumbered(job.known, order)), sweeper.round)
         certain = _renumbered(strict, place)
         if not one or job.deadline.check():
             return certain
         sweeper.accept_equality()
-        some = _renumbered(iterate(replace(job, known=strict), sweeper.round), place)
+        job = replace(job, known=strict)
+        if twins:
+            lined, heard = with_twins_in_line(strict.relation, twins), len(order) - len(mute)
+            lined[:heard, heard:], lined[heard:, :heard] = 1, -1
+            job = replace(job, known=_at_once(job, lined))
+        some = _renumbered(iterate(job, sweeper.round), place)
     return replace(some, certain=certain if certain.guarantee is Guarantee.EVERY else None)
 
 
-def _head_start(job: Job, relation: Array) -> int:
-    """Without a table each test is dear, so first take the pairs on which the votes are unanimous."""
-    relation[:] = with_unanimity(job.problem, job.deadline)
-    return int(np.count_nonzero(relation)) // 2 - job.known.pairs_fixed
+def _at_once(job: Job, closed: Array) -> Precedences:
+    """One round, whose outcome is at hand."""
+
+    def one_round(relation: Array) -> int:
+        relation[:] = closed
+        return int(np.count_nonzero(closed)) // 2 - job.known.pairs_fixed
+
+    return iterate(job, one_round, once=True)
 
 
 def _renumbered(known: Precedences, order: Array) -> Precedences:
@@ -88,7 +106,7 @@ def _renumbered(known: Precedences, order: Array) -> Precedences:
 
 
 class _Sweeper:
-    def __init__(self, job: Job, order: Array) -> None:
+    def __init__(self, job: Job, order: Array, twins: list[list[int]]) -> None:
         tally, n = job.tally, job.tally.n
         self.stop = job.deadline.flag
         self.crew = Crew(job.workers)
@@ -96,6 +114,8 @@ class _Sweeper:
         self.sums = np.empty(0, np.int32 if tally.word is np.int16 else np.int64)
         self.tested, self.touched = np.zeros((n, n), np.int32), np.zeros(n, np.int32)
         self.leads = np.full((n, n), UNKNOWN_LEAD) if tally.k > 2 else self.margins.delta
+        for among in (np.ix_(members, members) for members in twins):
+            self.tested[among], self.leads[among] = UNTESTED, 0
         self.stamp = 0
         self.least = 1
 
@@ -150,7 +170,7 @@ def _test_band(
     scratch = _Scratch(rows, roles, np.empty(n, np.int64), np.empty(n, np.int64), np.empty(5, np.int64))
     for x in range(part, n, parts):
         for y in range(x + max(1, widest - width + 1), min(n, x + widest + 1)):
-            if relation[x, y] == 0 and not stop[0]:
+            if relation[x, y] == 0 and tested[x, y] != UNTESTED and not stop[0]:
                 passed = _passes(margins, state, x, y, least, sums, scratch)
                 tested[x, y] = -1 if passed else stamp
 
@@ -170,7 +190,7 @@ def _absorb_band(state: Sweep, widest: int, width: int, stamp: int) -> int:
     return direct
 
 
-@lean
+@inner
 def _passes(
     margins: Margins, state: Sweep, x: int, y: int, least: int, sums: Array, scratch: _Scratch
 ) -> bool:
@@ -250,7 +270,7 @@ def _lead(q_ab: Array, after_a: Array, after_b: Array, start: int, sums: Array) 
     word, q, from_a, from_b = sums.dtype.type, q_ab[start:], after_a[start:], after_b[start:]
     total, huge = word(0), word(np.iinfo(sums.dtype).max)
     for t in range(q.size):
-        value = word(word(q[t]) & word(-(from_b[t] >= 0)))
+        value = word(word(q[t]) & word(-i64(from_b[t] >= 0)))
         total = word(total + min(value, huge if from_a[t] > 0 else word(0)))
     return i64(total)
 
@@ -264,7 +284,7 @@ def _inner_sums(
     zero, huge = word(0), word(np.iinfo(sums.dtype).max)
     s0 = s1 = s2 = s3 = s4 = zero
     for t in range(q_zy.size):
-        keep = word(-((role[t] >= 0) & (after_z[t] >= 0)))
+        keep = word(-i64((role[t] >= 0) & (after_z[t] >= 0)))
         cap = huge if (role[t] > 0) | (after_z[t] > 0) else zero
         a, b = word(word(q_zy[t]) & keep), word(word(q_xz[t]) & keep)
         s0 = word(s0 + min(word(a + b), cap))

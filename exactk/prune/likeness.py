@@ -31,6 +31,11 @@ def with_unanimity(problem: Problem, deadline: Deadline) -> Array:
     return relation if deadline.flag[0] else relation + unanimous - unanimous.T
 
 
+def unheard(problem: Problem, relation: Array) -> Array:
+    """Those about whom no vote has a say, and nothing is known."""
+    return np.flatnonzero((problem.tally.levels < 0).all(axis=0) & ~relation.any(axis=1))
+
+
 def twin_classes(problem: Problem, order: Sequence[int] | Array) -> list[list[int]]:
     """The groups of two or more that every vote treats alike, each in the given order."""
     columns, free = np.ascontiguousarray(problem.tally.levels.T), _free(problem)

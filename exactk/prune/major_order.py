@@ -7,7 +7,7 @@ from exactk.core.tally import Margins, q_row
 from exactk.prune.job import Job, iterate
 from exactk.prune.marks import absorb
 from exactk.runtime.arrays import NEVER, Array
-from exactk.runtime.kernel import kernel, lean
+from exactk.runtime.kernel import inner, kernel
 
 
 def mot3(job: Job) -> Precedences:
@@ -76,7 +76,7 @@ def passing_3mot(margins: Margins, relation: Array, least: int, stop: Array) -> 
     return passing
 
 
-@lean
+@inner
 def _margin_3mot(margins: Margins, floors: Array, relation: Array, x: int, y: int, spare: Array) -> int:
     """2δ_xy − Σ_z max(0, −P_xyz + Σ_t max(0, S_yxzt)), or any negative number once the pair has failed."""
     delta, n = margins.delta, len(relation)

@@ -67,6 +67,8 @@ def _notes(records: Sequence[Record]) -> list[str]:
         if record["consensus_level"] is not None
     ]
     notes = [f"Consensus level: {', '.join(levels)}"] if levels else []
+    if cut := [record["rule"] for record in records if not record["complete"]]:
+        notes.append(f"Cut short by the time limit, so there may be more to find: {', '.join(cut)}")
     for record in records:
         if record["guarantee"] == EACH_ALONE:
             notes.append(f"{record['rule']} counts ordered pairs, and may claim a pair both ways")

@@ -17,7 +17,7 @@ def describe(result: Result, file: str, top: int | None, interrupted: bool) -> I
         yield f"  {place:>{width}}. {name}" + (f" (#{number})" if shared[name] > 1 else "")
     yield ""
     if result.medians is not None:
-        count = counted(len(result.medians), "median")
+        count = counted(len(result.medians), _best(result))
         yield (
             f"{count}, the complete list:"
             if result.medians_complete
@@ -52,16 +52,22 @@ def _verdict(result: Result, interrupted: bool) -> Iterator[str]:
     yield f"Distance {result.distance}, lower bound {result.lower_bound}: a gap of {gap} ({share})"
 
 
+def _best(result: Result) -> str:
+    """Under demands, a best ranking need not be a median."""
+    return "best ranking" if result.problem["before"] else "median"
+
+
 def _ties(result: Result) -> str:
+    best = _best(result)
     if result.unique:
-        return "none: this is the only median"
+        return f"none: this is the only {best}" + " under the demands" * bool(result.problem["before"])
     winners = result.winners or []
     if len(winners) > 1:
-        verdict = f"OTHER MEDIANS HAVE ANOTHER WINNER: {_list(winners)} each come first in one"
+        verdict = f"OTHER {best.upper()}S HAVE ANOTHER WINNER: {_list(winners)} each come first in one"
     elif result.unique is None:
-        return "not checked" + (f", but {winners[0]} comes first in every median" if winners else "")
+        return "not checked" + (f", but {winners[0]} comes first in every {best}" if winners else "")
     else:
-        verdict = "other medians exist" + (", all with the same winner" if winners else "")
+        verdict = f"other {best}s exist" + (", all with the same winner" if winners else "")
     return verdict + (
         "; the rest was not checked" if result.unique is None else "; the tie was broken by the tie order"
     )
@@ -72,7 +78,7 @@ def _pruning(result: Result) -> str:
     if pruning["rule"] == "none":
         return "none"
     fixed, total = pruning["pairs_fixed"], pruning["pairs_total"]
-    scope = "every median" if pruning["guarantee"] == "every-median" else "at least one median"
+    scope = ("every " if pruning["guarantee"] == "every-median" else "at least one ") + _best(result)
     return (
         f"{pruning['rule']} fixed {fixed:,} of {counted(total, 'pair')} ({percent(fixed, total)}) in "
         f"{counted(pruning['rounds'], 'round')}, keeping {scope}"

@@ -53,6 +53,10 @@ class Deadline:
     def remaining(self) -> float | None:
         return None if self._end is None else max(0.0, self._end - now())
 
+    @property
+    def lateness(self) -> float:
+        return 0.0 if self._end is None else max(0.0, now() - self._end)
+
     def stop(self) -> None:
         self.flag[0] = 1
         for part in self._parts:

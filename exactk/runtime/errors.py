@@ -23,6 +23,9 @@ class Interrupted(KeyboardInterrupt):
         super().__init__()
         self.result = result
 
+    def __reduce__(self) -> tuple[type, tuple["Result"]]:
+        return type(self), (self.result,)
+
 
 class ProofError(RuntimeError):
     """Two computations that must agree did not. This is a bug, and no answer is given."""

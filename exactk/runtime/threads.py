@@ -14,6 +14,10 @@ WATCH_SECONDS = 0.02
 PATIENCE_SECONDS = 1.2  # how long Ctrl-C waits for a run to wind up
 
 
+class Overdue(Exception):
+    """Raised by ``tick`` to wait no longer. The work has been told to stop, and ends by itself."""
+
+
 def cores() -> int:
     """The cores that this process may use."""
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
@@ -62,6 +66,8 @@ def watched(work: Callable[[], T], deadline: Deadline, tick: Callable[[], None] 
         while not wait([outcome], WATCH_SECONDS).done:
             deadline.check()
             tick()
+    except Overdue:
+        raise
     except BaseException:
         deadline.stop()
         for _ in range(round(PATIENCE_SECONDS / WATCH_SECONDS)):

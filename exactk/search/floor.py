@@ -9,7 +9,7 @@ from exactk.core.block import set_counts
 from exactk.core.tally import at_least
 from exactk.runtime.arrays import Array
 from exactk.runtime.clock import Deadline
-from exactk.runtime.kernel import inline, kernel
+from exactk.runtime.kernel import i64, inline, kernel
 
 # Even a bound that stops at once passes over every pair in every vote. Past this many, it is not begun late.
 LATE_WORK = 4 * 10**9
@@ -94,12 +94,14 @@ def _regret(levels: Array, counts: Array, relation: Array, a: int, b: int, end: 
             of_a, of_b = count if levels[v, a] == top else zero, count if levels[v, b] == top else zero
             lead = word(of_b - of_a)
             for c in range(vote.size):
-                by_b[c] += word(lead & word(-(vote[c] >= top)))
+                by_b[c] += word(lead & word(-i64(vote[c] >= top)))
             for c in range(vote.size):
-                by_c[c] += word(count & word(-at_least(vote[c], top))) - word(of_a & word(-(vote[c] >= top)))
+                by_c[c] += word(count & word(-i64(at_least(vote[c], top)))) - word(
+                    of_a & word(-i64(vote[c] >= top))
+                )
     with_a, with_b, regret = relation[a, b + 1 : end], relation[b, b + 1 : end], 0
-    b_may = word(-(relation[a, b] == 0))
+    b_may = word(-i64(relation[a, b] == 0))
     for c in range(by_b.size):
-        c_may = word(-((with_a[c] | with_b[c]) == 0))
+        c_may = word(-i64((with_a[c] | with_b[c]) == 0))
         regret += max(word(by_b[c] & b_may), word(by_c[c] & c_may), word(0))
     return regret

@@ -10,7 +10,7 @@ from exactk.core.precedences import extension
 from exactk.core.tally import SMALL_K, Tally, at_least
 from exactk.runtime.arrays import Array
 from exactk.runtime.clock import Deadline
-from exactk.runtime.kernel import inline, kernel, lean, next_random
+from exactk.runtime.kernel import across, inline, inner, kernel, next_random, summed
 
 KICK_REACH = 12  # how far a random move may carry an alternative
 KICK_MOVES = 4
@@ -99,32 +99,30 @@ def _overtake(swaps: Swaps, a: int, below_a: Array, b: int, below_b: Array) -> i
         return delta[a, b]
     mine, other, gain = columns[a], columns[b], 0
     if step.size:
-        for v in range(mine.size):
-            if at_least(mine[v], other[v]):
-                gain += counts[v] * step[below_a[v]]
-            if at_least(other[v], mine[v]):
-                gain -= counts[v] * step[below_b[v] - 1]
+        for v in across(mine.size):
+            up, down = at_least(mine[v], other[v]), at_least(other[v], mine[v])
+            won, lost = up * step[below_a[v] * up], down * step[(below_b[v] - 1) * down]
+            gain += summed(counts[v] * (won - lost))
     else:
-        for v in range(mine.size):
-            won = below_a[v] + 1 if at_least(mine[v], other[v]) else 0
-            lost = below_b[v] if at_least(other[v], mine[v]) else 0
-            gain += counts[v] * (won - lost)
+        for v in across(mine.size):
+            won = at_least(mine[v], other[v]) * (below_a[v] + 1)
+            gain += summed(counts[v] * (won - at_least(other[v], mine[v]) * below_b[v]))
     return gain
 
 
 @inline
 def _recount(columns: Array, a: int, b: int, sign: int, below_a: Array) -> None:
     mine, other = columns[a], columns[b]
-    for v in range(mine.size):
+    for v in across(mine.size):
         below_a[v] += sign * at_least(mine[v], other[v])
 
 
-@lean
+@inner
 def _best_place(swaps: Swaps, relation: Array, order: Array, here: int, spare: Array) -> int:
     columns, below = swaps.columns, swaps.below
     a, best, best_gain = order[here], here, 0
     for way in (-1, 1):
-        for v in range(spare.size):
+        for v in across(spare.size):
             spare[v] = below[a, v]
         gain, there = 0, here + way
         while 0 <= there < order.size and relation[a, order[there]] == 0:
@@ -140,7 +138,7 @@ def _best_place(swaps: Swaps, relation: Array, order: Array, here: int, spare: A
     return best
 
 
-@lean
+@inner
 def _move(swaps: Swaps, order: Array, here: int, there: int) -> int:
     columns, below = swaps.columns, swaps.below
     gain, way = 0, 1 if there > here else -1

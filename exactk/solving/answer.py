@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable
+from copy import copy
 from dataclasses import replace
 from typing import cast
 
@@ -14,7 +15,8 @@ from exactk.solving.ties import top_from_precedences
 
 
 def result_of(pipeline: Pipeline) -> Result:
-    problem, options, known, ties = pipeline.problem, pipeline.options, pipeline.known, pipeline.ties
+    """The pipeline may still run. It fills a list before it marks it complete, so marks are read first."""
+    problem, options, known, ties = pipeline.problem, pipeline.options, pipeline.known, copy(pipeline.ties)
     profile, snapshot, rule = problem.tally.profile, pipeline.snapshot, name_of(pipeline.chain)
     assert snapshot is not None
     found, distance, bound = pipeline.standing()

@@ -22,9 +22,12 @@ from exactk.runtime.clock import Deadline, Stopwatch
 from exactk.search import floor, local
 from exactk.solving.options import SolveOptions
 from exactk.solving.result import PHASES
-from exactk.solving.scheduler import PRUNE_SHARE, SEARCH_SHARE, share_of, solve_blocks
+from exactk.solving.scheduler import GRACE_SECONDS, PRUNE_SHARE, SEARCH_SHARE, share_of, solve_blocks
 from exactk.solving.snapshot import Snapshot, Standing
 from exactk.solving.ties import Medians, Ties, settle
+
+# With so many entries in the votes and the matrices, a few passes over them use up the grace.
+SLOW_PASS = 2 * 10**7
 
 
 class Pipeline:
@@ -76,6 +79,17 @@ class Pipeline:
     def conditional(self) -> bool:
         return self.known.guarantee is Guarantee.CONDITIONAL
 
+    @property
+    def overdue(self) -> bool:
+        """Whether to answer without waiting: time is up, and a further bound would be long in coming."""
+        if self.snapshot is None or self.deadline.lateness <= GRACE_SECONDS:
+            return False
+        attempts, tally = self.snapshot.attempts, self.tally
+        bounded = attempts is not None and all(attempt.bound is not None for attempt in attempts)
+        return tally.n * (tally.n + 2 * len(tally.counts)) > SLOW_PASS or (
+            bounded and self.deadline.lateness > 3 * GRACE_SECONDS
+        )
+
     def standing(self) -> Standing:
         """Its bound never rests on a rule of the user's own."""
         assert self.snapshot is not None
@@ -93,6 +107,7 @@ class Pipeline:
             yield
 
     def _start(self) -> Array:
+        _ = self.tally.profile.hash  # The record needs it, and it should not come after the time limit.
         if self.hint is None:
             return self._adopt(extension(self.known.relation, local.borda(self.tally))).order
         self.hinted = self._adopt(extension(self.problem.demanded.relation, self.hint))

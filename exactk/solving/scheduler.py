@@ -47,17 +47,18 @@ def solve_blocks(attempts: list[Attempt], engine: Engine, workers: int, stopwatc
 
 def _solve_block(attempt: Attempt, engine: Engine) -> None:
     block, deadline = attempt.block, attempt.deadline
+    fault = "is past the limits of this engine"
     if block.size >= FLOOR_FIRST_SIZE and not deadline.check():
         with attempt.stopwatch("search"):
             floor.bound(attempt, share_of(deadline, FLOOR_SHARE, block.tally.n))
     if not attempt.proved and not deadline.check() and engine.supports(block):
-        engine.run(attempt)
+        try:
+            engine.run(attempt)
+        except MemoryError:
+            fault = "needs more memory than there is"
         attempt.model = None
     if not attempt.proved and not deadline.check():
-        _log.warning(
-            "a block of %d alternatives is past the limits of this engine, so only local search goes on",
-            block.size,
-        )
+        _log.warning("a block of %d alternatives %s, so only local search goes on", block.size, fault)
         with attempt.stopwatch("search"):
             local.persevere(attempt)
 

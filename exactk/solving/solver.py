@@ -1,7 +1,9 @@
 """A solver for one profile, which serves many related solves."""
 
+import logging
 import time
 from collections.abc import Callable
+from contextlib import closing, suppress
 from dataclasses import replace
 from typing import Any
 
@@ -10,13 +12,16 @@ from exactk.core.profile import Profile
 from exactk.core.tally import Tally
 from exactk.runtime.clock import now
 from exactk.runtime.errors import Interrupted
-from exactk.runtime.threads import watched
+from exactk.runtime.threads import Overdue, watched
 from exactk.solving.answer import result_of
+from exactk.solving.compiling import SecondCompiler
 from exactk.solving.options import SolveOptions
 from exactk.solving.pipeline import Pipeline
 from exactk.solving.result import Progress, Result
 
 Listener = Callable[[Progress], None]
+
+_log = logging.getLogger(__name__)
 
 
 class Solver:
@@ -51,7 +56,12 @@ class Solver:
         known = problem.demanded if fresh or self._certain is None else self._certain
         pipeline = Pipeline(problem, known, options, options.deadline(now() - began), cutoff)
 
+        second = SecondCompiler(self.tally, options)
+
         def tick() -> None:
+            second.start_if_needed()
+            if pipeline.overdue:
+                raise Overdue
             if progress is not None:
                 distance, bound = (None, 0) if pipeline.snapshot is None else pipeline.standing()[1:]
                 progress(Progress(pipeline.phase, distance, bound, now() - began - read))
@@ -62,11 +72,18 @@ class Solver:
             return replace(answer, seconds=answer.seconds | {"startup": waited, "read": read, "total": total})
 
         try:
-            watched(pipeline.run, pipeline.deadline, tick)
+            with closing(second), suppress(Overdue):
+                watched(pipeline.run, pipeline.deadline, tick)
         except KeyboardInterrupt:
             if pipeline.snapshot is None:
                 raise
             raise Interrupted(result()) from None
+        except MemoryError:
+            if pipeline.snapshot is None:
+                raise
+            _log.warning(
+                "memory ran out in the phase '%s', so this is the best answer until then", pipeline.phase
+            )
         if not fresh and pipeline.certain.rounds:
             self._certain = pipeline.certain
         return result()

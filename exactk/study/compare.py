@@ -7,6 +7,7 @@ from dataclasses import replace
 from exactk.core.profile import Profile
 from exactk.prune.table import RULES, rules_for
 from exactk.runtime.errors import ProofError
+from exactk.runtime.kernel import plain
 from exactk.solving.options import SolveOptions
 from exactk.solving.result import Result
 from exactk.solving.solver import Listener, Solver
@@ -25,6 +26,7 @@ def typical_run(profile: Profile, options: SolveOptions, repeat: int, progress: 
 
     Local search is deterministic and comes before any rule, so all rules start from the same ranking.
     """
+    plain.end()
     Solver(profile, replace(options, time_limit=WARM_UP_SECONDS)).solve()
     runs = []
     for _ in range(repeat):

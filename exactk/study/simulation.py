@@ -12,16 +12,17 @@ import numpy as np
 
 from exactk.analysis.pruning import pruning_by
 from exactk.analysis.survey import check_rules
-from exactk.core.profile import UNRANKED, check_size
+from exactk.core.profile import UNRANKED
 from exactk.prune import bulk
 from exactk.prune.chain import resolve
 from exactk.prune.table import rules_for
 from exactk.runtime.arrays import Array
 from exactk.runtime.errors import NotApplicable
+from exactk.runtime.kernel import plain
 from exactk.runtime.pool import parallel_map
 from exactk.runtime.threads import cores
 from exactk.solving.options import PruneOptions
-from exactk.study.vote_models import VoteModel, drawn_profile
+from exactk.study.vote_models import VoteModel, check_room, drawn_profile
 
 # Samples are drawn in chunks, each from a seed of its own. Changing these changes every seeded figure.
 CHUNK_SAMPLES = 1000
@@ -71,7 +72,7 @@ def choose_rules(named: Sequence[str], k: int, unranked: str) -> tuple[list[str]
     """The rules to study, and why any default one is left out. For a named one, that is an error."""
     check_rules(named, PruneOptions(k))
     # Drawn votes tie only in last place, so one small election shows whether a rule applies to all.
-    job = PruneOptions(k, unranked=unranked, workers=1).job(drawn_profile(np.array([[0, 1]])))
+    job = PruneOptions(k, unranked=unranked, workers=1).job(drawn_profile(np.array([[0, 1]], np.int16)))
     rules, reasons = [], []
     for rule in named or default_rules(k):
         try:
@@ -92,7 +93,7 @@ def simulate(
 ) -> list[dict[str, Any]]:
     """One result for each culture and rule. The sums are integers, so their terms may come in any order."""
     for culture in study.cultures:
-        check_size(culture.alternatives, culture.votes)
+        check_room(culture.alternatives, culture.votes)
     jobs = sum(1 for _ in islice(study.chunks(), jobs or cores()))
     sums = np.zeros((len(study.cultures), len(study.rules), 2, 2), object)
     with closing(
@@ -110,15 +111,17 @@ def simulate(
 
 def count_pairs(drawn: Array, rules: Sequence[str], k: int, unranked: str) -> Array:
     """By rule, then direct or fixed, then by election."""
+    plain.end()
     size, votes, n = drawn.shape
     counts = np.zeros((len(rules), 2, size), np.int64)
-    small = n <= bulk.MOST_ALTERNATIVES and votes <= bulk.MOST_VOTES
-    elections = bulk.Elections(
-        np.where(drawn == UNRANKED, np.int16(n), drawn) if unranked == "last" else drawn, k
-    )
+    elections = None
+    if n <= bulk.MOST_ALTERNATIVES and votes <= bulk.MOST_VOTES:
+        elections = bulk.Elections(
+            np.where(drawn == UNRANKED, np.int16(n), drawn) if unranked == "last" else drawn, k
+        )
     chains, others = [PruneOptions(k, rule).chain() for rule in rules], []
     for r, (rule, *rest) in enumerate(chains):
-        if small and rule.bulk and not rest:
+        if elections and rule.bulk and not rest:
             counts[r] = rule.bulk(elections)
         else:
             others.append(r)

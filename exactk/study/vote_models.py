@@ -4,11 +4,13 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
+from itertools import product
 
 import numpy as np
+import psutil
 from numpy.random import Generator
 
-from exactk.core.profile import UNRANKED, Profile
+from exactk.core.profile import UNRANKED, Profile, check_size, merge_equal
 from exactk.runtime.arrays import Array
 from exactk.runtime.errors import InputError
 
@@ -16,35 +18,60 @@ from exactk.runtime.errors import InputError
 Shape = tuple[int, int, int]
 
 
+# Only the places, at two bytes each, are held for all votes. The rest is done for so many cells at a time,
+# in the order that gives the same random numbers as doing it at once.
+PIECE_CELLS = 2**20
+
+
+def _blank(shape: Shape) -> Array:
+    """The votes of all elections, one after another."""
+    return np.zeros((shape[0] * shape[1], shape[2]), np.int16)
+
+
+def _pieces(rows: Array) -> list[Array]:
+    size = max(1, PIECE_CELLS // rows[0].size)
+    return [rows[start : start + size] for start in range(0, len(rows), size)]
+
+
 def _uniform(rng: Generator, shape: Shape, _: float = 0.0) -> Array:
-    return rng.random(shape).argsort()
+    for piece in _pieces(places := _blank(shape)):
+        piece[:] = rng.random(piece.shape).argsort()
+    return places
 
 
 def _mallows(rng: Generator, shape: Shape, normalised: float) -> Array:
     """Repeated insertion: alternative j goes ahead of i of the j before it with a chance in step with φ^i."""
     n = shape[2]
     weights = np.cumsum(dispersion(n, normalised) ** np.arange(n))
-    places = np.zeros(shape, np.int16)
-    for j in range(1, n):
-        place = j - np.searchsorted(weights[:j], rng.random(shape[:2]) * weights[j], side="right")
-        places[..., :j] += places[..., :j] >= place[..., None]
-        places[..., j] = place
+    for j, piece in product(range(1, n), _pieces(places := _blank(shape))):
+        place = j - np.searchsorted(weights[:j], rng.random(len(piece)) * weights[j], side="right")
+        piece[:, :j] += piece[:, :j] >= place[:, None]
+        piece[:, j] = place
     return places
 
 
 def _plackett_luce(rng: Generator, shape: Shape, ratio: float) -> Array:
     """Sorting log weights plus Gumbel noise is the same as drawing by weight without replacement."""
-    return (-(math.log(ratio) * np.arange(shape[2]) + rng.gumbel(size=shape))).argsort().argsort()
+    for piece in _pieces(places := _blank(shape)):
+        piece[:] = (
+            (-(math.log(ratio) * np.arange(shape[2]) + rng.gumbel(size=piece.shape))).argsort().argsort()
+        )
+    return places
 
 
 def _urn(rng: Generator, shape: Shape, contagion: float) -> Array:
     """After j draws the urn holds its n! first rankings, and α·n! copies of each of the j."""
-    earlier = np.arange(shape[1])
-    fresh = rng.random(shape[:2]) * (1 + contagion * earlier) < 1
-    source = np.where(fresh, earlier, (rng.random(shape[:2]) * earlier).astype(np.int64))
-    while not np.array_equal(origin := np.take_along_axis(source, source, axis=1), source):
-        source = origin
-    return np.take_along_axis(_uniform(rng, shape), source[..., None], axis=1)
+    source = np.arange(shape[0] * shape[1], dtype=np.int32)
+    fresh = [rng.random(len(piece)) * (1 + contagion * (piece % shape[1])) < 1 for piece in _pieces(source)]
+    for piece, is_fresh in zip(_pieces(source), fresh, strict=True):
+        earlier = piece % shape[1]
+        piece -= np.where(is_fresh, 0, earlier - (rng.random(len(piece)) * earlier).astype(np.int32))
+        while not np.array_equal(origin := source[piece], piece):
+            piece[:] = origin
+    places, done = _uniform(rng, shape), 0
+    for piece in _pieces(places):
+        piece[:], done = places[source[done : done + len(piece)]], done + len(piece)
+    return places
 
 
 @cache
@@ -111,13 +138,31 @@ class VoteModel:
 
     def draw(self, rng: Generator, shape: Shape) -> Array:
         """The place of each alternative in each vote of each election, as in ``Profile.levels``."""
-        levels = FAMILIES[self.family].draw(rng, shape, self.parameter).astype(np.int16)
+        levels = FAMILIES[self.family].draw(rng, shape, self.parameter)
         if self.keep is not None:
-            levels[levels >= rng.integers(*self.keep, (*shape[:2], 1), endpoint=True)] = UNRANKED
-        return levels
+            for piece in _pieces(levels):
+                piece[piece >= rng.integers(*self.keep, (len(piece), 1), endpoint=True)] = UNRANKED
+        return levels.reshape(shape)
+
+
+def check_room(alternatives: int, votes: int) -> None:
+    """Refuse, before anything is drawn, an election that would not fit in memory."""
+    check_size(alternatives, votes)
+    distinct = min(votes, 2 * math.factorial(min(alternatives, 20)))
+    needed = votes * (2 * alternatives + 5) + distinct * (100 + 12 * alternatives)
+    if needed > (free := psutil.virtual_memory().available):
+        raise InputError(
+            f"{votes:,} votes over {alternatives:,} alternatives need about {needed / 2**30:.1f} GB, "
+            f"and {free / 2**30:.1f} GB of memory are free; draw fewer votes"
+        )
 
 
 def drawn_profile(levels: Array) -> Profile:
     """One drawn election, with its alternatives named c1, c2, …"""
-    votes, n = levels.shape
-    return Profile._from_levels([f"c{a}" for a in range(1, n + 1)], levels, np.ones(votes, np.int64))
+    distinct, counts, done = levels[:0], np.zeros(0, np.int64), 0
+    while done < len(levels):
+        piece = levels[done : (done := done + max(PIECE_CELLS, len(distinct)))]
+        distinct, counts = merge_equal(
+            np.vstack((distinct, piece)), np.append(counts, np.ones(len(piece), np.int64))
+        )
+    return Profile._from_levels([f"c{a}" for a in range(1, levels.shape[1] + 1)], distinct, counts)

@@ -1,5 +1,4 @@
 import json
-import logging
 import os
 import shutil
 import signal
@@ -19,7 +18,6 @@ from exactk.runtime.threads import cores
 from tests import preflib
 from tests.batch import batches
 from tests.batch.batches import distances, fill, records
-from tests.brute import uniform_profile
 from tests.pruning import prune_record
 
 AT_GATE = (
@@ -112,14 +110,13 @@ def test_a_bug_becomes_a_record(monkeypatch):
     assert (record["cause"], record["error"]) == ("internal", "ZeroDivisionError: division by zero")
 
 
-def test_a_warning_of_the_solver_is_kept_in_the_record(monkeypatch):
-    def read_and_warn(*_):
-        logging.getLogger("exactk").warning("too %s", "large")
-        return uniform_profile(0, 4, 3)
-
-    monkeypatch.setattr(perform, "read_bytes", read_and_warn)
-    record = perform.perform(task.Task("a.soc", "a.soc", b"", *batch_settings(["none"])))
-    assert (record["status"], record["warnings"]) == ("optimal", ["too large"])
+def test_a_warning_of_the_solver_is_kept_in_the_record_and_one_of_reading_only_once(monkeypatch):
+    monkeypatch.setattr("exactk.engines.dp.MOST_PREFIXES", 1)
+    votes = b"a > b > c > a\nb > c > a\nc > a > b\n"
+    record = perform.perform(task.Task("a.txt", "a.txt", votes, *batch_settings(["none"], engine="dp")))
+    (solving,), (reading,) = record["warnings"], record["input"]["warnings"]
+    assert "past the limits of this engine" in solving
+    assert reading not in solving
 
 
 @pytest.mark.parametrize(("stop", "code"), [(signal.SIGKILL, -9), (signal.SIGINT, 130)])

@@ -17,9 +17,10 @@ def test_the_score_equals_the_definition(k):
         assert exactk.score(profile, names, k, unranked=unranked) == brute.distances(profile, k, unranked)[i]
 
 
-def test_a_score_is_exact_past_64_bits():
+@pytest.mark.parametrize("k", [2, 40, 99, 100, 10**9])
+def test_a_score_is_exact_past_64_bits(k):
     profile = exactk.Profile.from_rankings([range(100)])
-    assert exactk.score(profile, range(99, -1, -1), 100) == sum(comb(100, j) for j in range(2, 101))
+    assert exactk.score(profile, range(99, -1, -1), k) == sum(comb(100, j) for j in range(2, min(k, 100) + 1))
 
 
 def test_a_name_may_hold_the_separator():

@@ -143,3 +143,28 @@ def test_the_missing_extra_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     with pytest.raises(InputError, match="extra 'cluster'"):
         open_pool(None, "tcp://127.0.0.1:0")
+
+
+def test_a_scheduler_of_another_version_is_not_called_a_wrong_address(address, monkeypatch):
+    def refuse(*_, **__):
+        raise TypeError("Scheduler.identity() got an unexpected keyword argument")
+
+    monkeypatch.setattr(distributed, "Client", refuse)
+    with pytest.raises(InputError, match="install the same version"):
+        open_pool(None, address)
+
+
+def test_workers_with_another_exactk_are_named_once(address, monkeypatch, caplog):
+    with closing(open_pool(None, address)) as pool:
+        assert (pool.slots(), caplog.messages) == (2, [])
+    monkeypatch.setattr(cluster, "__version__", "99")
+    with closing(open_pool(None, address)) as pool:
+        pool.slots()
+    (warning,) = caplog.messages
+    assert "tcp://127.0.0.1:" in warning
+    assert "install exactk 99" in warning
+
+
+def test_a_large_file_travels_without_a_warning(address, recwarn):
+    assert list(parallel_map(len, [bytes(13 * 2**20)], scheduler=address)) == [(0, 13 * 2**20)]
+    assert [str(warning.message) for warning in recwarn if warning.category is UserWarning] == []

@@ -1,3 +1,4 @@
+import os
 import subprocess
 import sys
 from contextlib import closing
@@ -73,3 +74,19 @@ def test_even_a_frozen_worker_dies_with_its_parent(tmp_path):
         finally:
             parent.kill()
     assert wait_for(lambda: is_gone(child), 60)
+
+
+def test_a_worker_leaves_standard_input_free(worker):
+    assert worker.call(eval, "__import__('os').read(0, 1)", seconds=60) == b""
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs a shell")
+def test_behind_a_launcher_it_is_the_interpreter_that_is_watched_and_ended(worker, tmp_path, monkeypatch):
+    (launcher := tmp_path / "python").write_text(f'#!/bin/sh\n"{sys.executable}" "$@"\nexit $?\n')
+    launcher.chmod(0o755)
+    monkeypatch.setattr(sys, "executable", str(launcher))
+    interpreter = psutil.Process(worker.call(misbehave, "well"))
+    assert interpreter.ppid() != os.getpid()
+    with pytest.raises(WorkerLost, match="memory"):
+        worker.call(misbehave, "hog", seconds=60, memory=300 * 2**20)
+    assert wait_for(lambda: is_gone(interpreter), 60)

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from exactk import InputError
+from exactk.study import vote_models
 from exactk.study.vote_models import VoteModel, dispersion
 
 
@@ -79,3 +80,14 @@ def test_truncation_keeps_the_first_places_of_the_same_votes():
 def test_a_model_that_makes_no_sense_is_refused(text):
     with pytest.raises(InputError, match=r"choose from|write it as"):
         VoteModel.parse(text)
+
+
+@pytest.mark.parametrize("name", vote_models.FAMILIES)
+def test_drawing_in_pieces_gives_the_same_election(monkeypatch, name):
+    def drawn():
+        levels = VoteModel.parse(name, (2, 4)).draw(np.random.default_rng(1), (3, 200, 5))
+        return levels.tolist(), vote_models.drawn_profile(levels[0])
+
+    whole = drawn()
+    monkeypatch.setattr(vote_models, "PIECE_CELLS", 37)
+    assert drawn() == whole

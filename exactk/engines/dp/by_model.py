@@ -7,7 +7,7 @@ import numpy as np
 from exactk.engines.dp.bitsets import has
 from exactk.model.linear import Model
 from exactk.runtime.arrays import Array
-from exactk.runtime.kernel import kernel, lean
+from exactk.runtime.kernel import inner, kernel
 
 MOST_SQUARES = 2**28  # in 2 GB
 
@@ -46,7 +46,7 @@ def steps_of(model: Model, most_prefixes: int) -> ModelSteps | None:
     return ModelSteps(starts, np.nonzero(is_open)[1].copy(), gains_on, corners, squares)
 
 
-@lean
+@inner
 def model_step(steps: ModelSteps, placed: Array, a: int, spare: Array) -> int:
     """The worth of putting a first among those not in ``placed``, which already holds a."""
     start = steps.starts[a]

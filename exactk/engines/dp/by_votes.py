@@ -8,7 +8,7 @@ from exactk.core.block import Block
 from exactk.engines.dp import subsets
 from exactk.engines.dp.bitsets import packed, words_for
 from exactk.runtime.arrays import Array
-from exactk.runtime.kernel import i64, lean, popcount
+from exactk.runtime.kernel import across, i64, inner, popcount, summed
 
 # A block too large for the table of subsets gets only so many steps times distinct votes.
 LONG_SHOT = 4 * 10**9
@@ -45,15 +45,15 @@ def steps_of(block: Block) -> VoteSteps:
     return VoteSteps(masks, np.vstack((block.tail, spoken)), weights, np.append(block.worth, 0))
 
 
-@lean
+@inner
 def vote_step(steps: VoteSteps, placed: Array, a: int, _: Array) -> int:
     """The worth of putting a first among those not in ``placed``, which already holds a."""
     masks, tail, weights, worth = steps
     counts, everyone, value = weights[a], len(weights), 0
-    for v in range(counts.size):
+    for v in across(counts.size):
         agreed, spoken = i64(tail[a, v]), i64(tail[everyone, v])
         for w in range(placed.size):
-            agreed += popcount(masks[a, w, v] & ~placed[w])
-            spoken += popcount(masks[everyone, w, v] & ~placed[w])
-        value -= counts[v] * (worth[np.uint64(spoken)] - worth[np.uint64(agreed)])
+            agreed = agreed + popcount(masks[a, w, v] & ~placed[w])
+            spoken = spoken + popcount(masks[everyone, w, v] & ~placed[w])
+        value -= summed(counts[v] * (worth[np.uint64(spoken)] - worth[np.uint64(agreed)]))
     return value

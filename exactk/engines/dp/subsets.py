@@ -6,7 +6,7 @@ from math import comb
 import numpy as np
 
 from exactk.runtime.arrays import Array
-from exactk.runtime.kernel import lean, popcount
+from exactk.runtime.kernel import across, lean, popcount, summed
 
 MOST_MEMBERS = 26  # the table has 2^members entries
 MOST_WORK = 4 * 10**9
@@ -37,12 +37,12 @@ def _fill(masks: Array, counts: Array, largest: int, table: Array, stop: Array) 
             for a in range(n + 1):
                 if a == n or members >> a & 1:
                     spoken, row = 0, masks[a]
-                    for v in range(counts.size):
-                        spoken += counts[v] if row[v] & masks[n, v] & bits == bits else 0
+                    for v in across(counts.size):
+                        spoken += summed(counts[v] * (row[v] & masks[n, v] & bits == bits))
                     best = max(best, spoken) if a < n else best
             table[members] = spoken - best
     for a in range(n):
         for start in range(0, 0 if stop[0] else table.size, 2 << a):
             without, within = table[start:], table[start + (1 << a) :]
-            for i in range(1 << a):
+            for i in across(1 << a):
                 within[i] += without[i]

@@ -19,6 +19,7 @@ from exactk.engines.lp.relaxation import Relaxation
 from exactk.model import linear
 from exactk.runtime.arrays import Array
 from exactk.runtime.errors import ProofError
+from exactk.runtime.kernel import plain
 from exactk.runtime.threads import Crew
 
 EPOCHS = [75, 75]
@@ -48,7 +49,7 @@ def narrow(attempt: Attempt, most_work: float) -> Block:
         while len(state.model.pairs) and not attempt.deadline.check() and not _stalled(gaps):
             if (most_work := most_work - sum(EPOCHS) * pdhg.work(state.model, state.rows)) < 0:
                 break
-            state, dual = rounds.step(state)
+            state, dual = rounds.step(state, EPOCHS)
             if dual.bound < 0:
                 raise ProofError("the LP's bound is below the gain of a ranking")
             gaps.append(dual.total / dual.scale)
@@ -60,6 +61,17 @@ def narrow(attempt: Attempt, most_work: float) -> Block:
     return state.model.block
 
 
+def rehearse(attempt: Attempt) -> None:
+    """One short round."""
+    model = linear.model_for(attempt)
+    assert model is not None
+    with Crew(1) as crew:
+        rounds = _Rounds(attempt, crew)
+        state, _ = rounds.step(Relaxation.start(model), epochs=[1])
+        rounding.best_near(model, state.point.y, 1, 0, attempt.deadline)
+        rounds.cut(state)
+
+
 def _stalled(gaps: list[float]) -> bool:
     return len(gaps) > STALL_ROUNDS and min(gaps[-STALL_ROUNDS:]) >= (1 - STALL_SHARE) * min(
         gaps[:-STALL_ROUNDS]
@@ -68,6 +80,7 @@ def _stalled(gaps: list[float]) -> bool:
 
 class _Rounds:
     def __init__(self, attempt: Attempt, crew: Crew) -> None:
+        plain.end()  # However small the block, its thousands of steps need the compiler.
         self.attempt, self.crew, self.deadline = attempt, crew, attempt.deadline
         # The parts of the search that are still to do, each with a bound on what it can gain.
         self.waiting: list[tuple[Relaxation, float]] = []
@@ -99,7 +112,7 @@ class _Rounds:
         while bound > attempt.gain and not self.deadline.check() and not _stalled(gaps):
             if not len(state.model.pairs):
                 return state, state.offset
-            state, dual = self.step(state)
+            state, dual = self.step(state, EPOCHS)
             self._report(bound := min(bound, state.offset + dual.bound))
             if bound > attempt.gain and not self.deadline.check():
                 order, gain = max((order, gain), self._round(state), key=lambda found: found[1])
@@ -112,12 +125,12 @@ class _Rounds:
                 state = self.cut(smaller)
         return state, bound
 
-    def step(self, state: Relaxation) -> tuple[Relaxation, DualBound]:
+    def step(self, state: Relaxation, epochs: list[int]) -> tuple[Relaxation, DualBound]:
         weight = WEIGHT[state.model.block.k] * state.scale
         point = pdhg.solve(
-            state.model, state.rows, state.point, weight, EPOCHS, self.crew, self.deadline.flag
+            state.model, state.rows, state.point, weight, epochs, self.crew, self.deadline.flag
         )
-        self.attempt.counters["lp_iterations"] += sum(EPOCHS)
+        self.attempt.counters["lp_iterations"] += sum(epochs)
         sweeps = 0 if self.deadline.check() else SWEEPS
         return replace(state, point=point), bound_from(state.model, state.rows, point.pulls, point.v, sweeps)
 

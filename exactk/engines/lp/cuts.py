@@ -16,7 +16,7 @@ import numpy as np
 
 from exactk.model.linear import Lookup, Model
 from exactk.runtime.arrays import Array
-from exactk.runtime.kernel import i64, inline, kernel, lean
+from exactk.runtime.kernel import i64, inline, inner, kernel, lean
 from exactk.runtime.threads import Crew
 
 WIDTH = 12
@@ -103,7 +103,7 @@ def _before(lookup: Lookup, a: int, b: int) -> int:
     return _ALWAYS if relation[a, b] > 0 else _NEVER if relation[a, b] < 0 else literal[a, b]
 
 
-@lean
+@inner
 def _top(lookup: Lookup, a: int, b: int, c: int) -> int:
     """The literal of t_a|bc. Where the triple has a fixed pair, that is a y or a constant."""
     relation = lookup.relation
@@ -122,7 +122,7 @@ def _top(lookup: Lookup, a: int, b: int, c: int) -> int:
     )
 
 
-@lean
+@inner
 def _add_term(literal: int, sign: int, terms: Array, size: int) -> int:
     """Add to the (column, coefficient) pairs in ``terms``, whose last row holds the constant."""
     if literal == _NEVER:
@@ -140,7 +140,7 @@ def _add_term(literal: int, sign: int, terms: Array, size: int) -> int:
     return size + 1
 
 
-@lean
+@inner
 def _expand(lookup: Lookup, cut: Array, terms: Array) -> int:
     """Fill ``terms`` so that the cut reads Σ terms + constant ≤ 0, and return how many there are."""
     size, up, down = i64(0), i64(1), i64(-1)
@@ -215,7 +215,7 @@ def _write(
     return kept[:rows]
 
 
-@lean
+@inner
 def _make_room(found: Array, excess: Array, least: float) -> tuple[int, float]:
     """Drop about the weaker half of a full store. Returns what is left, and the excess now needed."""
     total = 0.0

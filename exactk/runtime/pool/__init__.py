@@ -9,9 +9,10 @@ from functools import partial
 from itertools import islice
 from typing import Any, Protocol, TypeVar
 
+from exactk.runtime.clock import Deadline
 from exactk.runtime.pool.cluster import ClusterPool
 from exactk.runtime.pool.worker import Supervisor, Worker, WorkerLost
-from exactk.runtime.threads import cores
+from exactk.runtime.threads import cores, watched
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -104,7 +105,8 @@ def parallel_map(
     here. Closing the iterator stops the workers.
     """
     if scheduler is None and (jobs or cores()) == 1:
-        yield from enumerate(map(function, items))
+        for index, item in enumerate(items):
+            yield index, watched(partial(function, item), Deadline())  # so that Ctrl-C is heard
         return
     with closing(open_pool(jobs, scheduler)) as pool:
         for index, _, result in completed(pool, partial(_call, function), items):

@@ -5,10 +5,13 @@ import os
 import pickle
 import threading
 import time
+import warnings
 from concurrent.futures import CancelledError
+from contextlib import suppress
 from typing import Any
 from urllib.parse import urlsplit
 
+from exactk import __version__
 from exactk.runtime.errors import InputError, import_extra
 from exactk.runtime.pool.worker import Supervisor, Worker, WorkerLost
 
@@ -32,15 +35,30 @@ class ClusterPool:
         try:
             if not address.strip():
                 raise ValueError("the address is empty")  # Dask would start a cluster of its own.
-            self._client = self._dask.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
-        except (OSError, ValueError, TypeError, RuntimeError) as error:
-            raise InputError(
-                f"no Dask scheduler answers at {address!r} ({error}); give the address that it printed"
-            ) from None
+            with warnings.catch_warnings():
+                warnings.simplefilter(
+                    "ignore", self._dask.versions.VersionMismatchWarning
+                )  # It is told below.
+                self._client = self._dask.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+        except Exception as error:
+            if isinstance(error, OSError | ValueError):
+                fault = (
+                    f"no Dask scheduler answers at {address!r} ({error}); give the address that it printed"
+                )
+            else:
+                fault = (
+                    f"the scheduler at {address!r} does not work with Dask {self._dask.__version__} "
+                    f"({error}); install the same version here, for the scheduler and for every worker"
+                )
+            raise InputError(fault) from None
+        self._met: set[str] = set()
+        self._told: set[tuple[str, str]] = set()
 
     def slots(self) -> int:
         if time.monotonic() - self._counted > RECOUNT_SECONDS:
-            slots = sum(self._threads().values())
+            threads = self._threads()
+            self._meet(threads.keys() - self._met)
+            slots = sum(threads.values())
             if self._slots and not slots:
                 _log.info("the scheduler at %s has no workers; waiting for some", self._address)
             self._slots, self._counted = slots, time.monotonic()
@@ -55,7 +73,11 @@ class ClusterPool:
 
     def submit(self, supervisor: Supervisor, item: Any) -> Any:
         # As bytes, the item is not searched for futures and keys, as Dask searches lists and dataclasses.
-        return self._client.submit(_supervise, pickle.dumps((supervisor, item)), pure=False)
+        with warnings.catch_warnings():
+            warnings.filterwarnings(
+                "ignore", "Sending large graph"
+            )  # A file travels with its run on purpose.
+            return self._client.submit(_supervise, pickle.dumps((supervisor, item)), pure=False)
 
     def result(self, future: Any) -> Any:
         try:
@@ -74,6 +96,25 @@ class ClusterPool:
 
     def close(self) -> None:
         self._client.close()
+
+    def _meet(self, workers: set[str]) -> None:
+        """Warn, once for each version, of new workers that differ from this machine."""
+
+        def versions() -> dict[str, str]:  # Local, so that it travels whole to a worker that lacks this file.
+            found = {"exactk": "none", "Dask": __import__("distributed").__version__}
+            with suppress(ImportError):
+                found["exactk"] = __import__("exactk").__version__
+            return found
+
+        self._met |= workers
+        ours = {"exactk": __version__, "Dask": self._dask.__version__}
+        answers = self._client.run(versions, workers=list(workers), on_error="ignore") if workers else {}
+        for address, theirs in answers.items():
+            for name, version in theirs.items() - ours.items() - self._told:
+                self._told.add((name, version))
+                has = f"no {name}" if version == "none" else f"{name} {version}"
+                remedy = f"install {name} {ours[name]} on every worker, as here"
+                _log.warning("the Dask worker at %s has %s; %s", address, has, remedy)
 
     def _threads(self) -> dict[str, int]:
         if self._client.status != "running":

@@ -43,8 +43,8 @@ class WorkerLost(RuntimeError):
 class Worker:
     """Starts on its first call, and again once lost. On Linux it dies with the thread that started it."""
 
-    def __init__(self, cancelled: Callable[[], bool] = lambda: False) -> None:
-        self.cancelled = cancelled
+    def __init__(self, cancelled: Callable[[], bool] = lambda: False, quiet: bool = False) -> None:
+        self.cancelled, self._quiet = cancelled, quiet
         self._child: _Child | None = None
 
     def call(
@@ -86,11 +86,13 @@ class Worker:
             except queue.Empty:
                 # Counted in polls, so that the time for which this process was suspended is not in it.
                 kind, value, silence = "silent", b"", silence + POLL_SECONDS
-            if kind == "started":
+            if kind == "born":
+                child.adopt(pickle.loads(value))
+            elif kind == "started":
                 began = pickle.loads(value)
             elif kind == "clock" and began is not None:
                 spent = max(0.0, pickle.loads(value) - began)
-            elif kind == "notice":
+            elif kind == "notice" and not self._quiet:
                 _tell_once(pickle.loads(value))
             if kind == "gone":
                 raise WorkerLost("crash", child.last_words(), spent)
@@ -137,6 +139,11 @@ class _Child:
     def send(self, function: Callable[[Any], Any], item: Any) -> None:
         self._outbox.put(pickle.dumps((function, item)))
 
+    def adopt(self, pid: int) -> None:
+        """Watch the interpreter itself. In a venv on Windows, what was started is only its launcher."""
+        with suppress(psutil.Error):
+            self._watch = psutil.Process(pid)
+
     def memory(self) -> int:
         try:
             return int(self._watch.memory_info().rss)
@@ -153,6 +160,8 @@ class _Child:
         return ": ".join([f"the worker crashed with {how}", *said])
 
     def end(self) -> None:
+        with suppress(psutil.Error):
+            self._watch.kill()
         self.process.kill()
         self.process.wait()
         self._outbox.put(None)

@@ -47,11 +47,16 @@ def main() -> None:
     gc.set_threshold(200_000)  # as in the command: collecting while numba loads is wasted time
     outbox = Outbox(os.fdopen(os.dup(1), "wb"))
     os.dup2(2, 1)  # Whatever a solver prints must not get among the answers.
+    # On Windows, loading BLAS inspects standard input, and waits for as long as any thread is reading that.
+    inbox = os.fdopen(os.dup(0), "rb")
+    with open(os.devnull, "rb") as nothing:
+        os.dup2(nothing.fileno(), 0)
+    outbox.send("born", os.getpid())
     logging.getLogger("exactk").addHandler(outbox)
     logging.getLogger("exactk").setLevel(logging.INFO)
     calls: queue.SimpleQueue[bytes] = queue.SimpleQueue()
     busy = threading.Event()
-    threading.Thread(target=_listen, args=(calls,), daemon=True).start()
+    threading.Thread(target=_listen, args=(inbox, calls), daemon=True).start()
     threading.Thread(target=_beat, args=(outbox, busy), daemon=True).start()
     while True:
         call = calls.get()
@@ -66,11 +71,10 @@ def main() -> None:
         busy.clear()
 
 
-def _listen(calls: queue.SimpleQueue[bytes]) -> None:
+def _listen(inbox: BinaryIO, calls: queue.SimpleQueue[bytes]) -> None:
     try:
-        with open(0, "rb", closefd=False) as stream:
-            while True:
-                calls.put(pickle.load(stream))
+        while True:
+            calls.put(pickle.load(inbox))
     finally:
         os._exit(0)
 

@@ -9,7 +9,7 @@ import numpy as np
 from exactk.core.block import Block
 from exactk.core.precedences import Guarantee, Precedences
 from exactk.core.problem import Problem
-from exactk.prune.likeness import in_line, twin_classes, with_twins_in_line
+from exactk.prune.likeness import in_line, twin_classes, unheard, with_twins_in_line
 from exactk.runtime.arrays import Array
 from exactk.runtime.clock import Deadline
 from exactk.solving.ties.blocks import BlockMedians, Budget, Unsettled, medians_of
@@ -35,7 +35,8 @@ class Ties:
 class Medians:
     """All medians of an election, held block by block, with each class of twins in one fixed line.
 
-    Any median is one of these with its twins renamed, so 200 twins cost no more than one.
+    Any median is one of these with its twins renamed, so 200 twins cost no more than one. Those about whom
+    no vote has a say are in no block, and may stand anywhere.
     """
 
     def __init__(
@@ -52,12 +53,15 @@ class Medians:
         self.priority = priority.tolist()
         classes = twin_classes(problem, priority)
         self.twins = {a: [a] for a in self.priority} | {a: members for members in classes for a in members}
-        whole = Block.whole(
-            problem.tally, in_line(median, classes), with_twins_in_line(known.relation, classes)
-        )
+        self.unheard = set(unheard(problem, known.relation).tolist())
+        heard = in_line(median, classes)[~np.isin(median, list(self.unheard))]
+        self.places = len(heard)
+        whole = Block.whole(problem.tally, heard, with_twins_in_line(known.relation, classes))
         self.deadline = deadline
         self._unexplored = (
-            medians for block in whole.split() for medians in medians_of(block, budget, deadline)
+            medians
+            for block in (whole.split() if self.places else ())
+            for medians in medians_of(block, budget, deadline)
         )
         # For each place that has been explored: its block's medians, and that block's first place.
         self._at: list[tuple[BlockMedians, int]] = []
@@ -69,51 +73,65 @@ class Medians:
             self._at += [(medians, len(self._at))] * len(medians.members)
         return self._at[place]
 
-    def next_after(self, line: list[int], used: set[int]) -> Iterator[tuple[int, int]]:
+    def next_after(self, line: list[int], used: set[int]) -> Iterator[tuple[int, int | None]]:
         """Who can follow a prefix, in the tie order, each with the twin that stands for it in ``line``."""
         if self.deadline.check():
             raise Unsettled
-        medians, start = self._block_at(len(line))
-        prefix = line[start:]
-        stand_in = {
-            a: first for first in medians.candidates(prefix) for a in self.twins[first] if a not in used
-        }
+        stand_in: dict[int, int | None] = dict.fromkeys(self.unheard - used)
+        if len(line) < self.places:
+            medians, start = self._block_at(len(line))
+            prefix = line[start:]
+            firsts = medians.candidates(prefix)
+            stand_in |= {a: first for first in firsts for a in self.twins[first] if a not in used}
         ordered = list(stand_in) if len(stand_in) == 1 else [a for a in self.priority if a in stand_in]
-        return ((a, stand_in[a]) for a in ordered if medians.follows(prefix, stand_in[a]))
+        steps = ((a, stand_in[a]) for a in ordered)
+        return ((a, first) for a, first in steps if first is None or medians.follows(prefix, first))
 
     def __iter__(self) -> Iterator[list[int]]:
         """Every median, in the tie order."""
         median: list[int] = []
         line: list[int] = []
-        choices = [self.next_after(line, set())]
+        choices = [(self.next_after(line, set()), 0)]
         while choices:
-            del median[len(choices) - 1 :], line[len(choices) - 1 :]
-            if (step := next(choices[-1], None)) is None:
+            steps, lined = choices[-1]
+            del median[len(choices) - 1 :], line[lined:]
+            if (step := next(steps, None)) is None:
                 choices.pop()
                 continue
             median.append(step[0])
-            line.append(step[1])
+            line += [] if step[1] is None else [step[1]]
             if len(median) == len(self.priority):
                 yield median.copy()
             else:
-                choices.append(self.next_after(line, set(median)))
+                choices.append((self.next_after(line, set(median)), len(line)))
 
     def top(self, size: int) -> tuple[list[int], list[int]]:
         """Who is among the first ``size`` in every median, and who in some."""
+        if size >= len(self.priority):
+            return self.priority, self.priority
+        always, ever = (
+            self._within(size - len(self.unheard), True),
+            self._within(min(size, self.places), False),
+        )
+        return (
+            [a for a in self.priority if always(self.twins[a][-1])],
+            [a for a in self.priority if a in self.unheard or ever(self.twins[a][0])],
+        )
+
+    def _within(self, size: int, always: bool) -> Callable[[int], bool]:
+        """The test whether one stands in the first ``size`` places of the blocks, always or else ever."""
+        if size <= 0:
+            return lambda _: False
         medians, start = self._block_at(size - 1)
         ahead = {a for block, _ in dict.fromkeys(self._at[:start]) for a in block.members}
         inside, outside = range(size - start), range(size - start, len(medians.members))
 
-        def always(a: int) -> bool:
-            return a in ahead or (a in medians.members and not (outside and medians.can_stand(a, outside)))
+        def within(a: int) -> bool:
+            if a not in medians.members:
+                return a in ahead
+            return not (outside and medians.can_stand(a, outside)) if always else medians.can_stand(a, inside)
 
-        def ever(a: int) -> bool:
-            return a in ahead or (a in medians.members and medians.can_stand(a, inside))
-
-        return (
-            [a for a in self.priority if always(self.twins[a][-1])],
-            [a for a in self.priority if ever(self.twins[a][0])],
-        )
+        return within
 
 
 def settle(
@@ -124,7 +142,7 @@ def settle(
         ties.winners = [a for a, _ in medians.next_after([], set())]
     with suppress(Unsettled):
         if top is not None:
-            ties.certain, ties.possible = medians.top(min(top, len(medians.priority)))
+            ties.certain, ties.possible = medians.top(top)
             ties.top_complete = True
     with suppress(Unsettled):
         for median in medians:

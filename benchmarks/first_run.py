@@ -1,0 +1,58 @@
+"""How long a whole command takes with an empty cache of kernels, and with a full one.
+
+    python -m benchmarks.first_run [--against PYTHON]
+
+PYTHON has another version of exactk, which is then measured in turn with this one.
+"""
+
+import argparse
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+from benchmarks.runs import PREFLIB, load
+from exactk.io import write_preflib
+
+REPEATS = 5
+
+
+def seconds(python, cache, *arguments):
+    began, environment = time.perf_counter(), os.environ | {"NUMBA_CACHE_DIR": cache}
+    command = [python, "-m", "exactk", *arguments]
+    subprocess.run(command, check=True, capture_output=True, cwd=cache, env=environment)
+    return time.perf_counter() - began
+
+
+def first_and_warm(python, file):
+    with tempfile.TemporaryDirectory() as cache:
+        first = seconds(python, cache, "solve", file)
+        return first, min(seconds(python, cache, "solve", file) for _ in range(REPEATS))
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("--against", metavar="PYTHON")
+    other = parser.parse_args().against
+    with tempfile.TemporaryDirectory() as folder:
+        write_preflib(load("uniform 10 1000"), tiny := Path(folder, "uniform-10-1000.soc"))
+        files = [Path("instances/four-parties.soc"), tiny, Path("instances/uniform-25.soc")]
+        for file in (
+            path.resolve() for path in [*files, PREFLIB / "hard/00049-00000377.soc"] if path.exists()
+        ):
+            first, warm = first_and_warm(sys.executable, file)
+            line = f"{file.name}: first {first:.2f} s, warm {warm:.2f} s: {first / warm:.1f} times"
+            if other:
+                their_first, their_warm = first_and_warm(other, file)
+                line += (
+                    f"; our first is {first / their_first:.2f} of their first ({their_first:.2f} s) and "
+                    f"{first / their_warm:.2f} of their warm ({their_warm:.2f} s)"
+                )
+            print(line, flush=True)
+        print(f"exactk compile: {seconds(sys.executable, folder, 'compile'):.0f} s")
+
+
+if __name__ == "__main__":
+    main()

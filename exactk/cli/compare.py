@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import click
+from click.core import ParameterSource
 
 from exactk import engines
 from exactk.cli import options
@@ -35,7 +36,7 @@ TIMED = ("tally", "prune", "build", "search", "total")
     metavar="RULE",
     help=f"Repeat for each rule; the first is the baseline.  [default: {', '.join(compared_rules(3))}]",
 )
-@options.engine(None, "cpsat, or auto where that does not serve k")
+@options.engine(engines.for_comparing(SolveOptions.k))
 @click.option(
     "--repeat", type=options.POSITIVE, default=1, metavar="N", help="Show the median time of N runs."
 )
@@ -59,7 +60,8 @@ def command(
     """Solve FILE under several rules, with nothing else changed, and show the runs side by side."""
     results: list[Result] = []
     interrupted = False
-    settings["engine"] = settings["engine"] or engines.for_comparing(settings["k"])
+    if click.get_current_context().get_parameter_source("engine") is ParameterSource.DEFAULT:
+        settings["engine"] = engines.for_comparing(settings["k"])
     rules = rules or compared_rules(settings["k"])
     variants = [SolveOptions(prune=rule, **settings) for rule in rules]
     check_outputs([], inputs(file), log)

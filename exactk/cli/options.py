@@ -53,10 +53,10 @@ log = click.option(
 as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 
 
-def engine(default: str | None, shown: str | bool = True) -> Decorator:
+def engine(default: str | None) -> Decorator:
     choices = click.Choice(list(ENGINES))
     return click.option(
-        "--engine", type=choices, default=default, show_default=shown, help="What solves a block."
+        "--engine", type=choices, default=default, show_default=True, help="What solves a block."
     )
 
 

@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from exactk.io import candidate_list
-from exactk.io.options import CHOICES
+from exactk.io.options import CHOICES, flag
 
 _CANDIDATES = "exactk.candidates"
 _LINES = click.IntRange(0, 1000)
@@ -15,6 +15,10 @@ _FLAGS: dict[str, dict[str, Any]] = {
     "layout": {"help": "A table's cells hold names, ranks, one ranked item a row, or scores."},
     "votes_in": {"help": "Whether each row or each column of a table is one vote."},
     "lower_is_better": {"is_flag": True, "help": "Scores are costs: the lowest wins."},
+    "cost": {"metavar": "NAME", "multiple": True, "help": "A vote whose lowest score wins. Repeatable."},
+    "weight": {"metavar": "NAME=W", "multiple": True, "help": "Count a vote W times. Repeatable."},
+    "where": {"metavar": "COLUMN=VALUE", "multiple": True, "help": "Keep only such rows. Repeatable."},
+    "keep_case": {"is_flag": True, "help": "Names that differ in case are different alternatives."},
     "candidates": {"metavar": "FILE", "help": "The alternatives, one a line. Any other name is an error."},
     "exclude": {"metavar": "NAME", "multiple": True, "help": "Remove an alternative. Repeatable."},
     "alias": {"metavar": "OLD=NEW", "multiple": True, "help": "Merge or rename a name. Repeatable."},
@@ -43,22 +47,25 @@ def reading_options(command: Callable[..., Any]) -> Callable[..., Any]:
     @functools.wraps(command)
     def gathered(*arguments: Any, **options: Any) -> Any:
         values = {name: options.pop(f"reading_{name}") for name in _FLAGS}
-        reading = {
+        reading: dict[str, Any] = {
             name: list(value) if isinstance(value, tuple) else value
             for name, value in values.items()
             if value is not None and value is not False and value != ()
         }
-        if "alias" in reading:
-            reading["alias"] = dict(map(_alias, reading["alias"]))
+        for name in reading.keys() & {"alias", "weight"}:
+            reading[name] = dict(_pair(name, text) for text in reading[name])
+        for text in reading.pop("where", ()):
+            column, value = _pair("where", text)
+            reading.setdefault("where", {}).setdefault(column, []).append(value)
         if "candidates" in reading:
             # The names travel in place of the path, which a worker on another machine could not open.
             click.get_current_context().meta[_CANDIDATES] = [reading["candidates"]]
-            reading["candidates"] = candidate_list(reading["candidates"])
+            reading["candidates"] = candidate_list(reading["candidates"], "keep_case" in reading)
         return command(*arguments, reading=reading, **options)
 
     for name, settings in reversed(_FLAGS.items()):
         choice: dict[str, Any] = {"type": click.Choice(CHOICES[name])} if name in CHOICES else {}
-        click.option("--" + name.replace("_", "-"), f"reading_{name}", **choice, **settings)(gathered)
+        click.option(flag(name), f"reading_{name}", **choice, **settings)(gathered)
     return gathered
 
 
@@ -67,8 +74,9 @@ def inputs(*files: str) -> list[str]:
     return [*files, *click.get_current_context().meta.get(_CANDIDATES, ())]
 
 
-def _alias(text: str) -> tuple[str, str]:
-    old, _, new = text.rpartition("=")
-    if not old.strip() or not new.strip():
-        raise click.BadParameter(f"write {text!r} as OLD=NEW", param_hint="--alias")
-    return old, new
+def _pair(name: str, text: str) -> tuple[str, str]:
+    """A row may be kept for an empty cell, or for one that holds an equals sign."""
+    left, sign, right = text.partition("=") if name == "where" else text.rpartition("=")
+    if not (left.strip() and sign and (right.strip() or name == "where")):
+        raise click.BadParameter(f"write {text!r} as {_FLAGS[name]['metavar']}", param_hint=flag(name))
+    return left, right

@@ -1,5 +1,6 @@
 """``exactk solve``"""
 
+from contextlib import nullcontext
 from dataclasses import replace
 from typing import Any
 
@@ -21,7 +22,7 @@ from exactk.solving.solver import read_and_solve
 
 
 @click.command("solve")
-@options.file
+@click.argument("files", metavar="FILE...", nargs=-1, required=True)
 @options.k
 @click.option("--prune", default="auto", show_default=True, metavar="RULE", help="A rule, or a chain a+b.")
 @options.solving(defaults=True)
@@ -34,33 +35,39 @@ from exactk.solving.solver import read_and_solve
 @options.log
 @options.as_json
 @reading_options
-def command(file: str, reading: dict[str, Any], log: str | None, as_json: bool, **settings: Any) -> None:
-    """Find a median of the votes in FILE (- for standard input), and prove it."""
+def command(
+    files: tuple[str, ...], reading: dict[str, Any], log: str | None, as_json: bool, **settings: Any
+) -> None:
+    """Find a median of the votes in FILE (- for standard input), and prove it.
+
+    Several files, one list each, make one election.
+    """
     model_path, interrupted = settings.pop("write_model"), False
     chosen = SolveOptions(**settings)
     if model_path:
         mps.check_k(chosen.k)
-    check_outputs([model_path], inputs(file), log)
+    check_outputs([model_path], inputs(*files), log)
     if log:
         append_records(log, [])  # a log that cannot be written should fail before a long run, not after
     imports = clock.since_start()
     try:
-        with options.about(file), Display() as display:
-            result = read_and_solve(lambda: read(file, **reading), chosen, display.listener)
+        with options.about(files[0]) if len(files) == 1 else nullcontext(), Display() as display:
+            result = read_and_solve(lambda: read(files, **reading), chosen, display.listener)
     except Interrupted as stopped:
         result, interrupted = stopped.result, True
     result = replace(result, seconds={**result.seconds, "startup": result.seconds["startup"] + imports})
+    record = result.to_dict(files[0]) | ({"files": list(files)} if len(files) > 1 else {})
     # Files come first, since standard output may be closed or full. If one fails, the answer is still shown.
     try:
         if log:
-            append_records(log, [result.to_dict(file)])
+            append_records(log, [record])
         if model_path and not interrupted:
             mps.write_mps(model_path, result)
     finally:
         if as_json:
-            say_json(result.to_dict(file))
+            say_json(record)
         else:
-            for line in describe(result, file, chosen.top, interrupted):
+            for line in describe(result, ", ".join(files), chosen.top, interrupted):
                 say(line)
     if interrupted:
         raise SystemExit(130)

@@ -3,15 +3,17 @@
 import logging
 import os
 import sys
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterable, Sequence
 from contextlib import ExitStack
+from dataclasses import fields
 from io import BytesIO
 from typing import IO, Any
 
-from exactk.core.profile import Profile, name_key
-from exactk.io import detect
+from exactk.core.profile import Profile
+from exactk.io import detect, several
 from exactk.io.faults import naming, quoted
-from exactk.io.options import ReadOptions
+from exactk.io.options import PartOptions, ReadOptions
 from exactk.io.preflib_writing import write_preflib
 from exactk.io.source import Text, is_blank, unpacked
 from exactk.io.votes import shown
@@ -24,30 +26,39 @@ _log.addHandler(logging.NullHandler())
 
 
 def read(
-    source: str | os.PathLike[str], *, layout: str | None = None, votes_in: str | None = None, **options: Any
+    source: str | os.PathLike[str] | Iterable[str | os.PathLike[str]],
+    *,
+    layout: str | None = None,
+    votes_in: str | None = None,
+    **options: Any,
 ) -> Profile:
-    """Read the votes in a file, or in standard input if ``source`` is "-".
+    """Read the votes in a file, in standard input if ``source`` is "-", or in a list of files.
 
     The format and a table's layout are told from the content, and ``Profile.reading`` says what was
-    found. Each reading flag of the command line is a keyword here: ``--lower-is-better`` is
-    ``lower_is_better=True``, ``alias`` is a dict, and ``candidates`` is a list of names or a path.
-    Raises ``InputError`` where the file is damaged or could be read in two ways.
+    found. Each reading flag of the command line is a keyword here: ``--keep-case`` is ``keep_case=True``,
+    ``alias``, ``weight`` and ``where`` are dicts, ``candidates`` is a list of names or a path, and
+    ``lower_is_better`` is True or the names of the votes that it holds for.
+    Raises ``InputError`` where a file is damaged or could be read in two ways.
     """
-    given = ReadOptions.given({"layout": layout, "votes_in": votes_in, **options})
-    if source == "-":
-        with naming("standard input"):
-            # Wrapped, since standard input need not stand at its start and is not ours to close.
-            stream: Any = _Pipe(sys.stdin.buffer)
-            return _read(stream, "standard input", given)
-    with naming(os.fspath(source)), open(source, "rb") as stream:
-        return _read(stream, os.fspath(source), given)
+    given = _loaded({"layout": layout, "votes_in": votes_in, **options})
+    files = [
+        os.fsdecode(one) for one in ([source] if isinstance(source, str | bytes | os.PathLike) else source)
+    ]
+    if not files:
+        raise InputError("there are no files to read; give at least one")
+    if len(files) == 1:
+        return _logged(_read(files[0], given), _shown(files[0]))
+    for file, times in Counter(map(os.path.realpath, files)).most_common(1):
+        if times > 1:
+            raise InputError(f"{file} is given twice; give it once, with --weight if it counts for more")
+    return _logged(several.pooled([(_shown(file), _part(file, given)) for file in files], given), files[0])
 
 
 def read_bytes(data: bytes, name: str, **options: Any) -> Profile:
     """Like ``read``, for the content of a file called ``name``."""
-    given = ReadOptions.given(options)
+    given = _loaded(options)
     with naming(name):
-        return _read(BytesIO(data), name, given)
+        return _logged(detect.profile_in(BytesIO(data), name, given), name)
 
 
 class _Pipe:
@@ -58,16 +69,36 @@ class _Pipe:
         return False
 
 
-def _read(stream: IO[bytes], name: str, options: ReadOptions) -> Profile:
-    if options.candidates is not None:
-        options.candidates = candidate_list(options.candidates)
-    profile = detect.profile_in(stream, name, options)
+def _loaded(options: dict[str, Any]) -> ReadOptions:
+    given = ReadOptions.given(options)
+    if given.candidates is not None:
+        given.candidates = candidate_list(given.candidates, given.keep_case)
+    return given
+
+
+def _shown(file: str) -> str:
+    return "standard input" if file == "-" else file
+
+
+def _read(file: str, options: ReadOptions) -> Profile:
+    with naming(_shown(file)), ExitStack() as closing:
+        # Wrapped, since standard input need not stand at its start and is not ours to close.
+        stream: Any = _Pipe(sys.stdin.buffer) if file == "-" else closing.enter_context(open(file, "rb"))
+        return detect.profile_in(stream, _shown(file), options)
+
+
+def _part(file: str, given: ReadOptions) -> Profile:
+    asked = {option.name: getattr(given, option.name) for option in fields(given)}
+    return _read(file, PartOptions(**asked, file_labels=several.names_of(file)))
+
+
+def _logged(profile: Profile, name: str) -> Profile:
     for warning in (profile.reading or {})["warnings"]:
         _log.warning("%s: %s", name, warning)
     return profile
 
 
-def candidate_list(given: Sequence[str] | str | os.PathLike[str]) -> list[str]:
+def candidate_list(given: Sequence[str] | str | os.PathLike[str], keep_case: bool = False) -> list[str]:
     """The names that ``candidates`` gives, directly or in a file with one name a line."""
     if isinstance(given, str | os.PathLike):
         with naming(os.fspath(given)), open(given, "rb") as stream, ExitStack() as closing:
@@ -78,8 +109,9 @@ def candidate_list(given: Sequence[str] | str | os.PathLike[str]) -> list[str]:
             if not line.startswith("# ")
         ]
     names: dict[str, str] = {}
+    key = ReadOptions(keep_case=keep_case).key
     for name in map(str, given):
-        if name_key(name) in names:
+        if key(name) in names:
             raise InputError(f"--candidates lists {quoted(name)} twice; list each name once")
-        names[name_key(name)] = shown(name)
+        names[key(name)] = shown(name)
     return list(names.values())

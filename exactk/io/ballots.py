@@ -66,13 +66,15 @@ class Ballots:
                 "this vote has over 32,000 places; write one vote a line", locate(int(lengths.argmax()))
             )
         width = len(self._votes.names)
-        levels = np.full((len(weights), width), UNRANKED, np.int16)
+        levels = self._votes.blank(len(weights))
         # As unsigned numbers, UNRANKED is worse than any level.
         np.minimum.at(levels.view(np.uint16).ravel(), voter * width + codes, level.astype(np.uint16))
         if np.count_nonzero(levels != UNRANKED) < len(codes):
             repeats = (levels != UNRANKED).sum(axis=1) < lengths
             levels[repeats] = closed_up(levels[repeats])
             self._votes.repeats += int(weights[repeats].sum())
+            cells_of = np.sort((voter * width + codes)[repeats[voter]])
+            self._votes.doubled.update((cells_of[1:][cells_of[1:] == cells_of[:-1]] % width).tolist())
         self._votes.add(levels, weights)
 
     def _overvoted(

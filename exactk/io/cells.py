@@ -40,7 +40,9 @@ class Memo:
                 try:
                     self._known[cell] = self._parse(cell)
                 except InputError as error:
-                    raise Fault(str(error), locate(cells.index(cell)), cell=cell) from None
+                    fault = error if isinstance(error, Fault) else Fault(str(error))
+                    fault.line, fault.cell = locate(cells.index(cell)), cell
+                    raise fault from None
         return self._recall(cells)
 
     def _recall(self, cells: Sequence[str]) -> Sequence[Any]:

@@ -1,15 +1,16 @@
 """From what a reader found to a Profile: the user's list of alternatives, and the account of the reading."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
-from exactk.core.profile import UNRANKED, Profile, check_size, name_key
-from exactk.io import spelling
+from exactk.core.profile import UNRANKED, Profile, check_size
+from exactk.io import labels, nonsense, spelling
 from exactk.io.faults import listed, quoted
 from exactk.io.levels import closed_up
+from exactk.io.options import PartOptions, ReadOptions
 from exactk.io.votes import Votes, shown, unlisted
 from exactk.runtime.errors import InputError
 from exactk.runtime.text import counted
@@ -23,28 +24,36 @@ class _Alternative:
 
 
 def profile_of(votes: Votes) -> Profile:
-    candidates = votes.options.listed
+    is_part = isinstance(votes.options, PartOptions)
+    options = ReadOptions(keep_case=votes.options.keep_case) if is_part else votes.options
+    candidates, key = options.listed, options.key
     levels, weights = votes.gathered()
+    if not is_part:
+        labels.check_used(votes)
     if not weights.any():
         raise InputError("there are no votes; check that the file was saved in full")
     found = [
         _Alternative(name, votes.ids[a] if votes.ids else None, [a]) for a, name in enumerate(votes.names)
     ]
     withdrawn = [found[a] for a in sorted(votes.withdrawn)]
-    found = _aliased([one for one in found if one not in withdrawn], votes)
+    if (filler := nonsense.padding(votes, levels)) is not None:
+        votes.facts.setdefault("read_as_blank", []).append(found.pop(filler).name)
+        votes.doubled.discard(filler)
+        votes.repeats *= bool(votes.doubled)
+    found = _aliased([one for one in found if one not in withdrawn], votes, options)
     excluded = {one.name: one for one in withdrawn}
     dropped = set()
-    for name in votes.options.exclude:
-        one = _find(name, [*found, *withdrawn])
-        if one is None and name_key(name) not in map(name_key, candidates or ()):
+    for name in options.exclude:
+        one = _find(name, [*found, *withdrawn], key)
+        if one is None and key(name) not in map(key, candidates or ()):
             raise InputError(f"--exclude {quoted(name)} matches nothing; use one of {listed(votes.names, 8)}")
         if one:
             excluded[one.name] = one
             dropped.add(one)
     found = [one for one in found if one not in dropped]
     if candidates is not None:
-        gone = set(map(name_key, [*excluded, *votes.options.exclude]))
-        found = _as_listed(found, [name for name in candidates if name_key(name) not in gone], votes)
+        gone = set(map(key, [*excluded, *options.exclude]))
+        found = _as_listed(found, [name for name in candidates if key(name) not in gone], votes)
     if [one.columns for one in found] != [[a] for a in range(len(votes.names))]:
         levels = _rearranged(levels, weights, found, votes)
     ranked = levels != UNRANKED
@@ -59,11 +68,14 @@ def profile_of(votes: Votes) -> Profile:
         # In a table, a blank vote looks just like a remark among the labels, or a sum under the counts.
         votes.facts["blank_rows"], weights = blank, np.where(voiced, weights, 0)
     warnings = [*votes.warnings, *_habits(votes)]
-    if not votes.declared and candidates is None:
+    if not is_part:
+        warnings += nonsense.signs(votes, names, levels)
+    if not votes.declared and candidates is None and not is_part:
         rare = np.flatnonzero(np.array(mentions) <= votes.scale)
         lone = rare[ranked[ranked.sum(axis=1) == 1][:, rare].any(axis=0)] if len(rare) else rare
-        warnings += spelling.doubts(names, mentions, lone.tolist())
-    if unranked := [name for name, times in zip(names, mentions, strict=True) if not times]:
+        warnings += spelling.doubts(names, mentions, lone.tolist(), options.keep_case)
+    unranked = [name for name, times in zip(names, mentions, strict=True) if not times]
+    if unranked and not is_part:
         warnings.append(
             f"no vote ranks {listed(unranked)}; an unranked alternative still counts and can change the "
             "winner, so use --exclude if it does not belong"
@@ -86,31 +98,31 @@ def profile_of(votes: Votes) -> Profile:
     return Profile._from_levels(names, levels, weights, ids=ids, declared=declared, reading=reading)
 
 
-def _find(name: str, among: Sequence[_Alternative]) -> _Alternative | None:
+def _find(name: str, among: Sequence[_Alternative], key: Callable[[str], str]) -> _Alternative | None:
     """The alternative that a user means, by its name or as #3."""
-    key = name_key(name)
     matches = [one for one in among if one.name == name] or [
-        one for one in among if name_key(one.name) == key
+        one for one in among if key(one.name) == key(name)
     ]
     if len(matches) > 1:
         numbers = " or ".join(f"#{one.id}" for one in matches)
         raise InputError(f"several alternatives are called {quoted(name)}; write {numbers} for one of them")
-    numbered = (one for one in among if one.id is not None and key in (f"#{one.id}", str(one.id)))
+    numbered = (one for one in among if one.id is not None and key(name) in (f"#{one.id}", str(one.id)))
     return matches[0] if matches else next(numbered, None)
 
 
-def _aliased(found: list[_Alternative], votes: Votes) -> list[_Alternative]:
-    targets = {name_key(old): new for old, new in votes.options.alias.items()}
-    for old, new in votes.options.alias.items():
-        path = [name_key(old)]
-        while name_key(new) in targets and name_key(new) != path[-1]:
-            if name_key(new) in path:
+def _aliased(found: list[_Alternative], votes: Votes, options: ReadOptions) -> list[_Alternative]:
+    key = options.key
+    targets = {key(old): new for old, new in options.alias.items()}
+    for old, new in options.alias.items():
+        path = [key(old)]
+        while key(new) in targets and key(new) != path[-1]:
+            if key(new) in path:
                 raise InputError(f"--alias leads from {quoted(old)} round in a circle; drop one of them")
-            path.append(name_key(new))
-            new = targets[name_key(new)]
+            path.append(key(new))
+            new = targets[key(new)]
         if not shown(new):
             raise InputError(f"--alias gives {quoted(old)} an empty name; write OLD=NEW")
-        source, target = _find(old, found), _find(new, found)
+        source, target = _find(old, found, key), _find(new, found, key)
         if source is None:
             votes.warnings.append(f"--alias changes nothing for {quoted(old)}, which is not in the file")
         elif target is None or target is source:
@@ -123,12 +135,13 @@ def _aliased(found: list[_Alternative], votes: Votes) -> list[_Alternative]:
 
 def _as_listed(found: list[_Alternative], candidates: Sequence[str], votes: Votes) -> list[_Alternative]:
     check_size(len(candidates))
+    key = votes.options.key
     waiting: dict[str, list[_Alternative]] = {}
     for one in found:
-        waiting.setdefault(name_key(one.name), []).append(one)
+        waiting.setdefault(key(one.name), []).append(one)
     chosen, next_id = [], max(votes.ids, default=0) + 1
     for name in candidates:
-        matches = waiting.pop(name_key(name), None)
+        matches = waiting.pop(key(name), None)
         if matches is None:
             matches, next_id = [_Alternative(name, next_id, [])], next_id + 1
         if len(matches) == 1:

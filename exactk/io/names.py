@@ -12,8 +12,8 @@ from exactk.io.votes import Votes
 from exactk.runtime.errors import InputError
 
 _BLANK = re.compile(
-    r"[-–—.\x1a]*|\(?(under[ -]?vote|skip|skipped|blank|unranked|not ranked|no (choice|selection|answer|rank)"
-    r"|no preference)\)?|#?n/a"
+    r"[-–—.\x1a]*|\(?(under[ -]?vote|skip|skipped|blank|unranked|not ranked"
+    r"|no (further |more |other )?(choice|selection|answer|rank|preference)s?)\)?|#?n/a"
 )
 _MISSING = {"NA", "NaN", "nan", "NULL", "null", "<NA>"}  # as programs write them; Nan and Na are names
 _OVERVOTE = re.compile(r"\(?over[ -]?vote\)?")
@@ -87,7 +87,7 @@ class Places:
         return name_key(name) in self._vouched
 
     def _is_known(self, name: str) -> bool:
-        return name_key(name) in self._known or name_key(name) in self._votes.keys
+        return name_key(name) in self._known or self._votes.options.key(name) in self._votes.keys
 
     def _names(self, cell: str) -> list[str]:
         if self._is_vouched(cell):

@@ -2,8 +2,11 @@
 
 import io
 import os
-from collections.abc import Mapping, Sequence
+import re
+import unicodedata
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
+from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
@@ -28,7 +31,11 @@ class ReadOptions:
     input_format: str | None = None
     layout: str | None = None
     votes_in: str | None = None
-    lower_is_better: bool = False
+    lower_is_better: bool | Sequence[str] = False  # names move to ``cost``
+    cost: Sequence[str] = ()
+    weight: Mapping[str, Any] = field(default_factory=dict)
+    where: Mapping[str, Any] = field(default_factory=dict)
+    keep_case: bool = False
     sheet: str | int | None = None
     encoding: str | None = None
     separator: str | None = None
@@ -61,18 +68,32 @@ class ReadOptions:
         """The keys of the names that the user has vouched for."""
         return set(map(name_key, [*(self.listed or ()), *self.exclude, *self.alias, *self.alias.values()]))
 
+    def key(self, name: str) -> str:
+        """What two spellings of one alternative share."""
+        return name_key(name) if not self.keep_case else cased_key(name)
+
     def __post_init__(self) -> None:
         for name, choices in CHOICES.items():
             if getattr(self, name) not in (None, *choices):
-                raise InputError(f"{_flag(name)} cannot be {getattr(self, name)!r}; use {', '.join(choices)}")
-        for name in ("columns", "ignore_column", "blank", "exclude"):
-            value = getattr(self, name)
-            setattr(self, name, [str(one) for one in ([value] if isinstance(value, str | int) else value)])
+                raise InputError(f"{flag(name)} cannot be {getattr(self, name)!r}; use {', '.join(choices)}")
+        for name in ("columns", "ignore_column", "blank", "exclude", "cost"):
+            setattr(self, name, _texts(getattr(self, name)))
+        if isinstance(self.lower_is_better, Mapping):
+            self.lower_is_better = [name for name, lower in self.lower_is_better.items() if lower]
+        if isinstance(self.lower_is_better, Iterable):
+            self.cost, self.lower_is_better = [*self.cost, *_texts(self.lower_is_better)], False
+        for name in ("weight", "where"):
+            if not hasattr(getattr(self, name), "items"):
+                raise InputError(f"{name} must be a dict, such as {{'name': 2}}")
+        self.where = {str(column): _texts(values) for column, values in self.where.items()}
+        self.weight = {str(name): value for name, value in self.weight.items()}
+        self.weights = {name: _weight(name, str(value)) for name, value in self.weight.items()}
         for name in ("skip_rows", "header_rows"):
             if not 0 <= (getattr(self, name) or 0) <= 1000:
-                raise InputError(f"{_flag(name)} is out of range; give a number from 0 to 1000")
-        if self.lower_is_better and self.layout != "scores":
-            raise InputError("--lower-is-better describes scores; add --layout scores")
+                raise InputError(f"{flag(name)} is out of range; give a number from 0 to 1000")
+        for name in ("lower_is_better", "cost"):
+            if getattr(self, name) and self.layout != "scores":
+                raise InputError(f"{flag(name)} describes scores; add --layout scores")
         if self.separator is not None:
             self.separator = _SEPARATORS.get(self.separator, self.separator)
             if len(self.separator) != 1 or self.separator in '"\r\n':
@@ -84,5 +105,29 @@ class ReadOptions:
                 raise InputError(f"there is no encoding {self.encoding!r}; try utf-8 or cp1252") from None
 
 
-def _flag(name: str) -> str:
+@dataclass
+class PartOptions(ReadOptions):
+    """The options for one of several files. Its names are settled once they are all read."""
+
+    file_labels: Sequence[str] = ()
+
+
+def cased_key(name: str) -> str:
+    return " ".join(
+        unicodedata.normalize("NFKC", re.sub("[\xad\u200b\u200e\u200f\u2060\ufeff]", "", name)).split()
+    )
+
+
+def flag(name: str) -> str:
     return "--" + name.replace("_", "-")
+
+
+def _texts(value: Any) -> list[str]:
+    one = isinstance(value, str) or not isinstance(value, Iterable)
+    return [str(value)] if one else list(map(str, value))
+
+
+def _weight(name: str, text: str) -> Fraction:
+    if not re.fullmatch(r"(\d{1,20}(\.\d{0,20})?|\.\d{1,20})([eE][-+]?\d\d?)?|\d{1,9}/[1-9]\d{0,8}", text):
+        raise InputError(f"--weight gives {name!r} the weight {text!r}; write a number such as 2, 0.5 or 1/3")
+    return Fraction(text)

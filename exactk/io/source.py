@@ -4,11 +4,11 @@ import codecs
 import io
 import re
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 from functools import partial
 from importlib import import_module
-from itertools import islice
+from itertools import filterfalse, islice
 from typing import IO, Any
 
 from exactk.io.faults import Fault
@@ -16,6 +16,7 @@ from exactk.runtime.errors import InputError
 
 MAX_UNPACKED = 500_000_000  # bytes that a compressed file, a workbook or a pipe may yield
 TOO_LARGE = f"it holds more than the limit of {MAX_UNPACKED // 10**6} MB; save the votes as a plain text file"
+MAX_LINE = 10_000_000  # characters
 _BLOCK = 1 << 20
 _PACKERS = {"gzip": rb"\x1f\x8b", "bz2": rb"BZh[1-9]1AY&SY", "lzma": rb"\xfd7zXZ\x00"}
 _MARKS = {
@@ -80,7 +81,12 @@ class Text:
             raise Fault(f"this is not {self.encoding} text; name the encoding with --encoding", line)
         stream.seek(0)
         self._text = io.TextIOWrapper(stream, self.encoding)
-        self.head = list(islice((line for line in self.lines() if not is_blank(line)), 200))
+        self.head: list[str] = []
+        size = 0
+        for each in islice(filterfalse(is_blank, self.lines()), 200):
+            self.head.append(each)
+            if (size := size + len(each)) > MAX_LINE:
+                break
         if not self.head:
             raise InputError("the file is empty, so there are no votes; check that it was saved in full")
 
@@ -139,21 +145,38 @@ def _unicode_encoding(stream: IO[bytes]) -> str:
 
 
 def _first_undecodable(stream: IO[bytes], encoding: str) -> int | None:
-    """The number of the first line that is not in this encoding."""
+    """The number of the first line that is not in this encoding. A line too long to hold is refused."""
     stream.seek(0)
     decoder = codecs.getincrementaldecoder(encoding)()
+    unbroken = 0
     try:
         while block := stream.read(_BLOCK):
-            if "\0" in decoder.decode(block):
-                raise InputError(_NOT_TEXT)
+            if (unbroken := _last_line(decoder.decode(block), unbroken)) > MAX_LINE:
+                raise Fault(
+                    f"this line has over {MAX_LINE:,} characters; check the line ends, or put votes in rows",
+                    _first_line(stream, encoding, lambda line: len(line) >= MAX_LINE),
+                )
         decoder.decode(b"", final=True)
     except UnicodeError:
-        stream.seek(0)
-        text = io.TextIOWrapper(stream, encoding, errors="replace")
-        try:
-            return next((n for n, line in enumerate(text, 1) if "\ufffd" in line), 1)
-        except UnicodeError:
-            return 1
-        finally:
-            text.detach()
+        return _first_line(stream, encoding, lambda line: "\ufffd" in line)
     return None
+
+
+def _last_line(piece: str, before: int) -> int:
+    """How long the last line is so far, if it was ``before`` long ahead of this piece of text."""
+    if "\0" in piece:
+        raise InputError(_NOT_TEXT)
+    end = piece.rfind("\n" if "\n" in piece else "\r")
+    return before + len(piece) if end < 0 else len(piece) - end
+
+
+def _first_line(stream: IO[bytes], encoding: str, is_faulty: Callable[[str], bool]) -> int:
+    stream.seek(0)
+    text = io.TextIOWrapper(stream, encoding, errors="replace")
+    try:
+        lines = iter(partial(text.readline, MAX_LINE), "")
+        return next((n for n, line in enumerate(lines, 1) if is_faulty(line)), 1)
+    except UnicodeError:
+        return 1
+    finally:
+        text.detach()

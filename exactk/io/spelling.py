@@ -11,13 +11,14 @@ _RARE = 3  # a name is rare beside one that this many times more votes rank
 _MOST_WARNINGS = 10
 
 
-def doubts(names: Sequence[str], mentions: Sequence[int], lone: Sequence[int]) -> list[str]:
+def doubts(names: Sequence[str], mentions: Sequence[int], lone: Sequence[int], keep_case: bool) -> list[str]:
     """``mentions`` counts the votes that rank each name. The ``lone`` names are each one whole vote."""
     worded = 2 * sum(name[:1].isalpha() for name in names) > len(names)
     found = [
         f"{quoted(names[rare])} looks like {quoted(names[common])} but counts as another alternative; "
         f'to merge them, add --alias "{names[rare]}={names[common]}"'
         for rare, common in _near_misses(names, mentions)
+        if not (keep_case and name_key(names[rare]) == name_key(names[common]))
     ]
     found += [
         f"{quoted(names[a])} looks like a note but counts as a vote; if it is one, use --exclude"

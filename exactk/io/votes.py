@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from exactk.core.profile import MAX_CELLS, MAX_VOTES, UNRANKED, check_size, merge_equal, name_key
 from exactk.io.faults import listed, quoted
-from exactk.io.options import ReadOptions
+from exactk.io.options import ReadOptions, cased_key
 from exactk.runtime.errors import InputError
 
 _MERGE_AT = 1 << 21  # cells
@@ -39,6 +39,7 @@ class Votes:
         self.scale = 1
         self.total = 0
         self.repeats = 0  # votes that give a name twice
+        self.doubled: set[int] = set()  # the alternatives that they give twice
         self.overvotes = 0
         self.keys: dict[str, int] = {}
         self._blocks: list[tuple[NDArray[np.int16], NDArray[np.int64]]] = []
@@ -47,12 +48,14 @@ class Votes:
 
     def named(self, name: str) -> int:
         """The alternative with this typed name, which is added if it is new."""
-        a = self.keys.setdefault(name_key(name), len(self.names))
+        a = self.keys.setdefault(self.options.key(name), len(self.names))
         if a == len(self.names):
             if self.options.candidates is not None and name_key(name) not in self.options.names:
                 raise InputError(unlisted([name]))
             check_size(a + 1)
             self.names.append(shown(name))
+        elif name != self.names[a] and cased_key(name) != cased_key(self.names[a]):
+            self.facts.setdefault("merged", {})[shown(name)] = self.names[a]
         return a
 
     def declare(self, names: Sequence[str]) -> None:
@@ -60,7 +63,10 @@ class Votes:
         self.declared = True
         for a, name in enumerate(names):
             if self.named(name) != a:
-                raise InputError(f"two alternatives are called {quoted(name)}; give each its own name")
+                remedy = ", or give --keep-case" if "merged" in self.facts else ""
+                raise InputError(
+                    f"two alternatives are called {quoted(name)}; give each its own name{remedy}"
+                )
 
     def number(self, names: dict[int, str]) -> None:
         """Take the alternatives from a numbered list. They stay distinct whatever their names."""
@@ -95,6 +101,10 @@ class Votes:
         self.total += votes * self.scale
         return np.full(votes, self.scale, np.int64)
 
+    def blank(self, votes: int) -> NDArray[np.int16]:
+        """The levels of votes that rank none of the alternatives so far."""
+        return np.full((votes, len(self.names)), UNRANKED, np.int16)
+
     def add(self, levels: NDArray[np.int16], weights: NDArray[np.int64]) -> None:
         """Keep these votes. Their rows may lack the alternatives that turn up later."""
         self._blocks.append((levels, weights))
@@ -109,7 +119,7 @@ class Votes:
         """Hand over all the votes as one array, with their weights."""
         check_size(len(self.names), self._rows if self._rows * len(self.names) > 2 * MAX_CELLS else 1)
         blocks, self._blocks = self._blocks, []
-        levels = np.full((self._rows, len(self.names)), UNRANKED, np.int16)
+        levels = self.blank(self._rows)
         start = 0
         for block, _ in blocks:
             levels[start : start + len(block), : block.shape[1]] = block

@@ -2,7 +2,7 @@
 
 from exactk.core.profile import Profile
 from exactk.io.catalogue import LABELS
-from exactk.io.faults import listed
+from exactk.io.faults import listed, quoted
 from exactk.runtime.text import counted
 
 
@@ -12,24 +12,40 @@ def describe_reading(profile: Profile) -> str:
     size = f"{counted(profile.alternatives, 'alternative')}, {counted(profile.votes, 'vote')}"
     if not reading:
         return size
-    how = [LABELS[reading["format"]]]
+    how = [counted(len(reading["files"]), "file") if "files" in reading else LABELS[reading["format"]]]
     if "sheet" in reading:
         how.append(f"sheet {listed([reading['sheet']])}")
     if not reading.get("encoding", "utf").startswith("utf"):
         how.append(reading["encoding"])
     if reading["layout"]:
         how.append(f"{reading['layout']} layout")
+    usual = "lower" if reading.get("lower_is_better") else "higher"
+    other = [label for label, better in reading.get("directions", {}).items() if better != usual]
     if "lower_is_better" in reading:
-        how.append("lower is better" if reading["lower_is_better"] else "higher is better")
+        how.append(f"{usual} is better")
     if reading["votes_in"]:
         how.append(f"votes in {reading['votes_in']}")
     parts = [f"Read as {', '.join(how)}: {size}"]
+    if other:
+        parts.append(f"{'higher' if usual == 'lower' else 'lower'} is better in {listed(other, 8)}")
+    for column, values in reading.get("where", {}).items():
+        parts.append(f"rows kept where {quoted(column)} is {listed(values)}")
+    if "voter_columns" in reading:
+        parts.append(f"voters told apart by {listed(reading['voter_columns'])}")
+    if "weights" in reading:
+        parts.append("weights: " + _some([f"{quoted(name)} {w:g}" for name, w in reading["weights"].items()]))
     if reading.get("count_column"):
         parts.append(f"counts from {listed([reading['count_column']])}")
     if "blank_rows" in reading:
         parts.append(f"{counted(reading['blank_rows'], 'blank vote')} set aside")
     if reading["weight_scale"] > 1:
         parts.append(f"weights, and so votes and distances, scaled by {reading['weight_scale']}")
+    if "missing_scores" in reading:
+        missing = counted(reading["missing_scores"], "missing score")
+        parts.append(f"{missing} taken as unranked, which is last unless --unranked ignore is given")
+    if "merged" in reading:
+        merged = _some([f"{quoted(one)} into {quoted(name)}" for one, name in reading["merged"].items()])
+        parts.append(f"merged by case, unless --keep-case is given: {merged}")
     for key, words in (
         ("columns_set_aside", "columns set aside:"),
         ("rows_set_aside", "rows set aside:"),
@@ -39,3 +55,7 @@ def describe_reading(profile: Profile) -> str:
         if reading.get(key):
             parts.append(f"{words} {listed(reading[key], 8)}")
     return "; ".join(parts)
+
+
+def _some(texts: list[str]) -> str:
+    return ", ".join(texts[:5]) + (f" and {len(texts) - 5:,} more" if len(texts) > 5 else "")

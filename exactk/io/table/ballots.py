@@ -1,5 +1,6 @@
 """The ballots layout: the cells hold names, best first."""
 
+import re
 from collections.abc import Sequence
 from itertools import pairwise
 
@@ -9,8 +10,9 @@ from exactk.core.profile import name_key
 from exactk.io.ballots import Ballots
 from exactk.io.faults import listed, quoted
 from exactk.io.names import Places
-from exactk.io.table import counts, words
-from exactk.io.table.column import Column, sharing
+from exactk.io.table import aside, counts, one_cell, words
+from exactk.io.table.advice import Doubt, Remedy
+from exactk.io.table.column import Column, families, repeats, sharing, span
 from exactk.io.table.sheet import Sheet
 from exactk.runtime.errors import InputError
 
@@ -25,13 +27,16 @@ def rank_columns(sheet: Sheet) -> list[Column]:
 
 def read(sheet: Sheet) -> None:
     if sheet.options.votes_in != "columns":
-        if not rank_columns(sheet) and (found := _whole_rankings(sheet)):
+        if not rank_columns(sheet) and (found := one_cell.found(sheet)):
             return _read_rows(sheet, [found[0]], found[1])
         used = _by_heading(sheet)
         if used:
             return _read_rows(sheet, used)
+    if not sheet.picked:
+        _question_duels(sheet)
     used = _by_content(sheet)
     if (sheet.options.votes_in or _orientation(sheet, used)) == "rows":
+        _question_cells(sheet, used)
         return _read_rows(sheet, used)
     turned = _turned(sheet, used)
     return _read_rows(
@@ -43,54 +48,92 @@ def _by_heading(sheet: Sheet) -> list[Column]:
     used = rank_columns(sheet)
     if not used or (sheet.picked and len(used) < len(sheet.columns)):
         return []
+    if any(column.is_text for column in used):  # "1st place (%)" beside "1st place" is not a rank.
+        worded = {words.rank_heading(column.heading) for column in used if column.is_text}
+        sheet.explained.update(c for c in used if c.is_numeric and words.rank_heading(c.heading) in worded)
+        used = [column for column in used if column.is_text or column not in sheet.explained]
     for one, other in pairwise(used):
         if words.rank_heading(one.heading) == words.rank_heading(other.heading):
-            raise InputError(
-                f"{listed([one.label, other.label])} are the same rank, so there may be several contests; "
-                "choose one with --columns"
+            contests: dict[str, list[Column]] = {}
+            for column in used:
+                contests.setdefault(re.sub(r"\d+(st|nd|rd|th)?", "", column.heading), []).append(column)
+            groups = list(contests.values()) if len(contests) > 1 else families(used)
+            raise Doubt(
+                f"{listed([one.label, other.label])} are the same rank, so there may be several contests",
+                *(Remedy({"columns": [span(group)]}) for group in groups or [used]),
             )
     names = set().union(*(column.keys for column in used if column.is_text))
-    for column in sheet.others(used):
-        if not words.is_aside(column.heading) and 2 * len(column.keys & names) > len(column.keys):
-            raise InputError(
-                f"{quoted(column.label)} holds names but has no rank in its heading; "
-                f"give --columns in order, or --ignore-column {column.index + 1}"
-            )
+    strays = [c for c in sheet.others(used) if not c.is_known and 2 * len(c.keys & names) > len(c.keys)]
+    # Gold, Silver, Bronze, 4th: the numbered headings count the columns before them among the ranks.
+    run = [c for c in sharing(sheet.columns) if c.index < used[-1].index and c not in used and not c.is_known]
+    run = sorted([*used, *run], key=lambda column: column.index)
+    if set(strays) <= set(run) and all(words.rank_heading(c.heading) == run.index(c) + 1 for c in used):
+        return run
+    if strays:
+        whole = sorted([*used, *strays], key=lambda column: column.index)
+        raise Doubt(
+            f"{quoted(strays[0].label)} holds names but has no rank in its heading",
+            Remedy({"columns": [span(whole)]}, "if those are the ranks in order"),
+            Remedy(sheet.ignoring(strays[0]), "to set it aside"),
+        )
     return used
 
 
-def _whole_rankings(sheet: Sheet) -> tuple[Column, str] | None:
-    """A column whose every cell is a whole vote, and the sign that divides it."""
-    shared = set(sharing(sheet.columns))
-    for sign in ">;,":
-        found = []
-        for column in sheet.columns:
-            lists = [[name_key(n) for n in cell.split(sign) if n.strip()] for cell in column.filled[:200]]
-            names = [name for one in lists for name in one]
-            recur = (
-                len(names) >= 2 * len(set(names))
-                and column not in shared
-                and not words.is_aside(column.heading)
-            )
-            if 2 * sum(len(one) > 1 for one in lists) > len(lists) and not column.is_stamps:
-                pairs = {pair for one in lists for pair in pairwise(one)}
-                reordered = any(pair[::-1] in pairs for pair in pairs)
-                found += (
-                    [column]
-                    if sign == ">" or (column.is_text and (sheet.picked or reordered) and recur)
-                    else []
-                )
-        if len(found) > 1:
-            raise InputError(
-                f"{listed([c.label for c in found])} each hold rankings; choose one with --columns"
-            )
-        if found:
-            if sign != ">":
-                sheet.votes.warnings.append(
-                    f"each list in {quoted(found[0].label)} is read as a vote, best first"
-                )
-            return found[0], sign
-    return None
+def _question_duels(sheet: Sheet) -> None:
+    """Two columns of names beside one that says who won are matches, and their order means nothing."""
+    linked = sharing(sheet.columns)
+    if len(linked) not in (2, 3) or not sheet.header or repeats([c.cells for c in linked]) < 0.2:
+        return
+    if sum(words.is_series([c.heading, linked[0].heading]) for c in sheet.columns) > 1:
+        return
+    for result in sheet.columns:
+        sides = [column for column in linked if column is not result]
+        if len(sides) != 2 or len(result.filled) < 3 or words.is_series([result.heading, sides[0].heading]):
+            continue
+        headings = {word for c in sides for word in (name_key(c.heading), *words.plain(c.heading).split())}
+        rows = zip(result.cells, sides[0].cells, sides[1].cells, strict=True)
+        naming = sum(a != b and (cell in (a, b) or name_key(cell) in headings) for cell, a, b in rows if cell)
+        problem = (
+            f"{quoted(result.label)} seems to give the winner of each match between "
+            f"{listed([c.label for c in sides])}; write the winner and the loser in two columns, in that "
+            f"order, or give --columns {span(sides)} if they are so already"
+        )
+        if result.is_text and naming > 0.6 * len(result.filled):
+            raise InputError(problem)
+        is_coded = result not in linked and 1 < len(result.keys) <= min(4, len(result.cells) / 2)
+        if is_coded and not result.is_known and all(sides[1].cells):
+            if result.is_text and not sides[0].index < result.index < sides[1].index:
+                raise InputError(problem)
+            sheet.votes.warnings.append(problem)
+
+
+def _question_cells(sheet: Sheet, used: Sequence[Column]) -> None:
+    """Under headings that are not ranks, the cells may be grades or rank words, or two rankings."""
+    headings = [column.heading for column in used]
+    rows = [row for row in zip(*(column.cells for column in used), strict=True) if any(row)]
+    groups = families(used)
+    if (
+        len(groups) > 1
+        and len(rows) > (3 if sheet.header else 11)
+        and not (sheet.picked or words.is_series(headings))
+    ):
+        sheet.votes.warnings.append(
+            f"{listed([group[0].label for group in groups])} begin columns that have no name in common, but "
+            f"are read as one ranking; if they are not, choose one, as with --columns {span(groups[0])}"
+        )
+    if not all(headings) or sheet.options.layout or any(map(words.rank_heading, headings)):
+        return
+    gaps = sum(any(later and not cell for cell, later in pairwise(row)) for row in rows)
+    cells = sorted({cell for column in used for cell in column.filled})
+    is_scale = words.is_series(cells) and not words.is_series(headings)
+    is_scale &= not words.names_alternatives(cells[0])
+    items = words.items(headings)
+    is_asked = items != headings and not words.is_series(items)
+    if is_scale or is_asked or gaps > max(1, sum(not all(row) for row in rows) / 2):
+        sheet.votes.warnings.append(
+            f"cells such as {quoted(cells[0])} are read as alternatives; if they are ranks or grades of "
+            f"{listed(items, 2)}, write them as numbers, and else give --layout ballots"
+        )
 
 
 def _by_content(sheet: Sheet) -> list[Column]:
@@ -116,12 +159,12 @@ def _by_content(sheet: Sheet) -> list[Column]:
     used = list(filter(holds_names, sheet.columns))
     if not used or (sheet.options.layout is None and not (shared or labels) and not _unanimous(used)):
         raise InputError(
-            "no layout fits this table; give --layout ballots, grid, long or scores, "
-            "and --separator if its cells run together"
+            "no name stands in two columns, so no layout fits this table; give --separator if its cells run "
+            "together, or else name its --layout"
         )
     for column in used:
         if linked and column.is_text and not linked[0].index <= column.index <= linked[-1].index:
-            _check_belongs(column, linked[0], f"{used[0].index + 1}-{used[-1].index + 1}")
+            _check_belongs(sheet, column, linked[0], used)
     if all(column.heading.isdecimal() for column in used) and not labels:
         used.sort(key=lambda column: (len(column.heading), column.heading))
     return used
@@ -137,7 +180,7 @@ def _unanimous(columns: Sequence[Column]) -> bool:
     return len(columns) > 1 and all(len(column.keys) == 1 for column in columns)
 
 
-def _check_belongs(column: Column, rank: Column, span: str) -> None:
+def _check_belongs(sheet: Sheet, column: Column, rank: Column, used: Sequence[Column]) -> None:
     """A column at either end that shares no name with the others may hold precincts or comments."""
     cell = column.filled[0]
     if column.heading:
@@ -146,9 +189,10 @@ def _check_belongs(column: Column, rank: Column, span: str) -> None:
         labelled = any(map(str.isdigit, cell)) and not words.is_series([cell, rank.filled[0]])
         doubtful = labelled or len(column.keys) > 1 or len(cell.split()) > 3
     if doubtful:
-        raise InputError(
-            f"{quoted(column.label)} shares no name with the other columns; "
-            f"give --ignore-column {column.index + 1}, or --columns {span} if it holds votes"
+        raise Doubt(
+            f"{quoted(column.label)} shares no name with the other columns",
+            Remedy(sheet.ignoring(column)),
+            Remedy({"columns": [span(used)]}, "if it holds votes", last=True),
         )
 
 
@@ -164,7 +208,7 @@ def rank_labels(sheet: Sheet) -> Column | None:
 
 def _orientation(sheet: Sheet, used: Sequence[Column]) -> str:
     """A vote names an alternative once, so names repeat across votes and not within them."""
-    columns = [[name_key(cell) for cell in column.cells[:200]] for column in used]
+    columns = [[column.key(cell) for cell in column.cells[:200]] for column in used]
     down, across = repeats(columns), repeats(list(zip(*columns, strict=True)))
     voters = all(column.says(words.VOTER_SERIES) for column in used)
     if voters or rank_labels(sheet):
@@ -176,13 +220,14 @@ def _orientation(sheet: Sheet, used: Sequence[Column]) -> str:
         return "columns"
     elif across == down == 0 and (len(columns[0]) == 1 or len(columns) == 1):
         return "rows" if len(columns) > 1 else "columns"
-    raise InputError("each row or each column could be one vote; give --votes-in rows or columns")
-
-
-def repeats(lines: Sequence[Sequence[str]]) -> float:
-    """The share of the cells that repeat an earlier one in their line."""
-    filled = [list(filter(None, line)) for line in lines]
-    return sum(len(line) - len(set(line)) for line in filled) / max(1, sum(map(len, filled)))
+    if min(down, across) > 0.2 and len(columns[0]) > 2 < len(columns) and sheet.options.layout is None:
+        raise InputError(
+            f"cells such as {quoted(used[0].filled[0] if used[0].filled else '')} repeat within rows and "
+            "columns, as grades do; write them as numbers and name the --layout, or, if they are names, "
+            "give --votes-in rows or columns"
+        )
+    either = (Remedy({"votes_in": way}, f"if each {way[:-1]} is") for way in ("rows", "columns"))
+    raise Doubt("each row or each column could be one vote", *either)
 
 
 def _turned(sheet: Sheet, used: Sequence[Column]) -> Sheet:
@@ -190,7 +235,7 @@ def _turned(sheet: Sheet, used: Sequence[Column]) -> Sheet:
     labels = first if first not in used and first not in sheet.ignored else None
     if labels and any(a >= b for a, b in pairwise(labels.numbers)):
         raise InputError(f"the ranks in {quoted(labels.label)} do not ascend; sort the rows, one to a rank")
-    turned = sheet.transposed(used, labels)
+    turned = sheet.transposed(used, [labels] if labels else [])
     headings = turned.every_column[0]
     if all(map(counts.WITH_UNIT.fullmatch, headings.cells)) or (
         headings.says(words.COUNT) and headings.is_numeric
@@ -207,19 +252,21 @@ def _read_rows(sheet: Sheet, used: Sequence[Column], sign: str | None = None) ->
     if not used:
         raise InputError("no cell holds a name, so there are no votes; check --layout and --votes-in")
     counts.find(sheet, used)
-    weights = counts.reader(sheet)
+    weights = counts.reader(sheet, used)
     sample = {cell for column in used for cell in column.filled}
     if sign:
-        sample = {name for cell in sample for name in cell.split(sign)}
+        sample = {name for cell in sample for name in one_cell.split(cell, sign)}
     ballots = Ballots(sheet.votes, Places(sheet.votes, sample, equals_is_tie=sign == ">"))
     indices, first, width = [column.index for column in used], used[0].index, len(sheet.every_column)
     # Ballots that fill the rest of their rows need no padding, and only a header bounds their length.
     last = not sign and indices == list(range(first, width))
     unbounded = last and not (sheet.header or sheet.picked or sheet.count)
     with sheet.reading("ballots", used):
-        for chunk in sheet.chunks(None if unbounded else width, first + 1 if last else None):
+        for chunk in aside.watched(
+            sheet, used, sheet.chunks(None if unbounded else width, first + 1 if last else None)
+        ):
             if sign:
-                rows = [cell.split(sign) for cell in chunk.column(first)]
+                rows = [one_cell.split(cell, sign) for cell in chunk.column(first)]
                 ballots.add_rows(rows, weights(chunk), chunk.locate)
             elif chunk.widths() == {width}:
                 ballots.add(

@@ -8,6 +8,9 @@ from operator import itemgetter
 from exactk.io.cells import Locate, flat
 from exactk.io.source import is_blank
 
+MAX_COLUMNS = 50_000
+TOO_WIDE = f"a table may have {MAX_COLUMNS:,} columns; check the line ends, or put votes in rows"
+
 
 class Chunk:
     def __init__(self, rows: list[list[str]], locate: Locate) -> None:

@@ -1,8 +1,9 @@
 """One column of a table, as its first rows show it."""
 
 import re
+import shlex
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -12,6 +13,8 @@ from numpy.typing import NDArray
 from exactk.core.profile import name_key
 from exactk.io.table import words
 
+MARKS = {"": 0, "0": 0, "0.0": 0, "false": 0, "1": 1, "1.0": 1, "true": 1, "x": 1, "✓": 1, "✔": 1}
+
 
 @dataclass(eq=False)
 class Column:
@@ -20,6 +23,7 @@ class Column:
     index: int
     headings: list[str]  # from the top down
     cells: list[str]
+    key: Callable[[str], str] = name_key
 
     @property
     def heading(self) -> str:
@@ -32,17 +36,27 @@ class Column:
     def says(self, *patterns: re.Pattern[str]) -> bool:
         return any(words.says(pattern, self.heading) for pattern in patterns)
 
+    @property
+    def is_known(self) -> bool:
+        """Whether its heading usually stands over something other than votes."""
+        return words.is_aside(self.heading)
+
+    def rewrite(self, change: Callable[[str], str]) -> None:
+        cells = [cell and change(cell) for cell in self.cells]
+        self.__dict__ = vars(Column(self.index, self.headings, cells, self.key))
+
     @cached_property
     def filled(self) -> list[str]:
         return list(filter(None, self.cells))
 
     @cached_property
     def keys(self) -> set[str]:
-        return set(map(name_key, set(self.filled)))
+        return set(map(self.key, set(self.filled)))
 
     @cached_property
     def values(self) -> list[float | None]:
-        return [words.rough_value(cell) if cell else None for cell in self.cells]
+        known = {cell: words.rough_value(cell) for cell in set(self.filled)}
+        return list(map(known.get, self.cells))
 
     @cached_property
     def numbers(self) -> list[float]:
@@ -66,6 +80,10 @@ class Column:
         return 2 * sum(map(words.is_stamp, self.filled[:50])) > len(self.filled[:50])
 
     @property
+    def is_marks(self) -> bool:
+        return len(set(self.filled)) < 9 and all(name_key(cell) in MARKS for cell in set(self.filled))
+
+    @property
     def is_unique(self) -> bool:
         return len(self.keys) == len(self.cells)
 
@@ -81,3 +99,36 @@ def sharing(columns: Sequence[Column]) -> list[Column]:
     texts = [column for column in columns if column.is_text and not column.is_stamps]
     homes = Counter(key for column in texts for key in column.keys)
     return [column for column in texts if any(homes[key] > 1 for key in column.keys)]
+
+
+def families(columns: Sequence[Column]) -> list[list[Column]]:
+    """Those columns, in groups that have no name in common."""
+    found: list[tuple[set[str], list[Column]]] = []
+    for column in sharing(columns):
+        names, members = set(column.keys), [column]
+        for family in [family for family in found if family[0] & column.keys]:
+            found.remove(family)
+            names, members = family[0] | names, family[1] + members
+        found.append((names, members))
+    return [sorted(members, key=lambda column: column.index) for _, members in found]
+
+
+def repeats(lines: Sequence[Sequence[str]]) -> float:
+    """The share of the cells that repeat an earlier one in their line."""
+    filled = [list(filter(None, line)) for line in lines]
+    return sum(len(line) - len(set(line)) for line in filled) / max(1, sum(map(len, filled)))
+
+
+def span(columns: Sequence[Column]) -> str:
+    """The columns as --columns takes them, such as 2,5-7."""
+    runs: list[list[int]] = []
+    for number in (column.index + 1 for column in columns):
+        if runs and runs[-1][-1] == number - 1:
+            runs[-1][1:] = [number]
+        else:
+            runs.append([number])
+    return ",".join("-".join(map(str, run)) for run in runs)
+
+
+def where(column: Column, value: str) -> str:
+    return "--where " + shlex.quote(f"{column.heading or column.index + 1}={value}")

@@ -8,7 +8,7 @@ from itertools import chain, islice, repeat
 from exactk.io.cells import CHUNK_CELLS, CHUNK_ROWS
 from exactk.io.faults import Fault
 from exactk.io.source import Text
-from exactk.io.table.chunk import Chunk, Rectangle
+from exactk.io.table.chunk import MAX_COLUMNS, TOO_WIDE, Chunk, Rectangle
 from exactk.runtime.errors import InputError
 
 _HINT = re.compile(r'\s*"?sep=(.)"?\s*')  # a first line that Excel understands
@@ -20,7 +20,7 @@ def separator_of(head: Sequence[str]) -> str:
         if hint[1] == '"':
             raise InputError("the first line names a quote as the separator; remove that line")
         return hint[1]
-    lines = [line for line in head if not line.startswith("# ")] or list(head)
+    lines = [line[: 4 * MAX_COLUMNS] for line in head if not line.startswith("# ")] or list(head)
     widths = {separator: _widths(lines, separator) for separator in "\t;,|"}
     share = {s: sum(width > 1 for width in found) / max(len(found), 1) for s, found in widths.items()}
     for separator in widths:
@@ -28,11 +28,21 @@ def separator_of(head: Sequence[str]) -> str:
             rivals = (widths[other] for other in widths if share[other] > share[separator])
             if not any(_has_header_above(widths[separator], rival) for rival in rivals):
                 return separator
-    words = [line.split() for line in lines]
-    aligned = len({len(row) for row in words}) == 1 and len(words) > 1 and len(words[0]) > 1
-    return (
-        " " if aligned and all(row[-1][-1].isdigit() and row[-1][0].isdigit() for row in words[1:]) else ","
-    )
+    return " " if _is_spaced(lines) else ","
+
+
+def _is_spaced(lines: Sequence[str]) -> bool:
+    """Numbers set apart by spaces, or what R writes: text in quotes, and no heading over the row names."""
+    rows = [line.split() for line in _outside_quotes(lines)]
+    if len(rows) < 2 or len(set(map(len, rows[1:]))) > 1 or len(rows[0]) < 2:
+        return False
+    ends = [row[-1][0].isdigit() and row[-1][-1].isdigit() for row in rows[1:] if row]
+    is_quoted = lines[0].startswith('"') and set(rows[0]) == {"x"}
+    if len(rows[0]) == len(rows[1]) - 1:
+        return is_quoted or all(
+            row[0].isdecimal() and (row[-1].isdecimal() or row[-1] == "NA") for row in rows[1:]
+        )
+    return len(rows[0]) == len(rows[1]) and (is_quoted or all(ends))
 
 
 def _widths(lines: Sequence[str], separator: str) -> list[int]:
@@ -60,10 +70,22 @@ def chunks(text: Text, separator: str) -> Iterator[Chunk]:
         lines = (line.strip(" \t\n") + "\n" for line in lines)
     start, size = 1, 10
     while some := list(islice(lines, size)):
+        if max(map(len, some)) > MAX_COLUMNS:
+            some = [_narrow(line, separator, start + i) for i, line in enumerate(some)]
         chunk, length = _split(some, separator, start) or _parsed(some, lines, separator, start)
         yield chunk
         start += length
         size = min(CHUNK_ROWS, 1 + CHUNK_CELLS // max({1, *chunk.widths()}))
+
+
+def _narrow(line: str, separator: str, number: int) -> str:
+    """Splitting a line takes many times its size, so one that cannot be a row is stopped before."""
+    if line.count(separator) < MAX_COLUMNS:
+        return line
+    line = line.rstrip(separator + "\n") + "\n"
+    if re.sub(r'"[^"]*"', "", line).count(separator) >= MAX_COLUMNS and separator != " ":
+        raise Fault(TOO_WIDE, number)
+    return line
 
 
 def _split(lines: list[str], separator: str, start: int) -> tuple[Chunk, int] | None:

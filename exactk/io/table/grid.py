@@ -1,74 +1,19 @@
 """The grid layout: the cells hold ranks. It is only guessed where the numbers can be nothing else."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import cached_property
 from itertools import combinations
 
 import numpy as np
-from numpy.typing import NDArray
 
 from exactk.io import levels
 from exactk.io.faults import Fault, listed, quoted
-from exactk.io.table import numeric, words
-from exactk.io.table.column import Column
+from exactk.io.table import guesses, numeric, words
+from exactk.io.table.advice import Doubt, Remedy
+from exactk.io.table.column import Column, span
+from exactk.io.table.fit import MOST_SEARCHED, NEARLY_ALL, Fit, rankings_among
 from exactk.io.table.sheet import Sheet
 from exactk.runtime.errors import InputError
 from exactk.runtime.text import counted
-
-NEARLY_ALL = 0.9
-_NOT_RANKS = "give --layout scores for ratings or scores (higher is better), or --layout grid for ranks"
-
-
-@dataclass(eq=False)
-class Fit:
-    """How well some columns of the sample pass for rankings, one a row."""
-
-    sheet: Sheet
-    used: list[Column]
-    doubt: Column | None = None  # a column that fits as an alternative just as well as it does aside
-
-    @cached_property
-    def ranks(self) -> NDArray[np.float64]:
-        ranks = np.array([column.array for column in self.used] or [np.empty(0)]).T
-        return ranks[~np.isnan(ranks).all(axis=1)]
-
-    @cached_property
-    def valid(self) -> float:
-        return float(levels.are_rankings(self.ranks).mean()) if len(self.ranks) else 0.0
-
-    @cached_property
-    def strict(self) -> float:
-        """The share of the votes that are rankings without a tie."""
-        return float(levels.are_strict(self.ranks).mean()) if len(self.ranks) else 0.0
-
-    @property
-    def is_grid(self) -> bool:
-        return self.valid >= NEARLY_ALL and len(self.used) > 1
-
-    @cached_property
-    def only_dense(self) -> bool:
-        """Whether most votes are valid only as 1-2-2-3, which many numbers from a short scale always are."""
-        return bool(len(self.ranks)) and levels.are_rankings(self.ranks, dense=False).mean() < 0.5
-
-    @cached_property
-    def scale(self) -> float | None:
-        """The top of the scale, if the numbers look like ratings on one."""
-        if not self.only_dense:
-            return None
-        top, widest = float(np.nanmax(self.ranks)), (~np.isnan(self.ranks)).sum(axis=1).max()
-        return top if top < (widest - 1 if top <= 10 else widest / 2) else None
-
-    @property
-    def is_named(self) -> bool:
-        return any(column.heading for column in self.used)
-
-    @property
-    def is_named_down(self) -> bool:
-        return bool(self.sheet.origin) and self.is_named and not self.only_dense
-
-    def without(self, column: Column) -> "Fit":
-        return Fit(self.sheet, [other for other in self.used if other is not column])
 
 
 def fits(sheet: Sheet) -> list[Fit]:
@@ -79,7 +24,7 @@ def fits(sheet: Sheet) -> list[Fit]:
         found and found[0].is_grid and not found[0].scale and (sheet.count or _is_settled(found[0]))
     ):
         return found
-    turned = numeric.turned(sheet) if votes_in or sheet.load_all() else None
+    turned = numeric.turned(sheet, numeric.vote_columns(sheet)) if votes_in or sheet.load_all() else None
     return [*found, _best_fit(turned)] if turned else found
 
 
@@ -142,34 +87,86 @@ def _question(sheet: Sheet, columns: Sequence[Column]) -> list[Column]:
     for column in columns:
         groups.setdefault(words.question(column.heading)[0], []).append(column)
     groups.pop("", None)
-    ranked = {stem: group for stem, group in groups.items() if Fit(sheet, group).is_grid}
+    ranked = {
+        stem: group for stem, group in groups.items() if (fit := Fit(sheet, group)).is_grid and fit.orders
+    }
     if len(ranked) > 1 and not sheet.origin:
-        spans = " or ".join(
-            f"--columns {g[0].index + 1}-{g[-1].index + 1}" for g in list(ranked.values())[:3]
-        )
-        raise InputError(f"{listed(list(ranked))} are separate rankings; choose one with {spans}")
+        raise _separate(list(ranked.values()), list(ranked))
     whole = Fit(sheet, list(columns))
     return next(
         (group for group in ranked.values() if len(group) == len(columns) or whole.strict < NEARLY_ALL), []
     )
 
 
+def _separate(groups: Sequence[Sequence[Column]], titles: Sequence[str] = ()) -> Doubt:
+    titles = titles or [f"{group[0].label} … {group[-1].label}" for group in groups]
+    remedies = (Remedy({"columns": [span(group)]}) for group in groups)
+    return Doubt(f"{listed(titles)} are separate rankings", *remedies)
+
+
+def _one_ranking(sheet: Sheet, fit: Fit) -> Fit:
+    """Stop if the numbers hold two rankings, and leave out tick boxes that stand beside one."""
+    columns = [c for c in sheet.columns if c in fit.used or (c.is_numeric and not c.is_known)]
+    if fit.exact >= NEARLY_ALL and fit.orders and len(columns) < len(fit.used) + 2:
+        return fit
+    groups = rankings_among(sheet, columns)
+    is_whole = fit.exact >= NEARLY_ALL and fit.orders
+    if is_whole:  # Two columns may rank each other by chance, and then a warning is enough.
+        groups = [fit.used, *(group for group in groups if len(group) > 2 and not {*group} & {*fit.used})]
+    if len(groups) > 1 and (len(fit.ranks) > 4 or min(map(len, groups)) > 2):
+        raise _separate(sorted(groups, key=lambda group: group[0].index))
+    ticks = [column for column in fit.used if groups and column not in groups[0]]
+    if not is_whole and len(ticks) > 1 and all(set(c.numbers) <= {0, 1} and len(c.keys) for c in ticks):
+        if not all(words.question(column.heading)[0] for column in ticks):
+            sheet.votes.warnings.append(
+                f"{listed([c.label for c in ticks])} look like tick boxes, and are set aside; "
+                f"give --columns {span(fit.used)} if they are alternatives"
+            )
+        return Fit(sheet, groups[0])
+    return fit
+
+
+def _question_intruders(fit: Fit) -> None:
+    """A column of counts passes for an alternative that ties with another in every vote."""
+    if fit.sheet.picked or fit.exact > 0.7 or len(fit.ranks) < 5 or not 2 < len(fit.used) <= MOST_SEARCHED:
+        return
+    for i, column in enumerate(fit.used):
+        if all(column.cells) and levels.are_rankings(np.delete(fit.ranks[:60], i, axis=1), dense=False).all():
+            number = column.index + 1
+            remedy = f"give --count-column {number} if it holds counts, or --ignore-column {number}"
+            fit.sheet.votes.warnings.append(
+                f"{quoted(column.label)} is read as an alternative, but the ranks fit better without it; "
+                + ("remove its row if it is none" if fit.sheet.origin else remedy)
+            )
+            return
+
+
 def read(sheet: Sheet) -> None:
     guessed = sheet.options.layout is None
-    fit = _chosen(fits(sheet), guessed)
+    found = fits(sheet)
+    if not sheet.picked and not any(fit.sheet.origin and fit.is_grid and not fit.only_dense for fit in found):
+        found = [fit if fit.sheet.origin else _one_ranking(sheet, fit) for fit in found]
+    fit = _chosen(sheet, found)
     if doubt := fit.doubt or _intruder(fit):
-        number = doubt.index + 1
-        remedy = f"give --count-column {number}, --ignore-column {number}, or name it among --columns"
-        if fit.sheet.origin:
-            remedy = "remove its row, or give --layout grid if it is one"
-        message = f"{quoted(doubt.label)} may or may not be an alternative; {remedy}"
+        problem = f"{quoted(doubt.label)} may or may not be an alternative"
+        among = [c for c in fit.sheet.columns if c in fit.used or c is doubt]
+        if guessed and fit.sheet.origin:
+            raise InputError(f"{problem}; remove its row, or give --layout grid if it is one")
         if guessed or (fit.doubt and not fit.sheet.origin):
-            raise InputError(message)
-        if fit.doubt:
-            fit = Fit(fit.sheet, [c for c in fit.sheet.columns if c in fit.used or c is doubt])
+            raise Doubt(
+                problem,
+                Remedy({"count_column": str(doubt.index + 1)}, "if it holds counts"),
+                Remedy(sheet.ignoring(doubt), "to set it aside"),
+                Remedy({"columns": [span(among)]}, "if it is one"),
+            )
+        fit = Fit(fit.sheet, among)
         sheet.votes.warnings.append(f"{quoted(doubt.label)} is read as an alternative; check that it is one")
-    if guessed and fit.only_dense and fit.strict == 0:
-        sheet.votes.warnings.append("every vote has ties; if these are ratings, give --layout scores")
+    else:
+        _question_intruders(fit)
+    if guessed and fit.only_dense and fit.strict == 0 and fit.orders:
+        sheet.votes.warnings.append(
+            "every vote has ties; if these are ratings and the highest is best, give --layout scores"
+        )
     votes, total, invalid, line = sheet.votes, 0, 0, 0
     for block, ranks, weights in numeric.rows_of(fit.sheet, fit.used, "grid"):
         block_levels, valid = levels.from_ranks(ranks)
@@ -178,7 +175,11 @@ def read(sheet: Sheet) -> None:
             line = block.locate(int(valid.argmin()))
         total, invalid = total + len(valid), invalid + int((~valid).sum())
     if guessed and invalid > (1 - NEARLY_ALL) * total + 1e-9:
-        raise Fault(f"this and {counted(invalid - 1, 'more row')} are not rankings; {_NOT_RANKS}", line)
+        raise Fault(
+            f"this and {counted(invalid - 1, 'more row')} are not rankings; give --layout grid if 1 is best, "
+            "or --layout scores if the highest number is",
+            line,
+        )
     if invalid:
         votes.warnings.append(gaps_warning(invalid, line))
 
@@ -188,18 +189,20 @@ def gaps_warning(votes: int, line: int = 0) -> str:
     return f"the ranks of {counted(votes, 'vote')} skip a place{first}; they are read in order, lowest first"
 
 
-def _chosen(found: Sequence[Fit], guessed: bool) -> Fit:
+def _chosen(sheet: Sheet, found: Sequence[Fit]) -> Fit:
+    guessed = sheet.options.layout is None
+    either = [Remedy({"votes_in": way}, f"if each {way[:-1]} is a vote") for way in ("rows", "columns")]
     good = [fit for fit in found if fit.is_grid and fit.scale is None]
     good = [fit for fit in good if not fit.only_dense] or good
     good = [fit for fit in good if fit.is_named or fit.strict >= NEARLY_ALL] or good
     if guessed and good and not any(fit.is_named for fit in good):
-        raise InputError(
-            "nothing names the alternatives, so the numbers could be ranks or alternatives; "
-            "give --layout grid or --layout ballots"
+        raise Doubt(
+            "nothing names the alternatives, so the numbers could be ranks or alternatives",
+            Remedy({"layout": "grid"}, "for ranks"),
+            Remedy({"layout": "ballots"}, "for alternatives"),
         )
     if len(good) > 1:
-        flags = "--layout grid and " if guessed else ""
-        raise InputError(f"both rows and columns are rankings; give {flags}--votes-in rows or columns")
+        raise Doubt("both rows and columns are rankings", *either)
     if good:
         return good[0]
     usable = [fit for fit in found if fit.used]
@@ -209,13 +212,15 @@ def _chosen(found: Sequence[Fit], guessed: bool) -> Fit:
         usable, key=lambda fit: 0 if fit.sheet.origin and (fit.scale or not fit.is_named) else fit.valid
     )
     if guessed and best.is_grid:
-        raise InputError(f"the numbers could be ratings from 1 to {best.scale:g}, or ranks; {_NOT_RANKS}")
+        problem = f"the numbers could be ratings from 1 to {best.scale:g}, or ranks"
+        raise Doubt(problem, *guesses.remedies(sheet, usable))
     if guessed:
         line = None
         if best.valid > 0.5 and not best.sheet.origin:
             ranks = np.array([column.array for column in best.used]).T
             line = best.sheet.sample.locate(int(levels.are_rankings(ranks).argmin()))
-        raise Fault(f"the numbers are not rankings, by row or by column; {_NOT_RANKS}", line)
+        problem = "the numbers are not rankings, by row or by column"
+        raise Doubt(problem, *guesses.remedies(sheet, usable), line=line)
     if best.sheet.origin and len(usable) > 1:
-        raise InputError("neither rows nor columns are all rankings; give --votes-in rows or columns")
+        raise Doubt("neither rows nor columns are all rankings", *either)
     return best

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from exactk.core.profile import name_key
 from exactk.io.faults import Fault, quoted
+from exactk.io.table import rows as chosen_rows
 from exactk.io.table import words
 from exactk.io.table.column import Column, sharing
 from exactk.io.table.sheet import Sheet, first_text, is_rule
@@ -17,7 +18,12 @@ _ROWS = 200  # rows that it is compared with
 def split_off(sheet: Sheet) -> None:
     titles, count = _extent(sheet)
     sheet.skip(titles)
+    if count == 1 and _lacks_corner(sheet):
+        first = sheet.sample.cut(0)
+        first.rows[0] = ["row", *first.rows[0]]
+        sheet.sample = first
     sheet.take_header(count)
+    chosen_rows.select(sheet)
     numeric = [column for column in sheet.columns if column.is_numeric]
     # The lowest row names the columns, unless it repeats itself, as a row of units does.
     for _ in range(count - 1):
@@ -26,6 +32,22 @@ def split_off(sheet: Sheet) -> None:
             break
         for column in sheet.every_column:
             column.headings.pop()
+
+
+def _lacks_corner(sheet: Sheet) -> bool:
+    """R writes no heading over its row names, so that the header is one cell short."""
+    header, *rows = sheet.sample.rows[:_ROWS]
+    if len(rows) < 2 or {len(row) for row in rows} != {len(header) + 1} or len(header) < 2:
+        return False
+    first, *columns = sheet.columns_under([], rows)
+    if not first.is_unique or not header[0].strip() or not any(row[-1].strip() for row in rows):
+        return False
+    if first.is_text and (first in sharing([first, *columns]) or words.is_aside(header[0])):
+        return False
+    # The last column may instead be one that lacks its heading; it is then unlike its neighbour.
+    if first.is_text and columns[-1].is_text:
+        return columns[-1] in sharing(columns)
+    return first.is_text or (first.counts_up and first.numbers[0] == 1) or max(first.numbers) > len(header)
 
 
 def is_numeric(columns: Sequence[Column]) -> bool:
@@ -147,7 +169,15 @@ def _header_rows(sheet: Sheet, rows: Sequence[list[str]]) -> int:
         return 1
     if is_numeric(columns):
         return int(labelled or (not corner.strip() and columns[0].is_text))
+    if sheet.options.layout in ("grid", "scores"):  # The numbers are times, or wrapped in words.
+        marked = [column.index for column in columns if all(map(_has_digit, column.filled))]
+        if any(not _has_digit(rows[0][j]) for j in marked if j < len(rows[0])):
+            return 1
     return _text_header_rows(sheet, rows)
+
+
+def _has_digit(cell: str) -> bool:
+    return any(map(str.isdigit, cell))
 
 
 def _is_text(row: list[str]) -> bool:
@@ -165,6 +195,9 @@ def _text_header_rows(sheet: Sheet, rows: Sequence[list[str]]) -> int:
     if not lonely[0]:
         # Where voters rank each other, the header's names recur below. Its corner still tells.
         corner = rows[0][0]
+        own = (row[j] == cell for j, cell in enumerate(rows[0]) for row in rows[1:] if j < len(row))
+        if len(rows) > 2 * len(homes) and any(homes[key] == 1 for key in keys[0]) and not any(own):
+            return 1  # A column may hold other columns' headings, as one of winners does.
         return int(
             homes[name_key(corner)] == 1 and (words.is_aside(corner) or words.says(words.RANK, corner))
         )

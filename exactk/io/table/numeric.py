@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 from exactk.io.cells import Packed
 from exactk.io.faults import quoted
 from exactk.io.names import Blanks, is_overvote, note_blank
-from exactk.io.table import counts, words
+from exactk.io.table import aside, counts, words
+from exactk.io.table.advice import Doubt, Remedy
 from exactk.io.table.chunk import Chunk
 from exactk.io.table.column import Column
 from exactk.io.table.sheet import Sheet
@@ -54,8 +55,8 @@ def names_column(sheet: Sheet) -> Column | None:
     return choices[0] if choices else None
 
 
-def turned(sheet: Sheet) -> Sheet | None:
-    """The table with its columns as votes, less those that number or sum up the rows."""
+def vote_columns(sheet: Sheet) -> list[Column]:
+    """Where votes are in columns: those of numbers, less any that number or sum up the rows."""
     names = names_column(sheet)
 
     def is_vote(column: Column) -> bool:
@@ -67,8 +68,21 @@ def turned(sheet: Sheet) -> Sheet | None:
         return bool(column.filled) and holds_numbers(sheet, column) and not aside
 
     used = [column for column in sheet.columns if column is not names and is_vote(column)]
-    used = used or [c for c in sheet.columns if names and c.is_numeric and c.says(words.RANK)][:1]
-    return sheet.transposed(used, names) if used else None
+    return used or [c for c in sheet.columns if names and c.is_numeric and c.says(words.RANK)][:1]
+
+
+def turned(sheet: Sheet, used: Sequence[Column]) -> Sheet | None:
+    """The table with these columns as votes. A name that repeats is completed by another column."""
+    if not used:
+        return None
+    names = [column for column in [names_column(sheet)] if column]
+    if names and not names[0].is_unique and len(names[0].keys) > 1:
+        for other in sheet.others([*used, *names]):
+            pairs = len(set(zip(names[0].cells, other.cells, strict=True)))
+            # Where nearly every pair occurs, the second column names voters or contests.
+            if not other.is_stamps and pairs == len(other.cells) < 0.5 * len(names[0].keys) * len(other.keys):
+                return sheet.transposed(used, [*names, other])
+    return sheet.transposed(used, names)
 
 
 def cell_reader(sheet: Sheet, used: Sequence[Column], ranks: bool) -> Packed:
@@ -79,14 +93,20 @@ def cell_reader(sheet: Sheet, used: Sequence[Column], ranks: bool) -> Packed:
         if cell in blanks:
             note_blank(sheet.votes, cell)
             return np.nan
-        value = None if is_overvote(cell) else words.value(cell, mark)
+        value = None if is_overvote(cell) else words.value(sheet.bare(cell), mark)
         if value is None:
-            raise InputError(
-                f"{quoted(cell)} is not a {'rank' if ranks else 'score'}; "
-                f"correct it, or give --blank {quoted(cell)} if it means 'not ranked', or --ignore-column"
-            )
+            problem = f"{quoted(cell)} is not a {'rank' if ranks else 'score'}"
+            homes = [
+                column
+                for column in (sheet.origin[1] if sheet.origin else used)
+                if cell.strip() in column.cells
+            ]
+            if homes and not homes[0].numbers and len(homes[0].keys) > 1:
+                raise Doubt(problem, Remedy(sheet.ignoring(homes[0]), "to set such cells aside"))
+            blank = Remedy({"blank": [*sheet.options.blank, cell.strip()]}, "if that means 'not ranked'")
+            raise Doubt(f"{problem}, and may need correcting", blank)
         if ranks and value > 10**6:
-            raise InputError(f"{quoted(cell)} is too large for a rank; correct it, or give --layout scores")
+            raise InputError(f"{quoted(cell)} is too large for a rank; correct it, or give it to --blank")
         if ranks and value < 1:
             raise InputError(
                 f"ranks start at 1, not {quoted(cell)}; give --blank={cell.strip()} if that means "
@@ -110,9 +130,9 @@ def rows_of(
         raise InputError(f"{what} has numbers but no name; name it, or set it aside with --ignore-column")
     sheet.votes.declare(words.items(headings))
     counts.find(sheet, used)
-    weights, cells = counts.reader(sheet), cell_reader(sheet, used, layout == "grid")
+    weights, cells = counts.reader(sheet, used), cell_reader(sheet, used, layout == "grid")
     indices = [column.index for column in used]
     with sheet.reading(layout, used):
-        for chunk in sheet.chunks(len(sheet.every_column)):
+        for chunk in aside.watched(sheet, used, sheet.chunks(len(sheet.every_column))):
             values = cells.array(chunk.cells(indices), chunk.by_cell(len(used)))
             yield chunk, values.reshape(-1, len(used)), weights(chunk)

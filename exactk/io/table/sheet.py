@@ -1,12 +1,13 @@
 """A table under inspection: its first rows, its columns, and the user's choices among them."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
 from functools import cache, reduce
 from itertools import chain
+from typing import Any
 
 from exactk.core.profile import MAX_ALTERNATIVES, name_key
 from exactk.io import numbers
@@ -14,13 +15,12 @@ from exactk.io.cells import CHUNK_CELLS
 from exactk.io.faults import Fault, listed, quoted
 from exactk.io.names import Blanks, is_overvote, unguarded
 from exactk.io.table import words
-from exactk.io.table.chunk import Chunk, is_filled, joined
+from exactk.io.table.chunk import MAX_COLUMNS, TOO_WIDE, Chunk, is_filled, joined
 from exactk.io.table.column import Column
 from exactk.io.votes import Votes
 from exactk.runtime.errors import InputError
 
 SAMPLE_ROWS = 1000
-MAX_COLUMNS = 50_000
 NO_VOTES = "there are no votes below the header; check that the file was saved in full"
 
 
@@ -38,26 +38,22 @@ class Sheet:
     count: Column | None = None
     every_column: list[Column] = field(default_factory=list)
     ignored: set[Column] = field(default_factory=set)
+    explained: set[Column] = field(default_factory=set)  # those that rows were chosen by
+    timed: list[Column] = field(default_factory=list)  # those of clock times
+    bare: Callable[[str], str] = str  # takes the words off a number
 
     def __post_init__(self) -> None:
         self.options = self.votes.options
+        self.opening = [self.sample]  # the file's first rows as they were, on which advice is tried
         blanks = Blanks(self.options)
         self.tidy = cache(lambda cell: "" if cell in blanks or is_overvote(cell) else cell.strip())
 
     @classmethod
     def opened(cls, chunks: Iterator[Chunk], votes: Votes, mark: str | None) -> "Sheet":
-        skip, taken, rows, cells = votes.options.skip_rows or 0, [], 0, 0
-        for chunk in chunks:
-            taken.append(chunk.cut(skip).filled())
-            skip = max(0, skip - len(chunk))
-            rows += len(taken[-1].rows)
-            cells += sum(map(len, taken[-1].rows))
-            if rows > SAMPLE_ROWS or (rows > 100 and cells > 40 * CHUNK_CELLS):
-                break
-        sheet = cls(votes, joined(taken), (chunk.filled() for chunk in chunks), mark)
-        if not rows:
+        sample = _first_rows(_filled(chunks, votes.options.skip_rows or 0))
+        if not sample:
             raise InputError("there are no votes; check that the file was saved in full")
-        return sheet
+        return cls(votes, sample, (chunk.filled() for chunk in chunks), mark)
 
     @property
     def picked(self) -> bool:
@@ -68,6 +64,21 @@ class Sheet:
         """The columns still in the running, less these."""
         taken = set(used)
         return [column for column in self.columns if column not in taken]
+
+    def unexplained(self, used: Iterable[Column]) -> list[Column]:
+        """The columns that hold something, and that neither the reading nor the user has accounted for."""
+        taken = {*used, *self.ignored, *self.explained, self.count}
+        return [
+            c for c in self.every_column if c not in taken and not self.origin and (c.heading or c.filled)
+        ]
+
+    def ignoring(self, column: Column) -> dict[str, Any]:
+        return {"ignore_column": [*self.options.ignore_column, str(column.index + 1)]}
+
+    def unwrap(self, columns: Iterable[Column], bare: Callable[[str], str]) -> None:
+        self.bare = bare
+        for column in columns:
+            column.rewrite(bare)
 
     def set_aside(self, what: str, labels: Iterable[str]) -> None:
         """Record "rows" or "columns" that hold no votes."""
@@ -81,10 +92,25 @@ class Sheet:
         """Split off the header, and lay out the columns under it."""
         self.header, self.sample = self.sample.rows[:rows], self.sample.cut(rows)
         self._drop_footer()
+        self._lay_out()
+
+    def keep(self, test: Callable[[list[str]], bool], check: Callable[[], None] = lambda: None) -> None:
+        """Go on with only the rows that pass a test. ``check`` runs when all have been tested."""
+
+        def kept(chunks: Iterable[Chunk]) -> Iterator[Chunk]:
+            for chunk in chunks:
+                yield chunk.where(test)
+            check()
+
+        self.rest = kept(chain([self.sample], self.rest))
+        self.sample = _first_rows(self.rest)
+        self._lay_out(len(self.every_column))
+
+    def _lay_out(self, width: int = 0) -> None:
         body = reduce(Chunk.without, self._repeatable(), self.sample).rows
         if not body:
             raise InputError(NO_VOTES)
-        self.every_column = self.columns_under(self.header, body)
+        self.every_column = self.columns_under(self.header, body, width)
         self.columns = [column for column in self.every_column if column.heading or column.filled]
         self.ignored = set(self.find(self.options.ignore_column, "--ignore-column"))
         if self.options.count_column is not None:
@@ -100,19 +126,30 @@ class Sheet:
             return [row for row in self.header if any(map(words.rank_heading, row[:50]))]
         return [row for row in self.header if any(c.isalpha() for cell in row for c in cell)]
 
-    def columns_under(self, header: Sequence[list[str]], rows: Sequence[list[str]]) -> list[Column]:
-        width = max(map(len, [*header, *rows]))
+    def columns_under(
+        self, header: Sequence[list[str]], rows: Sequence[list[str]], width: int = 0
+    ) -> list[Column]:
+        width = max([width, *map(len, [*header, *rows])])
         if width > MAX_COLUMNS:
-            raise InputError(
-                f"a table may have {MAX_COLUMNS:,} columns; check the line ends, or put votes in rows"
-            )
+            raise InputError(TOO_WIDE)
         if width * len(rows) > 50 * sum(map(len, rows)) + 10**6:
             raise InputError("one row is far longer than the others; check the line ends and --separator")
         headings = [_padded(row, width) for i, row in enumerate(header) if not (i and is_rule(row))]
         cells = zip(*(_padded(row, width) for row in rows), strict=True) if rows else [()] * width
         return [
-            Column(i, [unguarded(row[i]) for row in headings], list(map(self.tidy, column)))
+            Column(i, [unguarded(row[i]) for row in headings], list(map(self.tidy, column)), self.options.key)
             for i, column in enumerate(cells)
+        ]
+
+    def columns_with(self, later: Sequence[list[str]]) -> list[Column]:
+        """Every column, over the sample and some later rows."""
+        width = len(self.every_column)
+        if not later:
+            return self.every_column
+        more = self.columns_under([], [row[:width] for row in later], width)
+        return [
+            Column(column.index, column.headings, column.cells + rest.cells, column.key)
+            for column, rest in zip(self.every_column, more, strict=True)
         ]
 
     def find(self, wanted: Sequence[str], flag: str) -> list[Column]:
@@ -201,18 +238,20 @@ class Sheet:
                 self.rest = chain(taken[1:], self.rest)
                 return False
         if len(taken) > 1:
+            self.opening += taken[1:]
             self.sample = self._without_footer(joined(taken))
         return True
 
-    def transposed(self, columns: Sequence[Column], labels: Column | None) -> "Sheet":
-        """The table whose rows are these columns, under a header made of the column ``labels``."""
+    def transposed(self, columns: Sequence[Column], labels: Sequence[Column]) -> "Sheet":
+        """The table whose rows are these columns, under a header made of the columns ``labels``."""
         if not self.load_all():
             raise InputError(f"votes in columns allow {MAX_ALTERNATIVES:,} rows; give --votes-in rows")
         body = [row for chunk in self.chunks(len(self.every_column)) for row in chunk.rows]
-        rows = [[labels.heading if labels else "", *(row[labels.index] if labels else "" for row in body)]]
-        rows += [[column.heading, *(row[column.index] for row in body)] for column in columns]
+        names = (" / ".join(filter(None, (row[c.index].strip() for c in labels))) for row in body)
+        rows = [[labels[0].heading if labels else "", *names]]
+        rows += [[column.heading, *(self.bare(row[column.index]) for row in body)] for column in columns]
         turned = Sheet(self.votes, Chunk(rows[1:], lambda i: 0), iter(()), self.mark)
-        turned.origin = self, [*columns, *filter(None, [labels])]
+        turned.origin = self, [*columns, *labels]
         turned.every_column = self.columns_under(rows[:1], rows[1:])
         turned.columns = turned.every_column[1:]
         return turned
@@ -245,6 +284,22 @@ class Sheet:
         pointed = "point" if self.mark != "comma" and not any("," in cell for cell in cells) else None
         implied = "point" if self.mark == "point" else pointed
         return self.options.decimal or numbers.decimal_mark(cells) or implied
+
+
+def _filled(chunks: Iterator[Chunk], skip: int) -> Iterator[Chunk]:
+    for chunk in chunks:
+        yield chunk.cut(skip).filled()
+        skip = max(0, skip - len(chunk))
+
+
+def _first_rows(chunks: Iterator[Chunk]) -> Chunk:
+    taken, rows, cells = [], 0, 0
+    for chunk in chunks:
+        taken.append(chunk)
+        rows, cells = rows + len(chunk), cells + sum(map(len, chunk.rows))
+        if rows > SAMPLE_ROWS or (rows > 100 and cells > 40 * CHUNK_CELLS):
+            break
+    return joined(taken)
 
 
 def first_text(row: Sequence[str]) -> str:

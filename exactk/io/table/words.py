@@ -74,6 +74,9 @@ LABEL = re.compile(
     r"precinct|ward|district|county|batch|tabulator|ballot (style|type)|age|gender|year|fold|seed|run|trial|"
     r"location ?l(at|ong)itude|user ?language|distribution ?channel|external ?reference|total points"
 )
+NAME = re.compile(r"name|title|(gene ?)?(symbol|id)|genes?")
+STATUS = re.compile(r"status|response type|distribution ?channel")
+PART = re.compile(r"(.* )?(precinct|ward|district|county|batch|tabulator|box|fold|seed|run|trial).*")
 
 _STAMP = re.compile(
     r"\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}([ t,].*)?|\d{1,2}:\d\d(:\d\d\S*)?( ?[ap]m)?|[^@\s]{1,64}@[^@\s]+\.\w+"
@@ -102,6 +105,11 @@ def says(pattern: re.Pattern[str], heading: str) -> bool:
 def is_aside(heading: str) -> bool:
     """Whether a heading usually stands over something other than votes."""
     return any(says(pattern, heading) for pattern in (IDENTIFIER, LABEL, SUMMARY, COUNT))
+
+
+def names_alternatives(text: str) -> bool:
+    """Whether a text is a word for an alternative, with or without a number, as Team 1 is."""
+    return says(ALTERNATIVE, re.sub(r"\d+", "", text))
 
 
 def is_stamp(cell: str) -> bool:
@@ -135,6 +143,8 @@ def value(cell: str, mark: str | None) -> Decimal | None:
 @lru_cache(maxsize=4096)
 def rough_value(cell: str) -> float | None:
     """Like ``value``, for judging a table before its decimal mark is known."""
+    if cell.isdecimal() and len(cell) < 20:
+        return float(cell)
     number = value(cell, "comma" if re.fullmatch(r"\s*\d{1,2},[05]00\s*", cell) else "point")
     return None if number is None else float(number)
 

@@ -2,8 +2,8 @@
 
     python -m benchmarks.reading [--ballots N] [--only TEXT] [--repeats N]
 
-The target is a ratio of at most 3. Times are the least processor seconds of the repeats. Memory is how
-far the peak of a fresh process grows while it reads.
+Times are the least processor seconds of the repeats. Memory is how far the peak of a fresh process grows
+while it reads. The last row is the refusal of one line of 100 MB of commas.
 """
 
 import argparse
@@ -15,14 +15,14 @@ import time
 from collections import deque
 from collections.abc import Callable, Iterable
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import suppress
 from multiprocessing import get_context
 from pathlib import Path
 
 import numpy as np
 
-from exactk import read
+from exactk import InputError, read
 
-TARGET = 3
 NAMES = [f"Candidate {letter}" for letter in "ABCDEFGHIJKLMNO"]
 NUMBERS = [str(a + 1) for a in range(len(NAMES))]
 RANKS = ",".join(f"Rank {number}" for number in NUMBERS)
@@ -73,13 +73,20 @@ def measure(path: Path, repeats: int) -> tuple[float, float, int, float]:
     return min(walks), min(reads), distinct, peak_megabytes() - before
 
 
+def measure_refusal(path: Path) -> tuple[float, float]:
+    before, start = peak_megabytes(), time.process_time()
+    with suppress(InputError):
+        read(path)
+    return time.process_time() - start, peak_megabytes() - before
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--ballots", type=int, default=1_000_000)
     parser.add_argument("--only", default="", help="run the forms whose name holds this text")
     parser.add_argument("--repeats", type=int, default=3)
     arguments = parser.parse_args()
-    print(f"{'form':18}{'distinct':>10}{'csv.reader':>12}{'exactk':>9}{'ratio':>7}{'memory':>9}  target")
+    print(f"{'form':18}{'distinct':>10}{'csv.reader':>12}{'exactk':>9}{'ratio':>7}{'memory':>9}")
     pool = ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1)
     with pool, tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "votes")
@@ -89,9 +96,14 @@ def main() -> None:
                 walk, seconds, distinct, megabytes = pool.submit(measure, path, arguments.repeats).result()
                 print(
                     f"{form:18}{distinct:>10,}{walk:>10.2f} s{seconds:>7.2f} s{seconds / walk:>7.1f}"
-                    f"{megabytes:>6.0f} MB  {'met' if seconds <= TARGET * walk else 'missed'}",
+                    f"{megabytes:>6.0f} MB",
                     flush=True,
                 )
+        if arguments.only in "commas":
+            with path.open("wb") as file:
+                file.writelines([b"," * 10**6] * 100)
+            seconds, megabytes = pool.submit(measure_refusal, path).result()
+            print(f"{'commas':40}{seconds:>7.2f} s{megabytes:>13.0f} MB")
 
 
 if __name__ == "__main__":

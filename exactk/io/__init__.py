@@ -6,7 +6,7 @@ import sys
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from contextlib import ExitStack
-from dataclasses import fields
+from dataclasses import fields, replace
 from io import BytesIO
 from typing import IO, Any
 
@@ -89,7 +89,13 @@ def _read(file: str, options: ReadOptions) -> Profile:
 
 def _part(file: str, given: ReadOptions) -> Profile:
     asked = {option.name: getattr(given, option.name) for option in fields(given)}
-    return _read(file, PartOptions(**asked, file_labels=several.names_of(file)))
+    options = PartOptions(**asked, file_labels=several.names_of(file))
+    part = _read(file, options)
+    # The lines "1: Oslo" and "2: Lima" pass for counted votes, each for one name.
+    is_list = (part.reading or {})["format"] == "typed" and part.levels.max() == 0
+    if is_list and len(part.counts) == part.alternatives > 1 and file != "-" and not given.input_format:
+        return _read(file, replace(options, input_format="table"))
+    return part
 
 
 def _logged(profile: Profile, name: str) -> Profile:

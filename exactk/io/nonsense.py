@@ -65,23 +65,19 @@ def padding(votes: Votes, levels: NDArray[np.int16]) -> int | None:
             continue
         others = np.count_nonzero(levels != UNRANKED, axis=1) - has
         short = others < others.max()
+        is_doubled, moves = a in votes.doubled, len(set(place[has].tolist())) > 1
         # A last choice would also end some of the longest votes, and would not end all of the others.
-        if has[~short].any():
+        if has[~short].any() and not (has.all() and moves and (is_doubled or len(has) > 4)):
             continue
-        if a in votes.doubled and _FILLER.fullmatch(name_key(name)):
+        ends_all = has[short & (others > 0)].all() and (is_doubled or (moves and has.sum() > 2))
+        if _FILLER.fullmatch(name_key(name)) and (is_doubled or (ends_all and not has.all())):
             return a
-        if not has[short & (others > 0)].all() or (
-            a not in votes.doubled and (len(set(place[has])) < 2 or has.sum() < 3)
-        ):
+        if not ends_all:
             continue
-        sure = a in votes.doubled and len(set(place[has])) > 1 and len(votes.doubled) == 1
-        votes.warnings.append(
-            f"{quoted(name)} only ever ends short votes, "
-            + (
-                "and is read as blank; --blank confirms that, and --candidates keeps it"
-                if sure
-                else f"but counts as an alternative; if it means 'not ranked', add --blank {quoted(name)}"
-            )
-        )
-        return a if sure else None
+        is_sure = moves and votes.doubled <= {a} and (is_doubled or 4 < has.sum() < len(has))
+        effect = f"but counts as an alternative; if it means 'not ranked', add --blank {quoted(name)}"
+        if is_sure:
+            effect = "and is read as blank; --blank confirms that, and --candidates keeps it"
+        votes.warnings.append(f"{quoted(name)} only ever ends short votes, {effect}")
+        return a if is_sure else None
     return None

@@ -172,8 +172,10 @@ OPTIONS = [
     *({"input_format": kind} for kind in ("preflib", "preflib-old", "typed", "blt", "abif", "table")),
     *[{"header_rows": 0}, {"header_rows": 2}, {"skip_rows": 1}, {"columns": "2-4"}, {"count_column": "1"}],
     *[{"ignore_column": "1"}, {"overvote": "stop"}, {"exclude": "Oslo"}, {"separator": "space"}],
+    *[{"where": {"1": "1"}}, {"weight": {"*": 2}}, {"layout": "scores", "cost": "*1"}, {"keep_case": True}],
 ]
 SAMPLES = {path.name: path.read_bytes() for path in sorted(INPUTS.glob("[a-z]*"))}
+SAMPLES |= {path.name: path.read_bytes() for path in sorted(INPUTS.parent.glob("misreads/*.[ct]sv"))}
 SAMPLES["old"] = "\n".join(as_lines(fully_ranked(1), "preflib-old")).encode()
 SAMPLES["gzip"] = gzip.compress(SAMPLES["clean.soi"], mtime=0)
 SAMPLES["workbook"] = workbook(Votes=[["A", "B"], [1, 2], [1, 2]])

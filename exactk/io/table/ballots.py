@@ -15,6 +15,7 @@ from exactk.io.table.advice import Doubt, Remedy
 from exactk.io.table.column import Column, families, repeats, sharing, span
 from exactk.io.table.sheet import Sheet
 from exactk.runtime.errors import InputError
+from exactk.runtime.text import counted
 
 
 def rank_columns(sheet: Sheet) -> list[Column]:
@@ -121,18 +122,21 @@ def _question_cells(sheet: Sheet, used: Sequence[Column]) -> None:
             f"{listed([group[0].label for group in groups])} begin columns that have no name in common, but "
             f"are read as one ranking; if they are not, choose one, as with --columns {span(groups[0])}"
         )
-    if not all(headings) or sheet.options.layout or any(map(words.rank_heading, headings)):
+    if not (rows and all(headings)) or sheet.options.layout or any(map(words.rank_heading, headings)):
         return
     gaps = sum(any(later and not cell for cell, later in pairwise(row)) for row in rows)
     cells = sorted({cell for column in used for cell in column.filled})
-    is_scale = words.is_series(cells) and not words.is_series(headings)
-    is_scale &= not words.names_alternatives(cells[0])
+    is_numbered = words.is_series(cells) and not words.names_alternatives(cells[0])
+    is_worded = len(cells) > 2 and len({cell.rpartition(" ")[2] for cell in cells}) == 1
+    is_scale = (is_numbered or is_worded) and not words.is_series(headings)
     items = words.items(headings)
     is_asked = items != headings and not words.is_series(items)
-    if is_scale or is_asked or gaps > max(1, sum(not all(row) for row in rows) / 2):
+    is_gapped = gaps > max(1, sum(not all(row) for row in rows) / 2) and not words.is_series(headings)
+    if is_scale or is_asked or is_gapped:
         sheet.votes.warnings.append(
             f"cells such as {quoted(cells[0])} are read as alternatives; if they are ranks or grades of "
-            f"{listed(items, 2)}, write them as numbers, and else give --layout ballots"
+            f"{listed(items, 2)}, {'' if is_numbered else 'write them as numbers and '}give --layout grid "
+            "(1 is best) or --layout scores, and else --layout ballots"
         )
 
 
@@ -142,6 +146,8 @@ def _by_content(sheet: Sheet) -> list[Column]:
         return sheet.columns
     linked = sharing(sheet.columns)
     shared, labels = set(linked), rank_labels(sheet)
+    if series := _series(sheet, linked):
+        return series
     names = set().union(*(column.keys for column in linked))
     numbered = not shared and sum(column.is_numeric for column in sheet.columns) > 1
 
@@ -158,6 +164,11 @@ def _by_content(sheet: Sheet) -> list[Column]:
 
     used = list(filter(holds_names, sheet.columns))
     if not used or (sheet.options.layout is None and not (shared or labels) and not _unanimous(used)):
+        if sum(bool(c.filled and words.seconds(c.filled[0])) for c in sheet.columns) > 1:
+            raise Doubt(
+                "the cells hold times",
+                Remedy({"layout": "scores", "lower_is_better": True}, "if the shortest is best"),
+            )
         raise InputError(
             "no name stands in two columns, so no layout fits this table; give --separator if its cells run "
             "together, or else name its --layout"
@@ -168,6 +179,23 @@ def _by_content(sheet: Sheet) -> list[Column]:
     if all(column.heading.isdecimal() for column in used) and not labels:
         used.sort(key=lambda column: (len(column.heading), column.heading))
     return used
+
+
+def _series(sheet: Sheet, linked: Sequence[Column]) -> list[Column]:
+    """Headings that count from 1 number the ranks, or the voters, in any language."""
+    groups: dict[str, list[Column]] = {words.stem(column.heading): [] for column in linked}
+    for column in sheet.columns:
+        groups.get(words.stem(column.heading), []).append(column)
+    for group in groups.values():
+        numbers = [re.findall(r"\d+", column.heading)[-1:] for column in group]
+        if len(group) < 2 or numbers != [[str(i + 1)] for i in range(len(group))]:
+            return []
+    if 1 < len(groups) == len(families(linked)):
+        raise Doubt(
+            f"{listed([group[0].label for group in groups.values()])} begin separate rankings",
+            *(Remedy({"columns": [span(group)]}) for group in groups.values()),
+        )
+    return next(iter(groups.values())) if len(groups) == 1 else []
 
 
 def _is_label(column: Column, others_recur: bool) -> bool:
@@ -189,6 +217,8 @@ def _check_belongs(sheet: Sheet, column: Column, rank: Column, used: Sequence[Co
         labelled = any(map(str.isdigit, cell)) and not words.is_series([cell, rank.filled[0]])
         doubtful = labelled or len(column.keys) > 1 or len(cell.split()) > 3
     if doubtful:
+        rows = zip(*(other.cells for other in used if other is not column), strict=True)
+        aside.question_contests(sheet, [column], [frozenset(row) - {""} for row in rows])
         raise Doubt(
             f"{quoted(column.label)} shares no name with the other columns",
             Remedy(sheet.ignoring(column)),
@@ -275,3 +305,9 @@ def _read_rows(sheet: Sheet, used: Sequence[Column], sign: str | None = None) ->
             else:
                 rows = [row[first:] for row in chunk.rows] if first else chunk.rows
                 ballots.add_rows(rows, weights(chunk), chunk.locate)
+    named = sheet.votes.keys.keys()
+    if lost := [row for row in sheet.titles if len(named & set(map(sheet.options.key, row))) > 1]:
+        sheet.votes.warnings.append(
+            f"above the header, {counted(len(lost), 'row')} of names did not count as votes; "
+            "move the header to the top, or give --skip-rows if they are none"
+        )

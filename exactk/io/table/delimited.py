@@ -42,7 +42,11 @@ def _is_spaced(lines: Sequence[str]) -> bool:
         return is_quoted or all(
             row[0].isdecimal() and (row[-1].isdecimal() or row[-1] == "NA") for row in rows[1:]
         )
-    return len(rows[0]) == len(rows[1]) and (is_quoted or all(ends))
+    numeric = sum(
+        all(cell[-1].isdigit() and cell[0] in "-0123456789" for cell in c)
+        for c in zip(*rows[1:], strict=True)
+    )
+    return len(rows[0]) == len(rows[1]) and (is_quoted or all(ends) or numeric > 1)
 
 
 def _widths(lines: Sequence[str], separator: str) -> list[int]:

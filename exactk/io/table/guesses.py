@@ -25,7 +25,7 @@ def remedies(sheet: Sheet, fits: Sequence[Fit]) -> list[Remedy]:
     if any(_starts_at(fit, 0) > NEARLY_ALL and _untied(fit) > NEARLY_ALL for fit in fits):
         return [*mended, _COSTS, _SCORES._replace(last=True)]
     if any(fit.strict >= 0.5 or (_starts_at(fit, 1) >= 0.75 and _untied(fit) >= 0.75) for fit in fits):
-        return [*mended, grid._replace(last=bool(mended)), _COSTS._replace(last=True)]
+        return mended or [grid, _COSTS._replace(last=True)]
     if mended:
         return [*mended, _SCORES._replace(last=True)]
     if any(fit.exact >= 0.5 and not fit.scale for fit in fits):
@@ -78,12 +78,15 @@ def _mended(sheet: Sheet, fit: Fit) -> Iterator[Remedy]:
 
 
 def _are_ids(fit: Fit, ranks: np.ndarray) -> bool:
-    """Ballots fill their rows from the left with a few whole numbers, each once, under no names."""
+    """Ballots fill their rows from the left with a few whole numbers, each once."""
     headings = [column.heading for column in fit.used]
-    if any(headings) and (not words.is_series(headings) or words.names_alternatives(headings[0])):
-        return False
     filled, ascending = np.isfinite(ranks), np.sort(ranks, axis=1)
+    is_unnamed = not any(headings) or (
+        words.is_series(headings) and not words.names_alternatives(headings[0])
+    )
+    if not is_unnamed and (~filled[:, -1]).sum() < 4:
+        return False
     ids = np.unique(ranks[filled])
-    is_packed = (filled[:, :-1] >= filled[:, 1:]).mean() > 0.98
+    is_packed = (filled[:, :-1] >= filled[:, 1:]).all()
     is_distinct = (ascending[:, 1:] == ascending[:, :-1]).any(axis=1).mean() < 0.1
     return bool(is_packed and is_distinct and not (ids % 1).any() and filled.sum() >= 2 * len(ids))

@@ -108,7 +108,8 @@ def _off_scale(table: Table) -> list[int]:
         return []
     is_whole = ~(table % 1 > 0).any(axis=0)
     spreads = tops / np.fmax(np.fmin.reduce(np.abs(table), axis=0), 1e-9)
-    is_count = is_whole & (is_whole.mean() < 0.34) & (spreads > 4 * np.nanmedian(spreads)) & (len(table) > 3)
+    is_apart = (is_whole & (is_whole.mean() < 0.34)) | ((np.arange(len(tops)) == 0) & (tops < typical / 5))
+    is_count = is_apart & (spreads > 4 * np.nanmedian(spreads)) & (len(table) > 3)
     is_capped = bound != 10 and (tops <= bound).mean() >= 0.8
     is_off = ((tops > bound) & (is_capped | (tops > 2 * typical))) | is_count
     # Running times differ in scale anywhere. Facts about the alternatives are few, or stand at one side.
@@ -144,9 +145,35 @@ def _summaries(columns: Sequence[Column], off: Sequence[Column]) -> Iterator[tup
         ):
             yield column, "mean", True
         elif len(columns) <= MOST_SEARCHED or i in (0, len(columns) - 1):
-            others = [j for j in plain if j != i]
-            if parts := _sums_up(values, table[:, others], sum(j < i for j in others)):
-                yield column, "mean or sum", filled > 4 and parts > 2
+            parts, at = table[:, [j for j in plain if j != i]], sum(j < i for j in plain)
+            if size := _sums_up(values, parts, at):
+                yield column, "mean or sum", filled > 3 and size > 2
+            elif parts.shape[1] > 2 and _sums_up(values, _places(-parts) + 1, at):
+                yield column, "mean rank", False
+            elif parts.shape[1] > 3 and filled > 3 and _is_median(values, parts):
+                yield column, "median", False
+
+
+def _places(table: Table) -> Table:
+    """In each column, how many different numbers are lower."""
+    return np.where(np.isfinite(table), levels.from_values(table.T).T, np.nan)
+
+
+def _is_median(values: Table, parts: Table) -> bool:
+    """Ratings, and scores that are evenly spaced, may be so by chance."""
+    rows = np.isfinite(values) & np.isfinite(parts).any(axis=1)
+    values, parts = values[rows][:40], parts[rows][:40]
+    if not (values % 0.5).any() or abs(values[0] - np.nanmedian(parts[0])) > _rounding(values):
+        return False
+    error = _rounding(values)
+    is_middle = (np.abs(values - np.nanmedian(parts, axis=1)) <= error).all()
+    return bool(is_middle and np.ptp(values) > 20 * error and _differ(parts, values, error))
+
+
+def _rounding(values: Table) -> float:
+    """How far off a mean may be. Its parts may be rounded too, and small whole numbers must be exact."""
+    digits = next((d for d in range(7) if np.abs(values - values.round(d)).max() < 1e-9), 6)
+    return 1.01 * 10.0**-digits if digits else 0.5 * float(np.ptp(values) > 20) + 1e-9
 
 
 def _mean(table: Table) -> Table:
@@ -173,10 +200,9 @@ def _sums_up(values: Table, others: Table, at: int) -> int:
     values, others = values[known][:40], others[known][:40]
     if len(set(values.tolist())) < 3 or others.shape[1] < 2:
         return 0
-    digits = next((d for d in range(7) if np.allclose(values, values.round(d), rtol=0, atol=1e-9)), 6)
-    # The parts may have been rounded too. Whole numbers agree by chance unless they agree exactly.
-    error = 1.01 * 10.0**-digits if digits else 0.5 * (np.ptp(values) > 20) + 1e-9
-    if len(values) * np.log10(max(np.ptp(values) / max(error, 0.5 * (not digits)) / 2, 1)) < 4:
+    error = _rounding(values)
+    step = 0.5 if error < 1e-8 else error
+    if len(values) * np.log10(max(np.ptp(values) / step / 2, 1)) < 4:  # too likely by chance
         return 0
     for run in (others, others[:, at:], others[:, :at][:, ::-1]):
         sums: Table = np.nancumsum(run, axis=1)
@@ -219,7 +245,7 @@ def _question_directions(sheet: Sheet, columns: Sequence[Column], kept: set[Colu
     gains = [column for column in free if column not in costs]
     if len(gains) > 1 or (gains and costs):
         table = _table(gains)
-        places = np.where(np.isfinite(table), levels.from_values(table.T).T, np.nan)
+        places = _places(table)
         costs = [c for c in costs if c in sheet.timed or _correlation(_table([c])[:, 0], _mean(places)) < 0]
         for i, column in enumerate(gains if 3 < len(gains) <= MOST_SEARCHED else ()):
             if len(column.numbers) >= 15 and _correlation(table[:, i], _mean(np.delete(places, i, 1))) < -0.8:

@@ -84,6 +84,7 @@ def _header_rows(sheet: Sheet, rows: Sequence[list[str]]) -> int:
     above = zip(rows[0], sheet.columns_under([], rows[1:]), strict=False)
     worded = any(c.is_numeric and words.rough_value(cell) is None and cell.strip() for cell, c in above)
     known = (words.ALTERNATIVE, words.RANK, words.NAME)
+    worded = worded or sum(words.rank_heading(cell) is not None for cell in rows[0]) > 1
     return int(worded or any(words.says(pattern, cell) for pattern in known for cell in rows[0]))
 
 

@@ -93,4 +93,4 @@ def _is_rival(sheet: Sheet, roles: Roles, column: Column) -> bool:
         return False
     if len(set(keys([roles.alternative, column]))) == len(set(roles.alternative.cells)):
         return False
-    return sheet.options.layout == "scores" or ranked_share(roles.columns[:-2], column) >= 0.5
+    return (sheet.options.layout == "scores") != (ranked_share(roles.columns[:-2], column) >= 0.5)

@@ -45,8 +45,10 @@ def found(sheet: Sheet) -> Roles | None:
         len(best) > 1 or (named and layout and not best and not named.alternative.is_unique)
     ):
         best = [Roles(picked[0], picked[1], picked[2])]
-    if not best and layout != "scores":
+    if not best:
         best = _by_ranks(sheet)
+        if layout == "scores":  # A search engine's run gives both ranks and scores.
+            best = [each for roles in best for each in _scored(sheet, roles)]
     if len(best) > 1:
         problem = "it is not clear which columns hold the voter, the alternative and the number"
         raise Doubt(problem, *(_remedy(roles, layout or "long") for roles in best))
@@ -198,6 +200,14 @@ def _ranked_by(value: Column, columns: Sequence[Column], names: Sequence[Column]
                 ):
                     yield Roles(voter[-1], alternative, value, voter[:-1])
             return
+
+
+def _scored(sheet: Sheet, roles: Roles) -> Iterator[Roles]:
+    for column in sheet.others(roles.columns):
+        scored = roles._replace(value=column)
+        varies = len(set(keys([roles.voter, column]))) > len(roles.voter.keys)
+        if column.is_numeric and varies and not column.counts_up and _is_sorted(scored):
+            yield scored
 
 
 def _question_crossed(sheet: Sheet) -> None:

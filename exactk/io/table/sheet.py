@@ -33,6 +33,7 @@ class Sheet:
     rest: Iterator[Chunk]
     mark: str | None  # the decimal mark that is usual in this kind of file
     origin: "tuple[Sheet, list[Column]] | None" = None  # the table and columns that were transposed
+    titles: list[list[str]] = field(default_factory=list)
     header: list[list[str]] = field(default_factory=list)
     columns: list[Column] = field(default_factory=list)  # those still in the running for votes
     count: Column | None = None
@@ -85,7 +86,8 @@ class Sheet:
         self.votes.facts.setdefault(f"{what}_set_aside", []).extend(labels)
 
     def skip(self, rows: int) -> None:
-        self.set_aside("rows", map(first_text, self.sample.rows[:rows]))
+        self.titles = self.sample.rows[:rows]
+        self.set_aside("rows", map(first_text, self.titles))
         self.sample = self.sample.cut(rows)
 
     def take_header(self, rows: int) -> None:

@@ -3,7 +3,6 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Sequence
-from decimal import Decimal
 from itertools import pairwise
 
 from exactk.core.profile import name_key
@@ -16,18 +15,6 @@ from exactk.io.table.sheet import Sheet
 
 _NUMBER = re.compile(r"((?:^[-+−])?\d+(?:[.,]\d+)*)")
 _ORDINAL = re.compile(r"第|\d\s*[ºª°位番번순]|\d(\.|-?\w{1,3}|:\w) \w")
-_CLOCK = re.compile(
-    r"(?:(\d{1,4}) days?,? )?(?:(\d{1,4})(?::|h ?))?(\d{1,4})(?::|m(?:in)? ?|['′] ?)"
-    r"([0-5]?\d(?:[.,]\d{1,9})?)(?:s|\"|″|'')?"
-)
-
-
-def seconds(cell: str) -> str | None:
-    """A time in seconds, written so that no decimal mark can be mistaken."""
-    if not (found := _CLOCK.fullmatch(cell.strip())):
-        return None
-    days, hours, minutes, rest = (Decimal(part.replace(",", ".")) for part in found.groups("0"))
-    return f"{(((days * 24 + hours) * 60 + minutes) * 60 + rest) * 10**9:.0f}e-9"
 
 
 def unwrap(sheet: Sheet) -> bool:
@@ -51,7 +38,7 @@ def unwrap(sheet: Sheet) -> bool:
 
 def _unwrap_clocks(sheet: Sheet, open_columns: Sequence[Column]) -> bool:
     def is_timed(column: Column) -> bool:
-        times = [cell for cell in column.filled if seconds(cell)]
+        times = [cell for cell in column.filled if words.seconds(cell)]
         return bool(times) and 2 * (len(times) + len(column.numbers)) > len(column.filled)
 
     clocks = list(filter(is_timed, sheet.columns))
@@ -64,7 +51,7 @@ def _unwrap_clocks(sheet: Sheet, open_columns: Sequence[Column]) -> bool:
         )
     if not clocks:
         return False
-    sheet.unwrap(clocks, lambda cell: seconds(cell) or cell)
+    sheet.unwrap(clocks, lambda cell: words.seconds(cell) or cell)
     sheet.timed = clocks
     return True
 

@@ -81,6 +81,10 @@ PART = re.compile(r"(.* )?(precinct|ward|district|county|batch|tabulator|box|fol
 _STAMP = re.compile(
     r"\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}([ t,].*)?|\d{1,2}:\d\d(:\d\d\S*)?( ?[ap]m)?|[^@\s]{1,64}@[^@\s]+\.\w+"
 )
+_CLOCK = re.compile(
+    r"(?:(\d{1,4}) days?,? )?(?:(\d{1,4})(?::|h ?))?(\d{1,4})(?::|m(?:in)? ?|['′] ?)"
+    r"([0-5]?\d(?:[.,]\d{1,9})?)(?:s|\"|″|'')?"
+)
 _RANK_HEADING = re.compile(
     rf"(?:.*\W)?(?:{_RANK})[ #]*(\d{{1,5}})(?:\W.*)?|(?:.*\W)?({_NTH}|\d{{1,5}}) ?(?:{_RANK})\b.*|"
     rf"({_NTH})|#(\d{{1,5}})"
@@ -149,9 +153,22 @@ def rough_value(cell: str) -> float | None:
     return None if number is None else float(number)
 
 
+def seconds(cell: str) -> str | None:
+    """A time in seconds, written so that no decimal mark can be mistaken."""
+    if not (found := _CLOCK.fullmatch(cell.strip())):
+        return None
+    days, hours, minutes, rest = (Decimal(part.replace(",", ".")) for part in found.groups("0"))
+    return f"{(((days * 24 + hours) * 60 + minutes) * 60 + rest) * 10**9:.0f}e-9"
+
+
+def stem(text: str) -> str:
+    """What the labels of a series share."""
+    return re.sub(r"\d+", "0", plain(text))
+
+
 def is_series(texts: Sequence[str]) -> bool:
     """Whether these are one label with a changing number, as in C1, C2, C3."""
-    return len(set(texts)) > 1 and len({re.sub(r"\d+", "0", plain(text)) for text in texts}) == 1
+    return len(set(texts)) > 1 and len(set(map(stem, texts))) == 1
 
 
 def question(heading: str) -> tuple[str, str]:

@@ -1,0 +1,187 @@
+"""Directions, weights, columns that are no scores, chosen rows, and one list a file."""
+
+import json
+import random
+
+import pytest
+
+from exactk import InputError, read
+from exactk.batch.settings import batch_settings
+from exactk.io import read_bytes
+from exactk.render.reading import describe_reading
+from tests.io.support import delimited, election, refusal, text
+
+SCORES = {"layout": "scores"}
+DOWN = {**SCORES, "votes_in": "columns"}
+BOARD = "Model,acc,wer // A,.9,.1 // B,.8,.3 // C,.7,.2"
+FORMS = {
+    "columns": (BOARD, DOWN),
+    "rows": ("Task,A,B,C // acc,.9,.8,.7 // wer,.1,.3,.2", SCORES),
+    "long": ("task,model,score // acc,A,.9 // acc,B,.8 // acc,C,.7 // wer,A,.1 // wer,B,.3 // wer,C,.2", SCORES),
+}
+BOTH = "A>B>C; A>C>B"
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_each_vote_has_its_own_direction_and_weight(form):
+    content, options = FORMS[form]
+    assert text(content, **options, lower_is_better=["WER"]) == election(BOTH)
+    assert text(content, **options, cost="w*", weight={"acc": 1.5}) == election("3:A>B>C; 2:A>C>B")
+    assert text(content, **options, weight={"wer": 0}) == election("A>B>C")
+    for sign in (" ↓", " (lower is better)"):
+        assert text(content.replace("wer", "wer" + sign), **options) == election(BOTH)
+    assert text(content.replace("acc", "acc↑"), **options, lower_is_better=True) == election(BOTH)
+    assert "--cost 'cer' matches no vote" in refusal(content, **options, cost="cer")
+    assert "--weight 'A1' matches no vote" in refusal(content, **options, weight={"A1": 2})
+
+
+def test_an_arrow_over_a_column_shows_that_the_votes_are_in_columns():
+    assert text(BOARD.replace("wer", "wer ↓"), **SCORES) == election(BOTH)
+
+
+def test_weights_multiply_counts_in_any_layout():
+    content = "Judge,Count,Rank 1,Rank 2 // Ann,2,A,B // Bo,1,B,A"
+    assert text(content, weight={"ann": "1/3"}) == election("2:A>B; 3:B>A")
+    assert text("Rank,Ann,Bo // 1,A,B // 2,B,A", weight={"Bo": 4}) == election("A>B; 4:B>A")
+    with pytest.raises(InputError, match="the weight '-1'"):
+        text(content, weight={"Ann": -1})
+
+
+def test_the_read_as_line_tells_directions_weights_and_missing_scores():
+    line = describe_reading(text(BOARD.replace(".3", ""), **DOWN, cost="wer", weight={"acc": 2}))
+    assert "lower is better in 'wer'; weights: 'acc' 2; 1 missing score" in line
+    assert "--unranked ignore" in line
+
+
+def test_errors_read_as_gains_get_a_warning():
+    assert "--cost 'wer'" in text(BOARD, **DOWN).reading["warnings"][0]
+
+
+def board(seed, extra=None):
+    rng = random.Random(seed)
+    tasks = rng.randint(5, 12)
+    scores = [[round(rng.uniform(40, 70) + a, 1) for _ in range(tasks)] for a in range(rng.randint(5, 20))]
+    rows = [["Malli", *(f"t{letter}" for letter in "abcdefghijkl"[:tasks])]]
+    rows += [[f"m{a}", *row] for a, row in enumerate(scores)]
+    if extra:
+        at = rng.choice([1, tasks + 1])
+        for row, cell in zip(rows, ["qxz", *(extra(rng, row, scores) for row in scores)], strict=True):
+            row.insert(at, cell)
+    return read_bytes(delimited(rows).encode(), "board", **DOWN)
+
+
+NO_SCORES = {
+    "a size": lambda rng, row, scores: 7 * 3 ** (scores.index(row) % 5),
+    "a year": lambda rng, row, scores: rng.randint(2019, 2026),
+    "a mean": lambda rng, row, scores: round(sum(row) / len(row), 2),
+    "a sum": lambda rng, row, scores: round(sum(row), 1),
+    "a rank": lambda rng, row, scores: 1 + sum(sum(other) > sum(row) for other in scores),
+}
+
+
+@pytest.mark.parametrize("kind", NO_SCORES)
+def test_a_column_that_is_no_score_is_named(kind):
+    for seed in range(40):
+        assert board(seed).reading["warnings"] == [], seed
+        (warning,) = board(seed, NO_SCORES[kind]).reading["warnings"]
+        assert "'qxz'" in warning, seed
+        assert "--ignore-column" in warning, seed
+
+
+def test_a_row_that_is_the_mean_of_the_others_is_named():
+    content = "Task,A,B,C // x,10.2,55.1,31.4 // y,20.4,35.3,91.0 // z,60.3,15.2,11.1 // Snitt,30.3,35.2,44.5"
+    assert "--weight 'Snitt=0'" in text(content, **SCORES).reading["warnings"][0]
+    assert text(content, **SCORES, weight={"Snitt": 0}).reading["warnings"] == []
+
+
+def test_a_name_that_repeats_is_completed_by_another_column():
+    content = "name,data,p,q // A,w,1,2 // A,x,2,1 // B,y,3,3 // C,z,4,4"
+    assert text(content, **DOWN).names == ("A / w", "A / x", "B / y", "C / z")
+
+
+@pytest.mark.parametrize(
+    "times", [("58.9", "1:00.1", "1:02"), ("59:59", "1:00:01", "10:00:00"), ("2m 9s", "2m 10s", "1h 0m 0s")]
+)
+def test_clock_times_are_scores(times):
+    content = "Race,A,B,C // x,{0},{1},{2} // y,{0},{2},{1}".format(*times)
+    assert text(content, **SCORES, lower_is_better=True) == election(BOTH)
+    assert "--lower-is-better" in text(content, **SCORES).reading["warnings"][0]
+
+
+def test_where_keeps_rows_wherever_they_stand():
+    content = "Year,Room,Rank 1,Rank 2" + " // 2025,x,X,Y" * 3000 + " // 2026.0,x,A,B // 2026,y,B,A // 2026,z,B,"
+    assert text(content, where={"year": 2026}) == election("A>B; B>A; B")
+    assert text(content, where={"Year": 2026, "Room": ["x", "Y"]}) == election("A>B; B>A")
+    assert "no row in which 'Room' is 'w'; it holds 'x'" in refusal(content, where={"Room": ["x", "w"]})
+    assert "this is none" in refusal("A > B", where={"Year": 2026})
+
+
+def test_a_column_that_rows_are_chosen_by_is_an_alternative_only_if_it_holds_ranks():
+    content = "qxz,A,B,C // 1,1,2,3 // 1,3,1,2 // 2,1,3,2 // 1,1,2,3"
+    assert text(content, where={"qxz": 1}) == election("2:A>B>C; B>C>A")
+    assert text(content, where={"A": 1}, ignore_column="qxz") == election("2:A>B>C; A>C>B")
+
+
+def test_merging_by_case_is_told_and_can_be_turned_off():
+    content = "Dl > wg > dl // dl > Dl"
+    assert "--keep-case is given: 'dl' into 'Dl'" in describe_reading(text(content))
+    kept = text(content, keep_case=True, exclude="wg", candidates=["dl", "Dl", "wg"])
+    assert (kept.names, kept.levels.tolist(), kept.reading["warnings"]) == (("dl", "Dl"), [[1, 0], [0, 1]], [])
+    assert "--keep-case" in refusal("Dl,dl,wg // 1,2,3 // 1,3,2")
+
+
+LISTS = {
+    "bare": lambda names: names,
+    "under a heading": lambda names: ["gene", *names],
+    "numbered": lambda names: [f"{i}. {name}" for i, name in enumerate(names, 1)],
+    "numbered with colons": lambda names: [f"{i}: {name}" for i, name in enumerate(names, 1)],
+    "with ranks, out of order": lambda names: ["geeni,sija", *sorted(f"{n},{i}" for i, n in enumerate(names, 1))],
+    "with sorted scores": lambda names: [f"{name}\t{1 / i}" for i, name in enumerate(names, 1)],
+    "on one line": lambda names: [", ".join(names)],
+    "as ballots": lambda names: ["Rank 1,Rank 2,Rank 3", ",".join(names)],
+}
+
+
+def written(folder, lists):
+    for i, lines in enumerate(lists):
+        (folder / f"list{i}.txt").write_text("\n".join(lines) + "\n")
+    return [folder / f"list{i}.txt" for i in range(len(lists))]
+
+
+@pytest.mark.parametrize("form", LISTS)
+def test_several_files_make_one_election(tmp_path, form):
+    files = written(tmp_path, [LISTS[form](list(names)) for names in ("ABC", "CA", "BDA")])
+    profile = read(files, weight={"list1": 2}, exclude="D")
+    assert (profile, profile.reading["warnings"]) == (election("A>B>C; 2:C>A; B>A"), [])
+
+
+def test_a_list_keeps_commas_in_names_and_ties_in_scores(tmp_path):
+    files = written(tmp_path, [["Paris, Texas", "Up", "Heat"], ["Up,9", "Heat,9", "Jaws,2"]])
+    assert read(files) == election("Paris, Texas>Up>Heat; Up=Heat>Jaws")
+
+
+def test_lists_of_unsorted_scores_need_the_layout(tmp_path):
+    files = written(tmp_path, [["A,.5", "B,.9", "C,.7"], ["A,.2", "B,.1", "C,.3"]])
+    with pytest.raises(InputError, match=r"list0\.txt: the list is not sorted"):
+        read(files)
+    assert read(files, **SCORES, cost="list1") == election("B>C>A; B>A>C")
+
+
+def test_a_line_that_heads_every_list_is_questioned(tmp_path):
+    files = written(tmp_path, [["Geeni", "A", "B"], ["Geeni", "B", "A"]])
+    assert "--header-rows 1" in read(files).reading["warnings"][0]
+    assert read(files, header_rows=1) == election("A>B; B>A")
+    with pytest.raises(InputError, match="given twice"):
+        read([files[0], files[0]])
+
+
+def test_solve_records_every_file_and_writes_over_none(run, tmp_path):
+    files = list(map(str, written(tmp_path, [["Dl", "dl"], ["dl", "Dl"], ["dl", "wg"]])))
+    record = json.loads(run("solve", *files, "--json", "--keep-case", "--weight", "list0=5").stdout)
+    assert (record["file"], record["files"], record["ranking"]) == (files[0], files, ["Dl", "dl", "wg"])
+    assert "this is an input file" in run("solve", *files, "--log", files[2]).stderr
+
+
+def test_a_reading_option_changes_a_batchs_key():
+    readings = [{}, {"keep_case": True}, {"where": {"a": ["1"]}}, {"where": {"a": ["2"]}}, {"weight": {"a": "2"}}]
+    assert len({batch_settings([], reading)[0].key("f", "d") for reading in readings}) == len(readings)

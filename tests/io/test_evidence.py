@@ -139,9 +139,12 @@ def test_a_harmless_column_gets_no_warning(kind):
 
 
 def test_a_contest_or_a_count_that_starts_far_down_is_noticed():
-    assert "--where qxz=a" in outcome(
-        beside(column("qxz", "a" * 4200 + "b" * 140), ballots(VOTES * 300 + [TREES, TREES[::-1]] * 70))
-    )[1]
+    assert (
+        "--where qxz=a"
+        in outcome(
+            beside(column("qxz", "a" * 4200 + "b" * 140), ballots(VOTES * 300 + [TREES, TREES[::-1]] * 70))
+        )[1]
+    )
     assert "'qxz'" in outcome(beside(column("qxz", [1] * 4000 + [3] * 200), ballots(VOTES * 300)))[1]
     long = [[p, v, a, r + 1] for p in "xy" for v in range(900) for r, a in enumerate(VOTES[v % 14])]
     rows = [["qxz", "voter", "candidate", "rank"], *long]
@@ -188,7 +191,10 @@ def test_several_marks_at_one_rank_are_a_tie_or_end_the_ballot():
 
 @pytest.mark.parametrize("join", [";".join, "|".join, ", ".join, str])
 def test_a_list_in_one_cell(join):
-    assert outcome(beside(VOTERS, column("Järjestys", map(join, VOTES)))) == (Profile.from_rankings(VOTES), "")
+    assert outcome(beside(VOTERS, column("Järjestys", map(join, VOTES)))) == (
+        Profile.from_rankings(VOTES),
+        "",
+    )
 
 
 def test_tables_as_r_writes_them():
@@ -216,7 +222,10 @@ def test_a_name_that_is_always_last_is_no_filler():
 
 LONG = [(v, name, r + 1) for v, vote in enumerate(VOTES) for r, name in enumerate(vote)]
 LONG_TABLES = {
-    "a race": (["Gara", "Sija", "Num", "Pilota", "Punti"], lambda v, a, r: [f"GP{v}", r, ord(a[0]), a, 30 // r]),
+    "a race": (
+        ["Gara", "Sija", "Num", "Pilota", "Punti"],
+        lambda v, a, r: [f"GP{v}", r, ord(a[0]), a, 30 // r],
+    ),
     "systems that rank": (["model", "passage", "position"], lambda v, a, r: [f"m{v}", a, r]),
     "ids by precinct": (["precinct", "nr", "plass", "navn"], lambda v, a, r: [f"P{v // 5}", v % 5, r, a]),
 }
@@ -274,7 +283,7 @@ def test_the_first_advice_of_a_refusal_gives_the_election(kind):
 
 
 def test_advice_that_fails_or_reads_nonsense_is_not_given():
-    said = refusal("Choice 1,Choice 2,Choice 3 // 2,3,1 // 2,3,1")
+    said = refusal("Place 1,Place 2,Place 3 // 2,3,1 // 2,3,1")
     assert "--layout ballots" in said
     assert "--layout grid" not in said
 

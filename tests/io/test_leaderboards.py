@@ -17,7 +17,10 @@ BOARD = "Model,acc,wer // A,.9,.1 // B,.8,.3 // C,.7,.2"
 FORMS = {
     "columns": (BOARD, DOWN),
     "rows": ("Task,A,B,C // acc,.9,.8,.7 // wer,.1,.3,.2", SCORES),
-    "long": ("task,model,score // acc,A,.9 // acc,B,.8 // acc,C,.7 // wer,A,.1 // wer,B,.3 // wer,C,.2", SCORES),
+    "long": (
+        "task,model,score // acc,A,.9 // acc,B,.8 // acc,C,.7 // wer,A,.1 // wer,B,.3 // wer,C,.2",
+        SCORES,
+    ),
 }
 BOTH = "A>B>C; A>C>B"
 
@@ -95,8 +98,8 @@ def test_a_row_that_is_the_mean_of_the_others_is_named():
 
 
 def test_a_name_that_repeats_is_completed_by_another_column():
-    content = "name,data,p,q // A,w,1,2 // A,x,2,1 // B,y,3,3 // C,z,4,4"
-    assert text(content, **DOWN).names == ("A / w", "A / x", "B / y", "C / z")
+    content = "name,data,p,q // A,x,1,2 // A,y,2,1 // B,y,3,3 // C,z,4,4 // D,w,5,5"
+    assert text(content, **DOWN).names == ("A / x", "A / y", "B / y", "C / z", "D / w")
 
 
 @pytest.mark.parametrize(
@@ -109,7 +112,9 @@ def test_clock_times_are_scores(times):
 
 
 def test_where_keeps_rows_wherever_they_stand():
-    content = "Year,Room,Rank 1,Rank 2" + " // 2025,x,X,Y" * 3000 + " // 2026.0,x,A,B // 2026,y,B,A // 2026,z,B,"
+    content = (
+        "Year,Room,Rank 1,Rank 2" + " // 2025,x,P,Q" * 3000 + " // 2026.0,x,A,B // 2026,y,B,A // 2026,z,B,"
+    )
     assert text(content, where={"year": 2026}) == election("A>B; B>A; B")
     assert text(content, where={"Year": 2026, "Room": ["x", "Y"]}) == election("A>B; B>A")
     assert "no row in which 'Room' is 'w'; it holds 'x'" in refusal(content, where={"Room": ["x", "w"]})
@@ -126,7 +131,11 @@ def test_merging_by_case_is_told_and_can_be_turned_off():
     content = "Dl > wg > dl // dl > Dl"
     assert "--keep-case is given: 'dl' into 'Dl'" in describe_reading(text(content))
     kept = text(content, keep_case=True, exclude="wg", candidates=["dl", "Dl", "wg"])
-    assert (kept.names, kept.levels.tolist(), kept.reading["warnings"]) == (("dl", "Dl"), [[1, 0], [0, 1]], [])
+    assert (kept.names, kept.levels.tolist(), kept.reading["warnings"]) == (
+        ("dl", "Dl"),
+        [[0, 1], [1, 0]],
+        [],
+    )
     assert "--keep-case" in refusal("Dl,dl,wg // 1,2,3 // 1,3,2")
 
 
@@ -135,7 +144,10 @@ LISTS = {
     "under a heading": lambda names: ["gene", *names],
     "numbered": lambda names: [f"{i}. {name}" for i, name in enumerate(names, 1)],
     "numbered with colons": lambda names: [f"{i}: {name}" for i, name in enumerate(names, 1)],
-    "with ranks, out of order": lambda names: ["geeni,sija", *sorted(f"{n},{i}" for i, n in enumerate(names, 1))],
+    "with ranks, out of order": lambda names: [
+        "geeni,sija",
+        *sorted(f"{n},{i}" for i, n in enumerate(names, 1)),
+    ],
     "with sorted scores": lambda names: [f"{name}\t{1 / i}" for i, name in enumerate(names, 1)],
     "on one line": lambda names: [", ".join(names)],
     "as ballots": lambda names: ["Rank 1,Rank 2,Rank 3", ",".join(names)],
@@ -183,5 +195,11 @@ def test_solve_records_every_file_and_writes_over_none(run, tmp_path):
 
 
 def test_a_reading_option_changes_a_batchs_key():
-    readings = [{}, {"keep_case": True}, {"where": {"a": ["1"]}}, {"where": {"a": ["2"]}}, {"weight": {"a": "2"}}]
+    readings = [
+        {},
+        {"keep_case": True},
+        {"where": {"a": ["1"]}},
+        {"where": {"a": ["2"]}},
+        {"weight": {"a": "2"}},
+    ]
     assert len({batch_settings([], reading)[0].key("f", "d") for reading in readings}) == len(readings)

@@ -3,12 +3,10 @@
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import compress
 
 from exactk.core.profile import name_key
 from exactk.io.faults import listed, quoted
-from exactk.io.table import counts, one_cell, voters, words
-from exactk.io.table.advice import Doubt, Remedy
+from exactk.io.table import contests, counts, one_cell, voters, words
 from exactk.io.table.chunk import Chunk
 from exactk.io.table.column import Column, families, repeats, span, where
 from exactk.io.table.fit import rankings_among
@@ -45,7 +43,7 @@ def watched(sheet: Sheet, used: Sequence[Column], chunks: Iterable[Chunk]) -> It
     columns = sheet.columns_with(later)
     used, others = ([columns[c.index] for c in some] for some in (used, others))
     if sheet.votes.facts["layout"] != "marks":
-        question_contests(sheet, others, _ranked(sheet, used))
+        contests.question(sheet, others, contests.alternatives(sheet, used))
     told = voters.question(sheet, others, ids)
     question_tests(sheet, others)
     if not sheet.picked:
@@ -55,55 +53,6 @@ def watched(sheet: Sheet, used: Sequence[Column], chunks: Iterable[Chunk]) -> It
         if sheet.picked:  # The other questions of a survey are the usual reason for --columns.
             rest = rest if sum(column.is_numeric and not column.counts_up for column in rest) == 1 else []
         counts.question(sheet, used, rest)
-
-
-def _ranked(sheet: Sheet, used: Sequence[Column]) -> list[frozenset[object]]:
-    """The alternatives of each row."""
-    rows = zip(*(column.cells for column in used), strict=True)
-    if sheet.votes.facts["layout"] != "ballots":
-        return [frozenset(compress(range(len(used)), row)) for row in rows]
-    if len(used) == 1:
-        return [frozenset(re.split(r"\s*[>=;,|]\s*", cell.casefold())) - {""} for (cell,) in rows]
-    return [frozenset(row) - {""} for row in rows]
-
-
-def question_contests(sheet: Sheet, others: Sequence[Column], ranked: Sequence[frozenset[object]]) -> None:
-    """A column splits the file into contests if each of its values goes with alternatives of its own."""
-    if len(set(ranked)) < 2:
-        return
-    for column in others:
-        if not 1 < len(set(column.cells)) <= len(ranked) / 2:
-            continue
-        groups: dict[str, list[frozenset[object]]] = {}
-        for value, names in zip(column.cells, ranked, strict=True):
-            if names:
-                groups.setdefault(value, []).append(names)
-        fields = {value: frozenset().union(*rows) for value, rows in groups.items()}
-        homes = Counter(name for names in fields.values() for name in names)
-        times = Counter(name for names in ranked for name in names) if 1 in homes.values() else Counter()
-        own = {
-            v: [name for name in names if homes[name] == 1 and times[name] > 1] for v, names in fields.items()
-        }
-        contests = [value for value in groups if len(own[value]) > 1]
-        problem = f"{quoted(column.label)} seems to split the file into contests"
-        if max(homes.values()) == 1 and sum(len(groups[value]) > 2 for value in contests) > 1:
-            raise contest_doubt(sheet, column, contests[0])
-        share = sum(times[name] for names in own.values() for name in names) / max(1, times.total())
-        is_uniform = sheet.options.layout != "scores" and all(
-            len(rows) > 2 and len(set(rows)) == 1 and len(rows[0]) > 1 for rows in groups.values()
-        )
-        if (len(contests) > 1 and share > 0.6) or (is_uniform and len(set(fields.values())) > 1):
-            sheet.votes.warnings.append(f"{problem}; to keep one, give {where(column, next(iter(groups)))}")
-            return
-
-
-def contest_doubt(sheet: Sheet, column: Column, value: str) -> Doubt:
-    kept = {**sheet.options.where, column.heading or str(column.index + 1): [value]}
-    return Doubt(
-        f"{quoted(column.label)} splits the file into contests, each with its own alternatives",
-        Remedy({"where": kept}, "to keep one contest"),
-        Remedy(sheet.ignoring(column), "if they are one election", last=True),
-    )
 
 
 def question_tests(sheet: Sheet, others: Sequence[Column]) -> None:
@@ -126,7 +75,8 @@ def _question_rankings(sheet: Sheet, used: Sequence[Column], others: Sequence[Co
     for group in groups:
         sheet.votes.warnings.append(
             f"another ranking, in {listed([c.label for c in group], 3)}, is set aside; "
-            f"give --columns {span(group)} to read it, or --columns {span(used)} for the one that was read"
+            f"give --columns {span(group)} for it, or --columns {span(used)} to keep to that of "
+            f"{listed([c.label for c in used], 1)}"
         )
     for column in others if used[0].is_numeric else ():
         if len(column.filled) < 4 * len(column.numbers) <= 2 * len(column.filled) and not column.is_known:

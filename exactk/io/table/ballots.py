@@ -10,7 +10,7 @@ from exactk.core.profile import name_key
 from exactk.io.ballots import Ballots
 from exactk.io.faults import listed, quoted
 from exactk.io.names import Places
-from exactk.io.table import aside, counts, one_cell, words
+from exactk.io.table import aside, contests, counts, one_cell, words
 from exactk.io.table.advice import Doubt, Remedy
 from exactk.io.table.column import Column, families, repeats, sharing, span
 from exactk.io.table.sheet import Sheet
@@ -217,8 +217,7 @@ def _check_belongs(sheet: Sheet, column: Column, rank: Column, used: Sequence[Co
         labelled = any(map(str.isdigit, cell)) and not words.is_series([cell, rank.filled[0]])
         doubtful = labelled or len(column.keys) > 1 or len(cell.split()) > 3
     if doubtful:
-        rows = zip(*(other.cells for other in used if other is not column), strict=True)
-        aside.question_contests(sheet, [column], [frozenset(row) - {""} for row in rows])
+        contests.question(sheet, [column], contests.alternatives(sheet, [c for c in used if c is not column]))
         raise Doubt(
             f"{quoted(column.label)} shares no name with the other columns",
             Remedy(sheet.ignoring(column)),

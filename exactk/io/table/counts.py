@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from exactk.io import labels, numbers
 from exactk.io.cells import Memo
 from exactk.io.faults import Fault, listed, quoted
-from exactk.io.table import words
+from exactk.io.table import contests, words
 from exactk.io.table.advice import Doubt, Remedy
 from exactk.io.table.chunk import Chunk
 from exactk.io.table.column import Column, span
@@ -38,7 +38,7 @@ def find(sheet: Sheet, used: Sequence[Column]) -> None:
         # "Votes" may number the rows, and "N" beside scores may be the size of a data set.
         vague = (named[0].counts_up and len(named[0].cells) > 2) or sheet.options.layout == "scores"
         if vague and not re.search("count|weight|freq", _words(named[0])):
-            raise undecided(sheet, named[0])
+            raise _undecided(sheet, named[0])
         return
     if sheet.picked or sheet.origin or _is_survey(used):
         return
@@ -46,7 +46,7 @@ def find(sheet: Sheet, used: Sequence[Column]) -> None:
     is_tallied = len(set(zip(*(column.cells for column in used), strict=True))) == len(used[0].cells)
     for column in sheet.unexplained(used):
         values = column.numbers
-        if len(values) < len(column.cells) or not could_count(column, used):
+        if len(values) < len(column.cells) or not _could_count(column, used):
             continue
         if is_tallied and _is_plural(column) and sheet.options.layout != "scores":
             sheet.count = column
@@ -55,13 +55,14 @@ def find(sheet: Sheet, used: Sequence[Column]) -> None:
         if column.is_known and _words(column) not in _NUMBER:
             continue
         if (is_tallied and (descends or 1 in values)) or not (column.heading or min(values) >= 100):
-            raise undecided(sheet, column)
+            contests.question(sheet, [column], contests.alternatives(sheet, used))
+            raise _undecided(sheet, column)
 
 
 def question(sheet: Sheet, used: Sequence[Column], others: Sequence[Column]) -> None:
     """Warn of the columns set aside that may hold counts. In a survey, other questions do not."""
     asked = _is_survey(used)
-    doubtful = [c for c in others if could_count(c, used) and not (asked and _is_question(c.heading))]
+    doubtful = [c for c in others if _could_count(c, used) and not (asked and _is_question(c.heading))]
     if doubtful:
         sheet.votes.warnings.append(
             f"the numbers in {listed([c.label for c in doubtful])} are set aside; give --count-column "
@@ -87,7 +88,7 @@ def _is_plural(column: Column) -> bool:
     return column.says(words.VOTER) and _words(column).endswith("s")
 
 
-def could_count(column: Column, used: Sequence[Column]) -> bool:
+def _could_count(column: Column, used: Sequence[Column]) -> bool:
     """False where the values show that the column cannot matter, or fit what its heading says."""
     if column.is_text:
         return all(map(WITH_UNIT.fullmatch, column.filled)) and len(column.keys) > 1
@@ -128,7 +129,7 @@ def _fits_heading(column: Column, used: Sequence[Column]) -> bool:
     return column.is_known or column.says(words.PART)
 
 
-def undecided(sheet: Sheet, column: Column) -> Doubt:
+def _undecided(sheet: Sheet, column: Column) -> Doubt:
     return Doubt(
         f"{quoted(column.label)} could hold counts or labels",
         Remedy({"count_column": str(column.index + 1)}, "for counts"),

@@ -74,6 +74,8 @@ def _intruder(fit: Fit) -> Column | None:
 
 
 def _is_index(sheet: Sheet, column: Column) -> bool:
+    if column.counts_up and len(column.cells) > len(sheet.columns) and not sheet.origin:
+        return True
     return column.index == 0 and bool(sheet.header) and (column.counts_up or not column.heading)
 
 

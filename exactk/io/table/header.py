@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 from exactk.core.profile import name_key
 from exactk.io.faults import Fault, quoted
+from exactk.io.table import one_cell, words
 from exactk.io.table import rows as chosen_rows
-from exactk.io.table import words
 from exactk.io.table.column import Column, sharing
 from exactk.io.table.sheet import Sheet, first_text, is_rule
 from exactk.runtime.errors import InputError
@@ -203,6 +203,12 @@ def _text_header_rows(sheet: Sheet, rows: Sequence[list[str]]) -> int:
         )
     body = [cell for cell in rows[1] if cell.strip()]
     if telling or (words.is_series(first[-2:]) and not words.is_series([*first[-2:], *body[-1:]])):
+        return 1
+    stems = Counter(words.stem(cell) for cell in first if _has_digit(cell))
+    if any(times > 1 and stem not in map(words.stem, body) for stem, times in stems.items()):
+        return 1
+    below = zip(rows[0], sheet.columns_under([], rows[1:]), strict=False)
+    if any((sign := one_cell.sign_of(column)) and sign not in cell for cell, column in below):
         return 1
     if not any(lonely[1:]) and 2 * sum(homes[key] == 1 for key in keys[-1]) <= len(keys[-1]):
         names = {key for row in keys[1:] for key in row if homes[key] > 1}

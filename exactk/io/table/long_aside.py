@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from exactk.io.faults import listed, quoted
-from exactk.io.table import aside, counts, voters
+from exactk.io.table import aside, contests, counts, voters
 from exactk.io.table.column import Column, span, where
 from exactk.io.table.fit import NEARLY_ALL
 from exactk.io.table.roles import Roles, keys, ranked_share
@@ -22,7 +22,7 @@ def completed(sheet: Sheet, roles: Roles) -> Roles:
             continue
         fields = {(value, name) for value, name in keys([column, roles.alternative]) if name}
         if max(Counter(name for _, name in fields).values(), default=0) == 1:
-            raise aside.contest_doubt(sheet, column, column.filled[0])
+            raise contests.doubt(sheet, column, column.filled[0])
         if not voters.is_part(column):
             sheet.votes.warnings.append(
                 f"{voters.restart_warning(roles.voter, column)}, or else --columns {span(roles.columns)}"
@@ -76,7 +76,7 @@ def question(sheet: Sheet, roles: Roles, later: Sequence[list[str]]) -> None:
             )
         elif _is_rival(sheet, roles, column):
             rivals.append(column)
-    aside.question_contests(sheet, of_voters, list(map(frozenset, ranked.values())))
+    contests.question(sheet, of_voters, list(map(frozenset, ranked.values())))
     aside.question_tests(sheet, of_voters)
     if not sheet.count and not sheet.picked:
         counts.question(sheet, [roles.alternative], of_voters)

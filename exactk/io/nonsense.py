@@ -67,7 +67,7 @@ def padding(votes: Votes, levels: NDArray[np.int16]) -> int | None:
         short = others < others.max()
         is_doubled, moves = a in votes.doubled, len(set(place[has].tolist())) > 1
         # A last choice would also end some of the longest votes, and would not end all of the others.
-        if has[~short].any() and not (has.all() and moves and (is_doubled or len(has) > 4)):
+        if has[~short].any() and not (has.all() and moves and (is_doubled or len(has) > 9)):
             continue
         ends_all = has[short & (others > 0)].all() and (is_doubled or (moves and has.sum() > 2))
         if _FILLER.fullmatch(name_key(name)) and (is_doubled or (ends_all and not has.all())):

@@ -36,6 +36,8 @@ class Blanks:
         self._names = options.names
 
     def __contains__(self, cell: str) -> bool:
+        if not self._extra and cell[-1:].isdigit():
+            return False
         key = name_key(cell)
         if key in self._extra or not key:
             return True
@@ -43,7 +45,7 @@ class Blanks:
 
 
 def is_overvote(cell: str) -> bool:
-    return bool(_OVERVOTE.fullmatch(name_key(cell)))
+    return "over" in cell.lower() and bool(_OVERVOTE.fullmatch(name_key(cell)))
 
 
 def note_blank(votes: Votes, cell: str) -> None:

@@ -14,12 +14,13 @@ _STYLES = {
     "comma": re.compile(rf"[-+]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[. ']\d{{3}})+)(?:,\d+)?|,\d+){_EXPONENT}"),
 }
 _PLAIN = {"point": str.maketrans("", "", ", '"), "comma": str.maketrans(",", ".", ". '")}
+_FORM = str.maketrans("23456789", "11111111")
 _TIDY = str.maketrans("−\xa0\u202f\u2009’．，", "-   '.,")
 
 
 def readings(text: str) -> dict[str, Decimal]:
     """The value under each decimal mark with which the text is a number."""
-    text = text.strip().translate(_TIDY)
+    text = text.strip() if text.isascii() else text.strip().translate(_TIDY)
     if len(text) > 100:
         return {}
     return {
@@ -31,7 +32,9 @@ def readings(text: str) -> dict[str, Decimal]:
 
 def decimal_mark(cells: Iterable[str]) -> str | None:
     """The mark that these cells show, if they agree on one."""
-    marks = {mark for found in map(readings, cells) if len(found) == 1 for mark in found}
+    # Only the form of a cell matters, and few forms occur.
+    forms = {cell.translate(_FORM) for cell in cells}
+    marks = {mark for found in map(readings, forms) if len(found) == 1 for mark in found}
     return marks.pop() if len(marks) == 1 else None
 
 

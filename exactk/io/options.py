@@ -4,7 +4,7 @@ import io
 import os
 import re
 import unicodedata
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from fractions import Fraction
 from functools import cached_property
@@ -68,9 +68,10 @@ class ReadOptions:
         """The keys of the names that the user has vouched for."""
         return set(map(name_key, [*(self.listed or ()), *self.exclude, *self.alias, *self.alias.values()]))
 
-    def key(self, name: str) -> str:
-        """What two spellings of one alternative share."""
-        return name_key(name) if not self.keep_case else cased_key(name)
+    @property
+    def key(self) -> Callable[[str], str]:
+        """Gives what two spellings of one alternative share."""
+        return cased_key if self.keep_case else name_key
 
     def __post_init__(self) -> None:
         for name, choices in CHOICES.items():

@@ -29,12 +29,15 @@ def spread(sheet: Sheet, chunks: Iterable[Chunk], later: list[list[str]]) -> Ite
                 later.append(chunk.last())
 
 
-def watched(sheet: Sheet, used: Sequence[Column], chunks: Iterable[Chunk]) -> Iterator[Chunk]:
+def watched(sheet: Sheet, used: Sequence[Column], chunks: Iterable[Chunk]) -> Iterable[Chunk]:
     """Pass on the chunks of a table with a vote in each row, and then judge the other columns."""
     others = sheet.unexplained(used)
-    if not others:
-        yield from chunks
-        return
+    return _judged(sheet, used, others, chunks) if others else chunks
+
+
+def _judged(
+    sheet: Sheet, used: Sequence[Column], others: Sequence[Column], chunks: Iterable[Chunk]
+) -> Iterator[Chunk]:
     later: list[list[str]] = []
     ids = voters.Ids(others)
     for chunk in spread(sheet, chunks, later):

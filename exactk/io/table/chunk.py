@@ -1,6 +1,5 @@
 """A few hundred rows of a table, each with its line in the file."""
 
-import re
 from collections.abc import Callable, Sequence
 from functools import cached_property
 from operator import itemgetter
@@ -32,8 +31,10 @@ class Chunk:
         """The rows that differ from this one by more than spacing. One column rules out most chunks."""
         wanted = _bare(unwanted)
         index = len(wanted) - 1
-        if min(self.widths(), default=0) > index and wanted[index] not in map(str.strip, self.column(index)):
-            return self
+        if min(self.widths(), default=0) > index:
+            cells = self.column(index)
+            if wanted[index] not in "".join(cells) or wanted[index] not in map(str.strip, cells):
+                return self
         return self.where(
             lambda row: len(row) <= index or row[index].strip() != wanted[index] or _bare(row) != wanted
         )
@@ -45,6 +46,7 @@ class Chunk:
         """These columns, row after row. The rows must be equally long."""
         cells, width = self._cells(), len(self.last())
         if columns == sorted(columns) and width - len(columns) < 3:
+            cells = cells.copy() if len(columns) < width else cells
             for unused in sorted(set(range(width)).difference(columns), reverse=True):
                 del cells[unused::width]
                 width -= 1
@@ -67,8 +69,9 @@ class Chunk:
     def filled(self) -> "Chunk":
         """The rows that are not empty."""
         if 0 not in self.widths():
-            starts = list(map(str.strip, self.column(0)))
-            if all(starts) and not re.search("[`\x1a\ufeff]", "".join(starts)):
+            starts = self.column(0)
+            text = "".join(starts)
+            if all(map(str.strip, starts)) and not any(sign in text for sign in "`\x1a\ufeff"):
                 return self
         return self.where(is_filled)
 
@@ -99,7 +102,7 @@ class Rectangle(Chunk):
         return self._all[index :: self._width]
 
     def _cells(self) -> list[str]:
-        return self._all.copy()
+        return self._all
 
 
 def _bare(row: list[str]) -> list[str]:

@@ -51,7 +51,10 @@ class Column:
 
     @cached_property
     def keys(self) -> set[str]:
-        return set(map(self.key, set(self.filled)))
+        return {
+            cell if cell.replace(".", "").isdecimal() and cell.isascii() else self.key(cell)
+            for cell in set(self.filled)
+        }
 
     @cached_property
     def values(self) -> list[float | None]:

@@ -10,7 +10,6 @@ from exactk.io import labels, levels
 from exactk.io.faults import listed, quoted
 from exactk.io.table import numeric, words
 from exactk.io.table.column import Column, span
-from exactk.io.table.fit import MOST_SEARCHED
 from exactk.io.table.sheet import Sheet
 
 Table = NDArray[np.float64]
@@ -131,7 +130,7 @@ def _summaries(columns: Sequence[Column], off: Sequence[Column]) -> Iterator[tup
     plain = [i for i, c in enumerate(columns) if not (is_rank[i] or c in off or _has(_MEAN, c))]
     if len(plain) < 2:
         return
-    means = _mean(table[:, plain])
+    means, places = _mean(table[:, plain]), _places(-table) + 1
     for i, column in enumerate(columns):
         values, filled = table[:, i], len(column.numbers)
         if is_rank[i] and (ranked[i] or abs(_correlation(values, means)) > 0.8):
@@ -144,11 +143,12 @@ def _summaries(columns: Sequence[Column], off: Sequence[Column]) -> Iterator[tup
             _lies_among(values, table[:, plain]) or _correlation(values, means) > 0.5
         ):
             yield column, "mean", True
-        elif len(columns) <= MOST_SEARCHED or i in (0, len(columns) - 1):
-            parts, at = table[:, [j for j in plain if j != i]], sum(j < i for j in plain)
+        elif len(columns) <= 30 or min(i, len(columns) - 1 - i) < 4:
+            others, at = [j for j in plain if j != i], sum(j < i for j in plain)
+            parts = table[:, others]
             if size := _sums_up(values, parts, at):
                 yield column, "mean or sum", filled > 3 and size > 2
-            elif parts.shape[1] > 2 and _sums_up(values, _places(-parts) + 1, at):
+            elif parts.shape[1] > 2 and _sums_up(values, places[:, others], at):
                 yield column, "mean rank", False
             elif parts.shape[1] > 3 and filled > 3 and _is_median(values, parts):
                 yield column, "median", False
@@ -247,7 +247,7 @@ def _question_directions(sheet: Sheet, columns: Sequence[Column], kept: set[Colu
         table = _table(gains)
         places = _places(table)
         costs = [c for c in costs if c in sheet.timed or _correlation(_table([c])[:, 0], _mean(places)) < 0]
-        for i, column in enumerate(gains if 3 < len(gains) <= MOST_SEARCHED else ()):
+        for i, column in enumerate(gains if 3 < len(gains) <= 30 else ()):
             if len(column.numbers) >= 15 and _correlation(table[:, i], _mean(np.delete(places, i, 1))) < -0.8:
                 costs.append(column)
     if costs:

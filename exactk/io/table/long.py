@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -10,7 +11,7 @@ from exactk.core.profile import name_key
 from exactk.io import labels, levels
 from exactk.io.cells import CHUNK_CELLS, Packed
 from exactk.io.faults import listed
-from exactk.io.names import is_overvote, unguarded
+from exactk.io.names import Blanks, is_overvote, unguarded
 from exactk.io.table import aside, counts, grid, long_aside, numeric, words
 from exactk.io.table.advice import Doubt, Remedy
 from exactk.io.table.roles import Roles
@@ -28,8 +29,9 @@ def read(sheet: Sheet, roles: Roles) -> None:
             (c for c in sheet.others(roles.columns) if c.says(words.COUNT) and c.numbers), None
         )
     roles = long_aside.completed(sheet, roles)
+    blanks = Blanks(replace(sheet.options, blank=()))  # --blank 0 is about ranks, and not about voter 0
     ids: dict[str, int] = {}
-    named: list[list[str]] = []  # the cells that name each voter
+    named: list[str] = []  # the cells that name each voter, with NUL between them
     is_code = all(re.fullmatch("[A-Z]{2}", cell) for cell in roles.voter.filled)  # NA is then Namibia
 
     def alternative(cell: str) -> int:
@@ -38,11 +40,11 @@ def read(sheet: Sheet, roles: Roles) -> None:
         return votes.named(unguarded(cell)) if sheet.tidy(cell) else _BLANK
 
     def voter(cell: str) -> int:
-        parts = cell.split("\0")
-        if not (parts[-1].isdecimal() or sheet.tidy(parts[-1]) or (is_code and parts[-1] == "NA")):
+        own = cell.rpartition("\0")[2]
+        if own in blanks and not (is_code and own == "NA"):
             raise InputError("this row has no voter; fill it in on every row")
         if (number := ids.setdefault(name_key(cell), len(ids))) == len(named):
-            named.append(parts)
+            named.append(cell)
         return number
 
     readers = (
@@ -67,8 +69,10 @@ def read(sheet: Sheet, roles: Roles) -> None:
         value = value * _signs(sheet, roles, named)[who]
     times: Sequence[int | Fraction] = list(by_voter.counts.values()) if by_voter else [1] * len(named)
     if sheet.options.weight:
-        times = [count * labels.weight(votes, names) for count, names in zip(times, named, strict=True)]
-    weight = votes.weigh(times)
+        times = [
+            count * labels.weight(votes, names.split("\0")) for count, names in zip(times, named, strict=True)
+        ]
+    weight = votes.weigh(times) if by_voter or sheet.options.weight else votes.once_each(len(named))
     stops = np.full(len(named), np.nan)
     np.fmin.at(stops, who[which == _OVERVOTE], value[which == _OVERVOTE])
     votes.overvotes += int(weight[~np.isnan(stops)].sum())
@@ -84,12 +88,12 @@ def read(sheet: Sheet, roles: Roles) -> None:
         votes.facts["missing_scores"] = missing
 
 
-def _signs(sheet: Sheet, roles: Roles, voters: Sequence[list[str]]) -> np.ndarray:
+def _signs(sheet: Sheet, roles: Roles, voters: Sequence[str]) -> np.ndarray:
     """1 for each voter whose lowest score is the best, and -1 for the others."""
     votes, heading = sheet.votes, roles.value.heading
     votes.facts["lower_is_better"] = sheet.options.lower_is_better
-    if sheet.options.cost or labels.direction("\n".join(map("\n".join, voters))) is not None:
-        costs = [labels.is_cost(votes, [*names, heading]) for names in voters]
+    if sheet.options.cost or labels.direction("\n".join(voters)) is not None:
+        costs = [labels.is_cost(votes, [*names.split("\0"), heading]) for names in voters]
     else:
         costs = [labels.is_cost(votes, [heading])] * len(voters)
     if roles.value in sheet.timed and not any(costs):
@@ -99,7 +103,7 @@ def _signs(sheet: Sheet, roles: Roles, voters: Sequence[list[str]]) -> np.ndarra
 
 def _add(
     sheet: Sheet,
-    voters: list[list[str]],
+    voters: list[str],
     who: np.ndarray,
     which: np.ndarray,
     value: np.ndarray,
@@ -117,7 +121,7 @@ def _add(
         np.fmin.at(table, (who[rows] - first, which[rows]), value[rows])
         twice = (~np.isnan(table)).sum(axis=1) < np.bincount(who[rows] - first, minlength=size)
         if scores and twice.any():
-            voter = listed(voters[first + int(twice.argmax())])
+            voter = listed(voters[first + int(twice.argmax())].split("\0"))
             raise InputError(f"{voter} scores an alternative twice; average such rows, or keep one of them")
         votes.repeats += int(weight[first : first + size][twice].sum())
         invalid += (

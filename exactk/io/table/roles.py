@@ -80,7 +80,7 @@ def _remedy(roles: Roles, layout: str) -> Remedy:
 
 def _by_headings(sheet: Sheet) -> list[Roles]:
     columns = [column for column in sheet.columns if column.filled and not column.is_stamps]
-    if len(varying := [c for c in columns if len(c.keys) > 1 or _role(c) is not None]) > 2:
+    if len(varying := [c for c in columns if len(set(c.filled)) > 1 or _role(c) is not None]) > 2:
         columns = varying
     useful = [c for c in columns if _role(c) is not None or not c.is_known or len(columns) == 3]
     triples = [Roles(a, b, c) for a, b, c in permutations(useful, 3)] if len(useful) <= 8 else []
@@ -176,12 +176,16 @@ def _righted(sheet: Sheet, roles: Roles) -> Roles:
 
 def _by_ranks(sheet: Sheet) -> list[Roles]:
     """As in race results: places that start again for each voter, beside names that recur."""
-    columns = [c for c in sheet.columns if len(c.keys) > 1 and not c.is_unique]
+    if len(sheet.columns) > 40 or len(ballots.rank_columns(sheet)) > 1:
+        return []
+    columns = [c for c in sheet.columns if 1 < len(set(c.cells)) < len(c.cells)]
     names = [c for c in columns if c.is_text and not c.is_stamps and len(c.keys) <= len(c.cells) / 1.5]
-    if not names or len(columns) > 30 or len(ballots.rank_columns(sheet)) > 1:
+    if not names:
         return []
     values = [c for c in columns if c.is_numeric and 1 < c.numbers.count(1) <= len(c.cells) / 2.5]
-    values = [c for c in values if c.says(words.RANK)] or ([] if sharing(names) else values)
+    values = [c for c in values if c.says(words.RANK)] or (
+        [] if len(values) > 2 or sharing(names) else values
+    )
     best = [roles for value in values for roles in _ranked_by(value, columns, names)]
     return [] if not best or any(fit.is_grid and fit.orders for fit in grid.fits(sheet)[:1]) else best
 

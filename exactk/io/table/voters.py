@@ -11,7 +11,7 @@ from exactk.io.table.chunk import Chunk
 from exactk.io.table.column import Column, where
 from exactk.io.table.sheet import Sheet
 
-_MOST_IDS = 100_000
+_MOST_IDS = 20_000
 _ANSWERS = {"yes", "no", "true", "false", "0", "1"}
 
 
@@ -32,20 +32,24 @@ def _names_voters(column: Column) -> bool:
 
 
 class Ids:
-    """Counts the voters in the column that best tells them apart, and in any of e-mail addresses."""
+    """Looks for repeats in the column that best tells them apart, and in any of e-mail addresses."""
 
     def __init__(self, columns: Sequence[Column]) -> None:
         found = sorted(filter(_names_voters, columns), key=lambda column: -len(column.keys))
         # Numbers that a program gave out will not repeat, and remembering them would cost memory.
         found = [column for column in found if not column.counts_up]
-        self.seen: dict[Column, Counter[str]] = {
-            c: Counter() for c in found if c is found[0] or c.is_stamps or c.says(words.VOTER)
+        self._seen: dict[Column, set[str]] = {
+            c: set() for c in found if c is found[0] or c.is_stamps or c.says(words.VOTER)
         }
+        self.twice: dict[Column, list[str]] = {column: [] for column in self._seen}
 
     def add(self, chunk: Chunk) -> None:
-        for column, seen in self.seen.items():
-            if len(seen) < _MOST_IDS and min(chunk.widths()) > column.index:
-                seen.update(chunk.column(column.index))
+        for column, seen in self._seen.items():
+            if len(seen) < _MOST_IDS > len(self.twice[column]) and min(chunk.widths()) > column.index:
+                cells = chunk.column(column.index)
+                if len(fresh := set(cells)) < len(cells) or not seen.isdisjoint(fresh):
+                    self.twice[column] += [c for c, times in Counter(cells).items() if times > 1 or c in seen]
+                seen |= fresh
 
 
 def question(sheet: Sheet, others: Sequence[Column], ids: Ids) -> list[Column]:
@@ -55,8 +59,8 @@ def question(sheet: Sheet, others: Sequence[Column], ids: Ids) -> list[Column]:
             if not is_part(within):
                 sheet.votes.warnings.append(restart_warning(column, within))
             return [column, within]
-    for column, seen in ids.seen.items():
-        if twice := [cell for cell, times in seen.items() if times > 1 and sheet.tidy(cell)]:
+    for column, cells in ids.twice.items():
+        if twice := list(filter(sheet.tidy, dict.fromkeys(cells))):
             counted = f"--count-column {column.index + 1} if they are counts, or " * column.is_numeric
             sheet.votes.warnings.append(
                 f"{quoted(column.label)} has {listed(twice, 3)} more than once, and each row counts as a "

@@ -78,6 +78,9 @@ NAME = re.compile(r"name|title|(gene ?)?(symbol|id)|genes?")
 STATUS = re.compile(r"status|response type|distribution ?channel")
 PART = re.compile(r"(.* )?(precinct|ward|district|county|batch|tabulator|box|fold|seed|run|trial).*")
 
+# These settle most cells at once. No number starts with a date, or with a letter and then a digit or a dash.
+_PLAIN_NUMBER = re.compile(r"-?[0-9]{1,20}(\.[0-9]{1,20})?")
+_PLAIN_TEXT = re.compile(r"[a-su-zA-SU-Z][-_0-9]|[tT][0-9]+$|[0-9]+[-/:][0-9]+[-/:]|[^@]*@")
 _STAMP = re.compile(
     r"\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}([ t,].*)?|\d{1,2}:\d\d(:\d\d\S*)?( ?[ap]m)?|[^@\s]{1,64}@[^@\s]+\.\w+"
 )
@@ -127,12 +130,16 @@ def _ordinal(text: str) -> int:
 
 def rank_heading(heading: str) -> int | None:
     """The 2 of "Rank 2", "Mayor: 2nd choice" or "Second"."""
+    if _PLAIN_NUMBER.fullmatch(heading):
+        return None
     found = _RANK_HEADING.fullmatch(plain(question(heading)[1])) or _RANK_HEADING.fullmatch(plain(heading))
     return _ordinal(next(filter(None, found.groups()))) if found else None
 
 
 def value(cell: str, mark: str | None) -> Decimal | None:
     """The number in 2, 1,5, 87%, $3.50, 0.8 ± 0.1, 0.8 (0.1), 0.8* or "2nd choice"."""
+    if mark == "point" and _PLAIN_NUMBER.fullmatch(cell):
+        return Decimal(cell)
     bare = re.sub(
         r"^[$€£]\s*|\s*[%$€£]?\s*((±|\+/-).*|\([\d.,±% ]+\))?$", "", cell[:200].strip().strip("*†‡")
     )
@@ -147,8 +154,10 @@ def value(cell: str, mark: str | None) -> Decimal | None:
 @lru_cache(maxsize=4096)
 def rough_value(cell: str) -> float | None:
     """Like ``value``, for judging a table before its decimal mark is known."""
-    if cell.isdecimal() and len(cell) < 20:
+    if _PLAIN_NUMBER.fullmatch(cell):
         return float(cell)
+    if _PLAIN_TEXT.match(cell):
+        return None
     number = value(cell, "comma" if re.fullmatch(r"\s*\d{1,2},[05]00\s*", cell) else "point")
     return None if number is None else float(number)
 

@@ -182,6 +182,14 @@ def test_one_mark_a_column(heading, marks):
     assert outcome(beside(VOTERS, rows)) == (Profile.from_rankings(VOTES), "")
 
 
+def test_a_stray_cell_is_an_error_and_loses_no_column():
+    assert "line 4: '?' is not a mark" in refusal("A(1),B(1),A(2),B(2) // 1,0,0,1 // 0,1,1,0 // 1,0,0,?")
+    rows = beside(VOTERS, grid(FULL, TOWNS[:4], "{}ª opção".format))
+    rows[5][2] = "não sei"
+    assert "line 6: 'não sei'" in outcome(rows)[1]
+    assert "line 2: 'x'" in refusal("voter,item,rank // 1,A,x // 1,B,2 // 2,A,1 // 2,B,2 // 3,A,1 // 3,B,2")
+
+
 def test_several_marks_at_one_rank_are_a_tie_or_end_the_ballot():
     content = "A(1),B(1),C(1),A(2),B(2),C(2) // 1,0,0,0,1,1 // 0,1,0,1,0,0 // 0,0,1,0,0,0"
     assert text(content) == election("A>B=C; B>A; C")

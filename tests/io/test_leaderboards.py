@@ -97,6 +97,16 @@ def test_a_row_that_is_the_mean_of_the_others_is_named():
     assert text(content, **SCORES, weight={"Snitt": 0}).reading["warnings"] == []
 
 
+def test_a_row_of_ranks_and_a_mean_in_a_long_table_are_named():
+    rows = {"x": [10.2, 55.1, 31.4, 20.5], "y": [20.4, 35.3, 91.0, 15.5], "z": [60.3, 15.2, 11.1, 12.0]}
+    wide = [["Task", *"ABCD"], *([name, *row] for name, row in rows.items()), ["Sija", 3, 2, 1, 4]]
+    assert "'Sija' looks like the rank" in text(delimited(wide), **SCORES).reading["warnings"][0]
+    rows["Snitt"] = [30.3, 35.2, 44.5, 16.0]
+    long = [[name, *pair] for name, row in rows.items() for pair in zip("ABCD", row, strict=True)]
+    content = delimited([["task", "model", "score"], *long])
+    assert "'Snitt' looks like the mean" in text(content, **SCORES).reading["warnings"][0]
+
+
 def test_a_name_that_repeats_is_completed_by_another_column():
     content = "name,data,p,q // A,x,1,2 // A,y,2,1 // B,y,3,3 // C,z,4,4 // D,w,5,5"
     assert text(content, **DOWN).names == ("A / x", "A / y", "B / y", "C / z", "D / w")

@@ -13,8 +13,6 @@ from numpy.typing import NDArray
 from exactk.core.profile import name_key
 from exactk.io.table import words
 
-MARKS = {"": 0, "0": 0, "0.0": 0, "false": 0, "1": 1, "1.0": 1, "true": 1, "x": 1, "✓": 1, "✔": 1}
-
 
 @dataclass(eq=False)
 class Column:
@@ -81,10 +79,6 @@ class Column:
     @cached_property
     def is_stamps(self) -> bool:
         return 2 * sum(map(words.is_stamp, self.filled[:50])) > len(self.filled[:50])
-
-    @property
-    def is_marks(self) -> bool:
-        return len(set(self.filled)) < 9 and all(name_key(cell) in MARKS for cell in set(self.filled))
 
     @property
     def is_unique(self) -> bool:

@@ -48,7 +48,7 @@ def find(sheet: Sheet, used: Sequence[Column]) -> None:
         values = column.numbers
         if len(values) < len(column.cells) or not _could_count(column, used):
             continue
-        if is_tallied and _is_plural(column) and sheet.options.layout != "scores":
+        if is_tallied and is_plural(column) and sheet.options.layout != "scores":
             sheet.count = column
             return
         descends = values == sorted(values, reverse=True)
@@ -83,7 +83,7 @@ def _is_question(heading: str) -> bool:
     return bool(re.search(r"[?？]|^Q\d", heading) or words.question(heading)[0]) or len(heading.split()) > 4
 
 
-def _is_plural(column: Column) -> bool:
+def is_plural(column: Column) -> bool:
     """As in Respondents, which counts them, while Respondent names one."""
     return column.says(words.VOTER) and _words(column).endswith("s")
 
@@ -123,7 +123,7 @@ def _fits_heading(column: Column, used: Sequence[Column]) -> bool:
     if column.says(words.SUMMARY):
         return used[0].is_numeric
     if column.says(words.VOTER) and " " not in heading and not heading.endswith("id"):
-        return not _is_plural(column) and len(column.keys) > 0.75 * len(values)
+        return not is_plural(column) and len(column.keys) > 0.75 * len(values)
     if heading == "age":
         return 2 * sum(value >= 10 for value in values) > len(values) or max(values) <= 9
     return column.is_known or column.says(words.PART)

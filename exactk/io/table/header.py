@@ -155,6 +155,10 @@ def _header_rows(sheet: Sheet, rows: Sequence[list[str]]) -> int:
     for i, row in enumerate(rows[:10]):
         cells = [row[j] for j in numeric if j < len(row) and sheet.tidy(row[j])]
         texts = sum(words.rough_value(cell) is None and not (moves and across[cell] > 1) for cell in cells)
+        # Below a header, a vote with one bad number is told by its other cells, which recur.
+        recurs = (c.key(cell) in c.keys for c, cell in zip(columns, row, strict=False) if c.is_text)
+        if count and texts == 1 and any(recurs):
+            break
         if texts and 2 * texts >= len(cells):
             count = i + 1
         elif len(cells) >= min(2, len(numeric)):

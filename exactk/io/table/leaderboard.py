@@ -58,7 +58,8 @@ def scores_among(sheet: Sheet, columns: list[Column], down: bool) -> list[Column
             f"{'a vote' if down else 'an alternative'}; if it should not, give --ignore-column {span(some)}"
         )
     sheet.explained.update(column for column in columns if column not in used)
-    _question_rows(sheet, used, down)
+    if names := numeric.names_column(sheet):
+        question_rows(sheet, names.cells, np.array([column.array for column in used]).T, down)
     if down:
         _question_directions(sheet, [c for c in used if c not in doubts], kept)
     return used
@@ -220,20 +221,22 @@ def _differ(parts: Table, values: Table, error: float) -> bool:
     return bool(np.mean(np.fmax.reduce(gaps, axis=0) - np.fmin.reduce(gaps, axis=0) > 4 * error) > 0.5)
 
 
-def _question_rows(sheet: Sheet, used: Sequence[Column], down: bool) -> None:
-    """A first or last row that is the mean of the others."""
-    table = np.array([column.array for column in used])
-    names = next((column for column in sheet.every_column if column.is_text), None)
-    for i in (0, table.shape[1] - 1) if names else ():
-        if names and _sums_up(table[:, i], np.delete(table, i, axis=1), i) == table.shape[1] - 1:
-            name = names.cells[i]
-            if not any(
-                labels.means(given, name) for given in (*sheet.options.weight, *sheet.options.exclude)
-            ):
-                sheet.votes.warnings.append(
-                    f"the row {quoted(name)} is the mean or sum of the others; to leave it out, give "
-                    + (f"--exclude {quoted(name)}" if down else f"--weight {quoted(name + '=0')}")
-                )
+def question_rows(sheet: Sheet, names: Sequence[str], table: Table, down: bool = False) -> None:
+    """Rows of scores, each with its name, one of which may sum up the others."""
+    if not 2 < len(table) <= 200:
+        return
+    cells = [["" if np.isnan(score) else repr(score) for score in row] for row in table[:, :40].tolist()]
+    rows = [Column(i, [name], cells[i]) for i, name in enumerate(names)]
+    settled = [*sheet.options.weight, *sheet.options.exclude]
+    for row, what, _ in _summaries(rows, ()):
+        # An alternative may well be called Total Recall, or be of middling merit.
+        if (not down or what == "mean or sum") and not any(
+            labels.means(name, row.heading) for name in settled
+        ):
+            remedy = f"--exclude {quoted(row.heading)}" if down else f"--weight {quoted(row.heading + '=0')}"
+            sheet.votes.warnings.append(
+                f"{quoted(row.label)} looks like the {what} of the others; to leave it out, give {remedy}"
+            )
 
 
 def _question_directions(sheet: Sheet, columns: Sequence[Column], kept: set[Column]) -> None:

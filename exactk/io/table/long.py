@@ -12,7 +12,7 @@ from exactk.io import labels, levels
 from exactk.io.cells import CHUNK_CELLS, Packed
 from exactk.io.faults import listed
 from exactk.io.names import Blanks, is_overvote, unguarded
-from exactk.io.table import aside, counts, grid, long_aside, numeric, words
+from exactk.io.table import aside, counts, grid, leaderboard, long_aside, numeric, words
 from exactk.io.table.advice import Doubt, Remedy
 from exactk.io.table.roles import Roles
 from exactk.io.table.scores import LONGEST_WINS
@@ -65,6 +65,10 @@ def read(sheet: Sheet, roles: Roles) -> None:
                 by_voter.add(chunk, parts[0][-1].tolist())
     long_aside.question(sheet, roles, later)
     who, which, value = map(np.concatenate, parts)
+    if scores and len(named) <= 200 and len(votes.names) > 1:
+        table = np.full((len(named), len(votes.names) + 2), np.nan)  # Blanks and overvotes fall at the end.
+        table[who, which] = value
+        leaderboard.question_rows(sheet, [names.rpartition("\0")[2] for names in named], table[:, :-2])
     if scores:
         value = value * _signs(sheet, roles, named)[who]
     times: Sequence[int | Fraction] = list(by_voter.counts.values()) if by_voter else [1] * len(named)

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from itertools import takewhile
 from typing import NamedTuple
 
@@ -14,12 +15,13 @@ from exactk.io import levels
 from exactk.io.cells import Packed
 from exactk.io.faults import quoted
 from exactk.io.table import aside, counts, words
-from exactk.io.table.column import MARKS, Column
+from exactk.io.table.column import Column
 from exactk.io.table.sheet import Sheet
 from exactk.runtime.errors import InputError
 from exactk.runtime.text import counted
 
-_BREAKS = r"[:()\[\]|_]|\s[-–]\s"
+_WORDS = {"": False, "false": False, "true": True, "x": True, "✓": True, "✔": True}
+_BREAKS = r"[:：()（）\[\]［］【】|_]|\s[-–]\s"
 
 
 class Marks(NamedTuple):
@@ -28,10 +30,22 @@ class Marks(NamedTuple):
     ranks: list[int]
 
 
+@lru_cache(maxsize=256)
+def _mark(cell: str) -> bool | None:
+    value = words.rough_value(cell) if cell[:1].isdigit() else None
+    return bool(value) if value in (0, 1) else _WORDS.get(name_key(cell))
+
+
+def _holds_marks(column: Column) -> bool:
+    """A stray cell must not lose the column. It is an error at its line."""
+    cells = column.cells[:50]
+    return len(set(cells)) < 9 and sum(_mark(cell) is None for cell in cells) <= max(1, len(cells) / 20)
+
+
 def found(sheet: Sheet) -> Marks | None:
     """The headings must cross some names with the ranks 1, 2, …, and the marks must agree."""
-    columns = [column for column in sheet.columns if column.heading and column.is_marks]
-    if len(columns) < 4:
+    columns = [column for column in sheet.columns if column.heading and _holds_marks(column)]
+    if len(columns) < 4 or np.mean([_mark(c.cells[0]) is None for c in columns]) > 0.25:
         return None
     options = [(fit, marks) for marks in _crossings(columns) if (fit := _fit(marks)) is not None]
     return max(options, key=lambda option: option[0])[1] if options else None
@@ -92,7 +106,7 @@ def _by(marked: NDArray[np.bool_], groups: Sequence[object]) -> NDArray[np.float
 
 def _fit(marks: Marks) -> tuple[int, float, int] | None:
     """Both numbers in "Team 2 (1)" cross. Ranks are those that votes fill from the top."""
-    marked = np.array([[MARKS[name_key(cell)] for cell in c.cells[:200]] for c in marks.columns], bool).T
+    marked = np.array([[bool(_mark(cell)) for cell in c.cells[:200]] for c in marks.columns], bool).T
     marked = marked[marked.any(axis=1)]
     if not len(marked) or (_by(marked, marks.names).max(axis=1) > 1).mean() > 0.4:
         return None
@@ -111,8 +125,8 @@ def read(sheet: Sheet, marks: Marks) -> None:
     order = np.argsort(which, kind="stable")
     starts = np.searchsorted(which[order], np.arange(len(names)))
 
-    def mark(cell: str) -> int:
-        if (value := MARKS.get(name_key(sheet.tidy(cell)))) is None:
+    def mark(cell: str) -> bool:
+        if (value := _mark(sheet.tidy(cell))) is None:
             raise InputError(f"{quoted(cell)} is not a mark; write 1 or 0, or give it to --blank")
         return value
 

@@ -163,7 +163,10 @@ def _righted(sheet: Sheet, roles: Roles) -> Roles:
     if sheet.options.layout == "scores":
         if rows < voters + 12 or not _is_sorted(swapped):
             return roles
-    elif ranked_share([roles.voter], roles.value) >= 0.5 or ranked_share([swapped.voter], roles.value) < 1:
+    elif (
+        ranked_share([roles.voter], roles.value) >= 0.5
+        or ranked_share([swapped.voter], roles.value) < NEARLY_ALL
+    ):
         return roles
     if _role(roles.voter) is None:
         return swapped

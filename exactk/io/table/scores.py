@@ -96,7 +96,10 @@ def _alternatives(sheet: Sheet) -> list[Column]:
         if index or amid:
             raise Doubt(
                 f"{quoted(column.label)} may or may not be an alternative",
-                Remedy(sheet.ignoring(column), "if it is not"),
-                Remedy({"columns": [span([c for c in columns if c in taken or c is column])]}, "if it is"),
+                Remedy(sheet.ignoring(column), f"if {quoted(column.label)} is none"),
+                Remedy(
+                    {"columns": [span([c for c in columns if c in taken or c is column])]},
+                    f"if {quoted(column.label)} is one",
+                ),
             )
     return used

@@ -107,6 +107,7 @@ class Sheet:
         self.rest = kept(chain([self.sample], self.rest))
         self.sample = _first_rows(self.rest)
         self._lay_out(len(self.every_column))
+        self.opening = [self.opening[0].cut(0, len(self.titles) + len(self.header)), self.sample]
 
     def _lay_out(self, width: int = 0) -> None:
         body = reduce(Chunk.without, self._repeatable(), self.sample).rows

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from exactk.io.faults import listed, quoted
-from exactk.io.table import words
+from exactk.io.table import counts, words
 from exactk.io.table.chunk import Chunk
 from exactk.io.table.column import Column, where
 from exactk.io.table.sheet import Sheet
@@ -18,7 +18,7 @@ _ANSWERS = {"yes", "no", "true", "false", "0", "1"}
 def _names_voters(column: Column) -> bool:
     """Most of its values stand once, and its heading or their form says that they are ids."""
     share = len(set(column.filled)) / max(1, len(column.filled))
-    if share < 0.5 or column.keys <= _ANSWERS:
+    if share < 0.5 or column.keys <= _ANSWERS or counts.is_plural(column):
         return False
     if column.is_stamps:
         return "@" in column.filled[0]

@@ -23,9 +23,9 @@ def unwrap(sheet: Sheet) -> bool:
     open_columns = [c for c in sheet.columns if sheet.picked or not words.is_aside(c.heading)]
     if layout == "scores" and _unwrap_clocks(sheet, open_columns):
         return True
-    texts = [c for c in open_columns if c.is_text and not c.is_stamps and all(map(_wrapping, set(c.filled)))]
-    homes = Counter(wrapping for c in texts for wrapping in set(map(_wrapping, c.filled)))
-    group = [c for c in texts if any(homes[_wrapping(cell)] > 1 for cell in c.filled)]
+    texts = [c for c in open_columns if c.is_text and not c.is_stamps and _is_wrapped(c)]
+    homes = Counter(wrapping for c in texts for wrapping in set(map(_wrapping, _cells([c]))))
+    group = [c for c in texts if any(homes[_wrapping(cell)] > 1 for cell in _cells([c]))]
     if len(group) <= sum(c.is_numeric for c in open_columns) or not (bare := _reader(group)):
         return False
     if layout is None:
@@ -62,13 +62,23 @@ def _wrapping(cell: str) -> tuple[str, str] | None:
     return (parts[0], parts[2]) if len(parts) == 3 else None
 
 
+def _is_wrapped(column: Column) -> bool:
+    """A stray cell must not lose the column. It is an error at its line."""
+    cells = column.filled[:40]
+    return 4 * sum(_wrapping(cell) is not None for cell in cells) >= 3 * len(cells)
+
+
+def _cells(group: Sequence[Column]) -> set[str]:
+    return set(filter(_wrapping, {cell for column in group for cell in column.filled}))
+
+
 def _number(cell: str) -> str:
     return _NUMBER.split(name_key(cell))[1]
 
 
 def _reader(group: Sequence[Column]) -> Callable[[str], str] | None:
     """The words must be one unit, or the steps of one scale: 12 ms and 3 s are neither."""
-    cells = {name_key(cell) for column in group for cell in column.filled}
+    cells = set(map(name_key, _cells(group)))
     wrappings = {_wrapping(cell) for cell in cells if _number(cell) != "1"}
     steps = {int(_number(cell)) for cell in cells if _number(cell).isdecimal()}
     if len(wrappings) > 1 and not len(steps) == len(cells) == max(steps, default=0) + (0 in steps):
@@ -84,7 +94,7 @@ def _numbers(group: Sequence[Column], bare: Callable[[str], str]) -> list[Column
 def _holds_values(sheet: Sheet, group: Sequence[Column], bare: Callable[[str], str]) -> bool:
     """Names may be numbered too, as Room 1 is, but ballots have no gaps and no questions for headings."""
     headings = [column.heading for column in group]
-    cells = {cell for column in group for cell in column.filled}
+    cells = _cells(group)
     if not all(headings) or any(map(words.rank_heading, words.items(headings))):
         return False
     if any(map(words.names_alternatives, cells)):
@@ -114,10 +124,10 @@ def _check_ranks(sheet: Sheet, group: Sequence[Column], bare: Callable[[str], st
     """Full votes of 1 to 5 points look like rankings. Short ones would not start at 1."""
     fit = Fit(sheet, _numbers(group, bare))
     short = sum(0 < sum(map(bool, row)) < len(group) for row in zip(*(c.cells for c in group), strict=True))
-    cells = {cell for column in group for cell in column.filled}
+    cells = _cells(group)
     if _are_ordinals(cells) or (fit.exact >= NEARLY_ALL and short > 1):
         return
-    cell = group[0].filled[0]
+    cell = min(cells)
     raise Doubt(
         f"cells such as {quoted(cell)} could be points or ranks",
         Remedy({"layout": "scores"}, "if the highest number is best", last=not cell[0].isdigit()),

@@ -246,8 +246,9 @@ def test_the_ranks_show_the_roles_in_a_long_table(kind):
 
 
 @pytest.mark.parametrize("result", [lambda v, i: "ab"[i], lambda v, i: v[i], lambda v, i: i])
-def test_matches_are_not_ballots(result):
-    rows = [["links", "rechts", "Sieger"], *([*v[:2], result(v, i % 2)] for i, v in enumerate(VOTES * 2))]
+@pytest.mark.parametrize("sides", [("links", "rechts"), ("Team 1", "Team 2")])
+def test_matches_are_not_ballots(result, sides):
+    rows = [[*sides, "Sieger"], *([*v[:2], result(v, i % 2)] for i, v in enumerate(VOTES * 2))]
     assert "'Sieger' seems to give the winner" in outcome(rows)[1]
 
 

@@ -91,6 +91,13 @@ def test_a_column_that_is_no_score_is_named(kind):
         assert "--ignore-column" in warning, seed
 
 
+def test_a_heading_alone_sets_no_scores_aside():
+    rows = ["x,.50,.61,.72,.55", "y,.20,.33,.41,.28", "z,.70,.75,.93,.81", "w,.1,.2,.4,.3"]
+    content = " // ".join(["Task,A,Mean Shift,B,Rank Fusion", *rows])
+    assert (text(content, **SCORES).alternatives, text(content, **SCORES).reading["warnings"]) == (4, [])
+    assert text(content, **DOWN).votes == 4
+
+
 def test_a_row_that_is_the_mean_of_the_others_is_named():
     content = "Task,A,B,C // x,10.2,55.1,31.4 // y,20.4,35.3,91.0 // z,60.3,15.2,11.1 // Snitt,30.3,35.2,44.5"
     assert "--weight 'Snitt=0'" in text(content, **SCORES).reading["warnings"][0]

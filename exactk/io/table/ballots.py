@@ -6,16 +6,14 @@ from itertools import pairwise
 
 import numpy as np
 
-from exactk.core.profile import name_key
 from exactk.io.ballots import Ballots
 from exactk.io.faults import listed, quoted
 from exactk.io.names import Places
-from exactk.io.table import aside, contests, counts, one_cell, words
+from exactk.io.table import aside, contests, counts, not_ballots, one_cell, words
 from exactk.io.table.advice import Doubt, Remedy
 from exactk.io.table.column import Column, families, repeats, sharing, span
 from exactk.io.table.sheet import Sheet
 from exactk.runtime.errors import InputError
-from exactk.runtime.text import counted
 
 
 def rank_columns(sheet: Sheet) -> list[Column]:
@@ -34,10 +32,10 @@ def read(sheet: Sheet) -> None:
         if used:
             return _read_rows(sheet, used)
     if not sheet.picked:
-        _question_duels(sheet)
+        not_ballots.question_duels(sheet)
     used = _by_content(sheet)
     if (sheet.options.votes_in or _orientation(sheet, used)) == "rows":
-        _question_cells(sheet, used)
+        not_ballots.question_cells(sheet, used)
         return _read_rows(sheet, used)
     turned = _turned(sheet, used)
     return _read_rows(
@@ -55,10 +53,10 @@ def _by_heading(sheet: Sheet) -> list[Column]:
         used = [column for column in used if column.is_text or column not in sheet.explained]
     for one, other in pairwise(used):
         if words.rank_heading(one.heading) == words.rank_heading(other.heading):
-            contests: dict[str, list[Column]] = {}
+            titled: dict[str, list[Column]] = {}
             for column in used:
-                contests.setdefault(re.sub(r"\d+(st|nd|rd|th)?", "", column.heading), []).append(column)
-            groups = list(contests.values()) if len(contests) > 1 else families(used)
+                titled.setdefault(re.sub(r"\d+(st|nd|rd|th)?", "", column.heading), []).append(column)
+            groups = list(titled.values()) if len(titled) > 1 else families(used)
             raise Doubt(
                 f"{listed([one.label, other.label])} are the same rank, so there may be several contests",
                 *(Remedy({"columns": [span(group)]}) for group in groups or [used]),
@@ -78,66 +76,6 @@ def _by_heading(sheet: Sheet) -> list[Column]:
             Remedy(sheet.ignoring(strays[0]), "to set it aside"),
         )
     return used
-
-
-def _question_duels(sheet: Sheet) -> None:
-    """Two columns of names beside one that says who won are matches, and their order means nothing."""
-    linked = sharing(sheet.columns)
-    if len(linked) not in (2, 3) or not sheet.header or repeats([c.cells for c in linked]) < 0.2:
-        return
-    if sum(words.is_series([c.heading, linked[0].heading]) for c in sheet.columns) > 1:
-        return
-    for result in sheet.columns:
-        sides = [column for column in linked if column is not result]
-        if len(sides) != 2 or len(result.filled) < 3 or words.is_series([result.heading, sides[0].heading]):
-            continue
-        headings = {word for c in sides for word in (name_key(c.heading), *words.plain(c.heading).split())}
-        rows = zip(result.cells, sides[0].cells, sides[1].cells, strict=True)
-        naming = sum(a != b and (cell in (a, b) or name_key(cell) in headings) for cell, a, b in rows if cell)
-        problem = (
-            f"{quoted(result.label)} seems to give the winner of each match between "
-            f"{listed([c.label for c in sides])}; write the winner and the loser in two columns, in that "
-            f"order, or give --columns {span(sides)} if they are so already"
-        )
-        if result.is_text and naming > 0.6 * len(result.filled):
-            raise InputError(problem)
-        is_coded = result not in linked and 1 < len(result.keys) <= min(4, len(result.cells) / 2)
-        if is_coded and not result.is_known and all(sides[1].cells):
-            if result.is_text and not sides[0].index < result.index < sides[1].index:
-                raise InputError(problem)
-            sheet.votes.warnings.append(problem)
-
-
-def _question_cells(sheet: Sheet, used: Sequence[Column]) -> None:
-    """Under headings that are not ranks, the cells may be grades or rank words, or two rankings."""
-    headings = [column.heading for column in used]
-    rows = [row for row in zip(*(column.cells for column in used), strict=True) if any(row)]
-    groups = families(used)
-    if (
-        len(groups) > 1
-        and len(rows) > (3 if sheet.header else 11)
-        and not (sheet.picked or words.is_series(headings))
-    ):
-        sheet.votes.warnings.append(
-            f"{listed([group[0].label for group in groups])} begin columns that have no name in common, but "
-            f"are read as one ranking; if they are not, choose one, as with --columns {span(groups[0])}"
-        )
-    if not (rows and all(headings)) or sheet.options.layout or any(map(words.rank_heading, headings)):
-        return
-    gaps = sum(any(later and not cell for cell, later in pairwise(row)) for row in rows)
-    cells = sorted({cell for column in used for cell in column.filled})
-    is_numbered = words.is_series(cells) and not words.names_alternatives(cells[0])
-    is_worded = len(cells) > 2 and len({cell.rpartition(" ")[2] for cell in cells}) == 1
-    is_scale = (is_numbered or is_worded) and not words.is_series(headings)
-    items = words.items(headings)
-    is_asked = items != headings and not words.is_series(items)
-    is_gapped = gaps > max(1, sum(not all(row) for row in rows) / 2) and not words.is_series(headings)
-    if is_scale or is_asked or is_gapped:
-        sheet.votes.warnings.append(
-            f"cells such as {quoted(cells[0])} are read as alternatives; if they are ranks or grades of "
-            f"{listed(items, 2)}, {'' if is_numbered else 'write them as numbers and '}give --layout grid "
-            "(1 is best) or --layout scores, and else --layout ballots"
-        )
 
 
 def _by_content(sheet: Sheet) -> list[Column]:
@@ -290,10 +228,9 @@ def _read_rows(sheet: Sheet, used: Sequence[Column], sign: str | None = None) ->
     # Ballots that fill the rest of their rows need no padding, and only a header bounds their length.
     last = not sign and indices == list(range(first, width))
     unbounded = last and not (sheet.header or sheet.picked or sheet.count)
+    chunks = sheet.chunks(None if unbounded else width, first + 1 if last else None)
     with sheet.reading("ballots", used):
-        for chunk in aside.watched(
-            sheet, used, sheet.chunks(None if unbounded else width, first + 1 if last else None)
-        ):
+        for chunk in aside.watched(sheet, used, chunks):
             if sign:
                 rows = [one_cell.split(cell, sign) for cell in chunk.column(first)]
                 ballots.add_rows(rows, weights(chunk), chunk.locate)
@@ -304,9 +241,4 @@ def _read_rows(sheet: Sheet, used: Sequence[Column], sign: str | None = None) ->
             else:
                 rows = [row[first:] for row in chunk.rows] if first else chunk.rows
                 ballots.add_rows(rows, weights(chunk), chunk.locate)
-    named = sheet.votes.keys.keys()
-    if lost := [row for row in sheet.titles if len(named & set(map(sheet.options.key, row))) > 1]:
-        sheet.votes.warnings.append(
-            f"above the header, {counted(len(lost), 'row')} of names did not count as votes; "
-            "move the header to the top, or give --skip-rows if they are none"
-        )
+    not_ballots.question_titles(sheet)

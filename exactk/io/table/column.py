@@ -34,6 +34,9 @@ class Column:
     def says(self, *patterns: re.Pattern[str]) -> bool:
         return any(words.says(pattern, self.heading) for pattern in patterns)
 
+    def has(self, word: re.Pattern[str]) -> bool:
+        return bool(word.search(words.plain(self.heading)))
+
     @property
     def is_known(self) -> bool:
         """Whether its heading usually stands over something other than votes."""

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from exactk.io.faults import listed, quoted
-from exactk.io.table import aside, contests, counts, voters
+from exactk.io.table import aside, contests, counts, voters, words
 from exactk.io.table.column import Column, span, where
 from exactk.io.table.fit import NEARLY_ALL
 from exactk.io.table.roles import Roles, keys, ranked_share
@@ -23,7 +23,7 @@ def completed(sheet: Sheet, roles: Roles) -> Roles:
         fields = {(value, name) for value, name in keys([column, roles.alternative]) if name}
         if max(Counter(name for _, name in fields).values(), default=0) == 1:
             raise contests.doubt(sheet, column, column.filled[0])
-        if not voters.is_part(column):
+        if not column.says(words.PART):
             sheet.votes.warnings.append(
                 f"{voters.restart_warning(roles.voter, column)}, or else --columns {span(roles.columns)}"
             )

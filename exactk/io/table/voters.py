@@ -1,6 +1,5 @@
 """Columns that say who voted: a voter who appears twice, and ids that start again."""
 
-import re
 from collections import Counter
 from collections.abc import Sequence
 from itertools import pairwise
@@ -56,7 +55,7 @@ def question(sheet: Sheet, others: Sequence[Column], ids: Ids) -> list[Column]:
     """Warn, and return the columns that are then accounted for."""
     for column in others:
         if within := _restarts_within(column, others):
-            if not is_part(within):
+            if not within.says(words.PART):
                 sheet.votes.warnings.append(restart_warning(column, within))
             return [column, within]
     for column, cells in ids.twice.items():
@@ -68,11 +67,6 @@ def question(sheet: Sheet, others: Sequence[Column], ids: Ids) -> list[Column]:
             )
             return [other for other in others if other.index == column.index]
     return []
-
-
-def is_part(column: Column) -> bool:
-    """Whether a column is known to divide one election, each part with its own ids."""
-    return bool(re.search(words.PART, words.plain(column.heading)))
 
 
 def restart_warning(ids: Column, within: Column) -> str:

@@ -76,6 +76,7 @@ LABEL = re.compile(
 )
 NAME = re.compile(r"name|title|(gene ?)?(symbol|id)|genes?")
 STATUS = re.compile(r"status|response type|distribution ?channel")
+# What divides one election into parts, each of which may number its voters from 1.
 PART = re.compile(r"(.* )?(precinct|ward|district|county|batch|tabulator|box|fold|seed|run|trial).*")
 
 # These settle most cells at once. No number starts with a date, or with a letter and then a digit or a dash.

@@ -291,6 +291,11 @@ def test_the_first_advice_of_a_refusal_gives_the_election(kind):
     assert table(rows, **options) == Profile.from_rankings(votes)
 
 
+def test_a_leaderboard_is_advised_to_be_read_down_its_columns():
+    content = "Model,p,q,r // A,1.25,20.5,7.1 // B,2.75,10.1,7.3 // C,3.15,30.2,7.2"
+    assert "; give --layout scores --votes-in columns if" in refusal(content)
+
+
 def test_advice_that_fails_or_reads_nonsense_is_not_given():
     said = refusal("Place 1,Place 2,Place 3 // 2,3,1 // 2,3,1")
     assert "--layout ballots" in said

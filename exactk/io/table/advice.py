@@ -18,7 +18,7 @@ _MOST_TRIALS, _MOST_BLANKS = 16, 4
 class Remedy(NamedTuple):
     options: dict[str, Any]
     when: str = ""  # what the user must know to be true
-    last: bool = False  # the values speak against it, however cleanly it reads
+    last: int = 0  # how far the values speak against it, however cleanly it reads
 
 
 class Doubt(Fault):
@@ -32,7 +32,7 @@ def advised(doubt: Doubt, options: ReadOptions, read: Callable[[Votes], None]) -
     failures: list[str] = []
     budget = iter(range(_MOST_TRIALS))
 
-    def working(remedy: Remedy) -> Iterator[tuple[tuple[bool, bool], Remedy]]:
+    def working(remedy: Remedy) -> Iterator[tuple[tuple[int, bool], Remedy]]:
         if next(budget, None) is None:
             return
         try:
@@ -53,8 +53,10 @@ def advised(doubt: Doubt, options: ReadOptions, read: Callable[[Votes], None]) -
             yield (remedy.last, bool(votes.warnings)), remedy
 
     found = sorted((one for remedy in doubt.remedies for one in working(remedy)), key=lambda one: one[0])
-    texts = {_flags(remedy): remedy.when for _, remedy in reversed(found)}
-    advice = ", or ".join(f"{flags} {when}".strip() for flags, when in list(reversed(texts.items()))[:4])
+    texts: dict[str, str] = {}
+    for _, remedy in found:
+        texts.setdefault(_flags(remedy), remedy.when)
+    advice = ", or ".join(f"{flags} {when}".strip() for flags, when in list(texts.items())[:3])
     return Fault(f"{doubt}; " + (f"give {advice}" if found else failures[0]), doubt.line)
 
 
@@ -70,7 +72,7 @@ def _combined(first: Remedy, second: Remedy) -> Remedy | None:
     when = (
         first.when if second.when in first.when else f"{first.when} and {second.when}".removeprefix(" and ")
     )
-    return Remedy(options, when, first.last or second.last) if options != first.options else None
+    return Remedy(options, when, first.last + second.last) if options != first.options else None
 
 
 def _flags(remedy: Remedy) -> str:

@@ -28,13 +28,8 @@ def scores_among(sheet: Sheet, columns: list[Column], down: bool) -> list[Column
     sizes = [column for column in columns if down and column.has(_SIZE) and column not in vouched]
     # Among few other columns, sizes may be what is compared.
     used = [column for column in columns if column not in sizes or 3 * len(sizes) > len(columns)]
-    doubts = {
-        column: "may be no score"
-        for column in used
-        if down
-        and column not in vouched
-        and (column.is_known or any(map(column.has, (_SIZE, _SPREAD, MEAN))))
-    }
+    odd = [c for c in used if c not in vouched and (c.is_known or c.has(_SIZE) or c.has(_SPREAD))]
+    doubts = {c: "may be no score" for c in used if down and (c in odd or c.has(MEAN))}
     if len(used) > 2:
         off = [used[i] for i in _off_scale(table_of(used)) if used[i] not in sheet.timed]
         if down or (len(used[0].cells) > 3 and not sheet.options.lower_is_better):

@@ -26,7 +26,7 @@ class Summary(NamedTuple):
 def among(columns: Sequence[Column], off: Sequence[Column] = ()) -> Iterator[Summary]:
     """A heading alone shows nothing, since a method may be called Mean Shift. Those ``off`` are no parts."""
     table = table_of(columns)
-    is_whole = ~(table % 1 > 0).any(axis=0)
+    is_whole = np.sum(table % 1 > 0, axis=0) == 0
     # Among ratings, a column may be a ranking by chance.
     are_ratings = (is_whole & (np.fmax.reduce(table, axis=0) <= max(len(table), 10))).mean() > 0.5
     is_ranked = levels.are_rankings(table.T, dense=False) & (np.fmax.reduce(table, axis=0) > 1)
@@ -111,7 +111,7 @@ def _sums_up(values: Table, others: Table, at: int) -> int:
         sums: Table = np.nancumsum(run, axis=1)
         sizes = np.arange(1, run.shape[1] + 1)
         for divisor in (np.maximum(np.isfinite(run).cumsum(axis=1), 1), sizes, 1):
-            fitting = sizes[np.all(np.abs(sums / divisor - values[:, None]) <= error, axis=0)]
+            fitting = sizes[np.mean(np.abs(sums / divisor - values[:, None]) <= error, axis=0) >= 0.9]
             if len(fitting) and fitting[0] > 1 and _differ(run[:, : fitting[-1]], values, error):
                 return int(fitting[-1])
     return 0

@@ -51,10 +51,6 @@ class Ballots:
     ) -> None:
         """Add one block of ballots: their cells end to end, and how many each has."""
         codes = self._codes.array(cells, lambda i: locate(int(np.searchsorted(lengths.cumsum(), i, "right"))))
-        if lengths.min(initial=1) == lengths.max(initial=0) > 0 <= codes.min() and self._add_even(
-            codes, weights
-        ):
-            return
         voter = np.repeat(np.arange(len(weights)), lengths)
         if (codes < 0).any():
             keep = (codes != _BLANK) & ~self._overvoted(codes, voter, weights)
@@ -80,16 +76,6 @@ class Ballots:
             cells_of = np.sort((voter * width + codes)[repeats[voter]])
             self._votes.doubled.update((cells_of[1:][cells_of[1:] == cells_of[:-1]] % width).tolist())
         self._votes.add(levels, weights)
-
-    def _add_even(self, codes: NDArray[np.int32], weights: NDArray[np.int64]) -> bool:
-        """The quick way for equally long ballots of single names, unless one gives a name twice."""
-        levels, rows = self._votes.blank(len(weights)), codes.reshape(len(weights), -1)
-        if rows.shape[1] > levels.shape[1]:
-            return False
-        levels[np.arange(len(rows))[:, None], rows] = np.arange(rows.shape[1])
-        if is_plain := np.count_nonzero(levels != UNRANKED) == len(codes):
-            self._votes.add(levels, weights)
-        return bool(is_plain)
 
     def _overvoted(
         self, codes: NDArray[np.int32], voter: NDArray[np.intp], weights: NDArray[np.int64]

@@ -54,9 +54,16 @@ FULL = orders(random.Random(2), TOWNS[:4], 14, partial=False)
 VOTERS = column("Osoba", [f"o{i}" for i in range(14)])
 
 
-def clean(rng, votes, names):
-    layout = rng.choice(["Rank {}", "Miejsce {}", "grid"])
-    return grid(votes, names) if layout == "grid" else ballots(votes, layout)
+def clean(rng, votes, names, added, may_be_long):
+    """A table of these votes in any layout, with more columns at any place."""
+    layout = rng.choice(["Rank {}", "Miejsce {}", "grid", *["long"] * may_be_long])
+    rows = grid(votes, names) if layout == "grid" else ballots(votes, layout)
+    if layout == "long":
+        cast = [(v + 1, name, r + 1) for v, vote in enumerate(votes) for r, name in enumerate(vote)]
+        rows = [rng.choice([["voter", "item", "rank"], ["wer", "was", "wo"]]), *map(list, cast)]
+        added = [added[0], *(added[v] for v, _, _ in cast)]
+    at = rng.choice([0, len(rows[0]), *[rng.randrange(len(rows[0]))] * (len(added[0]) == 1)])
+    return [[*row[:at], *more, *row[at:]] for row, more in zip(rows, added, strict=True)]
 
 
 def with_counts(rng, votes, heading):
@@ -101,9 +108,8 @@ def extended(seed, addition):
     rng = random.Random(seed)
     names, heading = TOWNS[: rng.randint(3, 6)], "".join(rng.sample("qxzvkwj", 5))
     votes = orders(rng, names, rng.choice([8, 12, 40]), rng.random() < 0.5)
-    rows = clean(rng, votes, names)
     added, implied = addition(rng, votes, heading)
-    return beside(*rng.sample([rows, added], 2)), heading, votes, implied
+    return clean(rng, votes, names, added, may_be_long=len(added[0]) == 1), heading, votes, implied
 
 
 @pytest.mark.parametrize(

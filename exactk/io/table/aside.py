@@ -50,7 +50,7 @@ def _judged(
     told = voters.question(sheet, others, ids)
     question_tests(sheet, others)
     if not sheet.picked:
-        told += _question_rankings(sheet, used, others)
+        told += question_rankings(sheet, used, others)
     if not sheet.count:
         rest = [column for column in others if column not in told]
         if sheet.picked:  # The other questions of a survey are the usual reason for --columns.
@@ -70,7 +70,7 @@ def question_tests(sheet: Sheet, others: Sequence[Column]) -> None:
             )
 
 
-def _question_rankings(sheet: Sheet, used: Sequence[Column], others: Sequence[Column]) -> list[Column]:
+def question_rankings(sheet: Sheet, used: Sequence[Column], others: Sequence[Column]) -> list[Column]:
     """Warn of the columns that hold another ranking, or part of this one, and return them."""
     groups = rankings_among(sheet, [c for c in others if c.is_numeric and not c.counts_up])
     groups += [family for family in families(others) if _are_ballots(family)]

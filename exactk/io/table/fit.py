@@ -12,7 +12,7 @@ from exactk.io.table.column import Column
 from exactk.io.table.sheet import Sheet
 
 NEARLY_ALL = 0.9
-MOST_SEARCHED = 200  # columns among which rankings are looked for
+_MOST_SEARCHED = 200  # columns among which rankings are looked for
 
 
 @dataclass(eq=False)
@@ -75,10 +75,21 @@ class Fit:
         """Whether some vote holds two different numbers, as tick boxes never do."""
         return bool((np.fmax.reduce(self.ranks, axis=1) > np.fmin.reduce(self.ranks, axis=1)).any())
 
+    @cached_property
+    def misfit(self) -> Column | None:
+        """The one full column that keeps the rest from being rankings."""
+        if self.exact > 0.7 or not 2 < len(self.used) <= _MOST_SEARCHED:
+            return None
+        for i, column in enumerate(self.used):
+            rest = np.delete(self.ranks[:60], i, axis=1)
+            if all(column.cells) and levels.are_rankings(rest, dense=False).all():
+                return column
+        return None
+
 
 def rankings_among(sheet: Sheet, columns: Sequence[Column]) -> list[list[Column]]:
     """The runs of neighbouring columns that are each a ranking, longest first and none overlapping."""
-    if not 2 <= len(columns) <= MOST_SEARCHED:
+    if not 2 <= len(columns) <= _MOST_SEARCHED:
         return []
     ranks = np.array([column.array[:100] for column in columns]).T
     filled = np.isfinite(ranks)

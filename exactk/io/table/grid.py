@@ -10,7 +10,7 @@ from exactk.io.faults import Fault, listed, quoted
 from exactk.io.table import guesses, numeric, words
 from exactk.io.table.advice import Doubt, Remedy
 from exactk.io.table.column import Column, span
-from exactk.io.table.fit import MOST_SEARCHED, NEARLY_ALL, Fit, rankings_among
+from exactk.io.table.fit import NEARLY_ALL, Fit, rankings_among
 from exactk.io.table.sheet import Sheet
 from exactk.runtime.errors import InputError
 from exactk.runtime.text import counted
@@ -108,6 +108,9 @@ def _separate(groups: Sequence[Sequence[Column]], titles: Sequence[str] = ()) ->
 
 def _one_ranking(sheet: Sheet, fit: Fit) -> Fit:
     """Stop if the numbers hold two rankings, and leave out tick boxes that stand beside one."""
+    near = Fit(sheet, [c for c in fit.used if min(c.numbers, default=0) <= len(fit.used)])
+    if sheet.options.layout is None and not fit.is_grid and near.exact >= NEARLY_ALL and near.orders:
+        fit = near  # without columns, amid the ranks, whose numbers are all too large
     columns = [c for c in sheet.columns if c in fit.used or (c.is_numeric and not c.is_known)]
     if fit.exact >= NEARLY_ALL and fit.orders and len(columns) < len(fit.used) + 2:
         return fit
@@ -128,19 +131,15 @@ def _one_ranking(sheet: Sheet, fit: Fit) -> Fit:
     return fit
 
 
-def _question_intruders(fit: Fit) -> None:
+def _question_intruder(fit: Fit) -> None:
     """A column of counts passes for an alternative that ties with another in every vote."""
-    if fit.sheet.picked or fit.exact > 0.7 or len(fit.ranks) < 5 or not 2 < len(fit.used) <= MOST_SEARCHED:
-        return
-    for i, column in enumerate(fit.used):
-        if all(column.cells) and levels.are_rankings(np.delete(fit.ranks[:60], i, axis=1), dense=False).all():
-            number = column.index + 1
-            remedy = f"give --count-column {number} if it holds counts, or --ignore-column {number}"
-            fit.sheet.votes.warnings.append(
-                f"{quoted(column.label)} is read as an alternative, but the ranks fit better without it; "
-                + ("remove its row if it is none" if fit.sheet.origin else remedy)
-            )
-            return
+    if not fit.sheet.picked and len(fit.ranks) > 4 and (column := fit.misfit):
+        number = column.index + 1
+        remedy = f"give --count-column {number} if it holds counts, or --ignore-column {number}"
+        fit.sheet.votes.warnings.append(
+            f"{quoted(column.label)} is read as an alternative, but the ranks fit better without it; "
+            + ("remove its row if it is none" if fit.sheet.origin else remedy)
+        )
 
 
 def read(sheet: Sheet) -> None:
@@ -164,7 +163,7 @@ def read(sheet: Sheet) -> None:
         fit = Fit(fit.sheet, among)
         sheet.votes.warnings.append(f"{quoted(doubt.label)} is read as an alternative; check that it is one")
     else:
-        _question_intruders(fit)
+        _question_intruder(fit)
     if guessed and fit.only_dense and fit.strict == 0 and fit.orders:
         sheet.votes.warnings.append(
             "every vote has ties; if these are ratings and the highest is best, give --layout scores"

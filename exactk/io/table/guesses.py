@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from exactk.io import levels
-from exactk.io.faults import quoted
+from exactk.io.faults import listed, quoted
 from exactk.io.table import leaderboard, words
 from exactk.io.table.advice import Remedy
 from exactk.io.table.column import span
@@ -65,14 +65,12 @@ def _mended(sheet: Sheet, fit: Fit) -> Iterator[Remedy]:
                 yield Remedy(blank, f"if 1 is best and {quoted(cell)} means 'not ranked'")
     if fit.sheet.origin:
         return
-    for group in rankings_among(sheet, fit.used)[:2]:
-        others = [column for column in fit.used if column not in group]
-        if len(others) == 1 and all(others[0].cells):
-            yield Remedy(
-                {"count_column": str(others[0].index + 1)}, f"if {quoted(others[0].label)} holds counts"
-            )
-        if others:
-            yield Remedy({"columns": [span(group)]}, "for the ranking in those columns")
+    if len(ranks) > 3 and (column := fit.misfit):
+        yield Remedy({"count_column": str(column.index + 1)}, f"if {quoted(column.label)} holds counts")
+        yield Remedy(sheet.ignoring(column), f"to set {quoted(column.label)} aside")
+    for group in [] if fit.misfit else rankings_among(sheet, fit.used)[:2]:
+        if others := [column.label for column in fit.used if column not in group]:
+            yield Remedy({"columns": [span(group)]}, f"to leave out {listed(others, 3)}")
     if _are_ids(fit, ranks):
         yield Remedy({"layout": "ballots"}, "if the numbers name alternatives, best first")
 

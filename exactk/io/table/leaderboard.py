@@ -92,8 +92,8 @@ def _off_scale(table: Table) -> list[int]:
     is_off = ((tops > bound) & (is_capped | (tops > 2 * typical))) | is_count
     # Running times differ in scale anywhere. Facts about the alternatives are few, or stand at one side.
     is_aside = np.logical_and.accumulate(is_off) | np.logical_and.accumulate(is_off[::-1])[::-1]
-    is_rare = is_off.sum() <= len(is_off) / 5
-    return np.flatnonzero(is_off & (is_aside | is_count | is_rare)).tolist()
+    is_few = is_off.sum() <= len(is_off) / 5 or (is_aside | is_count)[is_off].all()
+    return np.flatnonzero(is_off).tolist() if is_few and is_off.sum() <= 5 else []
 
 
 def question_rows(sheet: Sheet, names: Sequence[str], table: Table, down: bool = False) -> None:

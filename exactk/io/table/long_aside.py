@@ -78,8 +78,9 @@ def question(sheet: Sheet, roles: Roles, later: Sequence[list[str]]) -> None:
             rivals.append(column)
     contests.question(sheet, of_voters, list(map(frozenset, ranked.values())))
     aside.question_tests(sheet, of_voters)
-    if not sheet.count and not sheet.picked:
-        counts.question(sheet, [roles.alternative], of_voters)
+    told = of_voters if sheet.picked else aside.question_rankings(sheet, roles.columns, of_voters)
+    if not sheet.count:
+        counts.question(sheet, [roles.alternative], [column for column in of_voters if column not in told])
     if rivals and not sheet.picked:
         sheet.votes.warnings.append(
             f"the order is taken from {quoted(roles.value.label)}, not from "

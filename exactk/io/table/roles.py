@@ -185,17 +185,22 @@ def _by_ranks(sheet: Sheet) -> list[Roles]:
     names = [c for c in columns if c.is_text and not c.is_stamps and len(c.keys) <= len(c.cells) / 1.5]
     if not names:
         return []
-    values = [c for c in columns if c.is_numeric and 1 < c.numbers.count(1) <= len(c.cells) / 2.5]
-    values = [c for c in values if c.says(words.RANK)] or (
-        [] if len(values) > 2 or sharing(names) else values
-    )
+    values = [c for c in columns if c.is_numeric and 1 < c.numbers.count(1) <= len(c.cells) / 2.2]
+    # Voters numbered from 1 pass for ranks too, but they only ever go up.
+    unheaded = [] if len(values) > 5 or sharing(names) else [c for c in values if not _ascends(c)]
+    values = [c for c in values if c.says(words.RANK)] or unheaded
     best = [roles for value in values for roles in _ranked_by(value, columns, names)]
     return [] if not best or any(fit.is_grid and fit.orders for fit in grid.fits(sheet)[:1]) else best
+
+
+def _ascends(column: Column) -> bool:
+    return column.numbers == sorted(column.numbers)
 
 
 def _ranked_by(value: Column, columns: Sequence[Column], names: Sequence[Column]) -> Iterator[Roles]:
     firsts, rows = value.numbers.count(1), len(value.cells)
     others = [c for c in columns if c is not value and len(c.keys) <= 1.2 * firsts]
+    others.sort(key=lambda c: not (c.is_text or _ascends(c)))  # Counts may tell voters apart by chance.
     for voter in [*combinations(others, 1), *combinations(others, 2)]:
         if firsts / 2 <= len(set(keys(voter))) <= 1.2 * firsts and ranked_share(voter, value) >= NEARLY_ALL:
             fitting = [c for c in names if c not in voter and len(set(keys([*voter, c]))) >= 0.98 * rows]

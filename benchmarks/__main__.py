@@ -9,7 +9,7 @@ from pathlib import Path
 from benchmarks import runs
 
 # Each of these prints a few ratios of its own, and is left out of the quick form.
-RATIOS = ("kernels", "reading", "study", "batch")
+RATIOS = ("kernels", "reading", "workbooks", "study", "batch")
 
 
 def main():

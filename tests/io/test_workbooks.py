@@ -1,10 +1,49 @@
 """What is peculiar to .xlsx files."""
 
 import io
+import re
+import tracemalloc
 import zipfile
+from datetime import datetime, time, timedelta
 
+import openpyxl
+import pytest
+from openpyxl.styles import Font
+
+from exactk import read
 from exactk.io import read_bytes
-from tests.io.support import election, refusal, text, workbook
+from exactk.io.formats import workbook_cells
+from tests.io.support import INPUTS, election, refusal, text, workbook
+
+MISREADS = INPUTS.parent / "misreads"
+
+
+def edited(content, *changes):
+    """The workbook with each (old, new) replaced in its XML."""
+    original, changed = zipfile.ZipFile(io.BytesIO(content)), io.BytesIO()
+    with zipfile.ZipFile(changed, "w") as archive:
+        for name in original.namelist():
+            xml = original.read(name)
+            for old, new in changes:
+                xml = re.sub(old, new, xml)
+            archive.writestr(name, xml)
+    return changed.getvalue()
+
+
+def styled(rows, change):
+    book, saved = openpyxl.load_workbook(io.BytesIO(workbook(S=rows))), io.BytesIO()
+    change(book.active)
+    book.save(saved)
+    return saved.getvalue()
+
+
+def merged(rows, ranges):
+    return styled(rows, lambda sheet: [sheet.merge_cells(cells) for cells in ranges.split()])
+
+
+def with_zeros(rows, *changes):
+    """As a program saves formulas that it cannot work out."""
+    return edited(workbook(S=rows), (rb"</f><v ?/>|</f><v></v>", b"</f><v>0</v>"), *changes)
 
 
 def test_a_sheet_is_chosen_only_when_there_is_no_choice():
@@ -21,11 +60,88 @@ def test_a_formula_without_a_result_is_not_a_blank():
 
 
 def test_a_workbook_that_understates_its_size_is_read_whole():
-    original, changed = (
-        zipfile.ZipFile(io.BytesIO(workbook(S=[["Rank 1", "Rank 2"], ["A", "B"], ["B", "A"]]))),
-        io.BytesIO(),
+    content = edited(workbook(S=[["Rank 1", "Rank 2"], ["A", "B"], ["B", "A"]]), (b"A1:B3", b"A1:B2"))
+    assert read_bytes(content, "b") == text("A > B // B > A")
+
+
+def test_a_saved_carriage_return_is_no_part_of_a_name():
+    assert read(MISREADS / "carriage-return-in-a-cell.xlsx") == read(INPUTS / "clean.soi")
+
+
+def test_formulas_that_were_never_calculated_are_refused_where_they_count():
+    scores = [["Task", "A", "B"], ["x", 1, 2], ["y", "=4+4", 3]]
+    assert "row 3: a formula is saved as 0" in refusal(with_zeros(scores), layout="scores")
+    assert "row 3: a formula is saved as 0" in refusal(with_zeros(scores), layout="grid")
+    totals = [["Voter", "A", "B"], ["x", 1, 2], ["y", 1, 2], ["Total", "=SUM(B2:B3)", "=SUM(C2:C3)"]]
+    assert read_bytes(with_zeros(totals), "b") == election("2:A>B")
+
+
+def test_a_calculated_zero_is_a_score_unless_every_formula_gives_one():
+    rows, calculated = [["Task", "A", "B"], ["x", "=1-1", 2]], (b'fullCalcOnLoad="1"', b"")
+    one = read_bytes(with_zeros(rows, calculated), "b", layout="scores")
+    assert (one, one.reading["warnings"]) == (election("B>A"), [])
+    many = with_zeros([*rows, ["y", "=1+1", 3], ["z", "=2+2", 5]], calculated)
+    assert "every formula, from row 2 on" in read_bytes(many, "b", layout="scores").reading["warnings"][0]
+
+
+@pytest.mark.parametrize(
+    ("rows", "ranges", "votes"),
+    [
+        ("Voter,Candidate,Rank; Ann,A,1; ,B,2; Bo,B,1; ,A,", "A2:A3 A4:A5 C4:C5", "A>B; A=B"),
+        ("Voter,A,B,C; Ann,1,,3; Bo,3,2,1; Cy,1,2,3", "B2:C2", "A=B>C; C>B>A; A>B>C"),
+        ("Rank 1,Rank 2; A,B; ,C; C,A", "A2:A3", "A>B; A>C; C>A"),
+        ("Rank,Ann,Bo,Cy; 1,A,,B; 2,B,C,A", "B2:C2", "A>B; A>C; B>A"),
+        ("Our vote; ; Rank 1,Rank 2; A,B; ; B,A", "A1:B2 A4:A5 B4:B5", "A>B; B>A"),
+    ],
+)
+def test_a_merged_cell_counts_for_each_vote_and_alternative_that_it_spans(rows, ranges, votes):
+    cells = [[int(cell) if cell.isdigit() else cell for cell in row.split(",")] for row in rows.split("; ")]
+    profile = read_bytes(merged(cells, ranges), "b")
+    assert (profile, profile.reading["warnings"]) == (election(votes), [])
+
+
+def test_strict_ooxml_is_read():
+    strict = edited(
+        workbook(S=[["Rank 1", "Rank 2"], ["A", "B"]]),
+        (
+            rb"schemas.openxmlformats.org/(spreadsheetml|officeDocument|drawingml)/2006",
+            rb"purl.oclc.org/ooxml/\1",
+        ),
     )
-    with zipfile.ZipFile(changed, "w") as archive:
-        for name in original.namelist():
-            archive.writestr(name, original.read(name).replace(b"A1:B3", b"A1:B2"))
-    assert read_bytes(changed.getvalue(), "b") == text("A > B // B > A")
+    assert read_bytes(strict, "b") == election("A>B")
+
+
+@pytest.mark.parametrize(
+    ("value", "style", "shown"),
+    [
+        (time(1, 2, 3, 500_000), "h:mm:ss.0", "01:02:03.5"),
+        (time(0, 59, 0), "mm:ss", "00:59:00"),
+        (timedelta(hours=26, seconds=10), "[h]:mm:ss", "26:00:10"),
+        (1.25, "h:mm", "30:00:00"),
+        (datetime(2026, 3, 1, 9, 30), "yyyy-mm-dd h:mm", "2026-03-01 09:30:00"),
+    ],
+)
+def test_a_time_cell_becomes_a_clock_time(value, style, shown):
+    content = styled([[value]], lambda sheet: setattr(sheet["A1"], "number_format", style))
+    sheet = openpyxl.load_workbook(io.BytesIO(content), read_only=True).active
+    assert workbook_cells.text(sheet["A1"]) == shown
+
+
+def test_styled_empty_cells_cost_no_memory():
+    def embolden(sheet):
+        for row in range(1, 201):
+            sheet[f"XFD{row}"].font = Font(bold=True)
+
+    content = styled([["Rank 1", "Rank 2"], *[["A", "B"]] * 199], embolden)
+    read_bytes(workbook(S=[["Rank 1"], ["A"]]), "b")  # for its imports
+    tracemalloc.start()
+    profile, peak = read_bytes(content, "b"), tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert profile == election("199:A>B")
+    assert peak < 5_000_000
+
+
+def test_cells_without_an_address_keep_their_columns():
+    content = workbook(S=[["A", "B", "C"], [9, 2, 1], [1, 2, 3], [1, 2, 3]])
+    bare = edited(content, (b"<v>9</v>", b""), (rb' r="[B-C]\d"', b""))
+    assert read_bytes(bare, "b") == election("C>B; 2:A>B>C")

@@ -6,12 +6,15 @@ import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from io import BytesIO
-from itertools import islice
+from itertools import count, islice, repeat
 from typing import IO, Any
 
 from exactk.core.profile import name_key
 from exactk.io import table
 from exactk.io.faults import Fault, listed, quoted
+from exactk.io.finish import profile_of
+from exactk.io.formats import workbook_cells
+from exactk.io.formats.workbook_parts import Parts
 from exactk.io.options import ReadOptions
 from exactk.io.source import MAX_UNPACKED, TOO_LARGE
 from exactk.io.table.chunk import Chunk
@@ -19,6 +22,7 @@ from exactk.io.votes import Votes
 from exactk.runtime.errors import InputError, import_extra
 
 MAX_ROWS, MAX_COLUMNS = 1_048_576, 16_384
+_RECALCULATE = "open the workbook, recalculate it and save it again"
 
 
 @contextmanager
@@ -41,15 +45,14 @@ def read(stream: IO[bytes], options: ReadOptions) -> Votes:
         if not any(name.startswith("xl/") for name in archive.namelist()):
             raise InputError("this is a zip archive but no .xlsx workbook; unpack it, or save it as .xlsx")
         openpyxl = import_extra("openpyxl", "xlsx", "reading a workbook")
-        book = openpyxl.load_workbook(stream, read_only=True, data_only=True)
-        formulas = openpyxl.load_workbook(stream, read_only=True) if _has_formulas(archive) else None
+        parts = Parts(archive)
+        book = openpyxl.load_workbook(parts.stream, read_only=True, data_only=True)
+        formulas = openpyxl.load_workbook(parts.stream, read_only=True) if parts.has_formulas else None
         sheets = _wanted(book.worksheets, options.sheet)
     found, errors = [], []
     for sheet in sheets:
-        votes = Votes(options, format="xlsx", sheet=sheet.title)
         try:
-            table.read_chunks(_chunks(sheet, formulas and formulas[sheet.title]), votes, "point")
-            found.append(votes)
+            found.append(_votes(sheet, formulas and formulas[sheet.title], parts, options))
         except InputError as error:
             errors.append(
                 Fault(str(error), getattr(error, "line", None), f"sheet {quoted(sheet.title)}, row")
@@ -61,9 +64,46 @@ def read(stream: IO[bytes], options: ReadOptions) -> Votes:
     return found[0]
 
 
-def _has_formulas(archive: zipfile.ZipFile) -> bool:
-    sheets = (name for name in archive.namelist() if name.startswith("xl/worksheets/"))
-    return any(re.search(rb"<(\w+:)?f[ >/]", archive.read(name)) for name in sheets)
+def _votes(sheet: Any, formulas: Any, parts: Parts, options: ReadOptions) -> Votes:
+    results: dict[int, list[Any]] = {}  # by row, what the formulas are saved as
+
+    def reading(stand_ins: Iterator[int] | None = None) -> Votes:
+        results.clear()
+        rows = _texts(sheet, formulas, results, stand_ins)
+        if merged := parts.merged.get(sheet._worksheet_path):
+            rows = workbook_cells.unmerged(rows, merged)
+        votes = Votes(options, format="xlsx", sheet=sheet.title)
+        table.read_chunks(_chunks(rows), votes, "point")
+        return votes
+
+    def formulas_matter() -> bool:
+        try:
+            return profile_of(reading(count(10**6))) != profile_of(reading(count(-(10**6), -1)))
+        except InputError:
+            return True
+
+    try:
+        votes = reading()
+    except InputError:
+        if not (parts.asks_to_calculate and _zeros(results)):
+            raise
+        raise Fault(
+            f"a formula is saved as 0 and was never calculated; {_RECALCULATE}", min(results)
+        ) from None
+    first = min(results, default=0)
+    if _zeros(results) > (0 if parts.asks_to_calculate else 2) and formulas_matter():
+        if parts.asks_to_calculate:
+            raise Fault(f"a formula is saved as 0 and was never calculated; {_RECALCULATE}", first)
+        votes.warnings.append(
+            f"every formula, from row {first} on, gives 0; if that is wrong, {_RECALCULATE}"
+        )
+    return votes
+
+
+def _zeros(results: dict[int, list[Any]]) -> int:
+    """How many formulas there are, if every one is saved as 0."""
+    saved = [value for row in results.values() for value in row]
+    return len(saved) if all(value == 0 and value is not False for value in saved) else 0
 
 
 def _wanted(sheets: list[Any], name: str | int | None) -> list[Any]:
@@ -82,13 +122,13 @@ def _wanted(sheets: list[Any], name: str | int | None) -> list[Any]:
     return matches[:1]
 
 
-def _values(sheet: Any) -> Iterator[tuple[Any, ...]]:
+def _rows(sheet: Any) -> Iterator[tuple[Any, ...]]:
     sheet.reset_dimensions()  # Some programs record a wrong size, which would cut the table short.
-    return islice(sheet.iter_rows(values_only=True), MAX_ROWS)
+    return islice(sheet.iter_rows(), MAX_ROWS)
 
 
-def _widths(sheet: Any) -> list[int]:
-    return [sum(value is not None for value in row) for row in islice(_values(sheet), 1000)]
+def _widths(sheet: Any) -> Iterator[int]:
+    return (sum(cell.value is not None for cell in row) for row in islice(_rows(sheet), 1000))
 
 
 def _is_table(sheet: Any) -> bool:
@@ -97,9 +137,7 @@ def _is_table(sheet: Any) -> bool:
         return sum(width > 2 for width in _widths(sheet)) > 1
 
 
-def _chunks(sheet: Any, formulas: Any) -> Iterator[Chunk]:
-    with _as_input_error():
-        rows = _texts(sheet, formulas)
+def _chunks(rows: Iterator[list[str]]) -> Iterator[Chunk]:
     first = 1
     while True:
         with _as_input_error():
@@ -110,20 +148,21 @@ def _chunks(sheet: Any, formulas: Any) -> Iterator[Chunk]:
         first += len(chunk)
 
 
-def _texts(sheet: Any, formulas: Any) -> Iterator[list[str]]:
-    sheet.reset_dimensions()
-    written = _values(formulas) if formulas else None
-    for number, row in enumerate(islice(sheet.iter_rows(), MAX_ROWS), 1):
-        for cell, formula in zip(row, next(written) if written else (), strict=False):
+def _texts(
+    sheet: Any, formulas: Any, results: dict[int, list[Any]], stand_ins: Iterator[int] | None
+) -> Iterator[list[str]]:
+    """The rows. What each formula gives is noted in ``results``, and ``stand_ins`` can take its place."""
+    for number, (row, written) in enumerate(
+        zip(_rows(sheet), _rows(formulas) if formulas else repeat(()), strict=False), 1
+    ):
+        texts = ["" if cell.value is None else workbook_cells.text(cell) for cell in row]
+        for i in (i for i, cell in enumerate(written) if cell.data_type == "f"):
             # A formula whose result is empty text has the type "str".
-            if cell.value is None and formula is not None and cell.data_type == "n":
+            if row[i].value is None and row[i].data_type == "n":
                 raise Fault("a formula has no saved result; open the workbook and save it again", number)
-        yield ["" if cell.value is None else _text(cell.value) for cell in row]
-
-
-def _text(value: Any) -> str:
-    # Spreadsheets compare 15 digits, so 0.1+0.2 ties with 0.3.
-    return f"{value:.15g}" if isinstance(value, float) else str(value)
+            results.setdefault(number, []).append(0 if texts[i] == "00:00:00" else row[i].value)
+            texts[i] = str(next(stand_ins)) if stand_ins else texts[i]
+        yield texts
 
 
 def content(rows: list[list[Any]]) -> bytes:

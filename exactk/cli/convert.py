@@ -25,7 +25,7 @@ def command(source: str, target: str, to: str | None, force: bool, reading: dict
     """Write the votes of IN as PrefLib or as a table.
 
     The ending of OUT decides: .soc, .soi, .toc, .toi, .csv, .tsv or .xlsx, with .gz to compress.
-    Nothing is written if a vote, a tie or an alternative would be lost.
+    Nothing is written if a ranking, a tie or an alternative would be lost.
     """
     check_outputs([target], inputs(source))
     if not force and os.path.exists(target) and os.path.getsize(target):

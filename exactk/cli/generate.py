@@ -36,7 +36,7 @@ def command(
     if out == "-":
         if (count or 1) > 1:
             raise InputError(f"standard output can hold one election, not {count}; give --out a folder")
-        click.echo(series.text(1, "", series.data_type), nl=False)
+        click.echo(series.content(1, "").decode(), nl=False)
         return
     with Display("elections", count or 1) as display:
         series.write(out, count, display.advance)

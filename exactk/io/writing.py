@@ -1,7 +1,6 @@
 """Writing a profile in the form that a file's ending asks for, provided that it reads back the same."""
 
 import csv
-import gzip
 import io
 import os
 import re
@@ -11,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from exactk.core.profile import UNRANKED, Profile, name_key
-from exactk.io import detect
+from exactk.io import detect, preflib_writing
 from exactk.io.faults import listed, naming
 from exactk.io.formats import preflib
 from exactk.io.levels import places
@@ -26,26 +25,17 @@ _TABLES = ("csv", "tsv", "xlsx")
 def write(profile: Profile, path: str, layout: str | None = None) -> str:
     """Write PrefLib, or a ballots or grid table, whole or not at all. Returns what was written, in words."""
     with naming(path):
-        name = os.path.basename(path)
-        ending = name.lower().removesuffix(".gz").rpartition(".")[2]
+        ending = os.path.basename(path).lower().removesuffix(".gz").rpartition(".")[2]
         if ending in _TABLES:
             content, layout = _table(profile, ending, layout)
             what = f"a {layout} table"
         elif ending in preflib.DATA_TYPES and layout is None:
-            content, what = _preflib(profile, name, ending), f"PrefLib {ending}"
+            content, what = preflib_writing.content(profile, path), f"PrefLib {ending}"
         else:
             endings = [*(() if layout else preflib.DATA_TYPES), *_TABLES]
             raise InputError(f"the ending must say what to write; use .{', .'.join(endings)}")
-    replace_file(path, gzip.compress(content, mtime=0) if name.lower().endswith(".gz") else content)
+    replace_file(path, preflib_writing.packed(content, path))
     return what
-
-
-def _preflib(profile: Profile, name: str, kind: str) -> bytes:
-    needed = preflib.data_type(profile)
-    for position, what in ((0, "ties"), (2, "votes that leave alternatives out")):
-        if kind[position] == "soc"[position] != needed[position]:
-            raise InputError(f"a .{kind} file cannot hold {what}; write .{needed}")
-    return "".join(preflib.lines(profile, name, kind)).encode()
 
 
 def _table(profile: Profile, ending: str, layout: str | None) -> tuple[bytes, str]:

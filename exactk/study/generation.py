@@ -6,8 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from exactk.core.profile import check_size
-from exactk.io.formats import preflib
+from exactk.core.profile import Profile, check_size
+from exactk.io import preflib_writing
+from exactk.io.formats.preflib import DATA_TYPES
 from exactk.runtime.errors import InputError
 from exactk.runtime.output import check_outputs, replace_file
 from exactk.study.vote_models import VoteModel, drawn_profile
@@ -33,41 +34,42 @@ class Series:
     def write(self, out: str, count: int | None, advance: Callable[[int], None]) -> None:
         """Write so many into the folder ``out``, or the first to the file of that name."""
         ending, kind = os.path.splitext(out)[1][1:].lower(), self.data_type
-        if os.path.isdir(out) or out.endswith(os.sep) or (count and ending not in ("soc", "soi")):
+        if os.path.isdir(out) or out.endswith(os.sep) or (count and ending not in DATA_TYPES):
             os.makedirs(out, exist_ok=True)
             paths = [os.path.join(out, self._file_name(number + 1)) for number in range(count or 1)]
         elif (count or 1) > 1:
             raise InputError(f"{out} can hold one election, not {count}; give --out a folder")
-        elif ending in (kind, "soi"):
-            paths, kind = [out], ending
+        elif ending in DATA_TYPES and ending[2] in (kind[2], "i"):
+            paths = [out]
         else:
             raise InputError(
                 f"{out}: these votes need a file that ends in .{kind}; for a folder, add --count"
             )
         check_outputs(paths)
         for number, path in enumerate(paths, 1):
-            replace_file(path, self.text(number, os.path.basename(path), kind).encode())
+            replace_file(path, self.content(number, path))
             advance(1)
 
-    def text(self, number: int, file_name: str, kind: str) -> str:
+    def content(self, number: int, path: str) -> bytes:
         """One election, with a header that says how to make it again."""
         model, n, m = self.model, self.alternatives, self.votes
-        levels = model.draw(np.random.default_rng([number, self.seed]), (1, m, n))[0]
         command = f"exactk generate --alternatives {n} --votes {m} --model {model} --seed {self.seed}"
         if model.truncation:
             command += f" --truncate {model.truncation}"
         fields = {
-            "# TITLE": f"Random votes, {model}",
-            "# DESCRIPTION": f"Election {number} of {command}",
-            "# MODIFICATION TYPE": "synthetic",
+            "TITLE": f"Random votes, {model}",
+            "DESCRIPTION": f"Election {number} of {command}",
+            "MODIFICATION TYPE": "synthetic",
         }
-        return "".join(
-            f"{key}: {fields[key]}\n" if (key := line.partition(":")[0]) in fields else line
-            for line in preflib.lines(drawn_profile(levels), file_name, kind)
-        )
+        return preflib_writing.content(self._drawn(number), path, fields)
+
+    def _drawn(self, number: int) -> Profile:
+        rng = np.random.default_rng([number, self.seed])
+        return drawn_profile(self.model.draw(rng, (1, self.votes, self.alternatives))[0])
 
     def _file_name(self, number: int) -> str:
-        model = str(self.model).replace(":", "-") + (
-            f"-top{self.model.truncation}" if self.model.keep else ""
-        )
-        return f"{model}-n{self.alternatives}-m{self.votes}-seed{self.seed}-{number:04}.{self.data_type}"
+        keep, kind = self.model.keep, self.data_type
+        if keep and keep[0] < self.alternatives <= keep[1]:  # By chance, every vote may be complete.
+            kind = preflib_writing.data_type(self._drawn(number))
+        model = str(self.model).replace(":", "-") + (f"-top{self.model.truncation}" if keep else "")
+        return f"{model}-n{self.alternatives}-m{self.votes}-seed{self.seed}-{number:04}.{kind}"

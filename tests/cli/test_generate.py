@@ -28,6 +28,11 @@ def test_a_folder_holds_different_elections_and_begins_with_the_single_one(run, 
     assert set((profiles[0].levels >= 0).sum(axis=1)) == {1, 2, 3}
 
 
+def test_an_ending_wider_than_the_votes_is_written_with_a_warning(run, tmp_path):
+    assert "for these votes is .soc" in run(*SIZE, "--out", tmp_path / "e.soi").stderr
+    assert "# DATA TYPE: soi" in (tmp_path / "e.soi").read_text()
+
+
 def test_an_election_can_be_piped_to_solve(run):
     assert "Proved optimal" in run("solve", "-", stdin=run(*SIZE, "--out", "-").stdout).stdout
 

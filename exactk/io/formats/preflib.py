@@ -1,16 +1,13 @@
 """PrefLib's .soc, .soi, .toc and .toi files, in the format used since September 2022."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from itertools import chain
 
-import numpy as np
-
-from exactk.core.profile import UNRANKED, Profile, check_size
+from exactk.core.profile import check_size
 from exactk.io import numbers
 from exactk.io.ballots import Ballots, Line
 from exactk.io.faults import Fault, at, quoted
-from exactk.io.levels import places
 from exactk.io.source import Text, is_blank
 from exactk.io.votes import Votes
 from exactk.runtime.errors import InputError
@@ -131,37 +128,3 @@ def check_total(votes: Votes, declared: int, line: int | None = None) -> None:
             "the file is cut off, or its header needs correcting",
             line,
         )
-
-
-def data_type(profile: Profile) -> str:
-    """The narrowest of soc, soi, toc and toi that holds the profile."""
-    ranked = (profile.levels != UNRANKED).sum(axis=1)
-    strict = (profile.levels.max(axis=1) + 1 == ranked).all()
-    return ("so" if strict else "to") + ("c" if (ranked == profile.alternatives).all() else "i")
-
-
-def lines(profile: Profile, file_name: str, kind: str) -> Iterator[str]:
-    """The profile as a PrefLib file of data type ``kind``."""
-    for name in profile.names:
-        if not name or name != name.strip(" \t") or re.search("[\0\r\n\ud800-\udfff]", name):
-            raise InputError(f"PrefLib cannot hold the name {name!r}; rename it with --alias")
-    header = {
-        "FILE NAME": " ".join(file_name.encode(errors="replace").decode().split()),
-        "TITLE": "",
-        "DESCRIPTION": "",
-        "DATA TYPE": kind,
-        "MODIFICATION TYPE": "",
-        "RELATES TO": "",
-        "RELATED FILES": "",
-        "PUBLICATION DATE": "",
-        "MODIFICATION DATE": "",
-        "NUMBER ALTERNATIVES": profile.alternatives,
-        "NUMBER VOTERS": profile.votes,
-        "NUMBER UNIQUE ORDERS": len(profile.counts),
-        **{f"ALTERNATIVE NAME {i}": name for i, name in zip(profile.ids, profile.names, strict=True)},
-    }
-    yield from (f"# {key}: {value}\n" for key, value in header.items())
-    ids = list(map(str, profile.ids))
-    for v in np.argsort(-profile.counts, kind="stable"):
-        groups = [",".join(ids[a] for a in group) for group in places(profile.levels[v])]
-        yield f"{profile.counts[v]}: " + ",".join(f"{{{g}}}" if "," in g else g for g in groups) + "\n"

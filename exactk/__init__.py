@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from exactk.io import read
     from exactk.solving.result import Result
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "InputError",

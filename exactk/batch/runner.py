@@ -1,6 +1,7 @@
 """A batch: which runs its log still lacks, and doing them."""
 
 import logging
+import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -17,6 +18,7 @@ from exactk.runtime.pool.worker import WorkerLost
 from exactk.runtime.text import counted
 
 _log = logging.getLogger("exactk")
+_READERS_SINCE = (0, 2)  # Earlier versions misread some files without a warning.
 
 
 class _Done(NamedTuple):
@@ -97,6 +99,12 @@ class Batch:
 
     def _warn_of_differences(self, kept: Sequence[_Done]) -> None:
         versions = Counter(done.version for done in kept if done.version != __version__)
+        if older := Counter({old: versions.pop(old) for old in list(versions) if _may_misread(old)}):
+            _log.warning(
+                "%s: skipping %s done with exactk %s, which may have misread the files or refused them; "
+                "to redo them, give a new --out",
+                *(self.log.path, counted(older.total(), "run"), " or ".join(sorted(older))),
+            )
         threads = Counter(done.workers for done in kept if done.workers != self.workers)
         for differing, then, today in (
             (versions, "exactk", __version__),
@@ -108,6 +116,10 @@ class Batch:
                     *(self.log.path, counted(differing.total(), "run"), then),
                     *(" or ".join(sorted(map(str, differing))), today),
                 )
+
+
+def _may_misread(version: str) -> bool:
+    return tuple(map(int, re.findall(r"\d{1,9}", str(version))[:2])) < _READERS_SINCE
 
 
 def _brief(record: Record) -> _Done:

@@ -19,6 +19,15 @@ MAX_ALTERNATIVES = 10_000
 MAX_CELLS = 500_000_000  # distinct votes times alternatives, at two bytes each
 MAX_VOTES = 2**53
 _INVISIBLE = dict.fromkeys(map(ord, "\xad\u200b\u200e\u200f\u2060\ufeff"))
+# A number for each vote: in their order, or by their labels in a dict or a Series.
+Counts = Iterable[float] | Mapping[Any, float]
+
+
+class _Default(str):
+    """Equal to its text, and yet told from it by ``is``."""
+
+
+ROWS_UNLESS_TOLD = _Default("rows")
 
 
 def name_key(name: str) -> str:
@@ -92,49 +101,29 @@ class Profile:
     @classmethod
     def from_rankings(
         cls,
-        rankings: Iterable[Iterable[Hashable | Collection[Hashable]]],
-        counts: Sequence[int] | None = None,
+        rankings: Iterable[Iterable[Hashable | Collection[Hashable]]] | Mapping[Any, Any],
+        counts: Counts | None = None,
         *,
         alternatives: Iterable[Hashable] | None = None,
     ) -> "Profile":
         """Build a profile from votes written best first. A set inside a vote is a tie.
 
-        ``alternatives`` fixes the list of alternatives and its order; without it they are
+        The votes may be a list, the rows of a data frame, a dict of voters or a Counter; None and NaN
+        are padding. ``alternatives`` fixes the list of alternatives and its order; without it they are
         those that the votes mention. Anything that is not a string is named by ``str``.
         """
-        listed = [] if alternatives is None else [str(name) for name in alternatives]
-        index = {name: a for a, name in enumerate(listed)}
-        if len(index) < len(listed):
-            raise InputError("alternatives= holds a name twice; list each once")
-        votes = []
-        for number, ranking in enumerate(rankings, 1):
-            if isinstance(ranking, Mapping | set | frozenset):
-                raise InputError(f"vote {number} has no order; write it as a list, best first")
-            vote: dict[int, int] = {}
-            for level, tied in enumerate(filter(None, map(_tied_names, ranking))):
-                for name in tied:
-                    if alternatives is not None and name not in index:
-                        raise InputError(f"vote {number} ranks {name!r}; add it to alternatives=")
-                    a = index.setdefault(name, len(index))
-                    if a in vote:
-                        raise InputError(f"vote {number} ranks {name!r} twice; keep one of its places")
-                    vote[a] = level
-            votes.append(vote)
-        check_size(len(index), len(votes))
-        levels = np.full((len(votes), len(index)), UNRANKED, np.int16)
-        for row, vote in zip(levels, votes, strict=True):
-            row[list(vote)] = list(vote.values())
-        weights = [1] * len(votes) if counts is None else counts
-        return cls._from_levels(list(index), levels, weights, declared=alternatives is not None)
+        from exactk.io import objects
+
+        return objects.from_rankings(rankings, counts, alternatives)
 
     @classmethod
     def from_ranks(
         cls,
         ranks: Any,
-        counts: Sequence[int] | None = None,
+        counts: Counts | None = None,
         *,
         alternatives: Iterable[Hashable] | None = None,
-        votes_in: str = "rows",
+        votes_in: str = ROWS_UNLESS_TOLD,
     ) -> "Profile":
         """Build a profile from an array or data frame whose cells are ranks. NaN is unranked.
 
@@ -142,22 +131,25 @@ class Profile:
         """
         from exactk.io import objects
 
-        return objects.from_numbers(ranks, counts, alternatives, votes_in, None)
+        return objects.from_ranks(ranks, counts, alternatives, votes_in)
 
     @classmethod
     def from_scores(
         cls,
         scores: Any,
-        counts: Sequence[int] | None = None,
+        counts: Counts | None = None,
         *,
         alternatives: Iterable[Hashable] | None = None,
-        votes_in: str = "rows",
-        lower_is_better: bool = False,
+        votes_in: str = ROWS_UNLESS_TOLD,
+        lower_is_better: bool | Iterable[Hashable] = False,
     ) -> "Profile":
-        """Like ``from_ranks``, for scores. Only their order counts, and equal scores are a tie."""
+        """Like ``from_ranks``, for scores. Only their order counts, and equal scores are a tie.
+
+        ``lower_is_better`` is True, or the labels of the votes that it holds for.
+        """
         from exactk.io import objects
 
-        return objects.from_numbers(scores, counts, alternatives, votes_in, 1 if lower_is_better else -1)
+        return objects.from_scores(scores, counts, alternatives, votes_in, lower_is_better)
 
     @classmethod
     def from_preflibtools(cls, instance: Any) -> "Profile":
@@ -228,12 +220,6 @@ def _positions(keys: Iterable[str]) -> dict[str, list[int]]:
     for a, key in enumerate(keys):
         found.setdefault(key, []).append(a)
     return found
-
-
-def _tied_names(place: Hashable | Collection[Hashable]) -> list[str]:
-    if isinstance(place, set | frozenset | list | tuple):
-        return sorted(map(str, place))
-    return [str(place)]
 
 
 def _checked_counts(counts: Sequence[int] | NDArray[np.integer]) -> NDArray[np.int64]:

@@ -35,6 +35,7 @@ FORMATS = {
     "table": Format("table", {"csv": "CSV", "tsv": "TSV", "xlsx": "a workbook"}, (".csv", ".tsv", ".xlsx")),
 }
 LABELS = {name: label for each in FORMATS.values() for name, label in each.labels.items()}
+LABELS["python"] = "Python objects"
 # The endings of vote files, for ``name.lower().endswith(SUFFIXES)``.
 SUFFIXES = tuple(
     ending + packed

@@ -1,3 +1,6 @@
+from collections import Counter
+from decimal import Decimal
+from fractions import Fraction
 from types import SimpleNamespace
 
 import numpy as np
@@ -6,7 +9,7 @@ import pytest
 
 from exactk import InputError, Profile
 from exactk.core.profile import merge_equal
-from tests.io.support import election
+from tests.io.support import election, text
 
 NAN = float("nan")
 
@@ -32,7 +35,21 @@ def test_merged_votes_are_in_the_order_of_their_bytes(n):
         ([["a", "a"]], None, "twice"),
         ([{"a": 2, "b": 1}], None, "no order"),
         ([["a"]], [-1], "negative"),
-        ([["a"]], [0.5], "whole"),
+        ([["a"]], [NAN], "count of vote 1"),
+        ([["a"], ["b"]], [1 / 3, 1e9], "overflow"),
+        ([["a"]], "n", "cannot be a str"),
+        ({"x": ["a"], "y": ["b"]}, {"x": 1, "z": 2}, "nothing for the vote 'y'"),
+        (["a>b"], None, "split it"),
+        (Counter([("a", "b")]).most_common(), None, "pairs of a ranking and its count"),
+        (
+            pd.DataFrame({"Rank 1": ["a"], "Rank 2": ["b"], "how many": [3]}),
+            None,
+            "'how many' is not a place",
+        ),
+        (pd.DataFrame({"voter": ["x"], "p": ["a"], "q": ["b"]}), None, "'voter' is not a place"),
+        (pd.DataFrame({"Oslo": [2], "Lima": [1]}), None, "from_ranks"),
+        (pd.DataFrame({"Ann": ["a", "b"], "Bo": ["a", "b"]}), None, "frame.T"),
+        (pd.DataFrame({"Judge 1": ["a", "b"], "Judge 2": ["b", "a"]}), None, "frame.T"),
         ([["a"]], [2**60], "overflow"),
         ([["a"]], [1, 1], "one count a vote"),
         ([], None, "no votes"),
@@ -41,6 +58,128 @@ def test_merged_votes_are_in_the_order_of_their_bytes(n):
 def test_bad_rankings_are_refused(rankings, counts, message):
     with pytest.raises(InputError, match=message):
         Profile.from_rankings(rankings, counts)
+
+
+PADDED = [["a", "b", "c"], ["b", None, NAN], ["a", "b", "c"]]
+
+
+@pytest.mark.parametrize(
+    "rankings",
+    [
+        PADDED,
+        [["a", "b", "c", pd.NA], [pd.NaT, "b", "", {None}], "abc"],
+        np.array(PADDED, object),
+        pd.DataFrame(PADDED),
+        pd.DataFrame(PADDED, columns=["Rank 1", "Rank 2", "Rank 3"], dtype="string").iloc[:, ::-1],
+        pd.DataFrame({"ranking": PADDED}),
+        pd.Series(PADDED, ["x", "y", "z"]),
+        dict(zip("xyz", PADDED, strict=True)),
+        Counter([("a", "b", "c"), ("b",), ("a", "b", "c")]),
+        pd.DataFrame(PADDED).value_counts(dropna=False),
+    ],
+    ids=lambda rankings: type(rankings).__name__,
+)
+def test_rankings_may_come_in_any_container_and_with_padding(rankings):
+    assert Profile.from_rankings(rankings) == election("2:a>b>c; b")
+
+
+def test_padding_changes_no_name():
+    assert Profile.from_rankings(pd.DataFrame([[1, 2], [2, None]])) == election("1>2; 2")
+    assert Profile.from_rankings([[1.0, 1.5]]).names == ("1.0", "1.5")
+    assert Profile.from_rankings([[None, "a"]], alternatives=["a", None]) == election("None>a")
+
+
+@pytest.mark.parametrize(
+    "counts",
+    [
+        {"y": 1, "x": 3},
+        pd.Series({"z": 9, "y": 1, "x": 3}),
+        pd.Series([3, 1]),
+        [3.0, 1.0],
+        np.float32([3, 1]),
+    ],
+)
+def test_counts_go_by_label_where_they_have_labels(counts):
+    ranks = pd.DataFrame({"a": [1, 2], "b": [2, 1]}, index=["x", "y"])
+    assert (
+        Profile.from_ranks(ranks, counts)
+        == Profile.from_scores(-ranks.T, counts, votes_in="columns")
+        == Profile.from_rankings({"x": "ab", "y": "ba"}, counts)
+        == election("3:a>b; b>a")
+    )
+
+
+def test_counts_follow_their_rows_through_a_sort():
+    frame = pd.DataFrame({"a": [1, 2], "b": [2, 1], "n": [3, 1]})
+    assert Profile.from_ranks(frame[["a", "b"]][::-1], frame["n"]) == election("3:a>b; b>a")
+    assert Profile.from_rankings(["ab", "ba"], {1: 1, 0: 3}) == election("3:a>b; b>a")
+    assert Profile.from_rankings([["a"], ["b"]], {("b",): 1, ("a",): 3}) == election("3:a; b")
+
+
+@pytest.mark.parametrize(
+    "counts", [[0.1 + 0.2, 1.5], [Decimal("0.3"), Fraction(3, 2)], np.float32([0.3, 1.5])]
+)
+def test_decimal_counts_are_scaled_as_in_a_file(counts):
+    profile, file = Profile.from_rankings(["ab", "ba"], counts), text("0.3: a > b // 1.5: b > a")
+    assert (profile, profile.reading["weight_scale"]) == (file, file.reading["weight_scale"])
+
+
+BOARD = pd.DataFrame({"acc": [0.9, 0.8], "wer": [0.1, 0.2], "f1": [0.5, 0.6]}, index=["a", "b"])
+
+
+@pytest.mark.parametrize(
+    "lower",
+    [
+        ["wer"],
+        "WER",
+        {"wer"},
+        {"wer": True, "f1": False},
+        pd.Index(["wer"]),
+        pd.Series({"f1": False, "wer": True}),
+    ],
+)
+def test_lower_is_better_reverses_only_the_votes_that_it_names(lower):
+    for frame, told in ((BOARD, {"votes_in": "columns"}), (BOARD, {}), (BOARD.T, {})):
+        assert Profile.from_scores(frame, lower_is_better=lower, **told) == election("2:a>b; b>a")
+
+
+def test_a_direction_may_be_an_arrow_or_a_mask():
+    assert Profile.from_scores(BOARD.rename(columns={"wer": "wer ↓"})) == election("2:a>b; b>a")
+    mask = np.array([False, True, False])
+    assert Profile.from_scores(BOARD.T.to_numpy(), lower_is_better=mask) == election("2:1>2; 2>1")
+    assert Profile.from_scores(BOARD.T, lower_is_better=[]) == election("a>b; 2:b>a")
+
+
+@pytest.mark.parametrize(
+    ("table", "lower", "message"),
+    [
+        (BOARD.T, ["cer"], "none of"),
+        (BOARD, ["wer"], "an alternative"),
+        ([[1]], [0], "no labels"),
+        (BOARD, [True], "each of the 2"),
+    ],
+)
+def test_a_direction_that_fits_no_vote_is_refused(table, lower, message):
+    with pytest.raises(InputError, match=message):
+        Profile.from_scores(table, lower_is_better=lower, votes_in="rows")
+
+
+def test_a_missing_time_is_unranked():
+    times = pd.DataFrame({"a": pd.to_timedelta(["90s", None]), "b": pd.to_timedelta(["1min", "2h"])})
+    for table in (times, times.to_numpy(), times.astype(object), times + pd.Timestamp(0, tz="UTC")):
+        assert Profile.from_scores(table, alternatives="ab", lower_is_better=True) == election("b>a; b")
+    with pytest.raises(InputError, match="only numbers"):
+        Profile.from_scores(times.assign(c=1.0))
+
+
+def test_a_frame_that_looks_turned_gets_a_warning_until_it_is_told(caplog):
+    frame = BOARD.rename_axis("Model")
+    assert "votes_in='columns'" in Profile.from_scores(frame).reading["warnings"][0]
+    assert len(caplog.messages) == 1
+    assert Profile.from_scores(frame, votes_in="rows").reading is None
+    assert Profile.from_scores(frame.T.rename_axis("Benchmark")).reading is None
+    square = pd.DataFrame([[1, 2, 3], [3, 1, 2], [2, 3, 1]], columns=list("abc"))
+    assert "columns are rankings too" in Profile.from_ranks(square).reading["warnings"][0]
 
 
 def test_an_array_of_ranks_may_count_from_one_or_from_zero():
@@ -66,6 +205,7 @@ def test_scores_count_only_by_their_order():
     [
         ([[5, 4, 5]], "from_scores"),
         ([[1, 0, 2], [1, 2, 3]], "NaN"),
+        (pd.DataFrame({"x": [1, 2, 3], "y": [1, 3, 2]}), "votes_in='columns'"),
         ([1, 2], "two dimensions"),
         ([[1, 2], [1]], "equal length"),
         ([[NAN]], "no votes"),

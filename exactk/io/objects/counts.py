@@ -1,0 +1,90 @@
+"""Counts given in Python: matched to the votes by label, and scaled to whole numbers as in a file."""
+
+import logging
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from exactk.core.profile import Profile
+from exactk.io.faults import listed
+from exactk.io.options import ReadOptions
+from exactk.io.votes import Votes
+from exactk.runtime.errors import InputError
+
+_log = logging.getLogger("exactk.io")
+
+
+def labels_of(thing: Any, axis: str = "index") -> list[Hashable] | None:
+    """The labels of a Series, or those along one side of a data frame."""
+    labels = getattr(thing, axis, None)
+    return None if labels is None or callable(labels) else list(labels)
+
+
+def aligned(given: Any, labels: Sequence[Hashable] | None, votes: int, keyword: str = "counts") -> list[Any]:
+    """One value a vote. A dict goes by label, and so does a Series where both sides have labels."""
+    if isinstance(given, str | set | frozenset) or not isinstance(given, Iterable):
+        raise InputError(f"{keyword}= cannot be a {type(given).__name__}; give a list, a dict or a Series")
+    positions, is_dict = list(range(votes)), isinstance(given, Mapping)
+    keys = list(given) if is_dict else labels_of(given)
+    values = list(given.values() if isinstance(given, Mapping) else given)
+    if keys is None or keys == labels or (labels is None and not is_dict):
+        return values
+    found, wanted = dict(zip(keys, values, strict=True)), positions if labels is None else labels
+    missing = [str(label) for label in wanted if label not in found]
+    # 0, 1, 2, … is what pandas puts where there are no labels.
+    if missing and not is_dict and (keys == positions or (labels == positions and len(missing) == votes)):
+        return values
+    if missing:
+        raise InputError(
+            f"{keyword}= has nothing for the vote {listed(missing)}; give a value for each label"
+        )
+    if len(found) < len(keys):
+        raise InputError(f"{keyword}= has a label twice; give each once, or give a list in the votes' order")
+    return [found[label] for label in wanted]
+
+
+def counted_profile(
+    names: Sequence[str],
+    levels: NDArray[np.int16],
+    counts: Sequence[Any] | None,
+    *,
+    ids: Sequence[int] | None = None,
+    declared: bool = True,
+    warnings: Sequence[str] = (),
+) -> Profile:
+    """The profile has a ``reading`` only where there is something to tell."""
+    whole: Any = np.ones(len(levels), np.int64) if counts is None else counts
+    scale, reading = 1, None
+    if counts is not None and not all(issubclass(kind, int | np.integer) for kind in set(map(type, counts))):
+        votes = Votes(ReadOptions())
+        whole, scale = votes.weigh([_exact(count, v) for v, count in enumerate(counts, 1)]), votes.scale
+    if scale > 1 or warnings:
+        reading = {
+            "format": "python",
+            "layout": None,
+            "votes_in": None,
+            "columns_set_aside": [],
+            "rows_set_aside": [],
+            "alternatives": len(names),
+            "votes": int(sum(whole)),
+            "weight_scale": scale,
+            "excluded": [],
+            "warnings": list(warnings),
+        }
+    for warning in warnings:
+        _log.warning("%s", warning)
+    return Profile._from_levels(names, levels, whole, ids=ids, declared=declared, reading=reading)
+
+
+def _exact(count: Any, vote: int) -> Fraction:
+    """A float means its decimal, to the 15 digits that it is sure of."""
+    try:
+        value = Fraction(f"{count:.15g}" if isinstance(count, float) and count % 1 else str(count))
+    except (ValueError, ZeroDivisionError):
+        raise InputError(f"the count of vote {vote} is {count!r}; give a number, 0 or more") from None
+    if value < 0:
+        raise InputError(f"vote {vote} has a negative count; counts must be 0 or more")
+    return value

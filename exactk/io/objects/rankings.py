@@ -1,0 +1,131 @@
+"""Votes written best first: in a list, a data frame, a Series, a dict of voters or a Counter."""
+
+import re
+from collections.abc import Hashable, Iterable, Mapping
+from numbers import Number
+from typing import Any
+
+import numpy as np
+
+from exactk.core.profile import UNRANKED, Profile, check_size
+from exactk.io.faults import quoted
+from exactk.io.objects.counts import aligned, counted_profile, labels_of
+from exactk.runtime.errors import InputError
+
+_TIES = (set, frozenset, list, tuple, np.ndarray)
+
+
+def from_rankings(given: Any, counts: Any, alternatives: Iterable[Hashable] | None) -> Profile:
+    listed = [] if alternatives is None else [str(name) for name in alternatives]
+    index = {name: a for a, name in enumerate(listed)}
+    if len(index) < len(listed):
+        raise InputError("alternatives= holds a name twice; list each once")
+    rankings, labels, counts = _unpacked(given, counts)
+    rows = [_places(ranking, number) for number, ranking in enumerate(rankings, 1)]
+    # NaN turns the whole numbers beside it into floats.
+    padded = any(isinstance(one, float | np.floating) and one != one for row in rows for one in row)
+
+    def name_of(one: Any) -> str:
+        """Padding has no name."""
+        name = str(one)
+        if isinstance(one, str) or (listed and name in index):
+            return name
+        if is_missing(one):
+            return ""
+        return name.removesuffix(".0") if padded and isinstance(one, float | np.floating) else name
+
+    votes = []
+    for number, row in enumerate(rows, 1):
+        vote: dict[int, int] = {}
+        ties = (
+            sorted(map(name_of, place)) if isinstance(place, _TIES) else [name_of(place)] for place in row
+        )
+        for level, tied in enumerate(filter(any, ties)):
+            for name in filter(None, tied):
+                if alternatives is not None and name not in index:
+                    raise InputError(f"vote {number} ranks {name!r}; add it to alternatives=")
+                a = index.setdefault(name, len(index))
+                if a in vote:
+                    turned = ", or give frame.T if each column is a vote" if hasattr(given, "columns") else ""
+                    raise InputError(f"vote {number} ranks {name!r} twice; keep one of its places{turned}")
+                vote[a] = level
+        votes.append(vote)
+    check_size(len(index), len(votes))
+    levels = np.full((len(votes), len(index)), UNRANKED, np.int16)
+    for level_row, vote in zip(levels, votes, strict=True):
+        level_row[list(vote)] = list(vote.values())
+    counts = None if counts is None else aligned(counts, labels, len(votes))
+    return counted_profile(list(index), levels, counts, declared=alternatives is not None)
+
+
+def is_missing(value: Any) -> bool:
+    """None, NaN, NaT, pandas' NA, or a masked cell."""
+    if value is None or value is np.ma.masked or type(value).__name__ == "NAType":
+        return True
+    return not isinstance(value, np.ndarray) and bool(value != value)
+
+
+def _unpacked(given: Any, counts: Any) -> tuple[list[Any], list[Hashable] | None, Any]:
+    """The rankings, their labels and their counts."""
+    if hasattr(given, "columns"):
+        return _frame_rows(given), labels_of(given), counts
+    is_dict = isinstance(given, Mapping)
+    labels: list[Any] | None = list(given) if is_dict else labels_of(given)
+    values = list(given.values() if is_dict else given)
+    if labels and all(isinstance(value, Number) for value in values):  # a Counter, or pandas' value_counts
+        return labels, labels, values if counts is None else counts
+    if isinstance(counts, Mapping) and labels is None and all(isinstance(key, tuple | str) for key in counts):
+        labels = [value if isinstance(value, str) else tuple(value) for value in values]
+    if values and all(map(_is_counted_pair, values)):
+        raise InputError(
+            "these look like pairs of a ranking and its count; give dict(pairs), or a set for a tie"
+        )
+    return values, labels, counts
+
+
+def _is_counted_pair(value: Any) -> bool:
+    if not (isinstance(value, tuple | list) and len(value) == 2 and isinstance(value[0], tuple | list)):
+        return False
+    return isinstance(value[1], Number) and any(isinstance(name, str) for name in value[0])
+
+
+def _frame_rows(frame: Any) -> list[Any]:
+    """Every column must be a place, since a column of voters or counts would pass for alternatives."""
+    from exactk.io.table import words
+
+    headings = [heading for heading in frame.columns if isinstance(heading, str)]
+    rows = np.asarray(frame, dtype=object).tolist()
+    if all(len(row) == 1 for row in rows) and any(
+        isinstance(row[0], list | tuple | np.ndarray) for row in rows
+    ):
+        return [row[0] for row in rows]
+    places = [words.rank_heading(heading) for heading in headings]
+    for heading, place in zip(headings, places, strict=True):
+        if not place and (any(places) or words.is_aside(heading) or words.says(words.VOTER, heading)):
+            raise InputError(
+                f"the column {quoted(heading)} is not a place in a ranking; drop it, or move it to the index "
+                "or to counts="
+            )
+    if headings and all(words.says(words.VOTER_SERIES, heading) for heading in headings):
+        raise InputError("each column seems to be a vote; give frame.T")
+    if (
+        headings
+        and not any(places)
+        and all(isinstance(x, Number) or is_missing(x) for row in rows for x in row)
+    ):
+        raise InputError(
+            "the cells could be ranks or alternatives; use Profile.from_ranks for ranks, "
+            "or give frame.to_numpy() for alternatives"
+        )
+    order = sorted(range(len(places)), key=lambda i: places[i] or 0)
+    return [[row[i] for i in order] for row in rows] if any(places) and len(order) == frame.shape[1] else rows
+
+
+def _places(ranking: Any, number: int) -> list[Any]:
+    if isinstance(ranking, Iterable) and not isinstance(ranking, Mapping | set | frozenset):
+        if isinstance(ranking, str) and re.search("[>,]", ranking):
+            raise InputError(f"vote {number} is the text {quoted(ranking)}; split it into a list of names")
+        return list(ranking)
+    if is_missing(ranking):
+        return []
+    raise InputError(f"vote {number} has no order; write it as a list, best first")

@@ -37,17 +37,16 @@ def _votes_in(stream: IO[bytes], name: str, options: ReadOptions) -> Votes:
 
 def _recognised(text: Text, name: str, options: ReadOptions) -> str:
     """The content decides. The ending only tells plain ABIF and CEF from typed lines, which look alike."""
+    is_markup = text.head[0].lstrip()[:1] in "<[{" and re.match(_MARKUP, text.head[0])
+    if is_markup and not FORMATS["buckets"].module.recognises(text.head):
+        raise InputError("this is JSON or markup, not a list of votes; save them as CSV, .xlsx or PrefLib")
     for chosen, each in FORMATS.items():
-        if chosen == "abif" and re.match(_MARKUP, text.head[0]):  # Only bucket lists may start so.
-            raise InputError(
-                "this is JSON or markup, not a list of votes; save them as CSV, .xlsx or PrefLib"
-            )
-        if chosen == "typed" and (options.separator or options.columns):
-            continue
-        module = each.module
-        if module.recognises(text.head) and (
-            not hasattr(module, "confirms") or module.confirms(text, name, options)
+        if (chosen == "typed" and (options.separator or options.columns)) or not each.module.recognises(
+            text.head
         ):
-            ending = re.search(r"\.(abif|cvotes)(\.\w+)?$", name.lower()) if chosen == "typed" else None
-            return {"abif": "abif", "cvotes": "cef"}[ending[1]] if ending else chosen
+            continue
+        if chosen == "typed" and (ending := re.search(r"\.(abif|cvotes)(\.\w+)?$", name.lower())):
+            return "abif" if ending[1] == "abif" else "cef"
+        if not hasattr(each.module, "confirms") or each.module.confirms(text, name, options):
+            return chosen
     return "table"

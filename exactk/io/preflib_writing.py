@@ -12,7 +12,6 @@ from exactk.core.profile import UNRANKED, Profile
 from exactk.io.faults import listed, naming
 from exactk.io.levels import places
 from exactk.runtime.errors import InputError
-from exactk.runtime.output import replace_file
 from exactk.runtime.text import counted
 
 _log = logging.getLogger("exactk.io")
@@ -24,6 +23,8 @@ def write_preflib(profile: Profile, path: str | os.PathLike[str]) -> None:
     An ending .soc, .soi, .toc or .toi sets the data type, and raises ``InputError`` if the votes do not
     fit it. Under any other name the file has the narrowest type that holds them.
     """
+    from exactk.runtime.output import replace_file  # Reading imports this file, and should start quickly.
+
     with naming(os.fspath(path)):
         data = content(profile, os.fspath(path))
     replace_file(path, packed(data, os.fspath(path)))

@@ -77,9 +77,9 @@ def test_formulas_that_were_never_calculated_are_refused_where_they_count():
 
 
 def test_a_calculated_zero_is_a_score_unless_every_formula_gives_one():
-    rows, calculated = [["Task", "A", "B"], ["x", "=1-1", 2]], (b'fullCalcOnLoad="1"', b"")
+    rows, calculated = [["Task", "A", "B"], ["x", "=1-1", 2], ["w", 1, 7]], (b'fullCalcOnLoad="1"', b"")
     one = read_bytes(with_zeros(rows, calculated), "b", layout="scores")
-    assert (one, one.reading["warnings"]) == (election("B>A"), [])
+    assert (one, one.reading["warnings"]) == (election("2:B>A"), [])
     many = with_zeros([*rows, ["y", "=1+1", 3], ["z", "=2+2", 5]], calculated)
     assert "every formula, from row 2 on" in read_bytes(many, "b", layout="scores").reading["warnings"][0]
 

@@ -16,12 +16,12 @@ from exactk.runtime.errors import InputError
 
 _WRAPPED = r'\[[^\]]*\]|"[^"]*"'
 _NAME = rf'{_WRAPPED}|[^\[\]"=>,/:#]++'
-_DECLARATION = re.compile(rf"=\s*(?P<token>{_NAME})\s*:\s*(?P<name>{_WRAPPED}|[^#]+?)\s*(#.*)?")
-_EARLY_DECLARATION = re.compile(r"(?P<name>\[[^\]]*\])\s*:\s*(?P<token>\w+)\s*(#.*)?")
+_DECLARATION = rf"=\s*(?P<token>{_NAME})\s*:\s*(?P<name>{_WRAPPED}|[^#]+?)\s*(#.*)?"
+_EARLY_DECLARATION = r"(?P<name>\[[^\]]*\])\s*:\s*(?P<token>\w+)\s*(#.*)?"
 _BARE_DECLARATION = r"(?P<token>[^\W\d][\w-]*)\s*:\s*(?P<name>\[[^\]]*\])\s*(#.*)?"
-_ITEM = re.compile(rf"\s*+({_NAME})\s*(?:/\s*([-+]?\d+(?:\.\d+)?)?\s*)?([>=,]|#.*|$)")
+_ITEM = rf"\s*+({_NAME})\s*(?:/\s*([-+]?\d+(?:\.\d+)?)?\s*)?([>=,]|#.*|$)"
 _RICH = re.compile(r'[\["/,#]')
-_SIGNS = re.compile(r'\s*(\{\s*"|\d+\s*:\s*(\[[^\]]*\]\s*([>=,/]|$)|[^>=,/]+/\d+\s*[>=,][^>=,/]+/\d))')
+_SIGNS = r'\s*(\{\s*"|\d+\s*:\s*(\[[^\]]*\]\s*([>=,/]|$)|[^>=,/]+/\d+\s*[>=,][^>=,/]+/\d))'
 # A cell holds tied names with NUL between them, since a name in brackets may hold any sign.
 _TIE, _INLINE, _UNSCORED = "\0", "\1", "\2"
 
@@ -29,16 +29,20 @@ _TIE, _INLINE, _UNSCORED = "\0", "\1", "\2"
 def _declaration(line: str) -> re.Match[str] | None:
     line = " ".join(line.split())[:2000]
     if line.startswith(("=", "[")):
-        return _DECLARATION.fullmatch(line) or _EARLY_DECLARATION.fullmatch(line)
+        return re.fullmatch(_DECLARATION if line[0] == "=" else _EARLY_DECLARATION, line)
     return re.fullmatch(_BARE_DECLARATION, line) if "[" in line else None
+
+
+def _has_signs(line: str) -> bool:
+    return ("{" in line or "[" in line or "/" in line) and bool(re.match(_SIGNS, line))
 
 
 def recognises(head: Sequence[str]) -> bool:
     lines = [line for line in head if not line.lstrip().startswith("#")]
-    if lines and (_declaration(lines[0]) or _SIGNS.match(lines[0])):
+    if lines and (_declaration(lines[0]) or _has_signs(lines[0])):
         return True
     return all(re.match(r"\s*(\d+\s*:|[={])", line) for line in lines) and any(
-        _declaration(line) or _SIGNS.match(line) for line in lines
+        _declaration(line) or _has_signs(line) for line in lines
     )
 
 
@@ -110,8 +114,9 @@ def _split(line: str) -> Line | None:
 
 def _rich_cells(order: str) -> list[str]:
     names, scores, signs, position = [], [], [], 0
+    next_item = re.compile(_ITEM).match
     while position < len(order) and not order[position:].lstrip().startswith("#"):
-        item = _ITEM.match(order, position)
+        item = next_item(order, position)
         if not item:
             raise InputError(
                 f"{quoted(order[position:])} is not a candidate; put an unusual name in [brackets]"

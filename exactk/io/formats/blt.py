@@ -1,7 +1,7 @@
 """BLT, the ballot files of STV counts: a size, options, ballots that end in 0, then the names."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
 from itertools import chain, islice
 
@@ -15,12 +15,14 @@ from exactk.io.source import Text, is_blank
 from exactk.io.votes import Votes
 from exactk.runtime.errors import InputError
 
+_END = "0"
+
 
 def recognises(head: Sequence[str]) -> bool:
     first = next((line.lstrip() for line in head if not line.lstrip().startswith("#")), "")
     if not (first[:1].isdigit() or first.startswith("/*")):
         return False
-    lines = list(islice(filter(None, map(_bare, _without_blocks(iter(head)))), 2))
+    lines = list(islice(filter(None, map(_bare, _cleaned(iter(head)))), 2))
     if lines and re.fullmatch(r"\d+\s+\d+(\s+(-\d+|\[.*+))*", lines[0]):
         return len(lines) == 1 or bool(re.fullmatch(r"(-\d+\s*)+|(.*\s)?0|\[.*", lines[1]))
     return len(lines) == 1 and bool(re.match(r'\d+\s+\d+\s[^",;]*\s0 +0 +"', lines[0]))
@@ -31,28 +33,40 @@ def _bare(line: str) -> str:
     return line.partition("#")[0].rstrip(", \t\n").strip()
 
 
-def _without_blocks(lines: Iterator[str]) -> Iterator[str]:
-    """Droop's /* comments */ nest and span lines, but do not start inside quotes or after a #."""
-    depth = 0
+def _cleaned(lines: Iterator[str]) -> Iterator[str]:
+    """The lines without /* comments */, and with ``_END`` where a lone 0 or a name ends the ballots."""
+    depth, ended = 0, False
     for line in lines:
-        if depth or ("*" in line and "/*" in line):
-            kept = ""
-            while found := re.search(r"/\*|\*/" if depth else r'"[^"]*"|#.*|/\*', line):
-                if not depth:
-                    kept += line[: found.start()] + (" " if found[0] == "/*" else found[0])
-                depth += (found[0] == "/*") - (found[0] == "*/")
-                line = line[found.end() :]
-            line = kept + ("" if depth else line) or "\n"
+        if depth or "*" in line:
+            line, depth = _uncommented(line, depth)
+        if (
+            line[0] in '0 \t"'
+            and not ended
+            and (end := re.fullmatch(r'\s*(?:0[\s,]*|(?="))([#"].*)?\s*', line))
+        ):
+            yield _END
+            line, ended = end[1] or "\n", True
         yield line
 
 
+def _uncommented(line: str, depth: int) -> tuple[str, int]:
+    """These comments nest and span lines, but do not start inside quotes or after a #."""
+    kept = ""
+    while found := re.search(r"/\*|\*/" if depth else r'"[^"]*"|#.*|/\*', line):
+        if not depth:
+            kept += line[: found.start()] + (" " if found[0] == "/*" else found[0])
+        depth += (found[0] == "/*") - (found[0] == "*/")
+        line = line[found.end() :]
+    return kept + ("" if depth else line) or "\n", depth
+
+
 def _statements(lines: Iterator[str]) -> Iterator[str]:
-    """The lines, with the first one taken apart: Droop lets a whole file stand on it."""
-    lines = _without_blocks(lines)
+    """The cleaned lines, with the first one taken apart: Droop lets a whole file stand on it."""
+    lines = _cleaned(lines)
     first = next((line for line in lines if not is_blank(_bare(line))), "")
     start, quote, names = first.partition('"')
     size = _bare(start).split(None, 2)
-    more = re.findall(r"-\d+|\[[^\]]*\]?|0(?!\S)|\S.*?(?:\s0(?!\S)|$)", "".join(size[2:]))
+    more = re.findall(r"-\d+|\[[^\]]*\]?|0(?!\S)|\S.*?(?:\s0(?!\S)|$)", size[2]) if len(size) > 2 else []
     return chain([" ".join(size[:2])], more, [quote + names] if quote and "#" not in start else [], lines)
 
 
@@ -88,10 +102,9 @@ def read(text: Text, votes: Votes) -> None:
     def place(cell: str) -> Place:
         return [] if cell == "-" else list(map(candidate, cell.split("=")))
 
-    rest: list[str] = []
-    ballots = _until_end(chain([line], lines), rest.append)
+    ballots = iter(chain([line], lines).__next__, _END)
     Ballots(votes, place).add_lines(source, ballots, 0, _split if weighted else partial(_split, weight="1 "))
-    votes.number(dict(enumerate(blt_names.read(source, [*rest, *lines], n), 1)))
+    votes.number(dict(enumerate(blt_names.read(source, [line for line in lines if line != _END], n), 1)))
 
 
 def numbered(text: str, n: int, nicks: dict[str, int] | None = None) -> int:
@@ -126,7 +139,7 @@ def _options(line: str, n: int, nicks: dict[str, int], votes: Votes) -> None:
 def _labels_have_weights(lines: Iterator[str], n: int) -> bool:
     """After a ballot's (label), OpenSTV writes the weight 1, and Droop goes straight to the first choice."""
     ballots = ones = misfits = 0
-    for line in _until_end(lines, len):
+    for line in iter(lines.__next__, _END):
         label, bracket, order = _bare(line).partition(")")
         if bracket and label.startswith("("):
             first, *others = order.replace("=", " ").split() or ["0"]
@@ -137,15 +150,6 @@ def _labels_have_weights(lines: Iterator[str], n: int) -> bool:
         if misfits > 100 and ones == ballots:
             break
     return ones == ballots or 10 * misfits >= ballots
-
-
-def _until_end(lines: Iterator[str], keep: Callable[[str], object]) -> Iterator[str]:
-    """The ballots, up to a lone 0 or the first name. ``keep`` is given the rest of that line."""
-    for line in lines:
-        if line[0] in '0 \t"' and (end := re.fullmatch(r'\s*(?:0[\s,]*|(?="))([#"].*)?\s*', line)):
-            keep(end[1] or "")
-            return
-        yield line
 
 
 def _split(line: str, weight: str = "") -> Line | None:

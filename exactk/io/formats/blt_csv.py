@@ -15,12 +15,12 @@ from exactk.io.source import Text, is_blank
 from exactk.io.votes import Votes
 from exactk.runtime.errors import InputError
 
-_SIZE = r'\s*"?(\d+)"?\s*([,;\t])\s*"?\d+"?[\s,;]*'
+_SIZE = r'\s*"?(\d+)"?\s*([,;\t])\s*"?\d+[\s,;"]*'
 _LABEL = r"(?i)candidate\s*(\d+)"
 
 
 def recognises(head: Sequence[str]) -> bool:
-    return bool(re.fullmatch(_SIZE, head[0]))
+    return head[0].lstrip(' "')[:1].isdigit() and bool(re.fullmatch(_SIZE, head[0]))
 
 
 def confirms(text: Text, name: str, options: ReadOptions) -> bool:

@@ -19,46 +19,53 @@ from exactk.runtime.errors import InputError
 
 _NO_OPINION = "No opinion"
 _LEGEND = "# Candidates:"  # as Condorcet writes the names above ballots for upload
+_TABLE_FLAGS = (
+    "layout",
+    "votes_in",
+    "blank",
+    "columns",
+    "count_column",
+    "ignore_column",
+    "header_rows",
+    "skip_rows",
+)
 _CELL = rf"(?:\d{{1,5}}|{_NO_OPINION})"
-_ROW = rf"\s*{_CELL}(?:,{_CELL})++\s*"
+_ROW = rf'[ "]*{_CELL}(?:[ "]*[,;\t][ "]*{_CELL})++[\s",;]*'
 
 
 def recognises(head: Sequence[str]) -> bool:
     if head[0].startswith(_LEGEND):
         return " / " in head[0] and all(re.fullmatch(r"#.*\s*|[\d\sxX,-]+", line) for line in head[1:])
-    return (
-        len(head) > 1 and head[1][0] in "0123456789N" and all(re.fullmatch(_ROW, line) for line in head[1:])
-    )
+    return len(head) > 1 and set(head[1]) <= set(f'{_NO_OPINION}0123456789,;"\t\n')
 
 
 def confirms(text: Text, name: str, options: ReadOptions) -> bool:
     """Ratings and plain grids have the same shape, so the ranks must show the habits of CIVS."""
-    names = _names(text.head[0])
-    if options.layout or options.votes_in or options.blank or options.count_column or options.ignore_column:
-        return False
-    if options.columns or options.header_rows is not None or options.skip_rows:
+    if any(getattr(options, flag) not in (None, [], {}) for flag in _TABLE_FLAGS):
         return False
     if text.head[0].startswith(_LEGEND):
         return True
-    from exactk.io.table import words
-
-    n, rows = len(names), [line.strip().split(",") for line in text.head[1:]]
-    if any(len(row) != n for row in rows) or not all(re.search(r"[^\W\d]", name) for name in names):
+    names = _names(text.head)
+    sample = text.head[1 : 6 + 5000 // max(len(names), 1)]
+    rows = list(map(_cells, sample))
+    if any(len(row) != len(names) for row in rows) or not all(re.fullmatch(_ROW, line) for line in sample):
         return False
     ranks = np.array([[np.nan if cell == _NO_OPINION else int(cell) for cell in row] for row in rows], float)
     is_named = os.path.basename(name).lower().startswith("civs_ballots")
-    if ((ranks < 1) | (ranks > n)).any():
+    if ((ranks < 1) | (ranks > len(names))).any():
         if is_named:
-            raise InputError(
-                "a proportional poll saves weights, where higher is better; give --layout scores"
-            )
+            raise InputError("a proportional poll saves weights, and higher is better; give --layout scores")
         return False
-    if not is_named and (
-        not _has_habits(ranks) or any(words.is_aside(one) or words.rank_heading(one) for one in names)
-    ):
+    if not is_named and not (_has_habits(ranks) and all(map(_is_name, names))):
         return False
     filled = (line for line in text.lines() if not is_blank(line))
     return all(re.fullmatch(_ROW, line) for line in islice(filled, 1, None))
+
+
+def _is_name(heading: str) -> bool:
+    from exactk.io.table import words
+
+    return any(map(str.isalpha, heading)) and not words.is_aside(heading) and not words.rank_heading(heading)
 
 
 def _has_habits(ranks: np.ndarray) -> bool:
@@ -77,20 +84,24 @@ def _has_habits(ranks: np.ndarray) -> bool:
     return bool(n > 3 and len(ranks) > 4 and levels.are_strict(lifted).mean() >= 0.9 and (lifted == 2).any())
 
 
-def _names(line: str) -> list[str]:
-    if line.startswith(_LEGEND):
-        return line.removeprefix(_LEGEND).split(" / ")
+def _names(head: Sequence[str]) -> list[str]:
+    if head[0].startswith(_LEGEND):
+        return head[0].removeprefix(_LEGEND).split(" / ")
+    separator = re.search("[,;\t]|$", "".join(head[1:2]).strip())
     try:
-        return next(csv.reader([line]))
+        return next(csv.reader([head[0].rstrip(",; \t\n")], delimiter=(separator and separator[0]) or ","))
     except csv.Error:
         return []
 
 
+def _cells(line: str) -> list[str]:
+    return re.findall(rf'{_NO_OPINION}|[^\s,;"]+', line)
+
+
 def read(text: Text, votes: Votes) -> None:
-    after = text.number(text.head[0])
+    after, names = text.number(text.head[0]), _names(text.head)
     with at(after):
-        names = _names(text.head[0])
-        if not any(re.search(r"[^\W\d]{2}|^\s*[^\W\d]", name) for name in names) and "#" not in text.head[0]:
+        if not names or re.fullmatch(_ROW, text.head[0]):
             raise InputError("the first line must name the choices, with commas between them")
         votes.declare(names)
     times = Counter(islice(text.lines(), after, None))
@@ -98,7 +109,7 @@ def read(text: Text, votes: Votes) -> None:
     rows, counts = [], []
     for line in (line for line in times if not is_blank(line) and not line.startswith("#")):
         count, _, order = line.replace("X", "x").rpartition("x")
-        cells = re.findall(rf"{_NO_OPINION}|[^\s,]+", order)
+        cells = _cells(order)
         if (
             len(cells) != len(names)
             or not rank.keys() >= set(cells)

@@ -24,6 +24,7 @@ def recognises(head: Sequence[str]) -> bool:
     fields = {found[1].upper() for found in map(_FIELD.match, head) if found}
     cut_short = re.match(r"# FILE NAME:", head[0]) and all(line.startswith("#") for line in head)
     first = next((line for line in head if not line.lstrip().startswith("#")), "")
+    # Some BLT files keep their names in such lines, below the ballots.
     is_blt = fields == {"ALTERNATIVE NAME"} and re.match(r"\s*\d+\s+\d", first)
     return bool(fields & {"NUMBER ALTERNATIVES", "ALTERNATIVE NAME"} or cut_short) and not is_blt
 

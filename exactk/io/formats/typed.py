@@ -18,8 +18,8 @@ _TIME = r"\d\d(?::\d\d|\s*[apAP][mM]\b|\b.*\d:\d\d)"  # 12:30 > 13:00 has no cou
 _COUNT = re.compile(rf"\s*([-+−]?[\d.][\d.,]*+(?:[eE][-+]?\d+)?)\s*(?::(?!{_TIME})|[*×]|x\s)")
 _COMMENT = re.compile(r"\s#(\s.*)?$")
 _ARROWS = re.compile("->|=>|[≻→＞]")
-_PREFIX = re.compile(r"(?:.*[:,;\t]|\(?\d+[.)x]?\s|[-*•]\s)\s*(.+)")
-_SUFFIX = re.compile(r"(.+?)\s*(?:[:,;*×]\s*\d*|\s\(\d+\)|\sx\d+)")
+_PREFIX = r"(?:.*[:,;\t]|\(?\d+[.)x]?\s|[-*•]\s)\s*(.+)"
+_SUFFIX = r"(.+?)\s*(?:[:,;*×]\s*\d*|\s\(\d+\)|\sx\d+)"
 _HOW = "write a vote as '3: A > B = C', and start any other line with #"
 
 
@@ -63,7 +63,7 @@ def read(text: Text, votes: Votes) -> None:
     split = _split_numbered if _is_numbered(text, sample, votes) else _split
     Ballots(votes, places).add_lines(text, text.lines(), 0, split)
     for name in votes.names:
-        stem = re.fullmatch(r"(.+?)(?: [*^] ?\d+)+", name[:500]) if name[-1:].isdigit() else None
+        stem = re.fullmatch(r"(.+?)(?: [*^] ?\d+)+", name[:500]) if "*" in name or "^" in name else None
         if stem and name_key(stem[1]) in votes.keys and name_key(name) not in votes.options.names:
             raise InputError(f"{quoted(name)} has a count after the name; {_HOW}, or give --input-format cef")
 
@@ -147,8 +147,8 @@ def _check_sample(text: Text, sample: Sequence[tuple[str, Line]], vouched: set[s
         raise Fault(f"{problem}; {_HOW}, or list the names with --candidates", text.number(line))
 
 
-def _padded(ends: set[str], pattern: re.Pattern[str], known: set[str]) -> set[str]:
+def _padded(ends: set[str], pattern: str, known: set[str]) -> set[str]:
     """The names, seen only at one end of votes, that leave a recurring name when a label is taken off."""
-    bare = {name: found[1] for name in ends if (found := pattern.fullmatch(name[:500]))}
+    bare = {name: found[1] for name in ends if (found := re.fullmatch(pattern, name[:500]))}
     times = Counter(bare.values())
     return {name for name, rest in bare.items() if rest in known or times[rest] > 1}

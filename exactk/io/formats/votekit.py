@@ -16,14 +16,20 @@ _AGAIN = "save the profile again with to_csv"
 
 
 def recognises(head: Sequence[str]) -> bool:
-    return "VoteKit" in head[0][:20] and bool(re.match(r'\s*"?VoteKit \w*Profile"?\s*([,;\t]|$)', head[0]))
+    return _start(head) is not None
+
+
+def _start(head: Sequence[str]) -> int | None:
+    titles = (i for i, line in enumerate(head[:5]) if "VoteKit" in line[:20])
+    return next((i for i in titles if re.match(r'\s*"?VoteKit \w*Profile"?\s*([,;\t]|$)', head[i])), None)
 
 
 def read(text: Text, votes: Votes) -> None:
-    rule = next((i for i, line in enumerate(text.head[:-1]) if re.match(r'\s*"?="?[,;\t]', line)), 0)
+    head = text.head[_start(text.head) :]
+    rule = next((i for i, line in enumerate(head[:-1]) if re.match(r'\s*"?="?[,;\t]', line)), 0)
     if rule < 3:
         raise InputError(f"the header is cut off, or has no row of '='; {_AGAIN}")
-    separator = re.findall("[,;\t]", text.head[rule])[0]
+    separator = re.findall("[,;\t]", head[rule])[0]
 
     def cells(line: str) -> list[str]:
         try:
@@ -31,11 +37,11 @@ def read(text: Text, votes: Votes) -> None:
         except csv.Error:
             raise InputError(f"a cell is too long; {_AGAIN}") from None
 
-    with at(text.number(text.head[2])):
-        names = _candidates(cells(text.head[2]), typed="v2" in cells(text.head[0]))
+    with at(text.number(head[2])):
+        names = _candidates(cells(head[2]), typed="v2" in cells(head[0]))
     votes.number(dict(enumerate(names.values(), 1)))
     index = {label: a for a, label in enumerate(names)}
-    after, headings = text.number(text.head[rule + 1]), cells(text.head[rule + 1])
+    after, headings = text.number(head[rule + 1]), cells(head[rule + 1])
     breaks = [i for i, heading in enumerate(headings) if heading == "&"]
     ranks = [i for i, heading in enumerate(headings) if re.fullmatch(r"Ranking_\d+", heading)]
     scores = [i for i, heading in enumerate(headings[: min(breaks, default=0)]) if heading in names]

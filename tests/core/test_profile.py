@@ -39,6 +39,9 @@ def test_merged_votes_are_in_the_order_of_their_bytes(n):
         ([["a"], ["b"]], [1 / 3, 1e9], "overflow"),
         ([["a"]], "n", "cannot be a str"),
         ({"x": ["a"], "y": ["b"]}, {"x": 1, "z": 2}, "nothing for the vote 'y'"),
+        (Counter(["Oslo", "Lima"]), None, "split it"),
+        (pd.DataFrame({"p": ["a"], "q": ["b"], "r": [3]}), None, "'r' is not a place"),
+        (pd.DataFrame({"o": list("wxyz"), "p": list("abab"), "q": list("baba")}), None, "'o' is not a place"),
         (["a>b"], None, "split it"),
         (Counter([("a", "b")]).most_common(), None, "pairs of a ranking and its count"),
         (
@@ -113,6 +116,7 @@ def test_counts_follow_their_rows_through_a_sort():
     frame = pd.DataFrame({"a": [1, 2], "b": [2, 1], "n": [3, 1]})
     assert Profile.from_ranks(frame[["a", "b"]][::-1], frame["n"]) == election("3:a>b; b>a")
     assert Profile.from_rankings(["ab", "ba"], {1: 1, 0: 3}) == election("3:a>b; b>a")
+    assert Profile.from_rankings(["ab", "ba"], pd.Series({"ba": 1, "ab": 3})) == election("3:a>b; b>a")
     assert Profile.from_rankings([["a"], ["b"]], {("b",): 1, ("a",): 3}) == election("3:a; b")
 
 

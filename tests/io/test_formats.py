@@ -43,6 +43,7 @@ READ = {
         ('3 1 // 1 2 1 3 0 // 0 // "A" "Labour" // "B" // "C" // "Title"', "B>A>C"),
         ('3 1 // 1 2 1 3 0 // 0 // "A" "B" // "C" // "Title" // "Source" // "Note"', "B>A>C"),
         ("2 1 // 1 2 1 0 // 0 // # ALTERNATIVE NAME 1: A // # ALTERNATIVE NAME 2: B // Title", "B>A"),
+        ('3 1 // 1 2 1 3 0 // 0 // "A" "Al Green" // "C" // "T" // some // bare // notes', "Al Green>A>C"),
         ("2 1, // 3 2 1 0, // 0, // A, // B, // Title,", "3:B>A"),
         (
             '/* /* */ // */ 2 1 // 1 2 /* 1 */ 0 // /* 9 1 0 // 0 */ // 1 1 0 // 0 // "A" "/* B"',

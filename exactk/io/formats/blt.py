@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from functools import partial
-from itertools import chain, islice
+from itertools import chain, islice, takewhile
 
 from exactk.core.profile import check_size
 from exactk.io import numbers
@@ -102,7 +102,7 @@ def read(text: Text, votes: Votes) -> None:
     def place(cell: str) -> Place:
         return [] if cell == "-" else list(map(candidate, cell.split("=")))
 
-    ballots = iter(chain([line], lines).__next__, _END)
+    ballots = takewhile(_END.__ne__, chain([line], lines))
     Ballots(votes, place).add_lines(source, ballots, 0, _split if weighted else partial(_split, weight="1 "))
     votes.number(dict(enumerate(blt_names.read(source, [line for line in lines if line != _END], n), 1)))
 
@@ -139,7 +139,7 @@ def _options(line: str, n: int, nicks: dict[str, int], votes: Votes) -> None:
 def _labels_have_weights(lines: Iterator[str], n: int) -> bool:
     """After a ballot's (label), OpenSTV writes the weight 1, and Droop goes straight to the first choice."""
     ballots = ones = misfits = 0
-    for line in iter(lines.__next__, _END):
+    for line in takewhile(_END.__ne__, lines):
         label, bracket, order = _bare(line).partition(")")
         if bracket and label.startswith("("):
             first, *others = order.replace("=", " ").split() or ["0"]
@@ -154,11 +154,11 @@ def _labels_have_weights(lines: Iterator[str], n: int) -> bool:
 
 def _split(line: str, weight: str = "") -> Line | None:
     order = line = _bare(line)
+    if not line:
+        return None
     if line.startswith("("):
         order = weight + line.partition(")")[2]
     cells = (re.sub(r"\s*=\s*", "=", order) if "=" in order else order).split()
-    if not line:
-        return None
     if len(cells) < 2 or cells[-1] != "0":
         raise InputError(
             f"{quoted(line)} is cut off or is not a ballot; each ends in 0, and a line with 0 ends the list"

@@ -9,7 +9,7 @@ from exactk.io.source import Text, is_blank
 from exactk.runtime.errors import InputError
 
 _STRING = r'["“]((?:[^"”]|"")*)["”]'
-_PARTY = r"(?i)\bparty\b|\b(independent|ind|lab(ou?r)?|con(servative)?|greens?|liberal|democrats?|snp)\b"
+_PARTY = r"(?i)\b(party|independent|labou?r|conservative|liberal|democrat)\b|^(ind|lab|con|greens?|snp|ld)$"
 
 
 def read(text: Text, lines: Sequence[str], n: int) -> list[str]:
@@ -21,7 +21,8 @@ def read(text: Text, lines: Sequence[str], n: int) -> list[str]:
                 f"the ballot {quoted(line)} follows the end of the ballots; {remedy}", text.number(line)
             )
     rows = list(filter(None, map(_strings, filled)))
-    names = [row[0] for row in rows] if _has_parties(rows, n) else [s for row in rows for s in row]
+    bare = sum(not line.lstrip().startswith(('"', "“")) for line in filled[n:])
+    names = [row[0] for row in rows] if _has_parties(rows, n, bare) else [s for row in rows for s in row]
     # Files made from PrefLib's keep its header lines in place of the names.
     comments = (re.fullmatch(r"\s*#\s*ALTERNATIVE NAME (\d+)\s*:(.*)\s*", line) for line in lines)
     noted = {found[1]: found[2].strip() for found in comments if found}
@@ -45,16 +46,16 @@ def _strings(line: str) -> list[str]:
     return [string[1].replace('""', '"').strip() for string in found]
 
 
-def _has_parties(rows: Sequence[list[str]], n: int) -> bool:
+def _has_parties(rows: Sequence[list[str]], n: int, bare_notes: int) -> bool:
     """Whether a second string on a line is a party, as in Scotland, and not the next name, as in Droop."""
     widths, strings = list(map(len, rows[:n])), sum(map(len, rows))
     if len(rows) < n or strings <= n + 1:
         return False
-    # Names that flow fill the earlier lines first, and only a title, a source and a comment follow them.
+    # Names that flow fill earlier lines first, and only a title, a source and a comment are quoted too.
     flows = widths == sorted(widths, reverse=True) and n in accumulate(widths)
     return (
         min(widths) > 1
         or not flows
-        or strings > n + 3
+        or strings - bare_notes > n + 3
         or any(re.search(_PARTY, second) for row in rows[:n] for second in row[1:])
     )

@@ -1,7 +1,9 @@
 """Votes written best first: in a list, a data frame, a Series, a dict of voters or a Counter."""
 
 import re
+from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping
+from contextlib import suppress
 from numbers import Number
 from typing import Any
 
@@ -37,9 +39,7 @@ def from_rankings(given: Any, counts: Any, alternatives: Iterable[Hashable] | No
     votes = []
     for number, row in enumerate(rows, 1):
         vote: dict[int, int] = {}
-        ties = (
-            sorted(map(name_of, place)) if isinstance(place, _TIES) else [name_of(place)] for place in row
-        )
+        ties = (sorted(map(name_of, one)) if isinstance(one, _TIES) else [name_of(one)] for one in row)
         for level, tied in enumerate(filter(any, ties)):
             for name in filter(None, tied):
                 if alternatives is not None and name not in index:
@@ -74,8 +74,10 @@ def _unpacked(given: Any, counts: Any) -> tuple[list[Any], list[Hashable] | None
     values = list(given.values() if is_dict else given)
     if labels and all(isinstance(value, Number) for value in values):  # a Counter, or pandas' value_counts
         return labels, labels, values if counts is None else counts
-    if isinstance(counts, Mapping) and labels is None and all(isinstance(key, tuple | str) for key in counts):
-        labels = [value if isinstance(value, str) else tuple(value) for value in values]
+    if labels is None and (keys := list(counts) if isinstance(counts, Mapping) else labels_of(counts)):
+        with suppress(TypeError):  # The counts may be labelled by the rankings themselves.
+            own = [value if isinstance(value, str) else tuple(value) for value in values]
+            labels = own if len(set(own) & set(keys)) == len(own) else None
     if values and all(map(_is_counted_pair, values)):
         raise InputError(
             "these look like pairs of a ranking and its count; give dict(pairs), or a set for a tie"
@@ -93,37 +95,45 @@ def _frame_rows(frame: Any) -> list[Any]:
     """Every column must be a place, since a column of voters or counts would pass for alternatives."""
     from exactk.io.table import words
 
-    headings = [heading for heading in frame.columns if isinstance(heading, str)]
     rows = np.asarray(frame, dtype=object).tolist()
-    if all(len(row) == 1 for row in rows) and any(
-        isinstance(row[0], list | tuple | np.ndarray) for row in rows
-    ):
+    if all(len(row) == 1 for row in rows) and any(_is_ranking(row[0]) for row in rows):
         return [row[0] for row in rows]
-    places = [words.rank_heading(heading) for heading in headings]
-    for heading, place in zip(headings, places, strict=True):
-        if not place and (any(places) or words.is_aside(heading) or words.says(words.VOTER, heading)):
-            raise InputError(
-                f"the column {quoted(heading)} is not a place in a ranking; drop it, or move it to the index "
-                "or to counts="
-            )
-    if headings and all(words.says(words.VOTER_SERIES, heading) for heading in headings):
+    headings = list(frame.columns)
+    if not headings or not all(isinstance(heading, str) for heading in headings):
+        return rows
+    places = [words.rank_heading(heading) or 0 for heading in headings]
+    if all(places):
+        order = np.argsort(places, kind="stable").tolist()
+        return [[row[i] for i in order] for row in rows]
+    if all(words.says(words.VOTER_SERIES, heading) for heading in headings):
         raise InputError("each column seems to be a vote; give frame.T")
-    if (
-        headings
-        and not any(places)
-        and all(isinstance(x, Number) or is_missing(x) for row in rows for x in row)
-    ):
+    columns = [[cell for cell in column if not is_missing(cell)] for column in zip(*rows, strict=True)]
+    numeric = [bool(column) and all(isinstance(cell, Number) for cell in column) for column in columns]
+    if rows and all(numeric) and not any(places):
         raise InputError(
             "the cells could be ranks or alternatives; use Profile.from_ranks for ranks, "
             "or give frame.to_numpy() for alternatives"
         )
-    order = sorted(range(len(places)), key=lambda i: places[i] or 0)
-    return [[row[i] for i in order] for row in rows] if any(places) and len(order) == frame.shape[1] else rows
+    seen = Counter(str(cell) for column in columns for cell in column)
+    for heading, place, column, numbers in zip(headings, places, columns, numeric, strict=False):
+        is_ids = len(column) > 3 and all(seen[str(cell)] == 1 for cell in column) and len(seen) < seen.total()
+        is_known = words.is_aside(heading) or words.says(words.VOTER, heading)
+        if not place and (any(places) or numbers or is_ids or is_known):
+            raise InputError(
+                f"the column {quoted(heading)} is not a place in a ranking; drop it, move it to the index or "
+                "to counts=, or give frame.to_numpy() if it is one"
+            )
+    return rows
+
+
+def _is_ranking(cell: Any) -> bool:
+    return isinstance(cell, list | tuple | np.ndarray) or (isinstance(cell, str) and ">" in cell)
 
 
 def _places(ranking: Any, number: int) -> list[Any]:
     if isinstance(ranking, Iterable) and not isinstance(ranking, Mapping | set | frozenset):
-        if isinstance(ranking, str) and re.search("[>,]", ranking):
+        # A text such as "bca" ranks its letters.
+        if isinstance(ranking, str) and re.search(r"[>,\s]|^[A-Z][a-z]{2}", ranking):
             raise InputError(f"vote {number} is the text {quoted(ranking)}; split it into a list of names")
         return list(ranking)
     if is_missing(ranking):

@@ -15,12 +15,22 @@ from exactk.io.objects.counts import aligned, counted_profile, labels_of
 from exactk.io.objects.rankings import is_missing
 from exactk.runtime.errors import InputError
 
+_TIMES = (date, time, timedelta, np.datetime64, np.timedelta64)
+
 
 class _Table(NamedTuple):
     values: NDArray[np.float64]  # a row for each vote
     names: list[str]
     voters: list[Hashable] | None
     counts: list[Any] | None
+
+
+class _Costs(NamedTuple):
+    """The three things that ``lower_is_better`` can be."""
+
+    general: bool
+    named: list[str]
+    mask: list[bool]
 
 
 def from_ranks(ranks: Any, counts: Any, alternatives: Iterable[Hashable] | None, votes_in: str) -> Profile:
@@ -43,33 +53,29 @@ def from_ranks(ranks: Any, counts: Any, alternatives: Iterable[Hashable] | None,
 def from_scores(
     scores: Any, counts: Any, alternatives: Iterable[Hashable] | None, votes_in: str, lower_is_better: Any
 ) -> Profile:
-    if hasattr(lower_is_better, "to_dict") and lower_is_better.dtype == bool:
-        lower_is_better = lower_is_better.to_dict()
-    elif np.iterable(lower_is_better) and not isinstance(lower_is_better, str | Mapping):
-        lower_is_better = list(lower_is_better)
-    if votes_in is ROWS_UNLESS_TOLD and _columns_have_directions(scores, lower_is_better):
+    costs = _as_costs(lower_is_better)
+    if votes_in is ROWS_UNLESS_TOLD and _columns_have_directions(scores, costs.named):
         votes_in = "columns"
     table = _table(scores, counts, alternatives, votes_in)
-    signs = np.where(_costs(lower_is_better, table), 1, -1)
+    signs = np.where(_lower_is_better(costs, table), 1, -1)
     is_open = votes_in is ROWS_UNLESS_TOLD and counts is None and alternatives is None
-    warnings = turned.scores(scores, table.values) if is_open and not _named(lower_is_better) else ()
+    warnings = turned.scores(scores, table.values) if is_open and not (costs.named or costs.mask) else ()
     rows = levels.from_values(signs[:, None] * table.values)
     return counted_profile(table.names, rows, table.counts, warnings=warnings)
 
 
-def _named(lower_is_better: Any) -> list[str]:
-    """The labels that it gives, as a list or as a dict."""
-    if isinstance(lower_is_better, Mapping):
-        return [str(label) for label, lower in lower_is_better.items() if lower]
-    given = [lower_is_better] if isinstance(lower_is_better, str) else lower_is_better
-    return (
-        [str(one) for one in given if not isinstance(one, bool | np.bool_)] if isinstance(given, list) else []
-    )
+def _as_costs(given: Any) -> _Costs:
+    if isinstance(given, Mapping) or (hasattr(given, "items") and given.dtype == bool):
+        given = [str(label) for label, lower in given.items() if lower]
+    if not np.iterable(given):
+        return _Costs(bool(given), [], [])
+    items = [given] if isinstance(given, str) else list(given)
+    is_mask = all(isinstance(one, bool | np.bool_) for one in items)
+    return _Costs(False, [], items) if is_mask else _Costs(False, list(map(str, items)), [])
 
 
-def _columns_have_directions(frame: Any, lower_is_better: Any) -> bool:
+def _columns_have_directions(frame: Any, named: list[str]) -> bool:
     """Only a vote has a direction, so a label with one shows where the votes are."""
-    named = _named(lower_is_better)
 
     def has_one(axis: str) -> bool:
         return any(
@@ -81,14 +87,13 @@ def _columns_have_directions(frame: Any, lower_is_better: Any) -> bool:
     return has_one("columns") and not has_one("index")
 
 
-def _costs(given: Any, table: _Table) -> list[bool]:
-    """For each vote, whether lower is better. As in a file, its name outranks an arrow, and that True."""
-    votes, named = len(table.values), _named(given)
-    general = not isinstance(given, str | list | Mapping) and bool(given)
-    if isinstance(given, list) and len(named) < len(given):
-        if named or len(given) != votes:
-            raise InputError(f"lower_is_better= needs labels, or True or False for each of the {votes} votes")
-        return given
+def _lower_is_better(given: _Costs, table: _Table) -> list[bool]:
+    """For each vote. As in a file, its name outranks an arrow, and an arrow outranks True."""
+    (general, named, mask), votes = given, len(table.values)
+    if mask and len(mask) != votes:
+        raise InputError(f"lower_is_better= needs labels, or True or False for each of the {votes} votes")
+    if mask:
+        return mask
     if table.voters is None:
         if named:
             raise InputError("these votes have no labels; give lower_is_better= True or False for each vote")
@@ -154,9 +159,7 @@ def _floats(table: Any, votes_in: str) -> NDArray[np.float64]:
 def _numbers(vote: list[Any]) -> list[float]:
     """Times compare with each other. One among numbers is a timestamp, and no score."""
     present = [cell for cell in vote if not is_missing(cell)]
-    if present and all(
-        isinstance(x, date | time | timedelta | np.datetime64 | np.timedelta64) for x in present
-    ):
+    if present and all(isinstance(cell, _TIMES) for cell in present):
         place = {moment: float(i) for i, moment in enumerate(sorted(present), 1)}
         return [np.nan if is_missing(cell) else place[cell] for cell in vote]
     return [np.nan if is_missing(cell) else float(cell) for cell in vote]

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping
 from contextlib import suppress
+from itertools import chain
 from numbers import Number
 from typing import Any
 
@@ -15,6 +16,7 @@ from exactk.io.objects.counts import aligned, counted_profile, labels_of
 from exactk.runtime.errors import InputError
 
 _TIES = (set, frozenset, list, tuple, np.ndarray)
+_FLOATS = (float, np.floating)
 
 
 def from_rankings(given: Any, counts: Any, alternatives: Iterable[Hashable] | None) -> Profile:
@@ -25,7 +27,8 @@ def from_rankings(given: Any, counts: Any, alternatives: Iterable[Hashable] | No
     rankings, labels, counts = _unpacked(given, counts)
     rows = [_places(ranking, number) for number, ranking in enumerate(rankings, 1)]
     # NaN turns the whole numbers beside it into floats.
-    padded = any(isinstance(one, float | np.floating) and one != one for row in rows for one in row)
+    is_plain = set(map(type, chain.from_iterable(rows))) <= {str, int}
+    padded = not is_plain and any(isinstance(one, _FLOATS) and one != one for row in rows for one in row)
 
     def name_of(one: Any) -> str:
         """Padding has no name."""
@@ -34,13 +37,13 @@ def from_rankings(given: Any, counts: Any, alternatives: Iterable[Hashable] | No
             return name
         if is_missing(one):
             return ""
-        return name.removesuffix(".0") if padded and isinstance(one, float | np.floating) else name
+        return name.removesuffix(".0") if padded and isinstance(one, _FLOATS) else name
 
     votes = []
     for number, row in enumerate(rows, 1):
         vote: dict[int, int] = {}
         ties = (sorted(map(name_of, one)) if isinstance(one, _TIES) else [name_of(one)] for one in row)
-        for level, tied in enumerate(filter(any, ties)):
+        for level, tied in enumerate(filter(any, zip(map(str, row)) if is_plain else ties)):
             for name in filter(None, tied):
                 if alternatives is not None and name not in index:
                     raise InputError(f"vote {number} ranks {name!r}; add it to alternatives=")
@@ -131,6 +134,8 @@ def _is_ranking(cell: Any) -> bool:
 
 
 def _places(ranking: Any, number: int) -> list[Any]:
+    if isinstance(ranking, list):
+        return ranking
     if isinstance(ranking, Iterable) and not isinstance(ranking, Mapping | set | frozenset):
         # A text such as "bca" ranks its letters.
         if isinstance(ranking, str) and re.search(r"[>,\s]|^[A-Z][a-z]{2}", ranking):

@@ -69,7 +69,7 @@ def _as_costs(given: Any) -> _Costs:
         given = [str(label) for label, lower in given.items() if lower]
     if not np.iterable(given):
         return _Costs(bool(given), [], [])
-    items = [given] if isinstance(given, str) else list(given)
+    items: list[Any] = [given] if isinstance(given, str) else list(given)
     is_mask = all(isinstance(one, bool | np.bool_) for one in items)
     return _Costs(False, [], items) if is_mask else _Costs(False, list(map(str, items)), [])
 
@@ -88,19 +88,18 @@ def _columns_have_directions(frame: Any, named: list[str]) -> bool:
 
 
 def _lower_is_better(given: _Costs, table: _Table) -> list[bool]:
-    """For each vote. As in a file, its name outranks an arrow, and an arrow outranks True."""
+    """For each vote, or once for all. As in a file, its name outranks an arrow, and an arrow outranks True."""
     (general, named, mask), votes = given, len(table.values)
     if mask and len(mask) != votes:
         raise InputError(f"lower_is_better= needs labels, or True or False for each of the {votes} votes")
     if mask:
         return mask
-    if table.voters is None:
-        if named:
-            raise InputError("these votes have no labels; give lower_is_better= True or False for each vote")
-        return [general] * votes
+    if named and table.voters is None:
+        raise InputError("these votes have no labels; give lower_is_better= True or False for each vote")
+    if table.voters is None or not (named or isinstance(table.voters[0], str)):
+        return [general]
     texts = list(map(str, table.voters))
-    arrows = [labels.direction(voter) if isinstance(voter, str) else None for voter in table.voters]
-    costs = [general if arrow is None else arrow for arrow in arrows]
+    costs = [general if arrow is None else arrow for arrow in map(labels.direction, texts)]
     for name in named:
         matches = [v for v, text in enumerate(texts) if text == name]
         matches = matches or [v for v, text in enumerate(texts) if labels.means(name, text)]

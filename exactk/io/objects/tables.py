@@ -88,7 +88,7 @@ def _columns_have_directions(frame: Any, named: list[str]) -> bool:
 
 
 def _lower_is_better(given: _Costs, table: _Table) -> list[bool]:
-    """For each vote, or once for all. As in a file, its name outranks an arrow, and an arrow outranks True."""
+    """For each vote, or once for all. As in a file, a name outranks an arrow, which outranks True."""
     (general, named, mask), votes = given, len(table.values)
     if mask and len(mask) != votes:
         raise InputError(f"lower_is_better= needs labels, or True or False for each of the {votes} votes")

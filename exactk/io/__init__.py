@@ -51,7 +51,8 @@ def read(
     for file, times in Counter(map(os.path.realpath, files)).most_common(1):
         if times > 1:
             raise InputError(f"{file} is given twice; give it once, with --weight if it counts for more")
-    return _logged(several.pooled([(_shown(file), _part(file, given)) for file in files], given), files[0])
+    parts = [(_shown(file), _part(file, given)) for file in files]
+    return _logged(several.pooled(parts, given), f"{len(files)} files")
 
 
 def read_bytes(data: bytes, name: str, **options: Any) -> Profile:

@@ -60,8 +60,8 @@ def check_used(votes: Votes) -> None:
         for name in names:
             if not any(means(name, label) for label in facts.get(fact, ())):
                 raise InputError(
-                    f"{flag} {quoted(name)} matches no vote; give the label of a vote's row or column, "
-                    "and check --votes-in"
+                    f"{flag} {quoted(name)} matches no vote; give the label of its row or column, or "
+                    "the name of its file, and check --votes-in"
                 )
     if options.where and "where" not in facts:
         raise InputError("--where keeps rows of a table, and this is none; leave it out")

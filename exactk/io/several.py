@@ -21,7 +21,7 @@ def pooled(parts: Sequence[tuple[str, Profile]], options: ReadOptions) -> Profil
         votes.warnings += [f"in {file}, {warning}" for warning in reading["warnings"]]
         for fact in ("columns_set_aside", "rows_set_aside", "read_as_blank"):
             votes.facts[fact] = list(dict.fromkeys([*votes.facts.get(fact, ()), *reading.get(fact, ())]))
-        for fact in ("directions", "weights", "where", "merged"):
+        for fact in ("directions", "weights", "where"):
             if fact in reading:
                 votes.facts.setdefault(fact, {}).update(reading[fact])
         if "missing_scores" in reading:
@@ -30,6 +30,8 @@ def pooled(parts: Sequence[tuple[str, Profile]], options: ReadOptions) -> Profil
             columns = [votes.named(name) for name in part.names]
             if len(set(columns)) < len(columns):
                 raise InputError("two alternatives have one name; rename one, or give --keep-case")
+            for spelling in reading.get("merged", ()):
+                votes.named(spelling)
             levels = votes.blank(len(part.counts))
             levels[:, columns] = part.levels
             each = labels.weight(votes, names_of(file)) / reading["weight_scale"]

@@ -91,6 +91,12 @@ def test_a_column_that_is_no_score_is_named(kind):
         assert "--ignore-column" in warning, seed
 
 
+def test_a_column_of_scores_and_words_is_not_lost():
+    rows = ["A,.5,.6,.7", "B,.4,.2,slow", "C,.3,.1,crashed", "D,.1,.4,no GPU", "E,.2,.3,.1", "F,.6,.5,hung"]
+    profile = text(" // ".join(["Model,p,q,r", *rows]), **DOWN)
+    assert "'r' holds numbers among words" in profile.reading["warnings"][0]
+
+
 def test_a_heading_alone_sets_no_scores_aside():
     rows = ["x,.50,.61,.72,.55", "y,.20,.33,.41,.28", "z,.70,.75,.93,.81", "w,.1,.2,.4,.3"]
     content = " // ".join(["Task,A,Mean Shift,B,Rank Fusion", *rows])

@@ -81,13 +81,17 @@ def question_rankings(sheet: Sheet, used: Sequence[Column], others: Sequence[Col
             f"give --columns {span(group)} for it, or --columns {span(used)} to keep to that of "
             f"{listed([c.label for c in used], 1)}"
         )
-    for column in others if used[0].is_numeric else ():
-        if len(column.filled) < 4 * len(column.numbers) <= 2 * len(column.filled) and not column.is_known:
-            sheet.votes.warnings.append(
-                f"{quoted(column.label)} holds numbers among words, and is set aside; if it is an "
-                "alternative, name it among --columns and give the words to --blank"
-            )
     return [column for group in groups for column in group]
+
+
+def question_mixed(sheet: Sheet, used: Sequence[Column]) -> None:
+    """Beside ranks or scores, a column with more words than numbers may still be one of them."""
+    for column in sheet.unexplained(used):
+        if column.is_text and len(column.filled) < 4 * len(column.numbers) and not column.is_known:
+            sheet.votes.warnings.append(
+                f"{quoted(column.label)} holds numbers among words, and is set aside; if it belongs to the "
+                "votes, name it among --columns and give the words to --blank"
+            )
 
 
 def _are_ballots(columns: Sequence[Column]) -> bool:

@@ -29,7 +29,8 @@ def scores_among(sheet: Sheet, columns: list[Column], down: bool) -> list[Column
     # Among few other columns, sizes may be what is compared.
     used = [column for column in columns if column not in sizes or 3 * len(sizes) > len(columns)]
     odd = [c for c in used if c not in vouched and (c.is_known or c.has(_SIZE) or c.has(_SPREAD))]
-    doubts = {c: "may be no score" for c in used if down and (c in odd or c.has(MEAN))}
+    odd += [c for c in used if c.has(MEAN) or (words.plain(c.heading) == "score" and len(used) > 3)]
+    doubts = dict.fromkeys(odd if down else (), "may be no score")
     if len(used) > 2:
         off = [used[i] for i in _off_scale(table_of(used)) if used[i] not in sheet.timed]
         if down or (len(used[0].cells) > 3 and not sheet.options.lower_is_better):

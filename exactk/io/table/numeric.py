@@ -25,7 +25,8 @@ def holds_numbers(sheet: Sheet, column: Column) -> bool:
         return False
     if not column.filled or sheet.origin:
         return bool(sheet.origin) or not column.heading.endswith("?")
-    has_units = all(re.match(r"\W*\d", cell) for cell in column.filled)  # as in 12 ms
+    has_units = sum(bool(re.match(r"\W*\d", cell)) for cell in column.filled) >= 0.8 * len(column.filled)
+    # As in 12 ms, or 93.9/91.8.
     if has_units and sheet.options.layout == "scores" and column.index > _first_label(sheet):
         return True
     texts = {cell for cell, value in zip(column.cells, column.values, strict=True) if cell and value is None}
@@ -130,6 +131,9 @@ def rows_of(
         raise InputError(f"{what} has numbers but no name; name it, or set it aside with --ignore-column")
     sheet.votes.declare(words.items(headings))
     counts.find(sheet, used)
+    whole, taken = sheet.origin or (sheet, used)
+    if not whole.picked:
+        aside.question_mixed(whole, taken)
     weights, cells = counts.reader(sheet, used), cell_reader(sheet, used, layout == "grid")
     indices = [column.index for column in used]
     with sheet.reading(layout, used):

@@ -13,7 +13,7 @@ with open(INPUTS / "cases.csv", encoding="utf-8") as lines:
     CASES = list(csv.DictReader(lines))
 MISREADS = INPUTS.parent / "misreads"
 with open(MISREADS / "cases.csv", encoding="utf-8") as lines:
-    MISREAD = [case for case in csv.DictReader(lines) if not case["file"].endswith(".xlsx")]
+    MISREAD = list(csv.DictReader(lines))
 MEDIAN = 87, ["Oslo", "Zürich", "São Paulo", "Québec", "New York"]
 # Their values leave two readings open, so a warning is all that can be had.
 ONLY_TOLD = {"count-as-alternative.csv", "leaderboard-turned.csv", "typed-line-numbers.txt"}

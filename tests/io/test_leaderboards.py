@@ -97,6 +97,13 @@ def test_a_column_of_scores_and_words_is_not_lost():
     assert "'r' holds numbers among words" in profile.reading["warnings"][0]
 
 
+def test_scores_under_the_heading_of_an_id_are_not_lost():
+    assert text("Model,ID,BoolQ,ReCoRD // A,17,.5,94.7 // B,12,.4,95.1", **DOWN) == election("A>B; B>A")
+    assert (
+        "'Index'" in text("Task,A,B,Index // x,1.5,2.5,3.5 // y,2.5,1.5,0.5", **SCORES).reading["warnings"][0]
+    )
+
+
 def test_a_heading_alone_sets_no_scores_aside():
     rows = ["x,.50,.61,.72,.55", "y,.20,.33,.41,.28", "z,.70,.75,.93,.81", "w,.1,.2,.4,.3"]
     content = " // ".join(["Task,A,Mean Shift,B,Rank Fusion", *rows])

@@ -42,6 +42,15 @@ class Column:
         """Whether its heading usually stands over something other than votes."""
         return words.is_aside(self.heading)
 
+    @property
+    def is_no_id(self) -> bool:
+        """Whether it has an id's heading over decimal fractions, as the benchmark ReCoRD has."""
+        if not self.says(words.IDENTIFIER) or self.is_stamps:
+            return False
+        return 2 * sum(bool(re.match(r"\d{1,5}[.,]\d*[1-9]", cell)) for cell in self.filled) > len(
+            self.filled
+        )
+
     def rewrite(self, change: Callable[[str], str]) -> None:
         cells = [cell and change(cell) for cell in self.cells]
         self.__dict__ = vars(Column(self.index, self.headings, cells, self.key))

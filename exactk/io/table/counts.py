@@ -126,7 +126,7 @@ def _fits_heading(column: Column, used: Sequence[Column]) -> bool:
         return not is_plural(column) and len(column.keys) > 0.75 * len(values)
     if heading == "age":
         return 2 * sum(value >= 10 for value in values) > len(values) or max(values) <= 9
-    return column.is_known or column.says(words.PART)
+    return (column.is_known and not column.is_no_id) or column.says(words.PART)
 
 
 def _undecided(sheet: Sheet, column: Column) -> Doubt:

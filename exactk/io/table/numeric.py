@@ -21,7 +21,7 @@ def holds_numbers(sheet: Sheet, column: Column) -> bool:
     """True also where a few words, such as DNF, outnumber the numbers. They are then errors, not lost."""
     if sheet.picked or column.is_numeric:
         return True
-    if words.is_aside(column.heading) or column.is_stamps:
+    if (column.is_known and not column.is_no_id) or column.is_stamps:
         return False
     if not column.filled or sheet.origin:
         return bool(sheet.origin) or not column.heading.endswith("?")
@@ -66,7 +66,8 @@ def vote_columns(sheet: Sheet) -> list[Column]:
         leads = column.index == 0 and (names.index == 1 if names else not column.heading)
         index = leads and column.counts_up and not column.says(words.VOTER_SERIES)
         aside = column.says(words.IDENTIFIER, words.SUMMARY, words.RANK) or (index and bool(sheet.header))
-        return bool(column.filled) and holds_numbers(sheet, column) and not aside
+        is_score = sheet.options.layout == "scores" and column.is_no_id
+        return bool(column.filled) and holds_numbers(sheet, column) and (is_score or not aside)
 
     used = [column for column in sheet.columns if column is not names and is_vote(column)]
     return used or [c for c in sheet.columns if names and c.is_numeric and c.says(words.RANK)][:1]

@@ -24,6 +24,10 @@ READ = {
         "Name,Email,Choice 1,Choice 2,Comments // A,a@x.org,B,A,fine // Bo,b@x.org,A,B,",
         "B>A; A>B",
     ),
+    "a gender that is also a name": (
+        "Gender,Token,Q1,Q2 // F,k7,E,F // M,x3,F,E // F,p9,F,",
+        "E>F; F>E; F",
+    ),
     "an unnamed index": (",Rank 1,Rank 2 // 0,A,B // 1,B,A", "A>B; B>A"),
     "ids without a header": ("1,A,B,C // 2,B,C,A // 3,A,C,B", THREE),
     "voters without a header": ("Ann,A,B,C // Bo,B,C,A // Cy,A,C,B", THREE),

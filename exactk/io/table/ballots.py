@@ -82,7 +82,7 @@ def _by_content(sheet: Sheet) -> list[Column]:
     """The columns of names, where the headings do not number the ranks."""
     if sheet.picked:
         return sheet.columns
-    linked = sharing(sheet.columns)
+    linked = [c for c in sharing(sheet.columns) if not c.is_known or c.says(words.VOTER)]
     shared, labels = set(linked), rank_labels(sheet)
     if series := _series(sheet, linked):
         return series

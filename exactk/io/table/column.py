@@ -47,7 +47,9 @@ class Column:
         """Whether it has an id's heading over decimal fractions, as the benchmark ReCoRD has."""
         if not self.says(words.IDENTIFIER) or self.is_stamps:
             return False
-        return 2 * sum(bool(re.match(r"\d{1,5}[.,]\d*[1-9]", cell)) for cell in self.filled) > len(
+        if len(self.numbers) > 3 and self.numbers == sorted(self.numbers):  # 1.001 may be a serial 1001.
+            return False
+        return 2 * sum(bool(re.match(r"\d{1,3}[.,]\d*[1-9]", cell)) for cell in self.filled) > len(
             self.filled
         )
 

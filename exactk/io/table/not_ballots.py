@@ -33,7 +33,7 @@ def question_duels(sheet: Sheet) -> None:
             f"{listed([c.label for c in sides])}; write the winner and the loser in two columns, in that "
             f"order, or give --columns {span(sides)} if they are so already"
         )
-        if result.is_text and naming > 0.6 * len(result.filled):
+        if result.is_text and not result.says(words.LABEL) and naming > 0.6 * len(result.filled):
             raise InputError(problem)
         is_coded = result not in linked and 1 < len(result.keys) <= min(4, len(result.cells) / 2)
         if is_coded and not result.is_known and all(sides[1].cells) and not are_ranks:

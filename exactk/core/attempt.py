@@ -32,6 +32,8 @@ class Attempt:
         # because another thread may read them at any time.
         self.best: tuple[Array, int] = (self.block.identity, 0)
         self.bound: int | None = None
+        # A start that some best order is known to have.
+        self.head: Array = self.block.identity[:0]
 
     @property
     def order(self) -> Array:

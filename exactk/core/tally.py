@@ -92,7 +92,7 @@ class Tally:
         if "delta" in vars(self):
             return True
         support = np.zeros((self.n, self.n), np.int64)
-        if finished := add_support(self._words, self.levels, support, stop):
+        if finished := add_support(self.words, self.levels, support, stop):
             for start in range(0, self.n, _STRIP):
                 rows, columns = (
                     support[start : start + _STRIP, start:],
@@ -125,7 +125,7 @@ class Tally:
         """All of Q. It is empty for k=2, past ``TABLE_BYTES``, and if the flag ``stop`` rises first."""
         if self.k > 2 and self.fits_table:
             table: Array = np.empty((self.n,) * 3, self.word)
-            if fill_table(self._words, self.levels, table, stop):
+            if fill_table(self.words, self.levels, table, stop):
                 return table
         return np.empty((0, 0, 0), self.word)
 
@@ -137,7 +137,7 @@ class Tally:
         return other
 
     @cached_property
-    def _words(self) -> Words:
+    def words(self) -> Words:
         """A vote is in one word for each bit of its count."""
         members, weights = [], []
         for bit in range(int(self.counts.max()).bit_length()):
@@ -214,6 +214,14 @@ def _fill_masks(votes: Array, levels: Array, a: int, masks: Array) -> None:
         mine, one = vote[a], np.uint64(1) << np.uint64(bit)
         for b in range(masks.size):
             masks[b] |= one if at_least(mine, vote[b]) else np.uint64(0)
+
+
+@lean
+def fill_masks(words: Words, levels: Array, masks: Array) -> None:
+    """``masks[a, w, b]`` gets a bit for each vote of word w that is in G[a, b]."""
+    for a in range(len(masks)):
+        for w in range(words.weights.size):
+            _fill_masks(words.votes[w], levels, a, masks[a, w])
 
 
 def _groups(words: Words, levels: Array) -> Iterator[tuple[Array, Array]]:

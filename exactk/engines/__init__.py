@@ -6,9 +6,10 @@ from dataclasses import dataclass
 from exactk.core.attempt import Attempt
 from exactk.core.block import Block
 from exactk.core.tally import SMALL_K
-from exactk.engines import cpsat, dp, lp
+from exactk.engines import cover, cpsat, dp, lp
 from exactk.engines.dp.lattice import Lattice
 from exactk.model import linear
+from exactk.model.cover import work
 from exactk.runtime.arrays import Array
 from exactk.runtime.errors import InputError
 
@@ -27,6 +28,8 @@ class Engine:
     ks: tuple[int, ...] = ()
     # Whether twins are put in line for it. That would blur a comparison of rules.
     lines_up_twins: bool = False
+    # Whether its first bound on a block comes about as soon as the simple bound would.
+    bounds_early: Callable[[Block], bool] = lambda _: False
     # What it can do for ties, in a block whose first order is a best one:
     # all best orders, within so many prefixes;
     best_orders: Callable[[Attempt, int], Lattice | None] | None = None
@@ -39,20 +42,63 @@ class Engine:
         return not self.ks or k in self.ks
 
 
+# For k=3: with more open triples than this, it pays to let the cover fix pairs first.
+COVER_TRIPLES = 200_000
+
+
+def _covers(block: Block) -> bool:
+    """Whether the LP is to work on the cover, and not on the full model."""
+    return not linear.fits(block, COVER_TRIPLES if block.k == 3 else None) and cover.supports(block)
+
+
+def _lp(attempt: Attempt) -> None:
+    (cover.run if _covers(attempt.block) else lp.run)(attempt)
+
+
+def _narrow(attempt: Attempt, most_work: float) -> Block:
+    return (cover.narrow if _covers(attempt.block) else lp.narrow)(attempt, most_work)
+
+
+def _lp_supports(block: Block) -> bool:
+    return linear.fits(block) or cover.supports(block)
+
+
+def _rehearse_lp(attempt: Attempt) -> None:
+    cover.rehearse(attempt)
+    if attempt.block.k in SMALL_K:
+        lp.rehearse(attempt)
+
+
+def _few_subsets(block: Block) -> bool:
+    """Whether the DP can go through all of them in the time of a few covers."""
+    subsets = 2**block.size
+    return dp.supports(block) and subsets <= dp.MOST_PREFIXES and subsets <= 2**16 + work(block) // 4
+
+
 def _auto(attempt: Attempt) -> None:
-    """The DP if the block has few prefixes or is not for the LP, and else the LP."""
-    if not linear.fits(attempt.block):
+    """The DP where that is quick or the only way, and else the LP."""
+    block = attempt.block
+    if not _lp_supports(block) or (block.k not in SMALL_K and _few_subsets(block)):
         dp.run(attempt)
         return
-    dp.improve(attempt, dp.QUICK_PREFIXES)
+    if not _covers(block):
+        dp.improve(attempt, dp.QUICK_PREFIXES)
     if not attempt.proved:
-        lp.run(attempt)
+        _lp(attempt)
 
 
 ENGINES = {
     engine.name: engine
     for engine in (
-        Engine("auto", "the fastest", dp.supports, _auto, lambda _: None, lines_up_twins=True),
+        Engine(
+            "auto",
+            "the fastest",
+            lambda block: dp.supports(block) or _lp_supports(block),
+            _auto,
+            lambda _: None,
+            lines_up_twins=True,
+            bounds_early=_covers,
+        ),
         Engine(
             "cpsat",
             "CP-SAT",
@@ -62,7 +108,15 @@ ENGINES = {
             SMALL_K,
             with_place=cpsat.equal_with_place,
         ),
-        Engine("lp", "LP with cuts", linear.fits, lp.run, lp.rehearse, SMALL_K, narrow=lp.narrow),
+        Engine(
+            "lp",
+            "LP with cuts",
+            _lp_supports,
+            _lp,
+            _rehearse_lp,
+            bounds_early=_covers,
+            narrow=_narrow,
+        ),
         Engine("dp", "dynamic programming", dp.supports, dp.run, dp.run, best_orders=dp.explore),
     )
 }

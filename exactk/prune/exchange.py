@@ -24,6 +24,8 @@ UNTESTED = 2**31 - 1  # a stamp for the pairs that are passed over
 WEIGHTS = ((1, 1), (1, 3), (3, 1), (0, 1), (1, 0))
 # Below this many open pairs times alternatives, a round is over before threads have paid for themselves.
 THREADED_WORK = 500_000
+# Where an engine comes next, the rule is left out if a round may cost more than this.
+MOST_WORK = 5 * 10**10
 
 
 class Sweep(NamedTuple):
@@ -58,10 +60,11 @@ def exchange_one(job: Job) -> Precedences:
 
 
 def _run(job: Job, one: bool) -> Precedences:
-    if not job.tally.fits_table and not job.known.rounds:
-        # Without a table each test is dear, so first take the pairs on which the votes are unanimous.
+    dear = not job.tally.fits_table or _too_dear(job)
+    if dear and not job.known.rounds:
+        # Where tests are dear, first take the pairs on which the votes are unanimous.
         job = replace(job, known=_at_once(job, with_unanimity(job.problem, job.deadline)))
-    if job.known.pairs_fixed == job.known.pairs_total or job.deadline.check():
+    if job.known.pairs_fixed == job.known.pairs_total or job.deadline.check() or (dear and _too_dear(job)):
         return job.known
     order = job.ranking()
     if job.deadline.check():
@@ -88,6 +91,18 @@ def _run(job: Job, one: bool) -> Precedences:
             job = replace(job, known=_at_once(job, lined))
         some = _renumbered(iterate(job, sweeper.round), place)
     return replace(some, certain=certain if certain.guarantee is Guarantee.EVERY else None)
+
+
+def _too_dear(job: Job) -> bool:
+    """Whether to leave the open pairs to the engine. A test passes over all t for each z that is open too."""
+    tally = job.tally
+    if not job.impatient or tally.k == 2 or tally.n**4 * len(tally.counts) <= MOST_WORK:
+        return False
+    copies = [a for members in twin_classes(job.problem, range(tally.n)) for a in members[1:]]
+    degrees = np.count_nonzero(
+        submatrix(job.known.relation, np.delete(np.arange(tally.n), copies)) == 0, axis=1
+    )
+    return int(degrees @ degrees) * tally.n * (1 if tally.fits_table else len(tally.counts)) > MOST_WORK
 
 
 def _at_once(job: Job, closed: Array) -> Precedences:

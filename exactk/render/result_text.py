@@ -50,6 +50,8 @@ def _verdict(result: Result, interrupted: bool) -> Iterator[str]:
     yield f"NOT PROVED{' (interrupted)' if interrupted else ''}: the best {k}-wise ranking found"
     share = f"{100 * gap / result.distance:.3g}%"
     yield f"Distance {result.distance}, lower bound {result.lower_bound}: a gap of {gap} ({share})"
+    if result.proved_places:
+        yield f"Proved so far: some {_best(result)} shares the first {counted(result.proved_places, 'place')}"
 
 
 def _best(result: Result) -> str:

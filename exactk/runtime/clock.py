@@ -89,14 +89,23 @@ class Stopwatch:
 
     def __init__(self, *phases: str) -> None:
         self.seconds = dict.fromkeys(phases, 0.0)
+        self._running: tuple[str, float] | None = None
 
     @contextmanager
     def __call__(self, phase: str) -> Iterator[None]:
-        began = now()
+        self._running = phase, (began := now())
         try:
             yield
         finally:
+            self._running = None
             self.seconds[phase] = self.seconds.get(phase, 0.0) + now() - began
+
+    def so_far(self) -> dict[str, float]:
+        """With the phase that another thread is still in."""
+        seconds, running = self.seconds.copy(), self._running
+        if running is not None:
+            seconds[running[0]] += now() - running[1]
+        return seconds
 
 
 def since_start() -> float:

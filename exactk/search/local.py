@@ -62,8 +62,12 @@ def improve(
     deadline: Deadline,
     kicks: int = 0,
     seed: int = 0,
+    barrier: Array | None = None,
 ) -> tuple[Array, int]:
-    """Descend from ``order``, then try ``kicks`` random changes. Returns an order and what it gained."""
+    """Descend from ``order``, then try ``kicks`` random changes. Returns an order and what it gained.
+
+    No pair is swapped where ``barrier`` is not 0. It must include the block's own pairs.
+    """
     order = order.copy()
     pairwise = block.k == 2
     columns = block.columns if not pairwise else np.empty((block.size, 0), np.int16)
@@ -72,7 +76,19 @@ def improve(
     step = np.empty(0, np.int64) if block.k in SMALL_K else np.diff(block.worth)
     swaps = Swaps(columns, block.tally.counts, below, step, delta)
     random = np.array([seed], np.uint64)
-    return order, int(descend(swaps, block.relation, order, kicks, random, deadline.flag))
+    return order, int(
+        descend(swaps, block.relation if barrier is None else barrier, order, kicks, random, deadline.flag)
+    )
+
+
+def crossed(order: Array, gains: Array, other: Array, other_gains: Array) -> tuple[Array, Array]:
+    """Between two places at which both orders have placed the same set, take the stretch that gains more."""
+    ends = np.maximum.accumulate(np.argsort(order)[other]) == np.arange(len(order))
+    stretch = np.cumsum(ends) - ends
+    better = (np.add.reduceat(other_gains - gains, np.searchsorted(stretch, np.arange(ends.sum()))) > 0)[
+        stretch
+    ]
+    return np.where(better, other, order), np.where(better, other_gains, gains)
 
 
 @kernel

@@ -19,7 +19,7 @@ def result_of(pipeline: Pipeline) -> Result:
     problem, options, known, ties = pipeline.problem, pipeline.options, pipeline.known, copy(pipeline.ties)
     profile, snapshot, rule = problem.tally.profile, pipeline.snapshot, name_of(pipeline.chain)
     assert snapshot is not None
-    found, distance, bound = pipeline.standing()
+    found, distance, bound, places = pipeline.standing()
     medians = [list(median) for median in ties.medians]
     order = medians[0] if medians else found.tolist()
     problem.check(order, distance)
@@ -35,6 +35,7 @@ def result_of(pipeline: Pipeline) -> Result:
         ranking_ids=[profile.ids[a] for a in order],
         distance=distance,
         lower_bound=bound,
+        proved_places=len(order) if bound == distance else places,
         unique=ties.unique,
         winners=None if ties.winners is None else named(ties.winners),
         pruning={
@@ -46,7 +47,7 @@ def result_of(pipeline: Pipeline) -> Result:
             "rounds": known.rounds,
         },
         model=_model_record(snapshot.attempts or []),
-        seconds=dict(pipeline.stopwatch.seconds),
+        seconds=pipeline.stopwatch.so_far(),
         conditional={"rule": rule, "lower_bound": snapshot.standing().bound}
         if pipeline.conditional
         else None,

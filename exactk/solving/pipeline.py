@@ -65,12 +65,13 @@ class Pipeline:
         with self._in("pruning", "prune"):
             self._prune(order)
         with self._in("search", "search"):
-            attempts = self._divide(order)
-        solve_blocks(attempts, ENGINES[self.options.engine], self.options.threads, self.stopwatch)
+            solve_blocks(
+                self._divide(order), ENGINES[self.options.engine], self.options.threads, self.stopwatch
+            )
         if self.conditional:
             self._bound_without_precedences()
             return
-        order, distance, bound = self.standing()
+        order, distance, bound, _ = self.standing()
         if bound == distance and self.options.budget is not None:
             with self._in("ties", "ties"):
                 self._settle_ties(order, distance)
@@ -95,9 +96,9 @@ class Pipeline:
         assert self.snapshot is not None
         standing = self.snapshot.standing()
         if self.conditional:
-            return standing._replace(bound=self.unconditional_bound)
+            return standing._replace(bound=self.unconditional_bound, places=0)
         if self.hinted is not None and self.hinted.distance < standing.distance:
-            return standing._replace(order=self.hinted.order, distance=self.hinted.distance)
+            return standing._replace(order=self.hinted.order, distance=self.hinted.distance, places=0)
         return standing
 
     @contextmanager
@@ -176,7 +177,7 @@ class Pipeline:
 
     def _bound_without_precedences(self) -> None:
         """A bound that stands even if a user's own rule is false."""
-        order, distance, _ = self.standing()
+        order, distance, _, _ = self.standing()
         attempt = Attempt(Block.whole(self.tally, order, self.problem.demanded.relation), self.deadline)
         floor.bound(attempt, self.deadline)
         self.unconditional_bound = 0 if attempt.bound is None else distance - attempt.bound

@@ -69,6 +69,7 @@ class Result:
     ranking_ids: list[int] = field(repr=False)
     distance: int
     lower_bound: int
+    proved_places: int = field(repr=False)
     unique: bool | None
     winners: list[str] | None
     pruning: PruningRecord = field(repr=False)
@@ -86,7 +87,10 @@ class Result:
 
     def to_dict(self, file: str | None = None) -> Record:
         """The record that ``--json`` prints and that a run log holds."""
-        always = "status distance lower_bound ranking ranking_ids unique winners pruning model seconds"
+        always = (
+            "status distance lower_bound ranking ranking_ids proved_places unique winners pruning model "
+            "seconds"
+        )
         asked = [
             key
             for key in ("medians", "medians_complete", "top", "conditional")

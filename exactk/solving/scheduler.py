@@ -48,7 +48,7 @@ def solve_blocks(attempts: list[Attempt], engine: Engine, workers: int, stopwatc
 def _solve_block(attempt: Attempt, engine: Engine) -> None:
     block, deadline = attempt.block, attempt.deadline
     fault = "is past the limits of this engine"
-    if block.size >= FLOOR_FIRST_SIZE and not deadline.check():
+    if block.size >= FLOOR_FIRST_SIZE and not deadline.check() and not engine.bounds_early(block):
         with attempt.stopwatch("search"):
             floor.bound(attempt, share_of(deadline, FLOOR_SHARE, block.tally.n))
     if not attempt.proved and not deadline.check() and engine.supports(block):
@@ -69,4 +69,4 @@ def _charge(stopwatch: Stopwatch, wall: float, attempts: list[Attempt]) -> None:
     building = sum(seconds.get("build", 0.0) for seconds in spent)
     building *= wall / max(wall, sum(sum(seconds.values()) for seconds in spent), 1e-9)
     stopwatch.seconds["build"] += building
-    stopwatch.seconds["search"] += wall - building
+    stopwatch.seconds["search"] -= building

@@ -15,6 +15,8 @@ class Standing(NamedTuple):
     order: Array
     distance: int
     bound: int
+    # How many of the first places are those of a best ranking.
+    places: int
 
 
 class Snapshot(NamedTuple):
@@ -25,14 +27,18 @@ class Snapshot(NamedTuple):
     attempts: list[Attempt] | None = None
 
     def standing(self) -> Standing:
-        """Its bound holds among the rankings that keep the precedences from which the blocks came."""
+        """Its bound and places hold among the rankings that keep the precedences behind the blocks."""
         order, place, total = self.order.copy(), np.argsort(self.order), self.distance
-        bound = 0 if self.attempts is None else total
+        bound, places = (0, 0) if self.attempts is None else (total, len(order))
         for attempt in self.attempts or ():
-            (best, gain), members = attempt.best, attempt.block.members
+            (best, gain), most = attempt.best, attempt.bound
+            members, head = attempt.block.members, attempt.head
             order[place[members]] = members[best]
             total -= gain
-            bound -= self.distance if attempt.bound is None else attempt.bound
+            bound -= self.distance if most is None else most
+            if most is None or most > gain:
+                kept = np.logical_and.accumulate(best[: len(head)] == head).sum()
+                places = min(places, int(place[members[0]] + kept))
         if bound > total:
             raise ProofError(f"the lower bound {bound} is above the distance {total} of a ranking")
-        return Standing(order, total, max(0, bound))
+        return Standing(order, total, max(0, bound), places)

@@ -63,7 +63,7 @@ class Solver:
             if pipeline.overdue:
                 raise Overdue
             if progress is not None:
-                distance, bound = (None, 0) if pipeline.snapshot is None else pipeline.standing()[1:]
+                distance, bound = (None, 0) if pipeline.snapshot is None else pipeline.standing()[1:3]
                 progress(Progress(pipeline.phase, distance, bound, now() - began - read))
 
         def result() -> Result:

@@ -45,7 +45,7 @@ def test_past_the_dps_limit_a_larger_k_is_unproved(monkeypatch):
     profile = brute.uniform_profile(1, 12, 7)
     best = exactk.solve(profile, 4).distance
     monkeypatch.setattr("exactk.engines.dp.MOST_PREFIXES", 3)
-    result = exactk.solve(profile, 4)
+    result = exactk.solve(profile, 4, engine="dp")
     assert (result.status, result.unique) == ("feasible", None)
     assert 0 < result.lower_bound < best <= result.distance
 
@@ -67,6 +67,9 @@ def test_a_stop_at_any_moment_leaves_a_true_bound_and_no_false_claim(monkeypatch
         result = exactk.solve(profile, k, prune=rule, engine=engine, time_limit=10**4, top=3)
         assert result.lower_bound <= truth.distance <= result.distance
         assert result.unique in (None, truth.unique)
+        assert result.ranking[: result.proved_places] in [
+            each[: result.proved_places] for each in truth.medians
+        ]
         assert result.winners in (None, truth.winners)
         for median in truth.medians:
             assert set(result.top["certain"]) <= set(median[:3]) <= set(result.top["possible"])
@@ -125,7 +128,7 @@ def test_thousands_of_alternatives_need_no_table():
         ({"before": ["a"]}, "fewer than two"),
         ({"before": ["a > x"]}, "no alternative 'x'"),
         ({"k": 1}, "from 2 up"),
-        ({"k": 4, "engine": "lp"}, "only k=2 and k=3"),
+        ({"k": 4, "engine": "cpsat"}, "only k=2 and k=3"),
         ({"engine": "magic"}, "no engine"),
         ({"prune": "magic"}, "no rule"),
         ({"unranked": "first"}, "'last' or 'ignore'"),

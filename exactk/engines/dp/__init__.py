@@ -1,5 +1,7 @@
 """Dynamic programming over the prefixes that the known order allows. It is exact for any k."""
 
+import numpy as np
+
 from exactk.core.attempt import Attempt
 from exactk.core.block import Block
 from exactk.core.tally import SMALL_K
@@ -11,6 +13,8 @@ from exactk.search import local
 
 MOST_PREFIXES = 2**25  # for a block of one word: all of them at 25 alternatives, in 1.3 GB
 QUICK_PREFIXES = 8_000  # so many take about as long as the LP does on a small block
+SEARCH_FIRST_SIZE = 16
+TABLE_A_PREFIX = 64  # The table of subsets is worth this many entries for each prefix that may be tried.
 
 
 def supports(block: Block) -> bool:
@@ -18,7 +22,8 @@ def supports(block: Block) -> bool:
 
 
 def run(attempt: Attempt) -> None:
-    if attempt.block.k not in SMALL_K:  # There, the better the known order, the fewer the prefixes.
+    # By the votes, the better the known order, the fewer the prefixes.
+    if attempt.block.k not in SMALL_K and attempt.block.size > SEARCH_FIRST_SIZE:
         with attempt.stopwatch("search"):
             local.persevere(attempt)
     improve(attempt, MOST_PREFIXES)
@@ -47,5 +52,9 @@ def explore(attempt: Attempt, most_prefixes: int) -> Lattice | None:
             return None if gains is None else grow(block, gains, most, deadline, attempt.gain)
     with attempt.stopwatch("search"):
         costs = by_votes.steps_of(block)
-        to_come = subsets.least_costs(costs.masks[:, 0].copy(), block.tally.counts, block.k, deadline.flag)
+        to_come = np.empty(0, np.int64)
+        if 2**block.size <= TABLE_A_PREFIX * most:
+            to_come = subsets.least_costs(
+                costs.masks[:, 0].copy(), block.tally.counts, block.k, deadline.flag
+            )
         return grow(block, costs, by_votes.affordable(block, most), deadline, attempt.gain, to_come)

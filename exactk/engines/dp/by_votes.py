@@ -33,7 +33,9 @@ def affordable(block: Block, most_prefixes: int) -> int:
         return 0
     if block.size <= subsets.MOST_MEMBERS:
         return most_prefixes
-    return min(most_prefixes, max(2 * block.size, LONG_SHOT // (block.size * words * (votes + 40))))
+    # About as many members can come next as each is open with.
+    choices = 1 + 2 * block.open_pairs // block.size
+    return min(most_prefixes, max(2 * block.size, LONG_SHOT // (choices * words * (votes + 40))))
 
 
 def steps_of(block: Block) -> VoteSteps:

@@ -23,13 +23,15 @@ from exactk.runtime.kernel import plain
 from exactk.runtime.threads import Crew
 
 EPOCHS = [75, 75]
-WEIGHT = {2: 1.0, 3: 2.5}  # by k: the dual's scale, in typical gains
+WEIGHT = {2: 1.0, 3: 2.5}  # by k: the dual's scale at first, in typical gains
 SWEEPS = 3
 LEAST_BREACH = 0.02
 LEAST_FIXED = 0.1  # the share of the variables that must be fixed for a smaller model to be built
 # Rounds have stopped paying when so many together take less than this share off the gap.
 STALL_ROUNDS, STALL_SHARE = 8, 0.1
 CPSAT_PAIRS = 250
+# A gap below this share of a typical gain is lost in single precision, so it too goes to CP-SAT.
+BLUR = 1e-4
 
 
 def run(attempt: Attempt) -> None:
@@ -46,7 +48,7 @@ def narrow(attempt: Attempt, most_work: float) -> Block:
     state, gaps = Relaxation.start(model), list[float]()
     with Crew(attempt.workers) as crew:
         rounds = _Rounds(attempt, crew)
-        while len(state.model.pairs) and not attempt.deadline.check() and not _stalled(gaps):
+        while len(state.model.pairs) and not attempt.deadline.check() and not stalled(gaps, STALL_ROUNDS):
             if (most_work := most_work - sum(EPOCHS) * pdhg.work(state.model, state.rows)) < 0:
                 break
             state, dual = rounds.step(state, EPOCHS)
@@ -72,10 +74,8 @@ def rehearse(attempt: Attempt) -> None:
         rounds.cut(state)
 
 
-def _stalled(gaps: list[float]) -> bool:
-    return len(gaps) > STALL_ROUNDS and min(gaps[-STALL_ROUNDS:]) >= (1 - STALL_SHARE) * min(
-        gaps[:-STALL_ROUNDS]
-    )
+def stalled(gaps: list[float], rounds: int) -> bool:
+    return len(gaps) > rounds and min(gaps[-rounds:]) >= (1 - STALL_SHARE) * min(gaps[:-rounds])
 
 
 class _Rounds:
@@ -92,7 +92,8 @@ class _Rounds:
         while self.waiting and not self.deadline.check():
             state, bound = self._converge(*self.waiting.pop())
             if bound > self.attempt.gain and not self.deadline.check():
-                if len(state.model.pairs) <= CPSAT_PAIRS:
+                blurred = bound - self.attempt.gain < BLUR * state.scale and cpsat.supports(state.model.block)
+                if len(state.model.pairs) <= CPSAT_PAIRS or blurred:
                     bound = min(bound, self._finish(state))
                     self.abandoned = max(self.abandoned, bound)
                 else:
@@ -109,7 +110,7 @@ class _Rounds:
         attempt, gaps = self.attempt, list[float]()
         # The best order within this part of the search, and its gain.
         order, gain = state.model.block.identity, state.offset
-        while bound > attempt.gain and not self.deadline.check() and not _stalled(gaps):
+        while bound > attempt.gain and not self.deadline.check() and not stalled(gaps, STALL_ROUNDS):
             if not len(state.model.pairs):
                 return state, state.offset
             state, dual = self.step(state, EPOCHS)
@@ -126,13 +127,16 @@ class _Rounds:
         return state, bound
 
     def step(self, state: Relaxation, epochs: list[int]) -> tuple[Relaxation, DualBound]:
-        weight = WEIGHT[state.model.block.k] * state.scale
+        weight = WEIGHT[state.model.block.k] * state.scale * state.boost
         point = pdhg.solve(
             state.model, state.rows, state.point, weight, epochs, self.crew, self.deadline.flag
         )
         self.attempt.counters["lp_iterations"] += sum(epochs)
         sweeps = 0 if self.deadline.check() else SWEEPS
-        return replace(state, point=point), bound_from(state.model, state.rows, point.pulls, point.v, sweeps)
+        boost = state.boost * point.rebalancing(weight)
+        return replace(state, point=point, boost=boost), bound_from(
+            state.model, state.rows, point.pulls, point.v, sweeps
+        )
 
     def _round(self, state: Relaxation) -> tuple[Array, int]:
         model, seed = state.model, self.attempt.counters["lp_iterations"]

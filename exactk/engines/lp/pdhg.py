@@ -42,10 +42,16 @@ class Point:
     t: Array
     u: Array
     v: Array
+    # How far the dual moved on the way here, over how far the primal did. 0 if either stood still.
+    balance: float = 0.0
 
     @property
     def x(self) -> Array:
         return np.concatenate((self.y, self.t.ravel()))
+
+    def rebalancing(self, weight: float) -> float:
+        """The factor that takes the dual's scale half way, in logarithms, to the balance that was seen."""
+        return float(np.clip(self.balance / weight, 1 / 4, 4)) ** 0.5 if 0 < self.balance < np.inf else 1.0
 
     @property
     def pulls(self) -> Array:
@@ -162,7 +168,13 @@ def solve(
             if last:
                 break
     flat = tiles[:, T : T + 9].transpose(2, 0, 1).reshape(-1, 9)[:count]
-    return Point(y, flat[:, :3], flat[:, 3:], v)
+    t, u = flat[:, :3], flat[:, 3:]
+    primal = np.square(y - point.y) @ (1 / y_step) + 2 * np.square(t - point.t).sum()
+    dual = (
+        np.square(v - point.v, dtype=np.float64) @ (1 / v_step)
+        + 2 * np.square(u - point.u, dtype=np.float64).sum()
+    )
+    return Point(y, t, u, v, float(np.sqrt(dual / primal)) if primal else 0.0)
 
 
 def _tiled(by_triple: Array, word: type = f32) -> Array:

@@ -28,6 +28,8 @@ class Relaxation:
     # first order gains ``offset`` there.
     members: Array
     offset: int
+    # By how much the dual's scale has been adapted since the start.
+    boost: float = 1.0
 
     @classmethod
     def start(cls, model: Model) -> "Relaxation":

@@ -1,7 +1,10 @@
 """From a fractional point to good rankings."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
+from exactk.core.block import Block
 from exactk.core.precedences import extension
 from exactk.model.linear import Model
 from exactk.runtime.arrays import Array
@@ -13,23 +16,27 @@ TRIES = 4
 
 
 def best_near(model: Model, y: Array, kicks: int, seed: int, deadline: Deadline) -> tuple[Array, int]:
-    """The best of several roundings after local search, and what it gains on the model's first order.
-
-    Where medians tie, y is a blend of them that plain sorting misses, so most tries are random.
-    """
-    block, wins, random = model.block, model.wins(y), np.array([seed], np.uint64)
+    """The best of several roundings after local search, and what it gains on the model's first order."""
+    block = model.block
     first, found = block.gain(block.identity), []
-    for attempt in range(TRIES):
-        order = model.order(y)
-        if attempt:
-            _quicksort(wins, order, random)
-        order, _ = local.improve(block, extension(block.relation, order), deadline)
+    for attempt, order in enumerate(roundings(block, model.wins(y), TRIES, seed)):
+        order, _ = local.improve(block, order, deadline)
         found.append((block.gain(order) - first, attempt, order))
         if deadline.check():
             break
     gain, _, order = max(found, key=lambda each: each[:2])
     order, more = local.improve(block, order, deadline, kicks, seed)
     return order, gain + more
+
+
+def roundings(block: Block, wins: Array, tries: int, seed: int) -> Iterator[Array]:
+    """Where medians tie, the point is a blend of them that plain sorting misses, so most tries are random."""
+    random = np.array([seed], np.uint64)
+    for attempt in range(tries):
+        order = np.argsort(-wins.sum(axis=1), kind="stable")
+        if attempt:
+            _quicksort(wins, order, random)
+        yield extension(block.relation, order)
 
 
 @kernel

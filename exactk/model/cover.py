@@ -1,0 +1,393 @@
+"""Covering the gain of every set, for any k, by amounts on pairs and on a few triples.
+
+docs/engines.md states the cover and proves it. The members are numbered by the block's first order. A set is
+taken at its first member a. Those known to follow a cannot top it, so all sets that differ only in them count
+as one: a, with some of its *partners*, the later members that are open with it. g_j is what those sets gain
+if the partner j tops them in a's place.
+"""
+
+from math import comb
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from exactk.core.block import Block, set_counts
+from exactk.core.tally import Words, at_least, fill_masks
+from exactk.runtime.arrays import Array
+from exactk.runtime.kernel import f32, i64, inline, inner, kernel, popcount
+from exactk.runtime.threads import Crew
+
+MOST_MEMBERS = 5000
+MOST_BYTES = 2**30  # for the masks, and again for a thread's counts by vote
+MOST_WEIGHT = 2**10
+# The gains of one set, and of all together, stay below these even when scaled for sharing.
+NARROW, WIDE = 2**29, 2**53
+
+
+class Cover(NamedTuple):
+    """No ranking gains more on the block's first order than the amounts of the pairs that it turns, plus the
+    gains of its tops of these triples."""
+
+    # At [a, b] with a < b.
+    amounts: Array
+    # How much of each amount is a share of a loss that other pairs could bear instead.
+    shares: Array
+    # One row (a, b, c) with a < b < c for each triple, and the gains of b and of c as its top.
+    triples: Array
+    top_gains: Array
+
+
+class _Votes(NamedTuple):
+    """The block's votes, one by one and in words of 64 that share a weight."""
+
+    columns: Array
+    counts: Array
+    tail: Array
+    # ``sets[r, f]``: the sets of up to r among f alternatives.
+    sets: Array
+    # By member a, word and member b: the votes in G[a, b], and those in G[b, a].
+    over: Array
+    under: Array
+    word_weights: Array
+
+
+class _Row(NamedTuple):
+    """What the sets of one first member give its partners, of which the loose ones are listed first."""
+
+    partners: Array
+    loose: int
+    weights: Array
+    amounts: Array
+    shares: Array
+    # For two loose partners b < c, at ``c * (c - 1) // 2 + b``: the gains of b and of c as the top.
+    tops: Array
+    # ``gains[i, d]`` is g of the i-th partner picked, when d is picked last.
+    gains: Array
+    spare: Array
+
+
+def fits(block: Block) -> bool:
+    by_vote = 8 * block.size * len(block.tally.counts) * min(block.k, block.size)
+    return block.size <= MOST_MEMBERS and by_vote <= MOST_BYTES and block.k * block.tally.ceiling < WIDE
+
+
+def work(block: Block) -> int:
+    """About what one cover costs, in entries of a matrix."""
+    members = np.bincount(np.triu(block.relation == 0, 1).sum(axis=1))
+    words, by_votes = _words(block), len(block.tally.counts) // 3 + 5
+    return (
+        sum(
+            int(members[count])
+            * comb(count, size)
+            * (size + 1)
+            * (words + 1 if words and size == block.k - 1 else by_votes)
+            for count in np.flatnonzero(members).tolist()
+            for size in range(1, min(block.k, count + 1))
+        )
+        // 2
+    )
+
+
+def cover(block: Block, loose: Array, weights: Array, crew: Crew, stop: Array) -> Cover | None:
+    """Any pairs may be called ``loose``, and have any ``weights`` from 0 to 1. None if ``stop`` rises."""
+    n, relation = block.size, block.relation
+    loose = np.triu(loose & (relation == 0), 1)
+    degrees = loose.sum(axis=1)
+    starts = np.concatenate(([0], np.cumsum(degrees * (degrees - 1) // 2 * (block.k > 2))))
+    triples, tops = np.empty((starts[-1], 3), np.int64), np.zeros((starts[-1], 2), np.int64)
+    amounts, shares = np.zeros((n, n), np.int64), np.zeros((n, n), np.int64)
+    scale = min(64 * MOST_WEIGHT, WIDE // block.tally.ceiling, NARROW // block.tally.profile.votes or 1)
+    whole = (1 + np.clip(weights, 0, 1) * (MOST_WEIGHT - 1)).astype(np.int16)
+    crew.run(
+        _cover,
+        _votes_of(block),
+        relation,
+        loose,
+        whole,
+        scale,
+        Cover(amounts, shares, triples, tops),
+        starts,
+        stop,
+    )
+    if stop[0]:
+        return None
+    (a, b, c), (by_b, by_c) = triples.T, tops.T
+    firm = ~loose[b, c]
+    np.add.at(amounts, (a[firm], b[firm]), by_b[firm])
+    turns = firm & (relation[b, c] == 0)
+    np.add.at(amounts, (b[turns], c[turns]), np.maximum(0, by_c - np.minimum(0, by_b))[turns])
+    return Cover(amounts, shares, triples[~firm], tops[~firm])
+
+
+def _votes_of(block: Block) -> _Votes:
+    tally = block.tally
+    # A set of a and r partners has room for k − 1 − r others.
+    rooms = range(block.k - 2, max(-1, block.k - 2 - block.size), -1)
+    sets = np.array(
+        [1 + set_counts(tally.n, room + 1) if room else np.ones(tally.n, np.int64) for room in rooms]
+    )
+    words = Words(*(each[: _words(block)] for each in tally.words))
+    over = np.empty((block.size, len(words.weights), block.size), np.uint64)
+    fill_masks(words, block.levels, over)
+    return _Votes(
+        block.columns, tally.counts, block.tail, sets, over, np.ascontiguousarray(over.T), words.weights
+    )
+
+
+def _words(block: Block) -> int:
+    """How many words the sets of k are counted in. 0 where they are counted vote by vote, like the others."""
+    words = len(block.tally.words.weights)
+    useful = 2 < block.k <= block.size and block.tally.profile.votes <= NARROW
+    return words if useful and 16 * block.size**2 * words <= MOST_BYTES else 0
+
+
+@kernel
+def _cover(
+    votes: _Votes,
+    relation: Array,
+    loose: Array,
+    weights: Array,
+    scale: int,
+    out: Cover,
+    starts: Array,
+    stop: Array,
+    part: int,
+    parts: int,
+) -> None:
+    n, m, most, words = len(relation), votes.counts.size, len(votes.sets), votes.word_weights.size
+    partners, picked, sums = np.empty(n, np.int64), np.empty(most + 1, np.int64), np.empty((2, n), np.int64)
+    gains, narrow_gains = np.empty((most + 1, n), np.int64), np.empty((most + 2, n), np.int32)
+    worth, best = np.empty((most, n + 1, m), np.int64), np.empty((most, m), np.int16)
+    # By the partners picked so far, word and next partner: the votes in which that one tops them and a.
+    beats = np.empty((most, words, n), np.uint64)
+    # By a or a picked partner, word and next partner: the votes in which that one is no higher.
+    holds = np.empty((most, words, n), np.uint64)
+    for a in range(part, n, parts):
+        count, loose_count = _list_partners(relation[a], loose[a], a, partners)
+        mine, tops, own = partners[:count], out.top_gains[starts[a] : starts[a + 1]], narrow_gains[most + 1]
+        row = _Row(mine, loose_count, own, sums[0], sums[1], tops, gains, gains[most])
+        narrow = _Row(mine, loose_count, own, sums[0], sums[1], tops, narrow_gains, narrow_gains[most])
+        for i in range(count):
+            row.weights[i], row.amounts[i], row.shares[i] = weights[a, partners[i]], 0, 0
+        _weigh(votes, relation[a], a, mine, worth)
+        _walk(votes, a, row, narrow, picked, worth, best, beats, holds, scale, stop)
+        for i in range(count):
+            out.shares[a, partners[i]] = row.shares[i] // scale
+            out.amounts[a, partners[i]] = row.amounts[i] - row.shares[i] // scale
+        at = starts[a]
+        for c in range(loose_count if len(tops) else 0):
+            for b in range(c):
+                out.triples[at, 0], out.triples[at, 1], out.triples[at, 2] = a, partners[b], partners[c]
+                at += 1
+
+
+@inner
+def _walk(
+    votes: _Votes,
+    a: int,
+    row: _Row,
+    narrow: _Row,
+    picked: Array,
+    worth: Array,
+    best: Array,
+    beats: Array,
+    holds: Array,
+    scale: int,
+    stop: Array,
+) -> None:
+    """Depth first: ``picked[1 : size + 1]`` are picked, and each partner after them ends a set."""
+    size, picked[0], deepest, count = 0, -1, len(votes.sets) - 1, row.partners.size
+    while not stop[0]:
+        if size == deepest and votes.word_weights.size:
+            _gains_by_words(votes, a, narrow, picked, size, beats, holds)
+            _spread(narrow, picked, size, scale)
+        else:
+            _extend(votes, a, row.partners, picked, size, best, beats, holds)
+            _gains_by_votes(votes, a, row, picked, size, best[size], worth[size])
+            _spread(row, picked, size, scale)
+        if size < deepest and picked[size] + 2 < count:
+            picked[size + 1] = picked[size] + 1
+            size += 1
+            continue
+        while size and picked[size] + 2 >= count:
+            size -= 1
+        if not size:
+            return
+        picked[size] += 1
+
+
+@inner
+def _list_partners(known: Array, loose: Array, a: int, partners: Array) -> tuple[int, int]:
+    """Returns how many there are, and how many of them are loose."""
+    count = before = 0
+    for wanted in (True, False):
+        before = count
+        for b in range(a + 1, known.size):
+            if known[b] == 0 and loose[b] == wanted:
+                partners[count], count = b, count + 1
+    return count, before
+
+
+@kernel
+def _weigh(votes: _Votes, known: Array, a: int, partners: Array, worth: Array) -> None:
+    """``worth[r - 1, i, v]``: vote v's count, times the sets of a and r partners that partner i tops there if
+    it tops those. The row after the partners is for a."""
+    columns, count = votes.columns, partners.size
+    followers = np.empty(votes.counts.size, np.int16)
+    for i in range(count + 1 if count else 0):
+        j = partners[i] if i < count else a
+        mine = columns[j]
+        for v in range(mine.size):
+            followers[v] = votes.tail[j, v]
+        for t in range(a + 1, known.size):
+            if known[t]:
+                other = columns[t]
+                for v in range(mine.size):
+                    followers[v] += at_least(mine[v], other[v])
+        for r in range(len(votes.sets)):
+            for v in range(mine.size):
+                worth[r, i, v] = votes.counts[v] * votes.sets[r, followers[v]] * (mine[v] >= 0)
+
+
+@inner
+def _extend(
+    votes: _Votes, a: int, partners: Array, picked: Array, size: int, best: Array, beats: Array, holds: Array
+) -> None:
+    """Fill the rows ``size`` of these arrays, for the partner picked last. ``best`` is the top's level."""
+    last, start, before = partners[picked[size]] if size else a, picked[size] + 1, max(0, size - 1)
+    mine, rest = votes.columns[last], partners[start:]
+    for v in range(mine.size):
+        best[size, v] = min(best[before, v], mine[v]) if size else mine[v]
+    for w in range(votes.word_weights.size):
+        over, under = votes.over[last, w], votes.under[last, w]
+        held, beaten, earlier = holds[size, w, start:], beats[size, w, start:], beats[before, w, start:]
+        for d in range(rest.size):
+            held[d] = over[np.uint64(rest[d])]
+        if size:
+            for d in range(rest.size):
+                beaten[d] = earlier[d] & under[np.uint64(rest[d])]
+        else:
+            for d in range(rest.size):
+                beaten[d] = under[np.uint64(rest[d])]
+
+
+@inner
+def _gains_by_votes(
+    votes: _Votes, a: int, row: _Row, picked: Array, size: int, best: Array, worth: Array
+) -> None:
+    columns, partners = votes.columns, row.partners
+    for d in range(picked[size] + 1, partners.size):
+        other, by_a = columns[partners[d]], 0
+        for i in range(-1, size + 1):
+            index = partners.size if i < 0 else d if i == size else picked[i + 1]
+            mine, counts, total = columns[a if i < 0 else partners[index]], worth[index], 0
+            for v in range(mine.size):
+                total += counts[v] if mine[v] == min(best[v], other[v]) else 0
+            if i < 0:
+                by_a = total
+            else:
+                row.gains[i, d] = total - by_a
+
+
+@inner
+def _gains_by_words(
+    votes: _Votes, a: int, row: _Row, picked: Array, size: int, beats: Array, holds: Array
+) -> None:
+    """For sets of k, which have room for no one else. This is where the time goes, so the last step of
+    ``_extend`` is done on the way."""
+    partners, start, end, last = row.partners, picked[size] + 1, row.partners.size, row.partners[picked[size]]
+    rest, by_a = partners[start:], row.spare[start:end]
+    by_last, by_next = row.gains[size - 1, start:end], row.gains[size, start:end]
+    for i in range(size + 1):
+        gains = row.gains[i, start:end]
+        for d in range(gains.size):
+            gains[d] = 0
+    for w in range(votes.word_weights.size):
+        weight, over, under = votes.word_weights[w], votes.over[last, w], votes.under[last, w]
+        of_a, of_last = (
+            _topping(votes, a, partners, picked, size, w, a),
+            _topping(votes, a, partners, picked, size, w, last),
+        )
+        held, beaten = holds[0, w, start:end], beats[size - 1, w, start:end]
+        for d in range(rest.size):
+            other = np.uint64(rest[d])
+            by_a[d] = kept = popcount(of_a & held[d])
+            by_last[d] += weight * (popcount(of_last & over[other]) - kept)
+            by_next[d] += weight * (popcount(beaten[d] & under[other]) - kept)
+        for i in range(1, size):
+            tops = _topping(votes, a, partners, picked, size, w, partners[picked[i]])
+            gains, held = row.gains[i - 1, start:end], holds[i, w, start:end]
+            for d in range(rest.size):
+                gains[d] += weight * (popcount(tops & held[d]) - by_a[d])
+
+
+@inline
+def _topping(votes: _Votes, a: int, partners: Array, picked: Array, size: int, w: int, member: int) -> Any:
+    """The votes of word w in which this member tops a and the picked partners."""
+    tops = votes.over[member, w, a]
+    for j in range(1, size + 1):
+        tops &= votes.over[member, w, partners[picked[j]]]
+    return tops
+
+
+@inner
+def _spread(row: _Row, picked: Array, size: int, scale: int) -> None:
+    """Put on pairs and triples the gains of the sets that end with each partner after those picked."""
+    start, end, b, c = picked[size] + 1, row.partners.size, picked[min(1, size)], picked[min(2, size)]
+    word = row.gains.dtype.type
+    if size == 0:
+        for d in range(end):
+            row.amounts[d] += row.gains[0, d]
+        return
+    # The first two loose partners keep their gains exactly.
+    exact = i64(b < row.loose) + i64(size > 1 and c < row.loose)
+    if exact and size == 1:
+        for d in range(start, row.loose):
+            row.tops[d * (d - 1) // 2 + b, 0] += row.gains[0, d]
+            row.tops[d * (d - 1) // 2 + b, 1] += row.gains[1, d]
+        start = max(start, row.loose)
+    floor = row.spare[start:end]
+    for d in range(floor.size):
+        floor[d] = 0
+    for i in range(exact):
+        gains, total = row.gains[i, start:end], 0
+        for d in range(floor.size):
+            total += gains[d]
+            floor[d] = min(floor[d], gains[d])
+        if exact == 1:
+            row.amounts[b] += total
+        else:
+            row.tops[c * (c - 1) // 2 + b, i] += total
+    for i in range(exact, size):
+        gains, total = row.gains[i, start:end], 0
+        for d in range(floor.size):
+            total += max(word(0), word(gains[d] - floor[d]))
+        row.amounts[picked[i + 1]] += total
+    gains, amounts = row.gains[size, start:end], row.amounts[start:end]
+    for d in range(floor.size):
+        amounts[d] += max(word(0), word(gains[d] - floor[d]))
+    if not exact:
+        _share_losses(row, picked, size, scale)
+
+
+@inner
+def _share_losses(row: _Row, picked: Array, size: int, scale: int) -> None:
+    """Where every partner would lose as the top, the least of those losses is shared out by weight.
+
+    A float only proposes what each unit of weight gets. It is checked in integers, and dropped if too much.
+    """
+    start, end, word = picked[size] + 1, row.partners.size, row.gains.dtype.type
+    best, weights, shares = row.gains[size, start:end], row.weights[start:end], row.shares[start:end]
+    others = total = 0
+    for i in range(size):
+        gains, others = row.gains[i, start:end], others + row.weights[picked[i + 1]]
+        for d in range(best.size):
+            best[d] = max(best[d], gains[d])
+    for d in range(best.size):
+        amount, parts = word(max(word(0), word(-best[d])) * word(scale)), word(word(others) + weights[d])
+        unit = word(f32(amount) * f32(0.99999) / f32(parts))
+        unit = unit if word(unit * parts) <= amount else word(0)
+        shares[d] += word(unit * weights[d])
+        total += unit
+    for i in range(size):
+        row.shares[picked[i + 1]] += total * row.weights[picked[i + 1]]

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from exactk.core.profile import Profile, check_size
+from exactk.core.profile import Profile
 from exactk.io import preflib_writing
 from exactk.io.formats.preflib import DATA_TYPES
 from exactk.runtime.errors import InputError
 from exactk.runtime.output import check_outputs, replace_file
-from exactk.study.vote_models import VoteModel, drawn_profile
+from exactk.study.vote_models import VoteModel, check_room, drawn_profile
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,7 @@ class Series:
     seed: int
 
     def __post_init__(self) -> None:
-        check_size(self.alternatives, self.votes)
+        check_room(self.alternatives, self.votes)
 
     @property
     def data_type(self) -> str:

@@ -239,3 +239,7 @@ def test_both_profiles_of_pref_voting_are_understood():
     assert Profile.from_pref_voting(tied) == election("2:b>a=c")
     with pytest.raises(InputError, match="no rankings"):
         Profile.from_pref_voting([[0, 1]])
+
+
+def test_texts_that_permute_the_same_letters_rank_them_whatever_their_case():
+    assert Profile.from_rankings(["Abc", "bAc"]).levels.tolist() == [[0, 1, 2], [1, 0, 2]]

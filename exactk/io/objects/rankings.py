@@ -25,6 +25,7 @@ def from_rankings(given: Any, counts: Any, alternatives: Iterable[Hashable] | No
     if len(index) < len(listed):
         raise InputError("alternatives= holds a name twice; list each once")
     rankings, labels, counts = _unpacked(given, counts)
+    _check_texts(rankings)
     rows = [_places(ranking, number) for number, ranking in enumerate(rankings, 1)]
     # NaN turns the whole numbers beside it into floats.
     is_plain = set(map(type, chain.from_iterable(rows))) <= {str, int}
@@ -133,13 +134,19 @@ def _is_ranking(cell: Any) -> bool:
     return isinstance(cell, list | tuple | np.ndarray) or (isinstance(cell, str) and ">" in cell)
 
 
+def _check_texts(rankings: list[Any]) -> None:
+    """A text such as "bca" ranks its letters. One that looks like a name does only if all have the same."""
+    texts = {ranking: number for number, ranking in enumerate(rankings, 1) if isinstance(ranking, str)}
+    alike = len(texts) > 1 and len(set(map(frozenset, texts))) == 1
+    for text, number in texts.items():
+        if re.search(r"[>,\s]", text) or (not alike and re.match(r"[A-Z][a-z]{2}", text)):
+            raise InputError(f"vote {number} is the text {quoted(text)}; split it into a list of names")
+
+
 def _places(ranking: Any, number: int) -> list[Any]:
     if isinstance(ranking, list):
         return ranking
     if isinstance(ranking, Iterable) and not isinstance(ranking, Mapping | set | frozenset):
-        # A text such as "bca" ranks its letters.
-        if isinstance(ranking, str) and re.search(r"[>,\s]|^[A-Z][a-z]{2}", ranking):
-            raise InputError(f"vote {number} is the text {quoted(ranking)}; split it into a list of names")
         return list(ranking)
     if is_missing(ranking):
         return []

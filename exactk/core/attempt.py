@@ -26,13 +26,15 @@ class Attempt:
     # The block's linear model, once an engine has asked for it.
     model: "Model | None" = None
     on_bound: Callable[[], None] = lambda: None
+    # So many of its first places are wanted before the rest.
+    urgent: int = 0
 
     def __post_init__(self) -> None:
         # Gains are counted from that of the block's first order. Order and gain change as one value,
         # because another thread may read them at any time.
         self.best: tuple[Array, int] = (self.block.identity, 0)
         self.bound: int | None = None
-        # A start that some best order is known to have.
+        # A start that some best order has. With urgent places, every best order starts with that set.
         self.head: Array = self.block.identity[:0]
 
     @property

@@ -26,8 +26,8 @@ class Engine:
     rehearse: Callable[[Attempt], None]
     # The k for which it supports any block at all; empty for all.
     ks: tuple[int, ...] = ()
-    # Whether twins are put in line for it. That would blur a comparison of rules.
-    lines_up_twins: bool = False
+    # Whether twins are put in line for it, and a head is split off. That would blur a comparison of rules.
+    simplifies: bool = False
     # Whether its first bound on a block comes about as soon as the simple bound would.
     bounds_early: Callable[[Block], bool] = lambda _: False
     # What it can do for ties, in a block whose first order is a best one:
@@ -96,7 +96,7 @@ ENGINES = {
             lambda block: dp.supports(block) or _lp_supports(block),
             _auto,
             lambda _: None,
-            lines_up_twins=True,
+            simplifies=True,
             bounds_early=_covers,
         ),
         Engine(

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from exactk.core.block import Block, set_counts
-from exactk.core.tally import Words, at_least, fill_masks
+from exactk.core.tally import Words, fill_masks
 from exactk.runtime.arrays import Array
 from exactk.runtime.kernel import f32, i64, inline, inner, kernel, popcount
 from exactk.runtime.threads import Crew
@@ -40,6 +40,7 @@ class Cover(NamedTuple):
 class _Votes(NamedTuple):
     """The block's votes, one by one and in words of 64 that share a weight."""
 
+    levels: Array
     columns: Array
     counts: Array
     tail: Array
@@ -129,9 +130,8 @@ def _votes_of(block: Block) -> _Votes:
     words = Words(*(each[: _words(block)] for each in tally.words))
     over = np.empty((block.size, len(words.weights), block.size), np.uint64)
     fill_masks(words, block.levels, over)
-    return _Votes(
-        block.columns, tally.counts, block.tail, sets, over, np.ascontiguousarray(over.T), words.weights
-    )
+    under = np.ascontiguousarray(over.T)
+    return _Votes(block.levels, block.columns, tally.counts, block.tail, sets, over, under, words.weights)
 
 
 def _words(block: Block) -> int:
@@ -162,6 +162,8 @@ def _cover(
     beats = np.empty((most, words, n), np.uint64)
     # By a or a picked partner, word and next partner: the votes in which that one is no higher.
     holds = np.empty((most, words, n), np.uint64)
+    # By a vote's level, plus one: how many of those known to follow a stand there or lower.
+    lower = np.empty(votes.sets.shape[1] + 2, np.int64)
     for a in range(part, n, parts):
         count, loose_count = _list_partners(relation[a], loose[a], a, partners)
         mine, tops, own = partners[:count], out.top_gains[starts[a] : starts[a + 1]], narrow_gains[most + 1]
@@ -169,7 +171,7 @@ def _cover(
         narrow = _Row(mine, loose_count, own, sums[0], sums[1], tops, narrow_gains, narrow_gains[most])
         for i in range(count):
             row.weights[i], row.amounts[i], row.shares[i] = weights[a, partners[i]], 0, 0
-        _weigh(votes, relation[a], a, mine, worth)
+        _weigh(votes, relation[a], a, mine, lower, worth)
         _walk(votes, a, row, narrow, picked, worth, best, beats, holds, scale, stop)
         for i in range(count):
             out.shares[a, partners[i]] = row.shares[i] // scale
@@ -228,25 +230,24 @@ def _list_partners(known: Array, loose: Array, a: int, partners: Array) -> tuple
     return count, before
 
 
-@kernel
-def _weigh(votes: _Votes, known: Array, a: int, partners: Array, worth: Array) -> None:
+@inner
+def _weigh(votes: _Votes, known: Array, a: int, partners: Array, lower: Array, worth: Array) -> None:
     """``worth[r - 1, i, v]``: vote v's count, times the sets of a and r partners that partner i tops there if
     it tops those. The row after the partners is for a."""
-    columns, count = votes.columns, partners.size
-    followers = np.empty(votes.counts.size, np.int16)
-    for i in range(count + 1 if count else 0):
-        j = partners[i] if i < count else a
-        mine = columns[j]
-        for v in range(mine.size):
-            followers[v] = votes.tail[j, v]
+    count = partners.size
+    for v in range(votes.counts.size if count else 0):
+        vote = votes.levels[v]
+        for level in range(lower.size):
+            lower[level] = 0
         for t in range(a + 1, known.size):
-            if known[t]:
-                other = columns[t]
-                for v in range(mine.size):
-                    followers[v] += at_least(mine[v], other[v])
-        for r in range(len(votes.sets)):
-            for v in range(mine.size):
-                worth[r, i, v] = votes.counts[v] * votes.sets[r, followers[v]] * (mine[v] >= 0)
+            lower[vote[t] + 1] += known[t]
+        for level in range(lower.size - 2, 0, -1):
+            lower[level] += lower[level + 1]
+        for i in range(count + 1):
+            j = partners[i] if i < count else a
+            followers = votes.tail[j, v] + lower[vote[j] + 1]
+            for r in range(len(votes.sets)):
+                worth[r, i, v] = votes.counts[v] * votes.sets[r, followers] if vote[j] >= 0 else 0
 
 
 @inner

@@ -88,6 +88,11 @@ class Model:
         y, tops = self.point(order)
         return int(self.pair_gains @ y + self.top_gains[np.arange(len(tops)), tops].sum()) - self.first_gain
 
+    def value(self, x: Array) -> float:
+        """The same for a point of the relaxation."""
+        pairs = len(self.pairs)
+        return float(self.pair_gains @ (x[:pairs] - 1) + self.top_gains.ravel() @ x[pairs:])
+
     def wins(self, y: Array) -> Array:
         """The matrix that holds, at [a, b], the value of "a precedes b"."""
         wins = (self.block.relation > 0).astype(y.dtype)
@@ -135,19 +140,20 @@ def model_for(attempt: Attempt) -> Model | None:
     return attempt.model
 
 
-def build(block: Block, deadline: Deadline) -> Model | None:
-    """None if time runs out."""
+def build(block: Block, deadline: Deadline, indicators: bool = False) -> Model | None:
+    """None if time runs out. For k=2, ``indicators`` gain nothing, but let cuts be written in them."""
     if deadline.check():
         return None
-    count = _count_triples(block.relation, block.size**3) if block.k > 2 else 0
+    indicators |= block.k > 2
+    count = _count_triples(block.relation, block.size**3) if indicators else 0
     a, b = np.nonzero(np.triu(block.relation == 0, 1))
     literal = np.zeros(block.relation.shape, np.int32)
     literal[a, b] = np.arange(len(a))
     literal[b, a] = ~literal[a, b]
     gains = block.delta[a, b]
     triples, tops = np.empty((count, 3), np.int32), np.zeros((count, 3), np.int64)
-    if block.k > 2:
-        votes = (block.levels, block.tally.counts, block.tail)
+    if indicators:
+        votes = (block.levels, block.tally.counts[: len(block.levels) * (block.k > 2)], block.tail)
         rows: Array = np.empty(block.relation.shape, block.tally.word)
         _add_triples(*votes, block.relation, literal, rows, gains, triples, tops, deadline.flag)
     return None if deadline.flag[0] else Model(block, literal, np.column_stack((a, b)), gains, triples, tops)

@@ -6,15 +6,23 @@ from collections.abc import Iterator
 from exactk.engines import ENGINES
 from exactk.render.reading import describe_reading
 from exactk.runtime.text import counted, duration, percent
-from exactk.solving.result import PHASES, Result
+from exactk.solving.result import PHASES, Result, TopRecord
+
+# Under --top, a longer ranking is cut short, and so is a longer list of names.
+MOST_ROWS = 30
 
 
 def describe(result: Result, file: str, top: int | None, interrupted: bool) -> Iterator[str]:
+    if result.top is not None:
+        yield f"Top {top} {_top(result.top)}"
     yield from _verdict(result, interrupted)
     yield ""
-    width, shared = len(str(len(result.ranking))), Counter(result.ranking)
-    for place, (name, number) in enumerate(zip(result.ranking, result.ranking_ids, strict=True), 1):
+    shown = result.ranking if top is None else result.ranking[: max(top, MOST_ROWS)]
+    width, shared = len(str(len(shown))), Counter(result.ranking)
+    for place, (name, number) in enumerate(zip(shown, result.ranking_ids, strict=False), 1):
         yield f"  {place:>{width}}. {name}" + (f" (#{number})" if shared[name] > 1 else "")
+    if more := len(result.ranking) - len(shown):
+        yield f"  and {more:,} more, which --json lists"
     yield ""
     if result.medians is not None:
         count = counted(len(result.medians), _best(result))
@@ -26,10 +34,6 @@ def describe(result: Result, file: str, top: int | None, interrupted: bool) -> I
         yield from ("  " + " > ".join(median) for median in result.medians)
         yield ""
     facts = {"Ties": _ties(result)}
-    if result.top is not None:
-        maybe = list((Counter(result.top["possible"]) - Counter(result.top["certain"])).elements())
-        other = "also possible" if result.top["complete"] else "NOT settled; not ruled out"
-        facts[f"Top {top}"] = f"certain: {_list(result.top['certain'])}; {other}: {_list(maybe)}"
     if result.problem["before"]:
         facts["Demands"] = ", ".join(" > ".join(pair) for pair in result.problem["before"])
     facts |= {"Pruning": _pruning(result), "Search": _search(result), "Time": _time(result)}
@@ -38,6 +42,14 @@ def describe(result: Result, file: str, top: int | None, interrupted: bool) -> I
         facts["Input"] += "; unranked " + ("tied last" if result.problem["unranked"] == "last" else "ignored")
     for label, fact in facts.items():
         yield f"{label:<8} {fact}"
+
+
+def _top(top: TopRecord) -> str:
+    maybe = list((Counter(top["possible"]) - Counter(top["certain"])).elements())
+    others = _list(maybe[:MOST_ROWS]) + f" and {len(maybe) - MOST_ROWS:,} more" * (len(maybe) > MOST_ROWS)
+    if top["complete"]:
+        return f"is proved. In it for certain: {_list(top['certain'])}; also possible: {others}"
+    return f"is NOT settled. In it for certain: {_list(top['certain'])}; not ruled out: {others}"
 
 
 def _verdict(result: Result, interrupted: bool) -> Iterator[str]:

@@ -14,6 +14,7 @@ from exactk.core.rankings import parse_ranking, parse_tie_order
 from exactk.core.tally import submatrix
 from exactk.engines import ENGINES
 from exactk.prune.chain import run_chain
+from exactk.prune.head import heads_apart
 from exactk.prune.job import Job
 from exactk.prune.likeness import twin_classes, with_twins_in_line, with_unanimity
 from exactk.prune.table import rules_for, strongest
@@ -22,9 +23,17 @@ from exactk.runtime.clock import Deadline, Stopwatch
 from exactk.search import floor, local
 from exactk.solving.options import SolveOptions
 from exactk.solving.result import PHASES
-from exactk.solving.scheduler import GRACE_SECONDS, PRUNE_SHARE, SEARCH_SHARE, share_of, solve_blocks
+from exactk.solving.scheduler import (
+    GRACE_SECONDS,
+    HEAD_SHARE,
+    LARGE,
+    PRUNE_SHARE,
+    SEARCH_SHARE,
+    share_of,
+    solve_blocks,
+)
 from exactk.solving.snapshot import Snapshot, Standing
-from exactk.solving.ties import Medians, Ties, settle
+from exactk.solving.ties import Medians, Ties, list_medians, settle_first_places
 
 # With so many entries in the votes and the matrices, a few passes over them use up the grace.
 SLOW_PASS = 2 * 10**7
@@ -54,6 +63,8 @@ class Pipeline:
         self.hinted: Snapshot | None = None
         self.unconditional_bound = 0
         self.ties = Ties()
+        # Once so many first places are proved, their ties are settled without waiting for the rest.
+        self.top_waits = options.top or 0
 
     def run(self) -> None:
         with self._in("tally", "tally"):
@@ -136,44 +147,63 @@ class Pipeline:
             self.certain = known.certain
 
     def _divide(self, order: Array) -> list[Attempt]:
-        """An attempt for each block that has a choice to make, the largest first."""
+        """An attempt for each block that has a choice to make, first to last."""
         every = self.known.guarantee is Guarantee.EVERY
         relation = (self.certain if every else self.known).relation
         if np.triu(submatrix(relation, order) < 0).any():
             order = self._descend(order, relation)
         assert self.snapshot is not None
-        attempts = []
+        attempts, top = [], 0 if self.conditional else self.options.top or 0
         if self.snapshot.distance:
             if every and self._may_line_up_twins() and not self.deadline.check():
                 relation = with_twins_in_line(relation, twin_classes(self.problem, order))
-            blocks = sorted(Block.whole(self.tally, order, relation).split(), key=lambda block: -block.size)
-            attempts = [Attempt(block, self.deadline) for block in blocks if block.size > 1]
+            for block in self._blocks(Block.whole(self.tally, order, relation)):
+                if block.size > 1:
+                    urgent = max(0, top - (len(order) - len(block.later) - block.size))
+                    attempts.append(Attempt(block, self.deadline, on_bound=self._on_bound, urgent=urgent))
         self.snapshot = self.snapshot._replace(attempts=attempts)
         for attempt in attempts if self.cutoff is not None else ():
-            attempt.on_bound = self._stop_at_cutoff
             floor.bound(attempt, self.deadline)  # Until every block has a bound, the whole has none.
+        self._on_bound()
         return attempts
+
+    def _blocks(self, whole: Block) -> list[Block]:
+        """A large block may never be proved, so its head is split off, unless rules are being compared."""
+        blocks = whole.split()
+        large = next((i for i, block in enumerate(blocks) if block.size > LARGE), None)
+        if large is not None and self.options.prune == "auto" and ENGINES[self.options.engine].simplifies:
+            blocks[large : large + 1] = heads_apart(blocks[large], self.deadline.share(HEAD_SHARE))
+        return blocks
 
     def _may_line_up_twins(self) -> bool:
         """Not where rules may be being compared."""
         options = self.options
-        return ENGINES[options.engine].lines_up_twins or options.listing or not rules_for(options.k)
+        return ENGINES[options.engine].simplifies or options.listing or not rules_for(options.k)
 
-    def _stop_at_cutoff(self) -> None:
+    def _on_bound(self) -> None:
         if self.cutoff is not None and self.standing().bound >= self.cutoff:
             self.deadline.stop()
+        if self.top_waits:
+            order, distance, bound, places = self.standing()
+            if places >= self.top_waits:
+                top, self.top_waits = self.top_waits, 0
+                if bound < distance:
+                    settle_first_places(self.ties, self._medians(order, places), top)
 
     def _settle_ties(self, median: Array, distance: int) -> None:
-        options, budget = self.options, self.options.budget
-        assert budget is not None
+        options = self.options
         reached = self.known.guarantee is Guarantee.EVERY or self.known.certain is not None
         if not (reached and self.chain[-1].exhaustive and options.max_rounds is None):
             job = Job(self.problem, self.certain, self.deadline, options.threads, hint=median, impatient=True)
             self.certain = run_chain([strongest(options.k, every_median=True)], job)
-        budget = replace(budget, workers=options.threads)
-        medians = Medians(self.problem, self.certain, median, self.priority, budget, self.deadline)
-        limit = options.limit if options.all_medians else 1
-        settle(self.ties, medians, limit, options.top, lambda order: self.problem.check(order, distance))
+        medians, limit = self._medians(median, len(median)), options.limit if options.all_medians else 1
+        settle_first_places(self.ties, medians, options.top)
+        list_medians(self.ties, medians, limit, lambda order: self.problem.check(order, distance))
+
+    def _medians(self, order: Array, proved: int) -> Medians:
+        assert self.options.budget is not None
+        budget = replace(self.options.budget, workers=self.options.threads)
+        return Medians(self.problem, self.certain, order, proved, self.priority, budget, self.deadline)
 
     def _bound_without_precedences(self) -> None:
         """A bound that stands even if a user's own rule is false."""

@@ -10,6 +10,7 @@ from exactk.core.problem import Problem
 from exactk.core.profile import Profile
 from exactk.core.tally import WIDE_VOTES, Tally
 from exactk.engines import ENGINES
+from exactk.prune.head import heads_apart
 from exactk.prune.job import Job
 from exactk.prune.likeness import with_unanimity
 from exactk.prune.table import rules_for
@@ -42,6 +43,7 @@ def calls_in(scene: Scene) -> list[Call]:
         for rule in rules_for(scene.k):
             if rule.name in scene.rules and (run := rule.run or rule.alone):
                 run(job)
+        heads_apart(block, job.deadline)
         floor.bound(Attempt(block, job.deadline), job.deadline)
         closed_with(block.relation, [(0, 1)])
         for name in scene.engines:

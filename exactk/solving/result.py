@@ -69,7 +69,6 @@ class Result:
     ranking_ids: list[int] = field(repr=False)
     distance: int
     lower_bound: int
-    proved_places: int = field(repr=False)
     unique: bool | None
     winners: list[str] | None
     pruning: PruningRecord = field(repr=False)
@@ -79,6 +78,7 @@ class Result:
     medians_complete: bool | None = field(default=None, repr=False)
     top: TopRecord | None = field(default=None, repr=False)
     conditional: ConditionalRecord | None = field(default=None, repr=False)
+    proved_places: int = field(default=0, repr=False)
 
     @property
     def status(self) -> str:

@@ -10,7 +10,7 @@ from exactk.search import floor, local
 
 LARGE = 200
 # With more alternatives than that, the share of the time that is left that each of these may take.
-SEARCH_SHARE, PRUNE_SHARE, FLOOR_SHARE = 0.3, 0.5, 0.9
+SEARCH_SHARE, PRUNE_SHARE, HEAD_SHARE, FLOOR_SHARE = 0.3, 0.5, 0.3, 0.9
 # The simple bound still gets this long once time is up, so that an unproved answer has one.
 GRACE_SECONDS = 0.3
 # A block of this size may take long, so it gets the simple bound before its engine.
@@ -27,19 +27,27 @@ def share_of(deadline: Deadline, share: float, alternatives: int) -> Deadline:
 
 
 def solve_blocks(attempts: list[Attempt], engine: Engine, workers: int, stopwatch: Stopwatch) -> None:
-    """Leave each attempt proved, or else with a bound. The largest block must come first."""
+    """Leave each attempt proved, or else with a bound. They must come in the order of their places.
+
+    The urgent blocks go first, and then the small ones, so that a block that takes all the time starves none.
+    """
     if not attempts:
         return
-    began, attempts[0].workers = now(), workers
-    threads = min(workers, sum(attempt.block.size >= THREADED_SIZE for attempt in attempts))
-    if threads > 1:
-        with ThreadPoolExecutor(threads) as pool:
-            list(pool.map(_solve_block, attempts, [engine] * len(attempts)))
-    else:
-        for attempt in attempts:
-            _solve_block(attempt, engine)
+    began, by_size = now(), sorted(attempts, key=lambda attempt: attempt.block.size)
+    by_size[-1].workers = workers
+    for attempt in (attempt for attempt in attempts if attempt.urgent):
+        attempt.workers = workers
+        _solve_block(attempt, engine)
+        attempt.on_bound()
+    rest = [attempt for attempt in by_size if not attempt.urgent]
+    large = [attempt for attempt in rest if attempt.block.size >= THREADED_SIZE]
+    threaded = large[::-1] if min(workers, len(large)) > 1 else []
+    for attempt in rest[: len(rest) - len(threaded)]:
+        _solve_block(attempt, engine)
+    with ThreadPoolExecutor(workers) as pool:
+        list(pool.map(_solve_block, threaded, [engine] * len(threaded)))
     grace = attempts[0].deadline.grace(GRACE_SECONDS)
-    for attempt in reversed(attempts):
+    for attempt in by_size:
         if not attempt.proved:
             floor.bound(attempt, grace)
     _charge(stopwatch, now() - began, attempts)

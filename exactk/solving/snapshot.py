@@ -37,8 +37,8 @@ class Snapshot(NamedTuple):
             total -= gain
             bound -= self.distance if most is None else most
             if most is None or most > gain:
-                kept = np.logical_and.accumulate(best[: len(head)] == head).sum()
-                places = min(places, int(place[members[0]] + kept))
+                kept = len(head) if np.array_equal(best[: len(head)], head) else 0
+                places = min(places, int(place[members[0]]) + kept)
         if bound > total:
             raise ProofError(f"the lower bound {bound} is above the distance {total} of a ranking")
         return Standing(order, total, max(0, bound), places)

@@ -4,14 +4,14 @@ import pytest
 
 import exactk
 from exactk.engines import dp, lp
-from exactk.engines.lp import pdhg
+from exactk.engines.lp import cuts, pdhg
 from tests import brute
 
 # Each makes the engine take a path on small blocks that it otherwise takes only on large ones.
 PATHS = {
     "fixing": {"EPOCHS": [6], "LEAST_FIXED": 0},
     "branching": {"EPOCHS": [4], "STALL_ROUNDS": 1, "STALL_SHARE": 1, "CPSAT_PAIRS": 0},
-    "finishing": {"EPOCHS": [4], "STALL_ROUNDS": 2, "STALL_SHARE": 1},
+    "finishing": {"EPOCHS": [2], "STALL_ROUNDS": 1, "STALL_SHARE": 1},
 }
 
 
@@ -30,6 +30,19 @@ def test_every_path_proves_what_the_dp_does_even_from_poor_roundings(monkeypatch
         assert (result.status, result.distance) == ("optimal", exact.distance), seed
     assert path != "branching" or any(result.model["branches"] for result in results)
     assert path != "finishing" or any("cpsat" in result.model["engines"] for result in results)
+
+
+def test_for_k_2_a_stall_brings_in_the_cuts_over_sets_of_four(monkeypatch):
+    for name, value in (PATHS["branching"] | {"EPOCHS": [15]}).items():
+        monkeypatch.setattr(lp, name, value)
+    found, fours = [], cuts.fours
+    monkeypatch.setattr(cuts, "fours", lambda *given: found.append(fours(*given)) or found[-1])
+    for seed in brute.seeds(15):
+        profile = brute.uniform_profile(seed, 18, 3 + seed % 6)
+        result = exactk.solve(profile, 2, prune="none", engine="lp", ties="skip")
+        exact = exactk.solve(profile, 2, engine="dp", ties="skip")
+        assert (result.status, result.distance) == ("optimal", exact.distance), seed
+    assert any(map(len, found))
 
 
 def test_threads_prove_the_same_distance(monkeypatch):

@@ -30,7 +30,7 @@ def test_an_engine_that_runs_out_of_memory_leaves_a_ranking_and_a_bound(monkeypa
     assert "needs more memory" in caplog.text
 
 
-@pytest.mark.parametrize(("step", "status"), [("run_chain", "feasible"), ("settle", "optimal")])
+@pytest.mark.parametrize(("step", "status"), [("run_chain", "feasible"), ("list_medians", "optimal")])
 def test_running_out_of_memory_in_any_phase_keeps_the_answer_until_then(monkeypatch, caplog, step, status):
     profile = brute.uniform_profile(1, 12, 7)
     monkeypatch.setattr(pipeline, step, exhaust)

@@ -92,6 +92,6 @@ def test_precedences_that_keep_only_some_median_cannot_reach_the_ties():
     profile = exactk.Profile.from_rankings(["ab", "ba"])
     known = exactk.find_precedences(profile, "exchange-one")
     with pytest.raises(ValueError, match="every median"):
-        Medians(brute.problem_of(profile), known, [0, 1], [0, 1], blocks.BUDGETS["auto"], Deadline())
+        Medians(brute.problem_of(profile), known, [0, 1], 2, [0, 1], blocks.BUDGETS["auto"], Deadline())
     with pytest.raises(exactk.InputError, match="may discard medians"):
         exactk.solve(profile, prune="exchange-one", all_medians=True)

@@ -8,7 +8,7 @@ from exactk.core.block import Block
 from exactk.core.tally import submatrix
 from exactk.engines.lp import cuts, pdhg
 from exactk.engines.lp.dual_bound import DualBound, bound_from
-from exactk.engines.lp.relaxation import OTHER, ROW, TOP
+from exactk.engines.lp.relaxation import OTHER, ROW, TOP, likely_tops
 from exactk.model.cover import MOST_WEIGHT, Cover
 from exactk.model.linear import Model
 from exactk.runtime.arrays import Array
@@ -51,6 +51,7 @@ class Part:
     keenness: int = 0
     # The dual's scale, in typical gains. It adapts.
     boost: float = 0.25
+    handed_over: bool = False
 
     @classmethod
     def of(cls, block: Block) -> "Part":
@@ -170,13 +171,7 @@ class Part:
         _, old, new = np.intersect1d(
             self.triples @ keys, triples @ keys, assume_unique=True, return_indices=True
         )
-        t = np.minimum(
-            self.wins[triples, np.roll(triples, 1, axis=1)], self.wins[triples, np.roll(triples, 2, axis=1)]
-        )
-        t, u = (
-            t / np.maximum(t.sum(axis=1, keepdims=True), np.float32(1e-6)),
-            np.zeros((len(t), 6), np.float32),
-        )
+        t, u = likely_tops(self.wins, triples), np.zeros((len(triples), 6), np.float32)
         t[new], u[new] = self.t[old], self.u[old]
         self.triples, self.t, self.u = triples, t, u
 

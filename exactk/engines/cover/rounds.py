@@ -21,7 +21,6 @@ from exactk.search import local
 
 # The LP takes turns of steps and cuts until it has done this share of a cover's work.
 LP_SHARE, MOST_TURNS = 0.5, 6
-LP_SHARMOST_TURNS = 0.5, 6
 SEARCH_SHARE = 0.2  # of a round's work
 STALL_ROUNDS = 4
 KEENEST = 2  # After a stall the LP gets more steps and loosens more, up to so many times.
@@ -46,18 +45,26 @@ class Rounds:
 
     def converge(self) -> None:
         while self.waiting and self.work_left > 0 and not self.deadline.check():
-            part = self.waiting[0]
+            part = min(self.waiting, key=lambda part: not self._is_urgent(part))
             pieces = [] if self._is_small(part) else self._round(part)
-            self.waiting.popleft()
+            self.waiting.remove(part)
             for piece in pieces:
                 (self.rest if self._is_spent(piece) else self.waiting).append(piece)
             self._report()
+            if self.wanted:
+                self.hand_over(lambda part: self._is_urgent(part) or part.block.open_pairs <= DP_PAIRS)
 
-    def hand_over(self) -> None:
+    def hand_over(self, now: Callable[[Part], bool] = lambda _: True) -> None:
         """What is left goes to the cuts over sets of four, or for a larger k to the DP."""
-        for part in sorted(self.rest, key=lambda part: part.block.open_pairs):
+        chosen = [part for part in self.rest if not part.handed_over and now(part)]
+        for part in sorted(chosen, key=lambda part: (not self._is_urgent(part), part.block.open_pairs)):
             if not self.deadline.check() and dp.supports(part.block):
+                part.handed_over = True
                 self._delegate(part, lp.run if linear.fits(part.block) else dp.run)
+                self._report()
+
+    def _is_urgent(self, part: Part) -> bool:
+        return part.start < self.attempt.urgent
 
     def _is_small(self, part: Part) -> bool:
         """Whether the DP is quick on it. For a proof, it is then solved."""
@@ -120,7 +127,8 @@ class Rounds:
             return []
         part.adapt(covered)
         part.gaps.append(dual.total / dual.scale - gain)
-        forced = _forced(covered, model, dual, order, gain + self.wanted)
+        # Where the first places are asked for, so are their ties.
+        forced = _forced(covered, model, dual, order, gain + (0 if self._is_urgent(part) else self.wanted))
         if not (gain or len(forced)):
             return [part]
         pieces = block.rearranged(order, closed_with(block.relation, forced)).split()
@@ -169,6 +177,7 @@ class Rounds:
         self.attempt.head = self.attempt.order[: min(firsts, default=0)]
         if np.inf not in bounds:
             self.attempt.limit(self.attempt.gain + sum(map(int, bounds)))
+        self.attempt.on_bound()
 
 
 def _forced(covered: Cover, model: Model, dual: DualBound, order: Array, wanted: int) -> Array:

@@ -32,6 +32,7 @@ STALL_ROUNDS, STALL_SHARE = 8, 0.1
 CPSAT_PAIRS = 250
 # A gap below this share of a typical gain is lost in single precision, so it too goes to CP-SAT.
 BLUR = 1e-4
+PAY = 0.0
 
 
 def run(attempt: Attempt) -> None:
@@ -78,6 +79,15 @@ def stalled(gaps: list[float], rounds: int) -> bool:
     return len(gaps) > rounds and min(gaps[-rounds:]) >= (1 - STALL_SHARE) * min(gaps[:-rounds])
 
 
+def _lacks_indicators(model: linear.Model) -> bool:
+    """Whether a model for k=2 has open triples, and room to give them variables."""
+    return (
+        not len(model.triples)
+        and linear.fits(model.block, linear.MOST_TRIPLES)
+        and not linear.fits(model.block, 0)
+    )
+
+
 class _Rounds:
     def __init__(self, attempt: Attempt, crew: Crew) -> None:
         plain.end()  # However small the block, its thousands of steps need the compiler.
@@ -96,6 +106,8 @@ class _Rounds:
                 if len(state.model.pairs) <= CPSAT_PAIRS or blurred:
                     bound = min(bound, self._finish(state))
                     self.abandoned = max(self.abandoned, bound)
+                elif _lacks_indicators(state.model):
+                    self.waiting.append((state.with_indicators(self.deadline) or state, bound))
                 else:
                     self.waiting += [(half, bound) for half in self._halves(state)]
             self._report(bound)
@@ -120,10 +132,11 @@ class _Rounds:
                 attempt.offer(state.members[order], gain)
             gaps.append(state.offset + dual.total / dual.scale - attempt.gain)
             if bound > attempt.gain and not self.deadline.check():
+                cuts_pay = state.offset + state.model.value(state.point.x) - attempt.gain > PAY * gaps[-1]
                 smaller = self.fix(state, dual, order, gain, attempt.gain + 1, LEAST_FIXED)
                 if smaller is not state:
                     order = smaller.model.block.identity
-                state = self.cut(smaller)
+                state = self.cut(smaller, cuts_pay)
         return state, bound
 
     def step(self, state: Relaxation, epochs: list[int]) -> tuple[Relaxation, DualBound]:
@@ -164,12 +177,12 @@ class _Rounds:
         pairs = np.where(y[forced, None], model.pairs[forced], model.pairs[forced, ::-1])
         return state.narrowed(order, gain, closed_with(model.block.relation, pairs), self.deadline) or state
 
-    def cut(self, state: Relaxation) -> Relaxation:
+    def cut(self, state: Relaxation, cuts_pay: bool = True) -> Relaxation:
         model, point, stop = state.model, state.point, self.deadline.flag
         if self.deadline.check():
             return state
         new = cuts.cycles(model, point.y, LEAST_BREACH / 2, 5 * len(model.pairs) + 8, stop)
-        if model.block.k > 2:
+        if (model.block.k > 2 or len(model.triples)) and cuts_pay:
             most = model.columns // 5 + 200
             fours = cuts.fours(model, point.x, LEAST_BREACH, most, 4, self.crew, stop)
             if len(fours) < len(model.pairs) // 20 + 1:

@@ -71,7 +71,9 @@ def write(model: Model, cuts: Array) -> tuple[Rows, Array]:
 def cycles(model: Model, y: Array, least: float, most: int, stop: Array) -> Array:
     """Up to ``most`` three-cycles that y breaks by at least ``least``, the worst first."""
     found, excess = np.empty((4 * most, WIDTH), np.int16), np.empty(4 * most, np.float32)
-    count = _find_cycles(model.block.relation, model.wins(y), model.block.k == 2, least, found, excess, stop)
+    count = _find_cycles(
+        model.block.relation, model.wins(y), not len(model.triples), least, found, excess, stop
+    )
     return _worst(found[:count], excess[:count], most)
 
 
@@ -236,7 +238,7 @@ def _make_room(found: Array, excess: Array, least: float) -> tuple[int, float]:
 def _find_cycles(
     relation: Array, wins: Array, all_open: bool, least: float, found: Array, excess: Array, stop: Array
 ) -> int:
-    """Triples with three open pairs count only if ``all_open``: for k=3 their indicators do this job."""
+    """Triples with three open pairs count only if ``all_open``. Indicators would do this job for them."""
     n, count = len(relation), 0
     for a in range(n):
         for b in range(a + 1, n):

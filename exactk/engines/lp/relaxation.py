@@ -15,6 +15,13 @@ from exactk.runtime.clock import Deadline
 # ROW[top, other] is the multiplier of t_top ≤ y_top,other.
 ROW = np.array([[-1, 0, 1], [2, -1, 3], [4, 5, -1]])
 TOP, OTHER = np.array([0, 0, 1, 1, 2, 2]), np.array([1, 2, 0, 2, 0, 1])
+INDICATOR_BOOST = 1 / 15
+
+
+def likely_tops(wins: Array, triples: Array) -> Array:
+    """Values for the indicators of these triples, given the values of their pairs."""
+    t = np.minimum(*(wins[triples, np.roll(triples, shift, axis=1)] for shift in (1, 2)))
+    return t / np.maximum(t.sum(axis=1, keepdims=True), np.float32(1e-6))
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +47,17 @@ class Relaxation:
         typical = np.abs(model.top_gains).mean() if count else np.abs(model.pair_gains).mean()
         return cls(model, rows, point, float(typical) or 1.0, model.block.identity, 0)
 
+    def with_indicators(self, deadline: Deadline) -> "Relaxation | None":
+        """The same state for k=2, in a model that has the variables for cuts over sets of four."""
+        if (model := linear.build(self.model.block, deadline, indicators=True)) is None:
+            return None
+        t, u = (
+            likely_tops(model.wins(self.point.y), model.members),
+            np.zeros((len(model.triples), 6), np.float32),
+        )
+        state = replace(self, model=model, point=replace(self.point, t=t, u=u), boost=INDICATOR_BOOST)
+        return state._with_rows(self.rows.cuts, self.point.v)
+
     def with_cuts(self, new: Array, keep: Array) -> "Relaxation":
         """With these cuts added, and of the old ones only those in ``keep``."""
         return self._with_rows(np.concatenate((self.rows.cuts[keep], new)), self.point.v[keep])
@@ -52,7 +70,7 @@ class Relaxation:
     def narrowed(self, order: Array, gain: int, relation: Array, deadline: Deadline) -> "Relaxation | None":
         """The same state in a smaller model, renumbered by an order of this gain that it allows."""
         old, point = self.model, self.point
-        model = linear.build(old.block.rearranged(order, relation), deadline)
+        model = linear.build(old.block.rearranged(order, relation), deadline, len(old.triples) > 0)
         if model is None:
             return None
         place = np.argsort(order)

@@ -9,6 +9,7 @@ import numpy as np
 from exactk.core.block import Block
 from exactk.core.precedences import Guarantee, Precedences
 from exactk.core.problem import Problem
+from exactk.core.tally import submatrix
 from exactk.prune.likeness import in_line, twin_classes, unheard, with_twins_in_line
 from exactk.runtime.arrays import Array
 from exactk.runtime.clock import Deadline
@@ -37,6 +38,9 @@ class Medians:
 
     Any median is one of these with its twins renamed, so 200 twins cost no more than one. Those about whom
     no vote has a say are in no block, and may stand anywhere.
+
+    Only the first ``proved`` of ``median`` need be those of one, if every median starts with that set, up
+    to twins. A question that reaches past them is then unsettled.
     """
 
     def __init__(
@@ -44,6 +48,7 @@ class Medians:
         problem: Problem,
         known: Precedences,
         median: Array,
+        proved: int,
         priority: Array,
         budget: Budget,
         deadline: Deadline,
@@ -56,11 +61,14 @@ class Medians:
         self.unheard = set(unheard(problem, known.relation).tolist())
         heard = in_line(median, classes)[~np.isin(median, list(self.unheard))]
         self.places = len(heard)
-        whole = Block.whole(problem.tally, heard, with_twins_in_line(known.relation, classes))
+        head, later = np.split(heard, [len(set(median[:proved].tolist()) - self.unheard)])
+        whole = Block(
+            problem.tally, head, later, submatrix(with_twins_in_line(known.relation, classes), head)
+        )
         self.deadline = deadline
         self._unexplored = (
             medians
-            for block in (whole.split() if self.places else ())
+            for block in (whole.split() if whole.size else ())
             for medians in medians_of(block, budget, deadline)
         )
         # For each place that has been explored: its block's medians, and that block's first place.
@@ -134,16 +142,19 @@ class Medians:
         return within
 
 
-def settle(
-    ties: Ties, medians: Medians, limit: int | None, top: int | None, check: Callable[[list[int]], None]
-) -> None:
-    """Fill in ``ties``, with one median more than ``limit``, for as long as the budget and the time last."""
+def settle_first_places(ties: Ties, medians: Medians, top: int | None) -> None:
+    """Fill in the winners and the top, for as long as the budget and the time last."""
     with suppress(Unsettled):
-        ties.winners = [a for a, _ in medians.next_after([], set())]
+        if ties.winners is None:
+            ties.winners = [a for a, _ in medians.next_after([], set())]
     with suppress(Unsettled):
-        if top is not None:
+        if top is not None and not ties.top_complete:
             ties.certain, ties.possible = medians.top(top)
             ties.top_complete = True
+
+
+def list_medians(ties: Ties, medians: Medians, limit: int | None, check: Callable[[list[int]], None]) -> None:
+    """Likewise the medians, with one more than ``limit``."""
     with suppress(Unsettled):
         for median in medians:
             check(median)

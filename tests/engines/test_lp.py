@@ -33,14 +33,14 @@ def test_every_path_proves_what_the_dp_does_even_from_poor_roundings(monkeypatch
 
 
 def test_for_k_2_a_stall_brings_in_the_cuts_over_sets_of_four(monkeypatch):
-    for name, value in (PATHS["branching"] | {"EPOCHS": [15]}).items():
+    for name, value in (PATHS["branching"] | {"EPOCHS": [2]}).items():
         monkeypatch.setattr(lp, name, value)
     found, fours = [], cuts.fours
     monkeypatch.setattr(cuts, "fours", lambda *given: found.append(fours(*given)) or found[-1])
     for seed in brute.seeds(15):
-        profile = brute.uniform_profile(seed, 18, 3 + seed % 6)
+        profile = brute.uniform_profile(seed, 16, 3 + seed % 6)
         result = exactk.solve(profile, 2, prune="none", engine="lp", ties="skip")
-        exact = exactk.solve(profile, 2, engine="dp", ties="skip")
+        exact = exactk.solve(profile, 2, prune="none", engine="cpsat", ties="skip")
         assert (result.status, result.distance) == ("optimal", exact.distance), seed
     assert any(map(len, found))
 

@@ -32,7 +32,6 @@ STALL_ROUNDS, STALL_SHARE = 8, 0.1
 CPSAT_PAIRS = 250
 # A gap below this share of a typical gain is lost in single precision, so it too goes to CP-SAT.
 BLUR = 1e-4
-PAY = 0.0
 
 
 def run(attempt: Attempt) -> None:
@@ -81,11 +80,8 @@ def stalled(gaps: list[float], rounds: int) -> bool:
 
 def _lacks_indicators(model: linear.Model) -> bool:
     """Whether a model for k=2 has open triples, and room to give them variables."""
-    return (
-        not len(model.triples)
-        and linear.fits(model.block, linear.MOST_TRIPLES)
-        and not linear.fits(model.block, 0)
-    )
+    block = model.block
+    return not len(model.triples) and linear.fits(block, linear.MOST_TRIPLES) and not linear.fits(block, 0)
 
 
 class _Rounds:
@@ -132,11 +128,12 @@ class _Rounds:
                 attempt.offer(state.members[order], gain)
             gaps.append(state.offset + dual.total / dual.scale - attempt.gain)
             if bound > attempt.gain and not self.deadline.check():
-                cuts_pay = state.offset + state.model.value(state.point.x) - attempt.gain > PAY * gaps[-1]
+                # A point that is no better than the best ranking needs more steps, not more cuts.
+                fours = state.offset + state.model.value(state.point.x) > attempt.gain
                 smaller = self.fix(state, dual, order, gain, attempt.gain + 1, LEAST_FIXED)
                 if smaller is not state:
                     order = smaller.model.block.identity
-                state = self.cut(smaller, cuts_pay)
+                state = self.cut(smaller, fours)
         return state, bound
 
     def step(self, state: Relaxation, epochs: list[int]) -> tuple[Relaxation, DualBound]:
@@ -177,17 +174,17 @@ class _Rounds:
         pairs = np.where(y[forced, None], model.pairs[forced], model.pairs[forced, ::-1])
         return state.narrowed(order, gain, closed_with(model.block.relation, pairs), self.deadline) or state
 
-    def cut(self, state: Relaxation, cuts_pay: bool = True) -> Relaxation:
+    def cut(self, state: Relaxation, fours: bool = True) -> Relaxation:
         model, point, stop = state.model, state.point, self.deadline.flag
         if self.deadline.check():
             return state
         new = cuts.cycles(model, point.y, LEAST_BREACH / 2, 5 * len(model.pairs) + 8, stop)
-        if (model.block.k > 2 or len(model.triples)) and cuts_pay:
+        if fours and (model.block.k > 2 or len(model.triples)):
             most = model.columns // 5 + 200
-            fours = cuts.fours(model, point.x, LEAST_BREACH, most, 4, self.crew, stop)
-            if len(fours) < len(model.pairs) // 20 + 1:
-                fours = cuts.fours(model, point.x, LEAST_BREACH / 2, most, 3, self.crew, stop)
-            new = np.concatenate((new, fours))
+            more = cuts.fours(model, point.x, LEAST_BREACH, most, 4, self.crew, stop)
+            if len(more) < len(model.pairs) // 20 + 1:
+                more = cuts.fours(model, point.x, LEAST_BREACH / 2, most, 3, self.crew, stop)
+            new = np.concatenate((new, more))
         self.attempt.counters["cuts"] += len(new)
         return state.with_cuts(new, point.v > 0)
 

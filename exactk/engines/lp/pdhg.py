@@ -29,7 +29,6 @@ T, U, T0, GAIN, STEP, FIELDS = 0, 3, 9, 18, 21, 22
 # and the reflected t.
 SLOT, BAR, TRAY = 0, 3, 6
 
-CLIP, POWER = 4, 0.5
 CUT_WEIGHT = 2  # a cut's multiplier moves this much faster than a triple's
 # With less work than this in an iteration, waking a thread costs more than it saves.
 THREADED_WORK = 300_000
@@ -52,11 +51,7 @@ class Point:
 
     def rebalancing(self, weight: float) -> float:
         """The factor that takes the dual's scale half way, in logarithms, to the balance that was seen."""
-        return (
-            float(np.clip(self.balance / weight, 1 / CLIP, CLIP)) ** POWER
-            if 0 < self.balance < np.inf
-            else 1.0
-        )
+        return float(np.clip(np.sqrt(self.balance / weight), 0.5, 2)) if 0 < self.balance < np.inf else 1.0
 
     @property
     def pulls(self) -> Array:

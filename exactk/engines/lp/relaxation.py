@@ -15,13 +15,23 @@ from exactk.runtime.clock import Deadline
 # ROW[top, other] is the multiplier of t_top ≤ y_top,other.
 ROW = np.array([[-1, 0, 1], [2, -1, 3], [4, 5, -1]])
 TOP, OTHER = np.array([0, 0, 1, 1, 2, 2]), np.array([1, 2, 0, 2, 0, 1])
-INDICATOR_BOOST = 1 / 15
+HELD_SHARE = 0.4
+INDICATOR_BOOST = 1 / 15  # For k=2 the indicators gain nothing, so their multipliers start small.
 
 
 def likely_tops(wins: Array, triples: Array) -> Array:
     """Values for the indicators of these triples, given the values of their pairs."""
     t = np.minimum(*(wins[triples, np.roll(triples, shift, axis=1)] for shift in (1, 2)))
     return t / np.maximum(t.sum(axis=1, keepdims=True), np.float32(1e-6))
+
+
+def _typical_gain(model: Model) -> float:
+    """That of a top, or if it is more, the share of a pair's gain that each of its triples has to hold."""
+    if not len(model.triples):
+        return float(np.abs(model.pair_gains).mean())
+    holders = np.maximum(1, np.bincount(model.triples.ravel(), minlength=len(model.pairs)))
+    squares = np.square(model.pair_gains, dtype=np.float64) @ (1 / holders)
+    return float(max(np.abs(model.top_gains).mean(), HELD_SHARE * np.sqrt(squares / len(model.triples))))
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,8 +54,7 @@ class Relaxation:
         count = len(model.triples)
         t = np.tile(np.array([1, 0, 0], np.float32), (count, 1))
         point = Point(np.ones(len(model.pairs), np.float32), t, np.zeros((count, 6), np.float32), t[:0, 0])
-        typical = np.abs(model.top_gains).mean() if count else np.abs(model.pair_gains).mean()
-        return cls(model, rows, point, float(typical) or 1.0, model.block.identity, 0)
+        return cls(model, rows, point, _typical_gain(model) or 1.0, model.block.identity, 0)
 
     def with_indicators(self, deadline: Deadline) -> "Relaxation | None":
         """The same state for k=2, in a model that has the variables for cuts over sets of four."""

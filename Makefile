@@ -30,8 +30,8 @@ $(BIN)/python:
 	$(BIN)/pip install --quiet --editable '.[dev]'
 	touch $@
 
-# The peers are GPL, and their solvers clash with OR-Tools in one process, so they live apart.
-.venv-peers/installed:
+# Two peers are GPL, and their solvers clash with OR-Tools in one process, so they live apart.
+.venv-peers/installed: Makefile
 	$(PYTHON) -m venv .venv-peers
-	.venv-peers/bin/pip install --quiet igraph corankco
+	.venv-peers/bin/pip install --quiet igraph corankco highspy
 	touch $@

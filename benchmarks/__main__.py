@@ -6,10 +6,10 @@ import subprocess
 import sys
 from pathlib import Path
 
-from benchmarks import runs
+from benchmarks import inputs, runs
 
 # Each of these prints a few ratios of its own, and is left out of the quick form.
-RATIOS = ("kernels", "reading", "workbooks", "study", "batch")
+RATIOS = ("kernels", "reading", "workbooks", "study", "batch", "first_run")
 
 
 def main():
@@ -20,10 +20,10 @@ def main():
     )
     parser.add_argument("--results", type=Path, default=Path("benchmarks/results"))
     parser.add_argument(
-        "--peer-python", default=".venv-peers/bin/python", help="a Python with igraph and corankco"
+        "--peer-python", default=".venv-peers/bin/python", help="a Python with igraph, corankco and highspy"
     )
     arguments = parser.parse_args()
-    if not (runs.PREFLIB / "expected.csv").is_file():
+    if not (inputs.PREFLIB / "expected.csv").is_file():
         sys.exit(
             "skipped: set EXACTK_PREFLIB to the folder of PrefLib files that docs/benchmarks.md describes"
         )
@@ -54,7 +54,7 @@ def main():
 
     from benchmarks import tables
 
-    page = tables.page(done, runs.expected())
+    page = tables.page(done, inputs.known())
     page += "".join(
         f"\n## {path.stem}\n\n```\n{path.read_text()}```\n" for path in sorted(folder.glob("*.txt"))
     )

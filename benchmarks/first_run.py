@@ -13,7 +13,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from benchmarks.runs import PREFLIB, load
+from benchmarks.inputs import PREFLIB, load
 from exactk.io import write_preflib
 
 REPEATS = 5

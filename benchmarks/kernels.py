@@ -11,7 +11,7 @@ import numpy as np
 from scipy import sparse
 
 import exactk
-from benchmarks.runs import load
+from benchmarks.inputs import load
 from exactk.engines import lp
 from exactk.engines.lp import pdhg
 from tests import twins

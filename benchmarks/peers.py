@@ -4,6 +4,7 @@ It reads one election as JSON a line, and answers with the seconds and the ranki
 warm-up come before the first line that it prints.
 """
 
+import itertools
 import json
 import sys
 import time
@@ -11,17 +12,39 @@ import time
 import numpy as np
 
 
-def by_igraph(levels, counts):
+def by_igraph(margins):
     """The majority margins are handed over free: only building the graph and solving it are timed."""
     import igraph
 
-    places = np.where(levels < 0, levels.shape[1], levels)
-    margins = np.array([counts @ np.sign(places - places[:, [a]]) for a in range(levels.shape[1])])
     began = time.perf_counter()
     graph = igraph.Graph(n=len(margins), edges=np.argwhere(margins > 0).tolist(), directed=True)
     graph.delete_edges(graph.feedback_arc_set(weights=margins[margins > 0].tolist(), method="ip"))
     ranking = graph.topological_sorting()
     return time.perf_counter() - began, ranking
+
+
+def by_highs(margins):
+    """The plain model: a variable for each pair, and 0 ≤ y_ab + y_bc − y_ac ≤ 1. Only solving is timed."""
+    import highspy
+
+    n, highs = len(margins), highspy.Highs()
+    first, second = np.triu_indices(n, 1)
+    column = np.zeros((n, n), np.int32)
+    column[first, second] = pairs = np.arange(len(first), dtype=np.int32)
+    a, b, c = np.array(list(itertools.combinations(range(n), 3))).T
+    entries = np.column_stack((column[a, b], column[b, c], column[a, c])).ravel()
+    highs.setOptionValue("output_flag", False)
+    highs.setOptionValue("mip_rel_gap", 0.0)
+    highs.addVars(len(pairs), np.zeros(len(pairs)), np.ones(len(pairs)))
+    highs.changeColsCost(len(pairs), pairs, -margins[first, second].astype(float))
+    highs.changeColsIntegrality(len(pairs), pairs, np.ones(len(pairs), np.uint8))
+    starts, signs = 3 * np.arange(len(a)), np.tile([1.0, 1.0, -1.0], len(a))
+    highs.addRows(len(a), np.zeros(len(a)), np.ones(len(a)), len(entries), starts, entries, signs)
+    began = time.perf_counter()
+    highs.run()
+    seconds = time.perf_counter() - began
+    losers = np.where(np.array(highs.getSolution().col_value) > 0.5, second, first)
+    return seconds, np.argsort(np.bincount(losers, minlength=n)).tolist()
 
 
 def by_corankco(levels, counts):
@@ -43,13 +66,13 @@ def by_corankco(levels, counts):
 
 
 def main():
-    solve, answers = {"igraph": by_igraph, "corankco": by_corankco}[sys.argv[1]], sys.stdout
-    sys.stdout = sys.stderr
-    solve(np.array([[0, 1, 2], [2, 0, 1], [1, 2, 0]]), np.ones(3, int))
+    solve = {"igraph": by_igraph, "HiGHS": by_highs, "corankco": by_corankco}[sys.argv[1]]
+    answers, sys.stdout = sys.stdout, sys.stderr
+    cycle = np.array([[0, 1, 2], [2, 0, 1], [1, 2, 0]])
+    solve(cycle, np.ones(3, int)) if solve is by_corankco else solve(cycle - cycle.T)
     print("ready", file=answers, flush=True)
     for line in sys.stdin:
-        election = json.loads(line)
-        seconds, ranking = solve(np.array(election["levels"]), np.array(election["counts"]))
+        seconds, ranking = solve(**{key: np.array(value) for key, value in json.loads(line).items()})
         print(json.dumps({"seconds": seconds, "ranking": ranking}), file=answers, flush=True)
 
 

@@ -1,7 +1,6 @@
 """The runs behind the benchmark's tables, and how each is measured."""
 
 import contextlib
-import csv
 import gc
 import json
 import multiprocessing
@@ -16,13 +15,12 @@ from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass, field
 from pathlib import Path
 
-import numpy as np
-
 import exactk
+from benchmarks.inputs import PREFLIB, files, known, load, rows, unranked
 from exactk.engines import cpsat
+from exactk.runtime.kernel import plain
 
-PREFLIB = Path(os.environ.get("EXACTK_PREFLIB", ""))
-PEERS = ("igraph", "corankco")
+PEERS = ("igraph", "corankco", "HiGHS")
 SKIP = {"ties": "skip"}
 CONFIGS = {
     "none, CP-SAT's defaults": {"prune": "none", "engine": "cpsat", **SKIP},
@@ -39,7 +37,7 @@ CONFIGS = {
 
 @dataclass(frozen=True)
 class Series:
-    """One configuration on one set of inputs, each a PrefLib file, "uniform N M" or "noisy N M"."""
+    """One configuration on one set of inputs."""
 
     name: str
     config: str
@@ -51,30 +49,24 @@ class Series:
     until_unproved: bool = False
 
 
-def expected():
-    with open(PREFLIB / "expected.csv", encoding="utf-8") as lines:
-        return {row["file"]: row for row in csv.DictReader(lines)}
-
-
 def plan(quick):
     """Slow baselines get shorter limits, which can only flatter them: a time-out counts as its limit."""
-    known = expected()
-    paper, hard, mixed, large, huge, unknown = (
-        [file for file in known if file.startswith(f"{folder}/")]
-        or [f"{folder}/{p.name}" for p in (PREFLIB / folder).iterdir()]
-        for folder in ("paper", "hard", "mixed", "large", "huge", "open")
-    )
-    middling = [file for file in paper if 15 <= int(known[file]["alternatives"]) <= 40]
+    paper, hard, huge = files("paper"), files("hard"), files("huge")
+    sizes = {row["file"]: int(row["alternatives"]) for row in rows(PREFLIB / "expected.csv")}
+    middling = [file for file in paper if 15 <= sizes[file] <= 40]
+    by_k = {k: [name for name, its_k in known() if its_k == k] for k in (2, 4, 5, 6)}
+    lolib = [name for name in by_k[2] if name.startswith("lolib/")]
+    longest = [*huge, *files("open"), "top-lists.csv"]
 
     def limit(full, short=2):
         return short if quick else full
 
     series = []
-    for name, files, limits in (("paper", paper, (10, 60, 60, 10)), ("hard", hard, (10, 10, 120, 10))):
+    for name, names, limits in (("paper", paper, (10, 60, 60, 10)), ("hard", hard, (10, 10, 120, 10))):
         slow = ("none, cpsat", "iterated-3mot, cpsat", "exchange-one, cpsat", "exchange-one, dp")
-        series += [Series(name, config, limit(cap), files) for config, cap in zip(slow, limits, strict=True)]
+        series += [Series(name, config, limit(cap), names) for config, cap in zip(slow, limits, strict=True)]
         fast = ("exchange-one, lp", "default, ties skipped, one worker", "default, ties skipped", "default")
-        series += [Series(name, config, 60, files) for config in fast]
+        series += [Series(name, config, 60, names) for config in fast]
     default = "default, ties skipped"
     return [
         *series,
@@ -83,8 +75,13 @@ def plan(quick):
         Series("paper, k=2", "igraph", limit(60), paper, 2),
         Series("paper, k=2", "corankco", limit(10, 1), paper, 2),
         Series("paper, k=2", default, 60, paper, 2),
-        Series("mixed", "default", 60, mixed),
-        Series("large", "default", 60, large, isolated=True),
+        *(Series("lolib", config, limit(60), lolib, 2) for config in ("igraph", "HiGHS", default)),
+        Series("paper, k=4", default, 60, paper, 4),
+        Series("k=4", default, limit(60), [name for name in by_k[4] if name not in paper], 4),
+        *(Series(f"k={k}", default, limit(60), by_k[k], k) for k in (5, 6)),
+        Series("mixed", "default", 60, files("mixed")),
+        Series("large", "default", 60, files("large"), isolated=True),
+        Series("stubborn", default, 60, files("stubborn")),
         Series(
             "uniform",
             default,
@@ -93,17 +90,9 @@ def plan(quick):
             until_unproved=True,
         ),
         Series("votes", default, 120, [f"noisy 300 {m}" for m in (100, 1000, 10000)]),
-        Series("huge", "default", limit(60, 10), huge, isolated=True),
-        Series("open", default, limit(300, 10), unknown, isolated=True),
+        Series("huge", default, limit(60, 10), huge, isolated=True),
+        Series("longest", f"{default}, one worker", limit(600, 5), longest, isolated=True),
     ]
-
-
-def load(name):
-    if "/" in name:
-        return exactk.read(PREFLIB / name)
-    model, n, m = name.split()
-    noise = np.random.default_rng(1).normal(size=(int(m), int(n)))
-    return exactk.Profile.from_scores(noise if model == "uniform" else 10 * noise - np.arange(int(n)))
 
 
 def measure(series, names, peer_python):
@@ -121,20 +110,28 @@ def measure(series, names, peer_python):
 def _solve(series, name):
     if "defaults" in series.config:
         cpsat.SETTINGS.clear()
-    profile = load(name)
+    plain.end()
+    profile, options = load(name), {"unranked": unranked(name), **CONFIGS[series.config]}
     gc.collect()
     began = time.perf_counter()
-    result = exactk.solve(profile, series.k, time_limit=series.limit, **CONFIGS[series.config])
+    result = exactk.solve(profile, series.k, time_limit=series.limit, **options)
     return {
         "input": name,
         "alternatives": profile.alternatives,
         "proved": result.status == "optimal",
         "distance": result.distance,
         "lower_bound": result.lower_bound,
+        "proved_places": result.proved_places,
         "ties_settled": result.unique is not None,
         "seconds": time.perf_counter() - began - result.seconds["startup"],
         "megabytes": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024,
     }
+
+
+def _for_peer(peer, profile, name):
+    if peer == "corankco":
+        return {"levels": profile.levels.tolist(), "counts": profile.counts.tolist()}
+    return {"margins": exactk.Tally(profile, 2, unranked(name)).delta.tolist()}
 
 
 def _by_peer(series, names, peer_python):
@@ -149,8 +146,7 @@ def _by_peer(series, names, peer_python):
                 answer = True
                 while names and answer:
                     profile = load(name := names.pop(0))
-                    election = {"levels": profile.levels.tolist(), "counts": profile.counts.tolist()}
-                    print(json.dumps(election), file=peer.stdin, flush=True)
+                    print(json.dumps(_for_peer(series.config, profile, name)), file=peer.stdin, flush=True)
                     answer = (
                         select.select([peer.stdout], [], [], series.limit + 1)[0] and peer.stdout.readline()
                     )
@@ -158,7 +154,8 @@ def _by_peer(series, names, peer_python):
                     if answer == "":
                         print(f"{series.config} crashed on {name}", file=sys.stderr)
                     if answer and (found := json.loads(answer))["seconds"] <= series.limit:
-                        distance = exactk.score(profile, [f"#{profile.ids[a]}" for a in found["ranking"]], 2)
+                        ranking = [f"#{profile.ids[a]}" for a in found["ranking"]]
+                        distance = exactk.score(profile, ranking, 2, unranked=unranked(name))
                         yield record | {"proved": True, "distance": distance, "seconds": found["seconds"]}
                     else:
                         yield record | {"seconds": series.limit}

@@ -3,16 +3,17 @@
 from exactk.runtime.errors import import_extra
 
 DEFAULT = "default, ties skipped"
-# A set, the slower configuration, the faster one, and the target for the ratio of their total times.
+# The slower series, the faster one, and the target for the ratio of their total times.
 RATIOS = [
-    ("15 to 40", "none, CP-SAT's defaults", "none, cpsat", "at least 20"),
-    ("paper", "iterated-3mot, cpsat", DEFAULT, "at least 30"),
-    ("paper", "default", DEFAULT, "at most 2"),
-    ("hard", "exchange-one, cpsat", DEFAULT, "at least 10"),
-    ("paper, k=2", "igraph", DEFAULT, "at least 10"),
-    ("paper, k=2", "corankco", DEFAULT, ""),
+    (("15 to 40", "none, CP-SAT's defaults"), ("15 to 40", "none, cpsat"), "at least 20"),
+    (("paper", "iterated-3mot, cpsat"), ("paper", DEFAULT), "at least 30"),
+    (("paper", "default"), ("paper", DEFAULT), "at most 2"),
+    (("hard", "exchange-one, cpsat"), ("hard", DEFAULT), "at least 10"),
+    (("paper, k=2", "igraph"), ("paper, k=2", DEFAULT), "at least 10"),
+    (("paper, k=2", "corankco"), ("paper, k=2", DEFAULT), ""),
+    (("paper, k=4", DEFAULT), ("paper", DEFAULT), "at most 20"),
 ]
-BY_INPUT = ("uniform", "votes", "large", "huge", "open")
+BY_INPUT = ("uniform", "votes", "large", "huge", "longest", "k=4", "k=5", "k=6")
 
 
 def seconds(series, record):
@@ -28,8 +29,8 @@ def table(title, header, rows):
     return f"## {title}\n\n" + "".join(f"| {' | '.join(map(str, line))} |\n" for line in lines) + "\n"
 
 
-def page(done, expected):
-    check(done, expected)
+def page(done, known):
+    check(done, known)
     totals = [
         (
             name,
@@ -42,9 +43,9 @@ def page(done, expected):
         if name not in BY_INPUT
     ]
     ratios = [
-        (name, slow, fast, f"{total(*done[name, slow]) / total(*done[name, fast]):.1f}", target)
-        for name, slow, fast, target in RATIOS
-        if {(name, slow), (name, fast)} <= done.keys()
+        (": ".join(slow), ": ".join(fast), f"{total(*done[slow]) / total(*done[fast]):.1f}", target)
+        for slow, fast, target in RATIOS
+        if {slow, fast} <= done.keys()
     ]
     singles = [
         (
@@ -53,6 +54,7 @@ def page(done, expected):
             r["alternatives"],
             r["distance"],
             r["distance"] - r["lower_bound"],
+            r["proved_places"],
             f"{r['seconds']:.2f}",
             r["megabytes"],
         )
@@ -62,44 +64,36 @@ def page(done, expected):
     ]
     return (
         table("Totals", ["set", "configuration", "limit (s)", "proved", "total (s)"], totals)
-        + table("Ratios of total time", ["set", "this", "over this", "ratio", "target"], ratios)
-        + table("Single inputs", ["set", "input", "n", "distance", "gap", "seconds", "peak MB"], singles)
-        + against_igraph(done)
+        + table("Ratios of total time", ["this", "over this", "ratio", "target"], ratios)
+        + table(
+            "Single inputs", ["set", "input", "n", "distance", "gap", "places", "seconds", "peak MB"], singles
+        )
+        + against_peers(done, "paper, k=2")
+        + against_peers(done, "lolib")
     )
 
 
-def against_igraph(done):
-    if not {("paper, k=2", "igraph"), ("paper, k=2", DEFAULT)} <= done.keys():
-        return ""
-    pairs = zip(done["paper, k=2", "igraph"][1], done["paper, k=2", DEFAULT][1], strict=False)
+def against_peers(done, name):
+    by_config = {config: records for (where, config), (_, records) in done.items() if where == name}
     rows = [
         (
-            ours["input"],
-            ours["alternatives"],
-            f"{'' if theirs['proved'] else '> '}{theirs['seconds']:.4f}",
-            f"{ours['seconds']:.4f}",
+            records[0]["input"],
+            records[0]["alternatives"],
+            *(f"{r['seconds']:.4f}" if r["proved"] else "not proved" for r in records),
         )
-        for theirs, ours in pairs
+        for records in zip(*by_config.values(), strict=False)
     ]
-    return table("k=2, file by file", ["input", "n", "igraph (s)", "exactk (s)"], rows)
+    return table(f"{name}, in seconds for each file", ["input", "n", *by_config], rows) if rows else ""
 
 
-def check(done, expected):
+def check(done, known):
     """A time means nothing if the answer is wrong."""
     for series, records in done.values():
-        for record in records:
-            row = expected.get(record["input"], {})
-            known = row.get("distance" if series.k == 3 else "distance_k2")
-            if known and record["proved"]:
-                wrong = (
-                    record["distance"] != int(known)
-                    if row["proved"] == "yes"
-                    else record["distance"] > int(known)
-                )
-                if wrong:
-                    raise SystemExit(
-                        f"{series}: {record['input']} was proved at {record['distance']}, not {known}"
-                    )
+        for record in (record for record in records if (record["input"], series.k) in known):
+            best, proved = known[record["input"], series.k]
+            bound = record["distance"] if record["proved"] else record.get("lower_bound", 0)
+            if bound > best or (proved and record.get("distance", best) < best):
+                raise SystemExit(f"{series}: {record} contradicts the known distance {best}")
 
 
 def plot(done, path):

@@ -53,14 +53,14 @@ class _Votes(NamedTuple):
 
 
 class _Row(NamedTuple):
-    """What the sets of one first member give its partners, of which the loose ones are listed first."""
+    """What the sets of one first member give its partners, of which the loose ones come first, by weight."""
 
     partners: Array
     loose: int
     weights: Array
     amounts: Array
     shares: Array
-    # For two loose partners b < c, at ``c * (c - 1) // 2 + b``: the gains of b and of c as the top.
+    # For the loose partners listed at b < c, at ``c * (c - 1) // 2 + b``: the gains of b and of c as the top.
     tops: Array
     # ``gains[i, d]`` is g of the i-th partner picked, when d is picked last.
     gains: Array
@@ -90,7 +90,10 @@ def work(block: Block) -> int:
 
 
 def cover(block: Block, loose: Array, weights: Array, crew: Crew, stop: Array) -> Cover | None:
-    """Any pairs may be called ``loose``, and have any ``weights`` from 0 to 1. None if ``stop`` rises."""
+    """Any pairs may be called ``loose``, and have any ``weights`` from 0 to 1. None if ``stop`` rises.
+
+    In each set, the two heaviest loose partners are kept exactly, and firm ones share a loss by weight.
+    """
     n, relation = block.size, block.relation
     loose = np.triu(loose & (relation == 0), 1)
     degrees = loose.sum(axis=1)
@@ -112,6 +115,8 @@ def cover(block: Block, loose: Array, weights: Array, crew: Crew, stop: Array) -
     )
     if stop[0]:
         return None
+    unsorted = triples[:, 1] > triples[:, 2]
+    triples[unsorted, 1:], tops[unsorted] = triples[unsorted, :0:-1], tops[unsorted, ::-1]
     (a, b, c), (by_b, by_c) = triples.T, tops.T
     firm = ~loose[b, c]
     np.add.at(amounts, (a[firm], b[firm]), by_b[firm])
@@ -165,7 +170,7 @@ def _cover(
     # By a vote's level, plus one: how many of those known to follow a stand there or lower.
     lower = np.empty(votes.sets.shape[1] + 2, np.int64)
     for a in range(part, n, parts):
-        count, loose_count = _list_partners(relation[a], loose[a], a, partners)
+        count, loose_count = _list_partners(relation[a], loose[a], weights[a], a, partners)
         mine, tops, own = partners[:count], out.top_gains[starts[a] : starts[a + 1]], narrow_gains[most + 1]
         row = _Row(mine, loose_count, own, sums[0], sums[1], tops, gains, gains[most])
         narrow = _Row(mine, loose_count, own, sums[0], sums[1], tops, narrow_gains, narrow_gains[most])
@@ -219,14 +224,17 @@ def _walk(
 
 
 @inner
-def _list_partners(known: Array, loose: Array, a: int, partners: Array) -> tuple[int, int]:
+def _list_partners(known: Array, loose: Array, weights: Array, a: int, partners: Array) -> tuple[int, int]:
     """Returns how many there are, and how many of them are loose."""
     count = before = 0
     for wanted in (True, False):
         before = count
         for b in range(a + 1, known.size):
             if known[b] == 0 and loose[b] == wanted:
-                partners[count], count = b, count + 1
+                at, count = count, count + 1
+                while wanted and at and weights[partners[at - 1]] < weights[b]:
+                    partners[at], at = partners[at - 1], at - 1
+                partners[at] = b
     return count, before
 
 
@@ -335,7 +343,6 @@ def _topping(votes: _Votes, a: int, partners: Array, picked: Array, size: int, w
 def _spread(row: _Row, picked: Array, size: int, scale: int) -> None:
     """Put on pairs and triples the gains of the sets that end with each partner after those picked."""
     start, end, b, c = picked[size] + 1, row.partners.size, picked[min(1, size)], picked[min(2, size)]
-    word = row.gains.dtype.type
     if size == 0:
         for d in range(end):
             row.amounts[d] += row.gains[0, d]
@@ -359,16 +366,29 @@ def _spread(row: _Row, picked: Array, size: int, scale: int) -> None:
             row.amounts[b] += total
         else:
             row.tops[c * (c - 1) // 2 + b, i] += total
-    for i in range(exact, size):
-        gains, total = row.gains[i, start:end], 0
-        for d in range(floor.size):
-            total += max(word(0), word(gains[d] - floor[d]))
-        row.amounts[picked[i + 1]] += total
-    gains, amounts = row.gains[size, start:end], row.amounts[start:end]
-    for d in range(floor.size):
-        amounts[d] += max(word(0), word(gains[d] - floor[d]))
+    _spread_excess(row, picked, size, exact, start)
     if not exact:
         _share_losses(row, picked, size, scale)
+
+
+@inner
+def _spread_excess(row: _Row, picked: Array, size: int, exact: int, start: int) -> None:
+    """What each other partner gains above the floor. A loose one must top the first loose one too."""
+    b, end, word = picked[1], row.partners.size, row.gains.dtype.type
+    floors, firm = row.spare[start:end], max(start, row.loose)
+    for i in range(exact, size):
+        j, own, total = picked[i + 1], row.gains[i, start:end], 0
+        for d in range(floors.size):
+            total += max(word(0), word(own[d] - floors[d]))
+        if j < row.loose:
+            row.tops[j * (j - 1) // 2 + b, 1] += total
+        else:
+            row.amounts[j] += total
+    for d in range(start, firm):
+        row.tops[d * (d - 1) // 2 + b, 1] += max(0, row.gains[size, d] - row.spare[d])
+    gains, amounts, floor = row.gains[size, firm:end], row.amounts[firm:end], row.spare[firm:end]
+    for d in range(floor.size):
+        amounts[d] += max(word(0), word(gains[d] - floor[d]))
 
 
 @inner

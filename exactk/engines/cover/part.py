@@ -25,6 +25,7 @@ WARY_ROUNDS = 3
 ENOUGH_ROOM = 0.25  # as a part of a pair's share
 REACH = 24  # Local search may swap any two that stand so near.
 CYCLES_A_PAIR = 3
+FOLLOW = 0.4  # A loose pair's weight goes this far, each round, towards how much the LP turns it.
 
 
 @dataclass(eq=False)
@@ -129,9 +130,14 @@ class Part:
             a, b = (each[b - a <= np.median(b - a)] for each in (a, b))
         self.loose[a, b] = self.loose[b, a] = True
         shares = cover.shares.astype(np.float32)
-        self.weights *= np.exp2(np.clip(1 - self.room / (ENOUGH_ROOM * (shares + shares.T) + 1), -1, 1))
-        self.weights /= self.weights.max(where=firm, initial=1 / MOST_WEIGHT)
-        np.clip(self.weights, 1 / MOST_WEIGHT, 1, out=self.weights)
+        wanted = self.weights * np.exp2(
+            np.clip(1 - self.room / (ENOUGH_ROOM * (shares + shares.T) + 1), -1, 1)
+        )
+        wanted /= wanted.max(where=firm, initial=1 / MOST_WEIGHT)
+        upper = np.triu(
+            np.where(self.loose, self.weights + FOLLOW * (1 - self.wins - self.weights), wanted), 1
+        )
+        self.weights = np.clip(upper + upper.T, 1 / MOST_WEIGHT, 1)
 
     def barrier(self, model: Model) -> Array:
         """For local search: the pairs that are far apart, and that the LP has no thought of turning."""

@@ -129,6 +129,11 @@ def fits(block: Block, most_triples: int | None = None, most_pairs: int = MOST_P
     )
 
 
+def open_triples(block: Block) -> int:
+    """How many triples have three open pairs, or any number above ``MOST_TRIPLES``."""
+    return int(_count_triples(block.relation, MOST_TRIPLES))
+
+
 def model_for(attempt: Attempt) -> Model | None:
     """The model of a block that ``fits``, built once for all engines. None if time runs out."""
     if attempt.model is None:

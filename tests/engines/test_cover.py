@@ -9,6 +9,7 @@ from exactk import engines
 from exactk.core.block import Block
 from exactk.engines import cover, dp, lp
 from exactk.engines.cover import part, rounds
+from exactk.engines.lp import cuts
 from exactk.runtime import clock
 from exactk.search import local
 from tests import brute, preflib
@@ -58,6 +59,23 @@ def test_it_proves_what_the_dp_does_even_from_poor_roundings(forced, monkeypatch
         assert (result.status, result.distance) == ("optimal", exact.distance), seed
         alone += result.model["engines"] == ["lp"]
     assert alone or steps == 4
+
+
+@pytest.mark.parametrize("k", [4, 5])
+def test_after_a_stall_the_cuts_over_sets_of_four_lose_no_median(forced, monkeypatch, k):
+    monkeypatch.setattr(local, "improve", lambda block, order, *_, **__: (order, 0))
+    monkeypatch.setattr(rounds, "STALL_ROUNDS", 1)
+    monkeypatch.setattr(lp, "STALL_SHARE", 1)
+    found, fours = [], cuts.fours
+    monkeypatch.setattr(cuts, "fours", lambda *given: found.append(fours(*given)) or found[-1])
+    for seed in brute.seeds(10, k):
+        profile = brute.uniform_profile(seed, 13, 3 + seed % 6)
+        result = exactk.solve(profile, k, engine="lp", all_medians=True)
+        with monkeypatch.context() as patch:
+            patch.setattr(dp, "QUICK_PREFIXES", 2**13)
+            exact = exactk.solve(profile, k, engine="dp", all_medians=True)
+        assert (result.status, result.medians) == ("optimal", exact.medians), seed
+    assert any(map(len, found))
 
 
 @pytest.mark.parametrize("k", [3, 5])
@@ -128,9 +146,7 @@ def test_a_gap_below_single_precision_goes_to_cpsat(monkeypatch):
     assert (result.status, result.distance) == ("optimal", 545600009671)
 
 
-@pytest.mark.parametrize(
-    "row", preflib.expected("paper", "mixed", name="expected-k.csv", keep=lambda row: row["proved"] == "yes")
-)
+@pytest.mark.parametrize("row", preflib.expected("paper", "mixed", name="expected-k.csv"))
 def test_real_elections_are_proved_for_a_larger_k(row):
     result = exactk.solve(exactk.read(row["path"]), int(row["k"]), ties="skip")
     assert (result.status, result.distance) == ("optimal", int(row["distance"]))

@@ -65,7 +65,7 @@ def test_the_cuts_found_are_broken_by_the_point_and_by_no_ranking():
         y, t = rng.random(len(model.pairs)), rng.dirichlet([1, 1, 1], len(model.triples))
         x = np.concatenate((y, t.ravel())).astype(np.float32)
         new = [
-            cuts.fours(model, x, 0.05, 30, 3, Crew(2), NEVER),
+            cuts.fours(model, x, 0.05, 3, Crew(2), NEVER),
             cuts.cycles(model, x[: len(y)], 0.05, 2, NEVER),
         ]
         rows, _ = cuts.write(model, np.concatenate(new))

@@ -51,6 +51,6 @@ def rehearse(attempt: Attempt) -> None:
     with Crew(1) as crew:
         covered = cover.cover(part.block, part.loose, part.weights, crew, stop)
         assert covered is not None
-        part.step(covered, crew, stop, [1])
-        part.cut(stop)
+        model, _, _ = part.step(covered, crew, stop, [1])
+        part.cut(model, crew, stop)
         list(roundings(part.block, part.wins, 2, 0))

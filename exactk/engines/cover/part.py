@@ -39,7 +39,7 @@ class Part:
     weights: Array
     # What turning each pair took off the last bound.
     room: Array
-    cycles: Array
+    cuts: Array
     prices: Array
     triples: Array
     t: Array
@@ -52,6 +52,8 @@ class Part:
     keenness: int = 0
     # The dual's scale, in typical gains. It adapts.
     boost: float = 0.25
+    # Whether every pair is loose for good. Every open triple then has indicators, as cuts over fours need.
+    full: bool = False
     handed_over: bool = False
 
     @classmethod
@@ -64,7 +66,7 @@ class Part:
             loose=apart <= LOOSE_AT_FIRST,
             weights=1 / np.maximum(apart, 1),
             room=np.zeros_like(apart),
-            cycles=np.empty((0, cuts.WIDTH), np.int16),
+            cuts=np.empty((0, cuts.WIDTH), np.int16),
             prices=none[:, 0],
             triples=np.empty((0, 3), np.int64),
             t=none[:, :3],
@@ -75,9 +77,9 @@ class Part:
         """The same state for a block of these members, in this order."""
         place = np.full(self.block.size, -1)
         place[order] = block.identity
-        cycles = self.cycles.copy()
-        cycles[:, :3] = place[cycles[:, :3]]
-        kept = (cycles[:, :3] >= 0).all(axis=1)
+        renamed, members = self.cuts.copy(), self.cuts[:, :4]
+        renamed[:, :4] = np.where(members < 0, -1, place[members])
+        kept = ((members < 0) | (renamed[:, :4] >= 0)).all(axis=1)
         triples = place[self.triples]
         stays = np.flatnonzero((triples >= 0).all(axis=1))[:, None]
         was = np.argsort(triples[stays[:, 0]], axis=1)
@@ -87,7 +89,7 @@ class Part:
             loose=submatrix(self.loose, order),
             weights=submatrix(self.weights, order),
             room=submatrix(self.room, order),
-            cycles=cycles[kept],
+            cuts=renamed[kept],
             prices=self.prices[kept],
             triples=triples[stays, was],
             t=self.t[stays, was],
@@ -97,12 +99,13 @@ class Part:
             gaps=self.gaps.copy() if 2 * block.size > self.block.size else [],
             keenness=self.keenness,
             boost=self.boost,
+            full=self.full,
         )
 
     def step(self, cover: Cover, crew: Crew, stop: Array, epochs: list[int]) -> tuple[Model, DualBound, int]:
         """Some steps of the LP, on just the pairs that may want to turn. Also, the work that they took."""
         model = self._model(cover)
-        rows, became = cuts.write(model, self.cycles)
+        rows, became = cuts.write(model, self.cuts)
         v = np.bincount(became + 1, self.prices, len(rows) + 1)[1:].astype(np.float32)
         a, b = model.pairs.T
         self._carry_over(cover.triples)
@@ -112,7 +115,7 @@ class Part:
         point = pdhg.solve(model, rows, point, weight, epochs, crew, stop)
         self.boost *= point.rebalancing(weight)
         self.wins[a, b], self.wins[b, a] = point.y, 1 - point.y
-        self.t, self.u, self.cycles, self.prices = point.t, point.u, rows.cuts, point.v
+        self.t, self.u, self.cuts, self.prices = point.t, point.u, rows.cuts, point.v
         dual = bound_from(model, rows, point.pulls, point.v, 0 if stop[0] else SWEEPS)
         self.room[a, b] = self.room[b, a] = dual.losses[:, 0] / dual.scale
         return model, dual, sum(epochs) * pdhg.work(model, rows)
@@ -139,20 +142,26 @@ class Part:
         )
         self.weights = np.clip(upper + upper.T, 1 / MOST_WEIGHT, 1)
 
+    def loosen_all(self) -> None:
+        self.loose[:], self.full, self.gaps = True, True, []
+
     def barrier(self, model: Model) -> Array:
         """For local search: the pairs that are far apart, and that the LP has no thought of turning."""
         near = np.abs(self.block.identity[:, None] - self.block.identity) <= REACH
         near[model.pairs[:, 0], model.pairs[:, 1]] = near[model.pairs[:, 1], model.pairs[:, 0]] = True
         return self.block.relation | ~near
 
-    def cut(self, stop: Array) -> int:
+    def cut(self, model: Model, crew: Crew, stop: Array) -> int:
         """Trade the slack cuts for those that the point breaks. Returns how many are new."""
         turned = np.argwhere(np.triu(self.wins < 1 - LEAST_BREACH, 1))
         new = np.zeros((len(turned), CYCLES_A_PAIR, cuts.WIDTH), np.int16)
         scores = np.zeros(new.shape[:2], np.float32)
         _find_cycles(self.wins, self.room, np.ascontiguousarray(turned), new, scores, stop)
         new, kept = new[scores > 0], self.prices > 0
-        self.cycles = np.concatenate((self.cycles[kept], new))
+        if self.full:
+            x = np.concatenate((self.wins[model.pairs[:, 0], model.pairs[:, 1]], self.t.ravel()))
+            new = np.concatenate((new, cuts.fours(model, x, 2 * LEAST_BREACH, 3, crew, stop)))
+        self.cuts = np.concatenate((self.cuts[kept], new))
         self.prices = np.concatenate((self.prices[kept], np.zeros(len(new), np.float32)))
         return len(new)
 
@@ -160,7 +169,7 @@ class Part:
         """A pair that is left out has nothing to gain by turning, and is in no triple or cut."""
         active = self.loose | (cover.amounts > 0) | (self.wins < 1)
         for first, second in ((0, 1), (1, 2), (2, 0)):
-            a, b = self.cycles[:, first], self.cycles[:, second]
+            a, b = self.cuts[:, first], self.cuts[:, second]
             active[np.minimum(a, b), np.maximum(a, b)] = True
         a, b = np.nonzero(np.triu(active & (self.block.relation == 0), 1))
         literal = np.zeros(active.shape, np.int32)

@@ -7,6 +7,7 @@ import numpy as np
 
 from exactk.core.attempt import Attempt
 from exactk.core.precedences import closed_with
+from exactk.core.tally import SMALL_K
 from exactk.engines import dp, lp
 from exactk.engines.cover.part import EPOCHS, Part
 from exactk.engines.lp.dual_bound import DualBound
@@ -24,6 +25,7 @@ LP_SHARE, MOST_TURNS = 0.5, 6
 SEARCH_SHARE = 0.2  # of a round's work
 STALL_ROUNDS = 4
 KEENEST = 2  # After a stall the LP gets more steps and loosens more, up to so many times.
+CUT_TRIPLES = 200_000  # For k ≥ 4, with so few open triples a stall brings in the cuts over sets of four.
 SIZES = ("order_variables", "top_indicators")
 DP_PAIRS = 1000  # With more open pairs the DP is not even tried.
 # The full linear model takes over once it has at most so many triples, or a few times the cover's.
@@ -88,6 +90,8 @@ class Rounds:
         if not lp.stalled(gaps, STALL_ROUNDS):
             return False
         part.keenness, part.gaps = part.keenness + 1, gaps[-1:]
+        if block.k not in SMALL_K and not part.full and linear.open_triples(block) <= CUT_TRIPLES:
+            part.loosen_all()
         return part.keenness > KEENEST or linear.fits(block)
 
     def _delegate(self, part: Part, run: Callable[[Attempt], None]) -> None:
@@ -114,7 +118,7 @@ class Rounds:
             model, dual, more = part.step(covered, self.crew, stop, epochs)
             part.bound, steps = min(part.bound, dual.bound), steps + more
             sizes = {"order_variables": len(model.pairs), "top_indicators": model.top_gains.size}
-            self._count(sizes | {"lp_iterations": sum(epochs), "cuts": part.cut(stop)})
+            self._count(sizes | {"lp_iterations": sum(epochs), "cuts": part.cut(model, self.crew, stop)})
             if dual.bound <= 0 or (turn and steps > LP_SHARE * work) or self.deadline.check():
                 break
         self._report()

@@ -80,8 +80,7 @@ def stalled(gaps: list[float], rounds: int) -> bool:
 
 def _lacks_indicators(model: linear.Model) -> bool:
     """Whether a model for k=2 has open triples, and room to give them variables."""
-    block = model.block
-    return not len(model.triples) and linear.fits(block, linear.MOST_TRIPLES) and not linear.fits(block, 0)
+    return not len(model.triples) and 0 < linear.open_triples(model.block) <= linear.MOST_TRIPLES
 
 
 class _Rounds:
@@ -180,10 +179,9 @@ class _Rounds:
             return state
         new = cuts.cycles(model, point.y, LEAST_BREACH / 2, 5 * len(model.pairs) + 8, stop)
         if fours and (model.block.k > 2 or len(model.triples)):
-            most = model.columns // 5 + 200
-            more = cuts.fours(model, point.x, LEAST_BREACH, most, 4, self.crew, stop)
+            more = cuts.fours(model, point.x, LEAST_BREACH, 4, self.crew, stop)
             if len(more) < len(model.pairs) // 20 + 1:
-                more = cuts.fours(model, point.x, LEAST_BREACH / 2, most, 3, self.crew, stop)
+                more = cuts.fours(model, point.x, LEAST_BREACH / 2, 3, self.crew, stop)
             new = np.concatenate((new, more))
         self.attempt.counters["cuts"] += len(new)
         return state.with_cuts(new, point.v > 0)

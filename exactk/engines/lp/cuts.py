@@ -77,9 +77,10 @@ def cycles(model: Model, y: Array, least: float, most: int, stop: Array) -> Arra
     return _worst(found[:count], excess[:count], most)
 
 
-def fours(model: Model, x: Array, least: float, most: int, fractional: int, crew: Crew, stop: Array) -> Array:
-    """Up to ``most`` cuts that the point x breaks by at least ``least``, the worst first, from the sets of
-    four that have so many fractional pairs."""
+def fours(model: Model, x: Array, least: float, fractional: int, crew: Crew, stop: Array) -> Array:
+    """The cuts that the point x breaks worst, by at least ``least``, from the sets of four that have so many
+    fractional pairs. Every open triple must have indicators."""
+    most = model.columns // 5 + 200
     wins = model.wins(x[: len(model.pairs)])
     loose = (np.minimum(wins, wins.T) > least / 2).astype(np.int8)
     found, excess = (

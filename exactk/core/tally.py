@@ -67,7 +67,7 @@ class Tally:
         plain.expect(self.n, len(self.counts))
         # No distance passes this. Sets of up to 64 are enough to show an overflow.
         self.ceiling = profile.votes * sum(comb(self.n, j) for j in range(2, min(k, 64) + 1))
-        # CP-SAT reports objectives as floats, and only the DP, in 64-bit integers, serves a larger k.
+        # CP-SAT reports objectives as floats. For a larger k there is always the DP, in 64-bit integers.
         if self.ceiling >= 2 ** (53 if k in SMALL_K else 62):
             raise InputError(
                 f"{profile.votes:,} votes over {self.n:,} alternatives could overflow the {k}-wise distance; "

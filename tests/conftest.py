@@ -1,7 +1,10 @@
+import itertools
+
 import pytest
 from click.testing import CliRunner
 
 from exactk.cli import cli
+from exactk.runtime.clock import Deadline
 from exactk.runtime.kernel import plain
 
 
@@ -20,3 +23,21 @@ def run():
         return CliRunner().invoke(cli, [str(a) for a in arguments], input=stdin, catch_exceptions=False)
 
     return invoke
+
+
+@pytest.fixture
+def stop_after(monkeypatch):
+    """stop_after(n) makes a time limit of over 1,000 s run out at the n-th look at the clock."""
+    check = Deadline.check
+
+    def arrange(patience):
+        checks = itertools.count()
+
+        def impatient(deadline):
+            if deadline.remaining is not None and deadline.remaining > 1000 and next(checks) >= patience:
+                deadline.stop()
+            return check(deadline)
+
+        monkeypatch.setattr(Deadline, "check", impatient)
+
+    return arrange

@@ -10,7 +10,6 @@ from exactk.core.block import Block
 from exactk.engines import cover, dp, lp
 from exactk.engines.cover import part, rounds
 from exactk.engines.lp import cuts
-from exactk.runtime import clock
 from exactk.search import local
 from tests import brute, preflib
 from tests.solving.test_ties import check_everything
@@ -79,20 +78,13 @@ def test_after_a_stall_the_cuts_over_sets_of_four_lose_no_median(forced, monkeyp
 
 
 @pytest.mark.parametrize("k", [3, 5])
-def test_no_bound_passes_the_optimum_wherever_the_deadline_falls(forced, monkeypatch, k):
-    profile, check, bounds = brute.uniform_profile(4, 13, 6), clock.Deadline.check, set()
+def test_no_bound_passes_the_optimum_wherever_the_deadline_falls(forced, monkeypatch, stop_after, k):
+    profile, bounds = brute.uniform_profile(4, 13, 6), set()
     best = exactk.solve(profile, k, engine="dp", ties="skip").distance
     monkeypatch.setattr(local, "improve", lambda block, order, *_, **__: (order, 0))
     monkeypatch.setattr(rounds, "EPOCHS", [8])
     for patience in range(60):
-        checks = itertools.count()
-
-        def impatient(deadline, checks=checks, patience=patience):
-            if deadline.remaining is not None and deadline.remaining > 1000 and next(checks) >= patience:
-                deadline.stop()
-            return check(deadline)
-
-        monkeypatch.setattr(clock.Deadline, "check", impatient)
+        stop_after(patience)
         result = exactk.solve(profile, k, prune="none", engine="lp", time_limit=10**4, ties="skip")
         assert result.lower_bound <= best <= result.distance
         bounds.add(result.lower_bound)

@@ -1,11 +1,9 @@
-import itertools
 import subprocess
 import sys
 
 import pytest
 
 import exactk
-from exactk.runtime import clock
 from exactk.runtime.errors import ProofError
 from exactk.solving import scheduler
 from tests import brute
@@ -51,18 +49,11 @@ def test_past_the_dps_limit_a_larger_k_is_unproved(monkeypatch):
 
 
 @pytest.mark.parametrize(("k", "engine"), brute.engines_for(2, 3, 4))
-def test_a_stop_at_any_moment_leaves_a_true_bound_and_no_false_claim(monkeypatch, k, engine):
-    profile, check, outcomes = brute.uniform_profile(4, 13, 6), clock.Deadline.check, set()
+def test_a_stop_at_any_moment_leaves_a_true_bound_and_no_false_claim(stop_after, k, engine):
+    profile, outcomes = brute.uniform_profile(4, 13, 6), set()
     truth = exactk.solve(profile, k, all_medians=True)
     for patience in range(60):
-        checks = itertools.count()
-
-        def impatient(deadline, checks=checks, patience=patience):
-            if deadline.remaining is not None and deadline.remaining > 1000 and next(checks) >= patience:
-                deadline.stop()
-            return check(deadline)
-
-        monkeypatch.setattr(clock.Deadline, "check", impatient)
+        stop_after(patience)
         rule = "none" if patience % 2 else "auto"
         result = exactk.solve(profile, k, prune=rule, engine=engine, time_limit=10**4, top=3)
         assert result.lower_bound <= truth.distance <= result.distance

@@ -13,10 +13,12 @@ import tempfile
 import time
 from pathlib import Path
 
+import numpy as np
+
 from benchmarks.inputs import PREFLIB, load
 from exactk.io import write_preflib
 
-REPEATS = 5
+REPEATS = 3
 
 
 def seconds(python, cache, *arguments):
@@ -28,8 +30,11 @@ def seconds(python, cache, *arguments):
 
 def first_and_warm(python, file):
     with tempfile.TemporaryDirectory() as cache:
-        first = seconds(python, cache, "solve", file)
-        return first, min(seconds(python, cache, "solve", file) for _ in range(REPEATS))
+        return [seconds(python, cache, "solve", file) for _ in range(2)]
+
+
+def best_in_turn(pythons, file):
+    return np.min([[first_and_warm(python, file) for python in pythons] for _ in range(REPEATS)], axis=0)
 
 
 def main():
@@ -42,10 +47,11 @@ def main():
         for file in (
             path.resolve() for path in [*files, PREFLIB / "hard/00049-00000377.soc"] if path.exists()
         ):
-            first, warm = first_and_warm(sys.executable, file)
+            (first, warm), *theirs = best_in_turn(
+                [sys.executable, other] if other else [sys.executable], file
+            )
             line = f"{file.name}: first {first:.2f} s, warm {warm:.2f} s: {first / warm:.1f} times"
-            if other:
-                their_first, their_warm = first_and_warm(other, file)
+            for their_first, their_warm in theirs:
                 line += (
                     f"; our first is {first / their_first:.2f} of their first ({their_first:.2f} s) and "
                     f"{first / their_warm:.2f} of their warm ({their_warm:.2f} s)"

@@ -24,6 +24,8 @@ class Engine:
     run: Callable[[Attempt], None]
     # Calls each of its kernels on a small block, briefly, so that they can be compiled ahead.
     rehearse: Callable[[Attempt], None]
+    # The same for the kernels that, for k ≤ 3, only large blocks need.
+    rehearse_large: Callable[[Attempt], None] = lambda _: None
     # The k for which it supports any block at all; empty for all.
     ks: tuple[int, ...] = ()
     # Whether twins are put in line for it, and a head is split off. That would blur a comparison of rules.
@@ -64,9 +66,7 @@ def _lp_supports(block: Block) -> bool:
 
 
 def _rehearse_lp(attempt: Attempt) -> None:
-    cover.rehearse(attempt)
-    if attempt.block.k in SMALL_K:
-        lp.rehearse(attempt)
+    (lp.rehearse if attempt.block.k in SMALL_K else cover.rehearse)(attempt)
 
 
 def _few_subsets(block: Block) -> bool:
@@ -105,7 +105,7 @@ ENGINES = {
             cpsat.supports,
             cpsat.run,
             cpsat.rehearse,
-            SMALL_K,
+            ks=SMALL_K,
             with_place=cpsat.equal_with_place,
         ),
         Engine(
@@ -114,6 +114,7 @@ ENGINES = {
             _lp_supports,
             _lp,
             _rehearse_lp,
+            cover.rehearse,
             bounds_early=_covers,
             narrow=_narrow,
         ),

@@ -10,9 +10,10 @@ from exactk.core.tally import SMALL_K, WIDE_VOTES, Tally
 from exactk.engines import ENGINES, likely_engines
 from exactk.prune.table import RULES
 from exactk.runtime.errors import InputError
-from exactk.runtime.kernel import Call, distinct, store
+from exactk.runtime.kernel import Call, distinct, plain, store
 from exactk.solving.options import SolveOptions
 from exactk.solving.rehearsal import Scene, calls_in
+from exactk.solving.scheduler import LARGE
 
 
 class SecondCompiler:
@@ -21,10 +22,12 @@ class SecondCompiler:
     def __init__(self, tally: Tally, options: SolveOptions) -> None:
         self._tally, self._options, self._misses = tally, options, store.misses
         self._wanted = options.threads > 1 and not getattr(sys, "frozen", False)
+        # With an empty cache, there is no need to wait for the first miss.
+        self._cold = self._wanted and not (store.misses or plain.active or store.filled())
         self._over = threading.Event()
 
     def start_if_needed(self) -> None:
-        if self._wanted and store.misses > self._misses:
+        if self._wanted and (self._cold or store.misses > self._misses):
             self._wanted = False
             threading.Thread(target=self._work, daemon=True).start()
 
@@ -36,7 +39,7 @@ class SecondCompiler:
 
         tally, rules = self._tally, tuple(rule.name for rule in self._options.chain())
         engines = likely_engines(self._options.engine, tally.n)[::-1]
-        scene = Scene(tally.k, tally.profile.votes >= WIDE_VOTES, rules, engines)
+        scene = Scene(tally.k, tally.profile.votes >= WIDE_VOTES, tally.n > LARGE, rules, engines)
         # It only saves time, so the solve goes on whatever becomes of it.
         with suppress(Exception), closing(Worker(self._over.is_set, quiet=True)) as worker:
             worker.call(_compile_backwards, scene)
@@ -50,7 +53,7 @@ def _compile_backwards(scene: Scene) -> None:
 @cache
 def every_call() -> list[Call]:
     ks = (*SMALL_K, max(SMALL_K) + 1)
-    scenes = [Scene(k, wide, tuple(RULES), tuple(ENGINES)) for wide in (False, True) for k in ks]
+    scenes = [Scene(k, wide, True, tuple(RULES), tuple(ENGINES)) for wide in (False, True) for k in ks]
     return distinct([call for scene in scenes for call in calls_in(scene)])
 
 

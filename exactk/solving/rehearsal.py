@@ -24,6 +24,8 @@ class Scene(NamedTuple):
     k: int
     # Whether there are so many votes that Q needs 64 bits.
     wide: bool
+    # Whether there are so many alternatives that a block may be large.
+    large: bool
     rules: tuple[str, ...]
     engines: tuple[str, ...]
 
@@ -43,10 +45,13 @@ def calls_in(scene: Scene) -> list[Call]:
         for rule in rules_for(scene.k):
             if rule.name in scene.rules and (run := rule.run or rule.alone):
                 run(job)
-        heads_apart(block, job.deadline)
+        if scene.large:
+            heads_apart(block, job.deadline)
         floor.bound(Attempt(block, job.deadline), job.deadline)
         closed_with(block.relation, [(0, 1)])
         for name in scene.engines:
             if ENGINES[name].serves(scene.k):
+                if scene.large:
+                    ENGINES[name].rehearse_large(Attempt(block, job.deadline))
                 ENGINES[name].rehearse(Attempt(block, job.deadline))
     return calls

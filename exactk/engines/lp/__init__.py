@@ -24,6 +24,9 @@ from exactk.runtime.threads import Crew
 
 EPOCHS = [75, 75]
 WEIGHT = {2: 1.0, 3: 2.5}  # by k: the dual's scale at first, in typical gains
+# The scale then tends to this share of the balance that was seen. Among tied rankings the primal never
+# rests, which would shrink it without end, so it has a floor.
+BALANCE_SHARE, LEAST_BOOST = 0.4, {2: 0.01, 3: 0.1}
 SWEEPS = 3
 LEAST_BREACH = 0.02
 LEAST_FIXED = 0.1  # the share of the variables that must be fixed for a smaller model to be built
@@ -127,22 +130,22 @@ class _Rounds:
                 attempt.offer(state.members[order], gain)
             gaps.append(state.offset + dual.total / dual.scale - attempt.gain)
             if bound > attempt.gain and not self.deadline.check():
-                # A point that is no better than the best ranking needs more steps, not more cuts.
-                fours = state.offset + state.model.value(state.point.x) > attempt.gain
+                # A point that is no better than the best ranking is not worth a long search for cuts.
+                thorough = state.offset + state.model.value(state.point.x) > attempt.gain
                 smaller = self.fix(state, dual, order, gain, attempt.gain + 1, LEAST_FIXED)
                 if smaller is not state:
                     order = smaller.model.block.identity
-                state = self.cut(smaller, fours)
+                state = self.cut(smaller, thorough)
         return state, bound
 
     def step(self, state: Relaxation, epochs: list[int]) -> tuple[Relaxation, DualBound]:
-        weight = WEIGHT[state.model.block.k] * state.scale * state.boost
+        weight = WEIGHT[k := state.model.block.k] * state.scale * state.boost
         point = pdhg.solve(
             state.model, state.rows, state.point, weight, epochs, self.crew, self.deadline.flag
         )
         self.attempt.counters["lp_iterations"] += sum(epochs)
         sweeps = 0 if self.deadline.check() else SWEEPS
-        boost = state.boost * point.rebalancing(weight)
+        boost = max(LEAST_BOOST[k], state.boost * point.rebalancing(weight / BALANCE_SHARE))
         return replace(state, point=point, boost=boost), bound_from(
             state.model, state.rows, point.pulls, point.v, sweeps
         )
@@ -173,14 +176,14 @@ class _Rounds:
         pairs = np.where(y[forced, None], model.pairs[forced], model.pairs[forced, ::-1])
         return state.narrowed(order, gain, closed_with(model.block.relation, pairs), self.deadline) or state
 
-    def cut(self, state: Relaxation, fours: bool = True) -> Relaxation:
+    def cut(self, state: Relaxation, thorough: bool = True) -> Relaxation:
         model, point, stop = state.model, state.point, self.deadline.flag
         if self.deadline.check():
             return state
         new = cuts.cycles(model, point.y, LEAST_BREACH / 2, 5 * len(model.pairs) + 8, stop)
-        if fours and (model.block.k > 2 or len(model.triples)):
+        if model.block.k > 2 or len(model.triples):
             more = cuts.fours(model, point.x, LEAST_BREACH, 4, self.crew, stop)
-            if len(more) < len(model.pairs) // 20 + 1:
+            if thorough and len(more) < len(model.pairs) // 20 + 1:
                 more = cuts.fours(model, point.x, LEAST_BREACH / 2, 3, self.crew, stop)
             new = np.concatenate((new, more))
         self.attempt.counters["cuts"] += len(new)

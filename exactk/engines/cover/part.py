@@ -22,6 +22,7 @@ LOOSE_AT_FIRST = 2  # places apart
 LOOSEN_AT = 0.25
 # In the first rounds the LP turns far too much, so only the nearer half of those pairs are loosened.
 WARY_ROUNDS = 3
+ENOUGH_TRIPLES = 2_500_000  # Memory follows the triples, so with this many no more pairs are loosened.
 ENOUGH_ROOM = 0.25  # as a part of a pair's share
 REACH = 24  # Local search may swap any two that stand so near.
 CYCLES_A_PAIR = 3
@@ -131,7 +132,7 @@ class Part:
         a, b = np.nonzero(np.triu(firm & (self.wins < 1 - LOOSEN_AT / 3**self.keenness), 1))
         if len(a) and len(self.gaps) < WARY_ROUNDS and not self.keenness:
             a, b = (each[b - a <= np.median(b - a)] for each in (a, b))
-        self.loose[a, b] = self.loose[b, a] = True
+        self.loose[a, b] = self.loose[b, a] = len(cover.triples) < ENOUGH_TRIPLES
         shares = cover.shares.astype(np.float32)
         wanted = self.weights * np.exp2(
             np.clip(1 - self.room / (ENOUGH_ROOM * (shares + shares.T) + 1), -1, 1)

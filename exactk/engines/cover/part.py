@@ -22,7 +22,7 @@ LOOSE_AT_FIRST = 2  # places apart
 LOOSEN_AT = 0.25
 # In the first rounds the LP turns far too much, so only the nearer half of those pairs are loosened.
 WARY_ROUNDS = 3
-ENOUGH_TRIPLES = 2_500_000  # Memory follows the triples, so with this many no more pairs are loosened.
+ENOUGH_TRIPLES = 4_500_000  # Memory follows the triples, so with this many no more pairs are loosened.
 ENOUGH_ROOM = 0.25  # as a part of a pair's share
 REACH = 24  # Local search may swap any two that stand so near.
 CYCLES_A_PAIR = 3

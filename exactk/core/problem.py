@@ -39,9 +39,7 @@ class Problem:
 
     def margins(self, stop: Array) -> Margins:
         tally = self.tally
-        # With no votes to count, every Q is 0, as k=2 needs.
-        counts = tally.counts if tally.k > 2 else tally.counts[:0]
-        return Margins(self.delta, tally.build_table(stop), tally.levels, counts)
+        return Margins(self.delta, tally.build_table(stop), tally.levels, tally.q_counts)
 
     def reordered(self, order: Array) -> "Problem":
         """The same problem with ``order[i]`` renumbered as i."""

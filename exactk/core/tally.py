@@ -113,6 +113,11 @@ class Tally:
         return row
 
     @property
+    def q_counts(self) -> Array:
+        """The counts that Q is counted from. With none, every Q is 0, as k=2 needs."""
+        return self.counts if self.k > 2 else self.counts[:0]
+
+    @property
     def word(self) -> type:
         """The narrowest type that the kernels use for an entry of Q."""
         return np.int16 if self.profile.votes < WIDE_VOTES else np.int64

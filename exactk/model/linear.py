@@ -158,7 +158,7 @@ def build(block: Block, deadline: Deadline, indicators: bool = False) -> Model |
     gains = block.delta[a, b]
     triples, tops = np.empty((count, 3), np.int32), np.zeros((count, 3), np.int64)
     if indicators:
-        votes = (block.levels, block.tally.counts[: len(block.levels) * (block.k > 2)], block.tail)
+        votes = (block.levels, block.tally.q_counts, block.tail)
         rows: Array = np.empty(block.relation.shape, block.tally.word)
         _add_triples(*votes, block.relation, literal, rows, gains, triples, tops, deadline.flag)
     return None if deadline.flag[0] else Model(block, literal, np.column_stack((a, b)), gains, triples, tops)

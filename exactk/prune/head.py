@@ -17,8 +17,7 @@ def heads_apart(block: Block, deadline: Deadline) -> list[Block]:
     if block.k not in SMALL_K:
         return [block]
     tally, everyone = block.tally, np.concatenate((block.members, block.later))
-    levels = tally.levels.take(everyone, axis=1)
-    counts = tally.counts[: len(levels) * (block.k > 2)]
+    levels, counts = tally.levels.take(everyone, axis=1), tally.q_counts
     relation = block.relation.copy()
     q: Array = np.empty(len(everyone), tally.word)
     start = last = 0

@@ -1,6 +1,5 @@
 """The loop around the cover: cover, take steps of the LP, round, fix by the bound, split, and hand over."""
 
-from collections import deque
 from collections.abc import Callable
 
 import numpy as np
@@ -41,7 +40,7 @@ class Rounds:
     def __init__(self, attempt: Attempt, crew: Crew, wanted: int, most_work: float = np.inf) -> None:
         self.attempt, self.crew, self.deadline = attempt, crew, attempt.deadline
         self.wanted, self.work_left = wanted, most_work
-        self.waiting = deque([Part.of(attempt.block.rearranged(attempt.order))])
+        self.waiting = [Part.of(attempt.block.rearranged(attempt.order))]
         # The parts for which the cover can do no more.
         self.rest: list[Part] = []
 

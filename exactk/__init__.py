@@ -4,11 +4,10 @@ The names in ``__all__`` are the public interface. Each loads on first use, so t
 package costs neither numba's start-up nor OR-Tools'.
 """
 
-import logging
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from exactk.runtime.errors import InputError, Interrupted, NotApplicable
+from exactk.runtime.errors import ExactkWarning, InputError, Interrupted, NotApplicable
 
 if TYPE_CHECKING:
     from exactk.analysis.explanation import Explanation
@@ -21,9 +20,10 @@ if TYPE_CHECKING:
     from exactk.proof.verdict import Verdict, verify
     from exactk.solving.result import Result
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __all__ = [
+    "ExactkWarning",
     "Explanation",
     "InputError",
     "Interrupted",
@@ -40,8 +40,6 @@ __all__ = [
     "solve",
     "verify",
 ]
-
-logging.getLogger(__name__).addHandler(logging.NullHandler())
 
 _HOMES = {
     "Explanation": "analysis.explanation",

@@ -1,8 +1,10 @@
 import itertools
+import warnings
 
 import pytest
 from click.testing import CliRunner
 
+from exactk import ExactkWarning
 from exactk.cli import cli
 from exactk.runtime.clock import Deadline
 from exactk.runtime.kernel import plain
@@ -13,6 +15,13 @@ def compiled(monkeypatch):
     """However tiny the election, kernels run compiled unless a test asks otherwise."""
     monkeypatch.setattr(plain, "_always", plain.DISABLED_JIT)
     plain.end()
+
+
+@pytest.fixture
+def warned(recwarn):
+    """warned() lists the library's warnings so far."""
+    warnings.simplefilter("always", ExactkWarning)
+    return lambda: [str(each.message) for each in recwarn if each.category is ExactkWarning]
 
 
 @pytest.fixture

@@ -19,7 +19,7 @@ from exactk.analysis.explanation import (
     WhyRecord,
 )
 from exactk.analysis.margins import Closeness, Margin
-from exactk.core.profile import Profile
+from exactk.core.profile import Name, Profile
 from exactk.core.rankings import Names, parse_names
 from exactk.core.tally import submatrix
 from exactk.runtime.arrays import Array
@@ -158,7 +158,7 @@ class _Explainer:
     def _demanded(self) -> bool:
         return bool(self.problem.demanded.relation[self.pair[0], self.pair[1]])
 
-    def _named(self, alternatives: Iterable[int]) -> list[str]:
+    def _named(self, alternatives: Iterable[int]) -> list[Name]:
         return [self.names[a] for a in alternatives]
 
     def explanation(self) -> Explanation:

@@ -1,10 +1,10 @@
 """A result with what explains it, and its record."""
 
-from copy import deepcopy
 from dataclasses import dataclass, field, fields
 from typing import Any, TypedDict
 
-from exactk.core.records import Record
+from exactk.core.profile import Name
+from exactk.core.records import Record, recorded
 from exactk.solving.result import Result
 
 
@@ -19,9 +19,9 @@ class MarginRecord(TypedDict):
 
 
 class RivalRecord(MarginRecord):
-    name: str
+    name: Name
     extra_distance: int | None
-    ballot: list[str] | None
+    ballot: list[Name] | None
 
 
 class ChangeRecord(TypedDict):
@@ -30,11 +30,11 @@ class ChangeRecord(TypedDict):
 
 
 class WhyRecord(TypedDict):
-    ahead: str
-    behind: str
+    ahead: Name
+    behind: Name
     demanded: bool
     extra_distance: int | None
-    ranking: list[str] | None
+    ranking: list[Name] | None
     pairs: ChangeRecord | None
     larger_sets: ChangeRecord | None
 
@@ -49,13 +49,13 @@ class StabilityRecord(TypedDict):
     resamples: int
     seed: int
     proved: int
-    alternatives: dict[str, ShareRecord]
+    alternatives: dict[Name, ShareRecord]
 
 
 class DecisiveRecord(TypedDict):
     label: str | None
-    vote: list[list[str]]
-    winners: list[str]
+    vote: list[list[Name]]
+    winners: list[Name]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,11 +63,11 @@ class Explanation(Result):
     """A result with why, how close and how stable it is. The fields are the keys of docs/records.md."""
 
     duels: list[list[int]] = field(repr=False)
-    first_choices: dict[str, int] = field(repr=False)
+    first_choices: dict[Name, int] = field(repr=False)
     comparisons: int = field(repr=False)
-    condorcet_winner: str | None
-    classical_winners: list[str] | None = field(repr=False)
-    places: dict[str, PlacesRecord] = field(repr=False)
+    condorcet_winner: Name | None
+    classical_winners: list[Name] | None = field(repr=False)
+    places: dict[Name, PlacesRecord] = field(repr=False)
     rivals: list[RivalRecord] = field(repr=False)
     ranking_margin: MarginRecord
     decisive_votes: list[DecisiveRecord] | None = field(repr=False)
@@ -78,7 +78,7 @@ class Explanation(Result):
         own = [each.name for each in fields(self)[len(fields(Result)) :]]
         asked = [key for key in own if key not in ("why", "stability") or getattr(self, key) is not None]
         return (
-            super().to_dict(file) | {"kind": "explain"} | {key: deepcopy(getattr(self, key)) for key in asked}
+            super().to_dict(file) | {"kind": "explain"} | {key: recorded(getattr(self, key)) for key in asked}
         )
 
     def _rows(self) -> list[dict[str, Any]]:

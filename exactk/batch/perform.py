@@ -1,11 +1,10 @@
 """What a worker process does with one run of a batch."""
 
 import gc
-import logging
 import random
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+import warnings
+from contextlib import suppress
 from dataclasses import replace
 
 from exactk.analysis.explaining import Questions, read_and_explain
@@ -18,7 +17,7 @@ from exactk.core.records import Record
 from exactk.io import read_bytes
 from exactk.proof.write import content_of
 from exactk.runtime.clock import now, startup
-from exactk.runtime.errors import InputError
+from exactk.runtime.errors import ExactkWarning, InputError
 from exactk.runtime.kernel import plain
 from exactk.solving.options import PruneOptions, SolveOptions
 from exactk.solving.solver import read_and_solve
@@ -37,9 +36,10 @@ def perform(task: Task) -> Record:
     try:
         _warm_up(task)
         began = now()
-        with _solver_warnings() as warnings:
+        with warnings.catch_warnings(record=True, action="always", category=ExactkWarning) as caught:
             record = _record(task)
-        return record | {"warnings": warnings} if warnings else record
+        remarks = list(dict.fromkeys(str(each.message) for each in caught if each.category is ExactkWarning))
+        return record | {"warnings": remarks} if remarks else record
     except InputError as error:
         return task.failure("input", str(error), now() - began)
     except MemoryError:
@@ -50,7 +50,8 @@ def perform(task: Task) -> Record:
 
 def _record(task: Task, profile: Profile | None = None) -> Record:
     def load() -> Profile:
-        return profile or read_bytes(task.content or b"", task.file, **task.settings.reading)
+        with warnings.catch_warnings(action="ignore", category=ExactkWarning):  # The record has these.
+            return profile or read_bytes(task.content or b"", task.file, **task.settings.reading)
 
     if isinstance(options := task.settings.options, SolveOptions):
         result = (
@@ -65,28 +66,6 @@ def _record(task: Task, profile: Profile | None = None) -> Record:
         # The proof itself travels to the batch, since this may be another machine.
         return record | ({"proof": content_of(result)} if options.proof else {})
     return prune_record(load(), options, task.file)
-
-
-class _Warnings(logging.Handler):
-    """Collects what ``solve`` would print. Those of reading are in the record already."""
-
-    def __init__(self) -> None:
-        super().__init__(logging.WARNING)
-        self.messages: list[str] = []
-
-    def emit(self, record: logging.LogRecord) -> None:
-        if not record.name.startswith("exactk.io"):
-            self.messages.append(record.getMessage())
-
-
-@contextmanager
-def _solver_warnings() -> Iterator[list[str]]:
-    logger, handler = logging.getLogger("exactk"), _Warnings()
-    logger.addHandler(handler)
-    try:
-        yield handler.messages
-    finally:
-        logger.removeHandler(handler)
 
 
 def _warm_up(task: Task) -> None:

@@ -1,6 +1,5 @@
 """A batch: which runs its log still lacks, and doing them."""
 
-import logging
 import os
 import re
 from collections import Counter
@@ -14,13 +13,11 @@ from exactk.batch.task import Task
 from exactk.batch.walk import Instance, digests
 from exactk.core.records import Record
 from exactk.io.runlog import RunLog, outcome, warnings_in
+from exactk.runtime.errors import warn
 from exactk.runtime.output import replace_file
 from exactk.runtime.pool import Pool, completed
 from exactk.runtime.pool.worker import WorkerLost
 from exactk.runtime.text import counted
-
-_log = logging.getLogger("exactk")
-_READERS_SINCE = (0, 2)  # Earlier versions misread some files without a warning.
 
 
 class _Done(NamedTuple):
@@ -74,14 +71,9 @@ class Batch:
         """Do the pending runs, and yield each record once it is in the log."""
         for machine, (slots, cores) in pool.machines().items():
             if slots * self.workers > cores:
-                _log.warning(
-                    "%s times %s is more than the %s of %s, which spoils timings",
-                    *(
-                        counted(slots, "job"),
-                        counted(self.workers, "worker"),
-                        counted(cores, "core"),
-                        machine,
-                    ),
+                warn(
+                    f"{counted(slots, 'job')} times {counted(self.workers, 'worker')} is more than the "
+                    f"{counted(cores, 'core')} of {machine}, which spoils timings"
                 )
         for _, task, result in completed(pool, supervise, (self._task(*run) for run in self.pending)):
             lost = isinstance(result, WorkerLost)
@@ -119,27 +111,16 @@ class Batch:
 
     def _warn_of_differences(self, kept: Sequence[_Done]) -> None:
         versions = Counter(done.version for done in kept if done.version != __version__)
-        if older := Counter({old: versions.pop(old) for old in list(versions) if _may_misread(old)}):
-            _log.warning(
-                "%s: skipping %s done with exactk %s, which may have misread the files or refused them; "
-                "to redo them, give a new --out",
-                *(self.log.path, counted(older.total(), "run"), " or ".join(sorted(older))),
-            )
         threads = Counter(done.workers for done in kept if done.workers != self.workers)
         for differing, then, today in (
             (versions, "exactk", __version__),
             (threads, "--workers", self.workers),
         ):
             if differing:
-                _log.warning(
-                    "%s: skipping %s done with %s %s, not %s; for timings that compare, give a new --out",
-                    *(self.log.path, counted(differing.total(), "run"), then),
-                    *(" or ".join(sorted(map(str, differing))), today),
+                warn(
+                    f"{self.log.path}: skipping {counted(differing.total(), 'run')} done with {then} "
+                    f"{' or '.join(sorted(map(str, differing)))}, not {today}; to redo them, give a new --out"
                 )
-
-
-def _may_misread(version: str) -> bool:
-    return tuple(map(int, re.findall(r"\d{1,9}", str(version))[:2])) < _READERS_SINCE
 
 
 def _brief(record: Record) -> _Done:

@@ -1,7 +1,6 @@
 """The command line: one command a file, and the only code that prints."""
 
 import gc
-import logging
 import os
 import sys
 import threading
@@ -14,7 +13,7 @@ import click
 
 from exactk import __version__
 from exactk.cli.repeats import warn_of_repeats
-from exactk.cli.terminal import StderrHandler, complain
+from exactk.cli.terminal import complain, showing_remarks
 from exactk.runtime import clock  # noqa: F401 (the start-up time counts from here)
 from exactk.runtime.errors import InputError, ProofError
 from exactk.runtime.text import printable
@@ -68,12 +67,8 @@ class _Commands(click.Group):
         return name, command, rest
 
     def invoke(self, ctx: click.Context) -> Any:
-        handler = StderrHandler()
-        logger = logging.getLogger("exactk")
-        logger.setLevel(logging.INFO)
-        logger.addHandler(handler)
         try:
-            with _plain_usage_errors():
+            with showing_remarks(), _plain_usage_errors():
                 return super().invoke(ctx)
         except InputError as error:
             complain(f"error: {error}")
@@ -93,8 +88,6 @@ class _Commands(click.Group):
         except KeyboardInterrupt:
             complain("interrupted")
             ctx.exit(130)
-        finally:
-            logger.removeHandler(handler)
 
 
 @click.group(

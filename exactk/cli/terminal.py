@@ -2,13 +2,16 @@
 
 import json
 import logging
-from collections.abc import Sequence
-from contextlib import suppress
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from functools import cache
 from typing import Any
 
 import click
 
 from exactk.render.tables import Body, to_text
+from exactk.runtime.errors import ExactkWarning
 from exactk.runtime.text import printable
 
 
@@ -32,8 +35,28 @@ def say_table(header: Sequence[str], rows: Body, left: int = 1) -> None:
         say(line)
 
 
-class StderrHandler(logging.Handler):
-    """Shows the library's warnings and notices."""
-
+class _Notices(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
-        complain(("warning: " if record.levelno >= logging.WARNING else "") + record.getMessage())
+        complain(record.getMessage())
+
+
+@contextmanager
+def showing_remarks() -> Iterator[None]:
+    """Put the library's notices on standard error, and each of its warnings once."""
+    logger, handler, show_other = logging.getLogger("exactk"), _Notices(), warnings.showwarning
+    once = cache(complain)
+
+    def show(message: Warning | str, category: type[Warning], *place: Any) -> None:
+        if category is ExactkWarning:
+            once(f"warning: {message}")
+        else:
+            show_other(message, category, *place)
+
+    logger.setLevel(logging.INFO)
+    logger.addHandler(handler)
+    try:
+        with warnings.catch_warnings(action="always", category=ExactkWarning):
+            warnings.showwarning = show  # type: ignore[assignment]
+            yield
+    finally:
+        logger.removeHandler(handler)

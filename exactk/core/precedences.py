@@ -8,7 +8,7 @@ from graphlib import TopologicalSorter
 
 import numpy as np
 
-from exactk.core.profile import Profile
+from exactk.core.profile import Name, Profile
 from exactk.runtime.arrays import Array
 from exactk.runtime.errors import InputError
 from exactk.runtime.kernel import inline, kernel
@@ -63,13 +63,13 @@ class Precedences:
         return len(self.pairs_by_round)
 
     @property
-    def pairs(self) -> list[tuple[str, str]]:
+    def pairs(self) -> list[tuple[Name, Name]]:
         """Each fixed pair by name, the earlier one first."""
         names = self.profile.names
         return [(names[a], names[b]) for a, b in np.argwhere(self.relation > 0).tolist()]
 
     @property
-    def blocks(self) -> list[list[str]]:
+    def blocks(self) -> list[list[Name]]:
         """The groups that stand in a fixed order, and can be solved apart."""
         order = extension(self.relation, np.arange(len(self.relation)))
         return [[self.profile.names[a] for a in order[span]] for span in block_spans(self.relation, order)]
@@ -77,7 +77,7 @@ class Precedences:
     def __len__(self) -> int:
         return self.pairs_fixed
 
-    def __iter__(self) -> Iterator[tuple[str, str]]:
+    def __iter__(self) -> Iterator[tuple[Name, Name]]:
         return iter(self.pairs)
 
     def __contains__(self, pair: tuple[Hashable, Hashable]) -> bool:

@@ -3,10 +3,12 @@
 import hashlib
 import json
 import operator
+import re
 import unicodedata
 from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from numbers import Number
 from typing import Any
 
 import numpy as np
@@ -22,13 +24,8 @@ MOST_LABELLED = 100
 _INVISIBLE = dict.fromkeys(map(ord, "\xad\u200b\u200e\u200f\u2060\ufeff"))
 # A number for each vote: in their order, or by their labels in a dict or a Series.
 Counts = Iterable[float] | Mapping[Any, float]
-
-
-class _Default(str):
-    """Equal to its text, and yet told from it by ``is``."""
-
-
-ROWS_UNLESS_TOLD = _Default("rows")
+# An alternative's name: text from a file, and from Python the label that was given.
+Name = Any
 
 
 def name_key(name: str) -> str:
@@ -61,7 +58,7 @@ class Profile:
     ``reading`` says how a file was understood.
     """
 
-    names: tuple[str, ...]
+    names: tuple[Name, ...]
     ids: tuple[int, ...]
     levels: NDArray[np.int16] = field(repr=False)
     counts: NDArray[np.int64] = field(repr=False)
@@ -73,7 +70,7 @@ class Profile:
     @classmethod
     def _from_levels(
         cls,
-        names: Sequence[str],
+        names: Sequence[Name],
         levels: NDArray[np.integer],
         counts: Sequence[int] | NDArray[np.integer],
         *,
@@ -121,7 +118,7 @@ class Profile:
 
         The votes may be a list, the rows of a data frame, a dict of voters or a Counter; None and NaN
         are padding. ``alternatives`` fixes the list of alternatives and its order; without it they are
-        those that the votes mention. Anything that is not a string is named by ``str``.
+        those that the votes mention, and integers stand in the order of their values.
         """
         from exactk.io import objects
 
@@ -134,7 +131,7 @@ class Profile:
         counts: Counts | None = None,
         *,
         alternatives: Iterable[Hashable] | None = None,
-        votes_in: str = ROWS_UNLESS_TOLD,
+        votes_in: str | None = None,
     ) -> "Profile":
         """Build a profile from an array or data frame whose cells are ranks. NaN is unranked.
 
@@ -151,7 +148,7 @@ class Profile:
         counts: Counts | None = None,
         *,
         alternatives: Iterable[Hashable] | None = None,
-        votes_in: str = ROWS_UNLESS_TOLD,
+        votes_in: str | None = None,
         lower_is_better: bool | Iterable[Hashable] = False,
     ) -> "Profile":
         """Like ``from_ranks``, for scores. Only their order counts, and equal scores are a tie.
@@ -192,19 +189,29 @@ class Profile:
         return (self.reading or {}).get("weight_scale", 1)
 
     @cached_property
-    def distinct_names(self) -> list[str]:
+    def texts(self) -> tuple[str, ...]:
+        """The names as a file holds them."""
+        return tuple(map(str, self.names))
+
+    @cached_property
+    def numbered(self) -> bool:
+        """Whether any name is an integer."""
+        return any(type(name) is int for name in self.names)
+
+    @cached_property
+    def distinct_names(self) -> list[Name]:
         """With its number after each name that several alternatives share."""
         return [
-            f"{name} (#{number})" if len(self._exact[name]) > 1 else name
+            f"{name} (#{number})" if len(self._exact[str(name)]) > 1 else name
             for name, number in zip(self.names, self.ids, strict=True)
         ]
 
     @cached_property
     def hash(self) -> str:
         """A digest of the election, the same in whatever order its votes or names were written."""
-        order = sorted(range(self.alternatives), key=lambda a: (self.names[a], self.ids[a]))
+        order = sorted(range(self.alternatives), key=lambda a: (self.texts[a], self.ids[a]))
         levels, counts = merge_equal(np.ascontiguousarray(self.levels[:, order], dtype="<i2"), self.counts)
-        digest = hashlib.sha256(json.dumps([self.names[a] for a in order]).encode())
+        digest = hashlib.sha256(json.dumps([self.texts[a] for a in order]).encode())
         digest.update(levels.tobytes())
         digest.update(counts.astype("<i8").tobytes())
         return digest.hexdigest()[:32]
@@ -216,27 +223,33 @@ class Profile:
         return hash(self.hash)
 
     def index(self, name: Hashable) -> int:
-        """The position in ``names`` of a name as a user types it, or of an id written as 3 or #3."""
+        """The position in ``names`` of a name, which may be typed loosely, or of an id written as "#3".
+
+        A number is a name only where it was given as one, and never stands for a position or an id.
+        Text may leave out an id's #, unless some name is a number.
+        """
         text = str(name)
-        for found in (self._exact.get(text), self._loose.get(name_key(text))):
-            if found and len(found) > 1:
-                numbers = " or ".join(f"#{self.ids[a]}" for a in found)
-                raise InputError(f"several alternatives are called {text!r}; write {numbers} for one of them")
-            if found:
-                return found[0]
-        number = text.strip().removeprefix("#")
-        if number.isdecimal() and len(number) < 20 and int(number) in self.ids:
-            return self.ids.index(int(number))
+        found = self._exact.get(text) or self._loose.get(name_key(text), [])
+        if isinstance(name, Number) and not (found and self.names[found[0]] == name):
+            found = [a for a, own in enumerate(self.names) if own == name]
+        if len(found) > 1:
+            numbers = " or ".join(f"#{self.ids[a]}" for a in found)
+            raise InputError(f"several alternatives are called {text!r}; write {numbers} for one of them")
+        if found:
+            return found[0]
+        mark = "#" if isinstance(name, Number) or any(map(str.isdecimal, self.texts)) else "#?"
+        if (number := re.fullmatch(rf"{mark}(\d{{1,19}})", text.strip())) and int(number[1]) in self.ids:
+            return self.ids.index(int(number[1]))
         shown = ", ".join(map(repr, self.names[:8])) + (", …" if self.alternatives > 8 else "")
-        raise InputError(f"there is no alternative {text!r}; use one of {shown}")
+        raise InputError(f"there is no alternative {name!r}; use one of {shown}")
 
     @cached_property
     def _exact(self) -> dict[str, list[int]]:
-        return _positions(self.names)
+        return _positions(self.texts)
 
     @cached_property
     def _loose(self) -> dict[str, list[int]]:
-        return _positions(map(name_key, self.names))
+        return _positions(map(name_key, self.texts))
 
 
 def _positions(keys: Iterable[str]) -> dict[str, list[int]]:

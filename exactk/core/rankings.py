@@ -16,10 +16,12 @@ Names = str | Sequence[Hashable]
 
 def parse_names(profile: Profile, names: Names) -> list[int]:
     """The positions in ``profile.names`` of these names."""
+    if not isinstance(names, Iterable):
+        raise InputError(f"{names!r} is no list of names; write them as in [a, b]")
     if not isinstance(names, str):
         return [profile.index(name) for name in names]
     pieces, found = names.split(">"), []
-    known = {name.strip() for name in profile.names if ">" in name}
+    known = {name.strip() for name in profile.texts if ">" in name}
     inner = max((name.count(">") for name in known), default=0)
     while pieces:
         # A name may itself hold a ">", so the longest run of pieces that is a name wins.
@@ -45,7 +47,7 @@ def parse_demands(profile: Profile, before: Iterable[Names]) -> tuple[tuple[int,
     except CycleError as error:
         ring = error.args[1][:-1]
         first = ring.index(min(ring))
-        cycle = " > ".join(profile.names[a] for a in ring[first:] + ring[: first + 1])
+        cycle = " > ".join(profile.texts[a] for a in ring[first:] + ring[: first + 1])
         raise InputError(f"the precedences form a cycle, {cycle}; drop one of them") from None
     return tuple(sorted(pairs))
 
@@ -67,7 +69,8 @@ def parse_tie_order(profile: Profile, tie_order: Names | None) -> Array:
     everyone, names = range(profile.alternatives), profile.names
     word = tie_order if isinstance(tie_order, str) and tie_order not in names else None
     by_name = word == "name" or not (profile.declared or word == "declared")
-    default = sorted(everyone, key=lambda a: (name_key(names[a]), names[a])) if by_name else everyone
+    keys = [(0, name) if type(name) is int else (1, name_key(str(name)), str(name)) for name in names]
+    default = sorted(everyone, key=keys.__getitem__) if by_name else everyone
     first = [] if tie_order is None or word in ("name", "declared") else parse_names(profile, tie_order)
     if len(set(first)) < len(first):
         raise InputError("the tie order names an alternative twice; list each once")

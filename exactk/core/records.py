@@ -3,7 +3,7 @@
 from copy import deepcopy
 from typing import Any, TypedDict
 
-from exactk.core.profile import Profile
+from exactk.core.profile import Name, Profile
 
 FORMAT = 1
 
@@ -14,7 +14,7 @@ class ProblemRecord(TypedDict):
     profile_hash: str
     k: int
     unranked: str
-    before: list[list[str]]
+    before: list[list[Name]]
 
 
 def record_head(kind: str, file: str | None, profile: Profile, problem: ProblemRecord) -> Record:
@@ -26,7 +26,7 @@ def record_head(kind: str, file: str | None, profile: Profile, problem: ProblemR
         "alternatives": profile.alternatives,
         "votes": profile.votes,
         "input": deepcopy(profile.reading),
-        "problem": deepcopy(problem),
+        "problem": recorded(problem),
     }
 
 
@@ -34,5 +34,15 @@ def problem_record(
     profile: Profile, k: int, unranked: str, demands: tuple[tuple[int, int], ...] = ()
 ) -> ProblemRecord:
     """What two records must share to be comparable."""
-    before = sorted([profile.names[a], profile.names[b]] for a, b in demands)
+    pairs = ([profile.names[a], profile.names[b]] for a, b in demands)
+    before = sorted(pairs, key=lambda pair: list(map(str, pair)))
     return {"profile_hash": profile.hash, "k": int(k), "unranked": unranked, "before": before}
+
+
+def recorded(value: Any) -> Any:
+    """A copy that JSON can hold: a name that is neither text nor a number is written as text."""
+    if isinstance(value, dict):
+        return {recorded(key): recorded(inner) for key, inner in value.items()}
+    if isinstance(value, list):
+        return list(map(recorded, value))
+    return value if value is None or isinstance(value, str | int | float) else str(value)

@@ -1,6 +1,5 @@
 """Reading votes as people save them, and writing them. docs/input.md describes the formats."""
 
-import logging
 import os
 import sys
 from collections import Counter
@@ -17,12 +16,9 @@ from exactk.io.options import PartOptions, ReadOptions
 from exactk.io.preflib_writing import write_preflib
 from exactk.io.source import Text, is_blank, unpacked
 from exactk.io.votes import shown
-from exactk.runtime.errors import InputError
+from exactk.runtime.errors import InputError, warn
 
 __all__ = ["read", "read_bytes", "write_preflib"]
-
-_log = logging.getLogger(__name__)
-_log.addHandler(logging.NullHandler())
 
 
 def read(
@@ -101,7 +97,7 @@ def _part(file: str, given: ReadOptions) -> Profile:
 
 def _logged(profile: Profile, name: str) -> Profile:
     for warning in (profile.reading or {})["warnings"]:
-        _log.warning("%s: %s", name, warning)
+        warn(f"{name}: {warning}")
     return profile
 
 

@@ -1,6 +1,5 @@
 """Writing PrefLib files that obey its specification. Whatever that changes in a profile gets a warning."""
 
-import logging
 import os
 import re
 from collections import Counter
@@ -11,10 +10,8 @@ import numpy as np
 from exactk.core.profile import UNRANKED, Profile
 from exactk.io.faults import listed, naming
 from exactk.io.levels import places
-from exactk.runtime.errors import InputError
+from exactk.runtime.errors import InputError, warn
 from exactk.runtime.text import counted
-
-_log = logging.getLogger("exactk.io")
 
 
 def write_preflib(profile: Profile, path: str | os.PathLike[str]) -> None:
@@ -47,7 +44,7 @@ def data_type(profile: Profile) -> str:
 
 def content(profile: Profile, path: str, fields: Mapping[str, str] | None = None) -> bytes:
     """The file for this path. ``fields`` fills in lines of the header."""
-    for name in profile.names:
+    for name in profile.texts:
         if not name or name != name.strip(" \t") or re.search("[\0\r\n\ud800-\udfff]", name):
             raise InputError(f"PrefLib cannot hold the name {name!r}; rename it with --alias")
     name = re.sub(r"(?i)\.gz$", "", os.path.basename(path))
@@ -62,7 +59,7 @@ def content(profile: Profile, path: str, fields: Mapping[str, str] | None = None
     if asked and asked != needed:
         warnings.append(f"PrefLib wants the narrowest data type, which for these votes is .{needed}")
     for warning in warnings:
-        _log.warning("%s: %s", path, warning)
+        warn(f"{path}: {warning}")
     return "".join(_lines(profile, name, asked or needed, fields or {})).encode()
 
 
@@ -75,7 +72,7 @@ def _conforming(profile: Profile, may_tie: bool, warnings: list[str]) -> Profile
             f"the alternatives are renumbered from 1 to {n}, as PrefLib wants, so #{ids[a]} is now #{a + 1}"
         )
         ids = tuple(range(1, n + 1))
-    if shared := [name for name, times in Counter(profile.names).items() if times > 1]:
+    if shared := [name for name, times in Counter(profile.texts).items() if times > 1]:
         warnings.append(
             f"PrefLib wants different names, but several alternatives are called {listed(shared)}; "
             "rename one as in --alias '#3=NEW'"
@@ -108,7 +105,7 @@ def _lines(profile: Profile, file_name: str, kind: str, fields: Mapping[str, str
         "NUMBER ALTERNATIVES": profile.alternatives,
         "NUMBER VOTERS": profile.votes,
         "NUMBER UNIQUE ORDERS": len(profile.counts),
-        **{f"ALTERNATIVE NAME {i}": name for i, name in sorted(zip(profile.ids, profile.names, strict=True))},
+        **{f"ALTERNATIVE NAME {i}": name for i, name in sorted(zip(profile.ids, profile.texts, strict=True))},
         **fields,
     }
     yield from (f"# {key}: {value}\n" for key, value in header.items())

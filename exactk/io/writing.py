@@ -39,12 +39,12 @@ def write(profile: Profile, path: str, layout: str | None = None) -> str:
 
 
 def _table(profile: Profile, ending: str, layout: str | None) -> tuple[bytes, str]:
-    if len(set(map(name_key, profile.names))) < profile.alternatives:
+    if len(set(map(name_key, profile.texts))) < profile.alternatives:
         raise InputError(
             "a table cannot tell apart alternatives of the same name; write .toi, or use --alias"
         )
     ranked = (profile.levels != UNRANKED).any(axis=0)
-    unranked = [name for name, seen in zip(profile.names, ranked, strict=True) if not seen]
+    unranked = [name for name, seen in zip(profile.texts, ranked, strict=True) if not seen]
     if layout == "ballots" and unranked:
         raise InputError(f"ballots would lose {listed(unranked)}, which no vote ranks; give --to grid")
     layouts = [layout] if layout else ["grid"] if unranked else ["ballots", "grid"]
@@ -64,13 +64,13 @@ def _ballots(profile: Profile) -> list[list[Any]]:
     depth = int(profile.levels.max()) + 1
     rows: list[list[Any]] = [["Count", *(f"Rank {rank}" for rank in range(1, depth + 1))]]
     for v in np.argsort(-profile.counts, kind="stable"):
-        cells = [" = ".join(profile.names[a] for a in group) for group in places(profile.levels[v])]
+        cells = [" = ".join(profile.texts[a] for a in group) for group in places(profile.levels[v])]
         rows.append([int(profile.counts[v]), *cells, *[""] * (depth - len(cells))])
     return rows
 
 
 def _grid(profile: Profile) -> list[list[Any]]:
-    rows: list[list[Any]] = [["Count", *profile.names]]
+    rows: list[list[Any]] = [["Count", *profile.texts]]
     for v in np.argsort(-profile.counts, kind="stable"):
         row: list[Any] = [int(profile.counts[v]), *[""] * profile.alternatives]
         rank = 1
@@ -114,4 +114,4 @@ def _reads_back(content: bytes, profile: Profile, layout: str, told: bool) -> bo
 
 def _spaced(profile: Profile) -> Profile:
     """In a table, spacing and Unicode form make no difference to a name."""
-    return Profile(tuple(map(shown, profile.names)), profile.ids, profile.levels, profile.counts)
+    return Profile(tuple(map(shown, profile.texts)), profile.ids, profile.levels, profile.counts)

@@ -4,8 +4,8 @@ import os
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from exactk.core.profile import Profile
-from exactk.core.records import ProblemRecord, Record, problem_record, record_head
+from exactk.core.profile import Name, Profile
+from exactk.core.records import ProblemRecord, Record, problem_record, record_head, recorded
 from exactk.io import read
 from exactk.proof.check import NotAProof, check
 from exactk.runtime.errors import InputError
@@ -18,7 +18,7 @@ class Verdict:
     holds: bool
     distance: int
     lower_bound: int
-    ranking: list[str]
+    ranking: list[Name]
     reason: str | None
     problem: ProblemRecord = field(repr=False)
     # The votes that the proof holds.
@@ -30,7 +30,7 @@ class Verdict:
     def to_dict(self, file: str | None = None) -> Record:
         """The record that ``--json`` prints."""
         facts = {key: getattr(self, key) for key in ("holds", "distance", "lower_bound")}
-        facts |= {"ranking": list(self.ranking)} | ({} if self.holds else {"reason": self.reason})
+        facts |= {"ranking": recorded(self.ranking)} | ({} if self.holds else {"reason": self.reason})
         return record_head("verify", file, self.profile, self.problem) | facts
 
 
@@ -45,7 +45,7 @@ def verify(
     A file that is no proof raises ``InputError``.
     """
     path, given = os.fspath(proof), votes if votes is None or isinstance(votes, Profile) else read(votes)
-    expected = None if given is None else (given.names, given.levels, given.counts)
+    expected = None if given is None else (given.texts, given.levels, given.counts)
     try:
         claim, reason = check(path, expected, progress or (lambda _: None))
     except NotAProof as fault:
@@ -55,7 +55,9 @@ def verify(
     except OSError as error:
         raise InputError(f"{path}: {error.strerror or error}; check the path and its permissions") from None
     reading = None if given is None else given.reading
-    profile = Profile._from_levels(claim.names, claim.levels, claim.counts, reading=reading)
+    labels = {} if given is None else dict(zip(given.texts, given.names, strict=True))
+    names = [labels.get(text, text) for text in claim.names]
+    profile = Profile._from_levels(names, claim.levels, claim.counts, reading=reading)
     problem = problem_record(profile, claim.k, claim.unranked, tuple(claim.demands.tolist()))
-    ranking = [claim.names[a] for a in claim.ranking]
+    ranking = [names[a] for a in claim.ranking]
     return Verdict(reason is None, claim.distance, claim.lower_bound, ranking, reason, problem, profile)

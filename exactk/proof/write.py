@@ -18,7 +18,7 @@ def content_of(result: Result) -> bytes:
         "unranked": result.problem["unranked"],
         "distance": int(result.distance),
         "lower_bound": int(result.lower_bound),
-        "names": profile.names,
+        "names": profile.texts,
     }
     tables = (profile.levels, profile.counts, evidence.demands, result.positions.ranking, evidence.rho)
     return b"".join((packed(OPENING.decode() + json.dumps(claim), *tables), *evidence.steps))

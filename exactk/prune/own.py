@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import replace
-from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -14,7 +13,8 @@ from exactk.prune.job import Job, iterate
 from exactk.runtime.arrays import Array
 from exactk.runtime.errors import InputError
 
-# It gets the tally and what is known, and returns pairs: of names, or of positions in ``profile.names``.
+# It gets the tally and what is known, and returns pairs of names. Where no name is an integer, positions in
+# ``profile.names`` do too.
 OwnRule = Callable[[Tally, Precedences], Iterable[Any]]
 
 
@@ -43,13 +43,17 @@ def _positions(returned: Iterable[Any], profile: Profile) -> list[tuple[int, int
 
 
 def _position(member: Any, profile: Profile) -> int:
-    if isinstance(member, str):
+    if isinstance(member, bool) or not isinstance(member, int | np.integer):
         return profile.index(member)
-    if (
-        isinstance(member, bool)
-        or not isinstance(member, Integral)
-        or not 0 <= int(member) < len(profile.names)
-    ):
+    if profile.numbered:
+        # numpy's integers are likely to come from a matrix, which goes by position.
+        if isinstance(member, np.integer) and profile.names != tuple(range(profile.alternatives)):
+            raise InputError(
+                f"your rule returned numpy's {member}, which could be a name or a position; where names are "
+                "integers, return tally.profile.names[a] for the position a"
+            )
+        return profile.index(member)
+    if not 0 <= int(member) < profile.alternatives:
         raise InputError(
             f"your rule returned {member!r} in a pair; give a name, or a position from 0 to "
             f"{profile.alternatives - 1}"

@@ -1,5 +1,7 @@
-"""The exceptions that the package raises on purpose."""
+"""The exceptions that the package raises on purpose, and its warnings."""
 
+import inspect
+import warnings
 from importlib import import_module
 from types import ModuleType
 from typing import TYPE_CHECKING
@@ -29,6 +31,18 @@ class Interrupted(KeyboardInterrupt):
 
 class ProofError(RuntimeError):
     """Two computations that must agree did not. This is a bug, and no answer is given."""
+
+
+class ExactkWarning(UserWarning):
+    """A remark on a result that is right, and may still surprise."""
+
+
+def warn(message: str) -> None:
+    """The warning names the line that called the library."""
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] == "exactk":
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, ExactkWarning, stacklevel=level)
 
 
 def import_extra(module: str, extra: str, purpose: str) -> ModuleType:

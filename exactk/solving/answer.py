@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import cast
 
 from exactk.core.attempt import Attempt
+from exactk.core.profile import Name
 from exactk.core.records import problem_record
 from exactk.core.steps import Evidence
 from exactk.prune.chain import name_of
@@ -25,7 +26,7 @@ def result_of(pipeline: Pipeline) -> Result:
     order = medians[0] if medians else found.tolist()
     problem.check(order, distance)
 
-    def named(positions: Iterable[int]) -> list[str]:
+    def named(positions: Iterable[int]) -> list[Name]:
         return [profile.names[a] for a in positions]
 
     result = Result(

@@ -1,11 +1,10 @@
 """The answer to a solve, and its record."""
 
-from copy import deepcopy
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, NamedTuple, TypedDict
 
-from exactk.core.profile import Profile
-from exactk.core.records import ProblemRecord, Record, record_head
+from exactk.core.profile import Name, Profile
+from exactk.core.records import ProblemRecord, Record, record_head, recorded
 from exactk.core.steps import Evidence
 from exactk.runtime.errors import InputError
 
@@ -36,8 +35,8 @@ class ModelRecord(TypedDict):
 
 
 class TopRecord(TypedDict):
-    certain: list[str]
-    possible: list[str]
+    certain: list[Name]
+    possible: list[Name]
     complete: bool
 
 
@@ -75,16 +74,16 @@ class Result:
     profile: Profile = field(repr=False)
     precedences: "Precedences" = field(repr=False)
     problem: ProblemRecord = field(repr=False)
-    ranking: list[str]
+    ranking: list[Name]
     ranking_ids: list[int] = field(repr=False)
     distance: int
     lower_bound: int
     unique: bool | None
-    winners: list[str] | None
+    winners: list[Name] | None
     pruning: PruningRecord = field(repr=False)
     model: ModelRecord = field(repr=False)
     seconds: dict[str, float] = field(repr=False)
-    medians: list[list[str]] | None = field(default=None, repr=False)
+    medians: list[list[Name]] | None = field(default=None, repr=False)
     medians_complete: bool | None = field(default=None, repr=False)
     top: TopRecord | None = field(default=None, repr=False)
     conditional: ConditionalRecord | None = field(default=None, repr=False)
@@ -110,7 +109,7 @@ class Result:
             for key in ("medians", "medians_complete", "top", "conditional", "proof")
             if vars(self)[key] is not None
         ]
-        facts = {key: deepcopy(getattr(self, key)) for key in (*always.split(), *asked)}
+        facts = {key: recorded(getattr(self, key)) for key in (*always.split(), *asked)}
         return record_head("solve", file, self.profile, self.problem) | facts
 
     def to_frame(self) -> Any:

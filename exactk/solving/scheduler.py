@@ -1,11 +1,11 @@
 """Sharing out threads and time among the blocks of one solve."""
 
-import logging
 from concurrent.futures import ThreadPoolExecutor
 
 from exactk.core.attempt import Attempt
 from exactk.engines import Engine, simple_bound
 from exactk.runtime.clock import Deadline, Stopwatch, now
+from exactk.runtime.errors import warn
 from exactk.search import floor, local
 
 LARGE = 200
@@ -17,8 +17,6 @@ GRACE_SECONDS = 0.3
 FLOOR_FIRST_SIZE = 40
 # Smaller blocks spend their time in Python, where threads only get in each other's way.
 THREADED_SIZE = 16
-
-_log = logging.getLogger(__name__)
 
 
 def share_of(deadline: Deadline, share: float, alternatives: int) -> Deadline:
@@ -68,7 +66,7 @@ def _solve_block(attempt: Attempt, engine: Engine) -> None:
             fault = "needs more memory than there is"
         attempt.model = None
     if not attempt.proved and not deadline.check():
-        _log.warning("a block of %d alternatives %s, so only local search goes on", block.size, fault)
+        warn(f"a block of {block.size} alternatives {fault}, so only local search goes on")
         with attempt.stopwatch("search"):
             local.persevere(attempt)
 

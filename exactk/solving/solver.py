@@ -1,6 +1,5 @@
 """A solver for one profile, which serves many related solves."""
 
-import logging
 import time
 from collections.abc import Callable
 from contextlib import closing, suppress
@@ -12,7 +11,7 @@ from exactk.core.profile import Profile
 from exactk.core.steps import MOST_NUMBERS
 from exactk.core.tally import Tally
 from exactk.runtime.clock import now
-from exactk.runtime.errors import InputError, Interrupted
+from exactk.runtime.errors import InputError, Interrupted, warn
 from exactk.runtime.threads import Overdue, watched
 from exactk.solving.answer import result_of
 from exactk.solving.compiling import SecondCompiler
@@ -21,8 +20,6 @@ from exactk.solving.pipeline import Pipeline
 from exactk.solving.result import Progress, Result
 
 Listener = Callable[[Progress], None]
-
-_log = logging.getLogger(__name__)
 
 
 class Solver:
@@ -86,9 +83,7 @@ class Solver:
         except MemoryError:
             if pipeline.snapshot is None:
                 raise
-            _log.warning(
-                "memory ran out in the phase '%s', so this is the best answer until then", pipeline.phase
-            )
+            warn(f"memory ran out in the phase '{pipeline.phase}', so this is the best answer until then")
         if not fresh and pipeline.certain.rounds:
             self._certain = pipeline.certain
         return result()

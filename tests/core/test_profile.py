@@ -88,7 +88,7 @@ def test_rankings_may_come_in_any_container_and_with_padding(rankings):
 
 def test_padding_changes_no_name():
     assert Profile.from_rankings(pd.DataFrame([[1, 2], [2, None]])) == election("1>2; 2")
-    assert Profile.from_rankings([[1.0, 1.5]]).names == ("1.0", "1.5")
+    assert Profile.from_rankings([[1.0, 1.5]]).texts == ("1.0", "1.5")
     assert Profile.from_rankings([[None, "a"]], alternatives=["a", None]) == election("None>a")
 
 
@@ -176,10 +176,10 @@ def test_a_missing_time_is_unranked():
         Profile.from_scores(times.assign(c=1.0))
 
 
-def test_a_frame_that_looks_turned_gets_a_warning_until_it_is_told(caplog):
+def test_a_frame_that_looks_turned_gets_a_warning_until_it_is_told(warned):
     frame = BOARD.rename_axis("Model")
     assert "votes_in='columns'" in Profile.from_scores(frame).reading["warnings"][0]
-    assert len(caplog.messages) == 1
+    assert len(warned()) == 1
     assert Profile.from_scores(frame, votes_in="rows").reading is None
     assert Profile.from_scores(frame.T.rename_axis("Benchmark")).reading is None
     square = pd.DataFrame([[1, 2, 3], [3, 1, 2], [2, 3, 1]], columns=list("abc"))

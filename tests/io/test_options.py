@@ -18,11 +18,11 @@ def warning(profile):
     return only
 
 
-def test_a_name_given_twice_keeps_its_best_place_with_one_warning(caplog):
+def test_a_name_given_twice_keeps_its_best_place_with_one_warning(warned):
     profile = text("3: A > B > a > C // B > B")
     assert profile == election("3:A>B>C; B")
     assert "in 4 votes" in warning(profile)
-    assert caplog.messages == [f"votes.txt: {warning(profile)}"]
+    assert warned() == [f"votes.txt: {warning(profile)}"]
 
 
 @pytest.mark.parametrize(("overvote", "votes"), [(None, "A>B; B>A; B"), ("stop", "A; B>A")])

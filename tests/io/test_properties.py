@@ -181,7 +181,7 @@ SAMPLES["gzip"] = gzip.compress(SAMPLES["clean.soi"], mtime=0)
 SAMPLES["workbook"] = workbook(Votes=[["A", "B"], [1, 2], [1, 2]])
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error", "ignore::exactk.ExactkWarning")
 @pytest.mark.parametrize("name", SAMPLES)
 def test_damage_gives_a_profile_or_an_input_error(name):
     for seed in range(60):

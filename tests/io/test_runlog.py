@@ -53,12 +53,12 @@ def test_other_torn_ends_are_dropped(log, tail):
     assert numbers(log) == [1, 2]
 
 
-def test_a_line_that_is_no_record_is_kept_and_skipped_with_its_number(log, caplog):
+def test_a_line_that_is_no_record_is_kept_and_skipped_with_its_number(log, warned):
     log.write_text(json.dumps(note(1)) + "\nmy remark")
     append_records(log, [note(2)])
     assert [line for line, _ in read_records(log)] == [1, 3]
     assert "my remark\n" in log.read_text()
-    assert "line 2" in caplog.text
+    assert "line 2" in warned()[-1]
 
 
 @pytest.mark.parametrize(
@@ -94,7 +94,7 @@ def test_writers_beside_a_batch_lose_and_mix_nothing(log):
     assert sorted(numbers(log)) == list(range(300))
 
 
-def test_a_file_system_without_locks_gets_a_warning_and_its_records(log, monkeypatch, caplog):
+def test_a_file_system_without_locks_gets_a_warning_and_its_records(log, monkeypatch, warned):
     def refuse(*_):
         raise OSError(errno.ENOLCK, "no locks")
 
@@ -103,7 +103,7 @@ def test_a_file_system_without_locks_gets_a_warning_and_its_records(log, monkeyp
         batch.claim()
         batch.append(note(1))
     assert numbers(log) == [1]
-    assert "no locks" in caplog.text
+    assert "no locks" in warned()[-1]
 
 
 def test_the_keys_of_a_format_1_log_never_change():

@@ -102,16 +102,16 @@ def test_preflibtools_finds_no_fault_in_what_is_generated(run, tmp_path):
         ("A > B // B", "V.SOI.gz", "A>B; B", None),
     ],
 )
-def test_a_change_that_preflib_needs_gets_a_warning(tmp_path, caplog, source, name, votes, warning):
+def test_a_change_that_preflib_needs_gets_a_warning(tmp_path, warned, source, name, votes, warning):
     write_preflib(text(source), tmp_path / name)
-    assert [warning in message for message in caplog.messages] == ([True] if warning else [])
+    assert [warning in message for message in warned()] == ([True] if warning else [])
     again = read(tmp_path / name)
     assert (again, again.ids) == (election(votes), (1, 2))
 
 
-def test_names_that_preflib_cannot_tell_apart_get_a_warning(tmp_path, caplog):
+def test_names_that_preflib_cannot_tell_apart_get_a_warning(tmp_path, warned):
     write_preflib(text("# ALTERNATIVE NAME 1: A // # ALTERNATIVE NAME 2: A // 1: 2,1"), tmp_path / "v.soc")
-    assert "several alternatives are called 'A'" in caplog.text
+    assert "several alternatives are called 'A'" in warned()[-1]
 
 
 def test_an_ending_that_is_too_narrow_is_refused(tmp_path):

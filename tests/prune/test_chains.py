@@ -116,7 +116,7 @@ def test_a_users_rule_is_repeated_with_what_it_has_found(gilbert):
         ([(0, 1, 2)], "as a pair"),
         ([(0, 6)], "from 0 to 5"),
         ([(-1, 0)], "from 0 to 5"),
-        ([(0.0, 1.5)], "from 0 to 5"),
+        ([(0.0, 1.5)], "no alternative 0.0"),
         ([("1", "nobody")], "no alternative"),
         ([(0, 1), (1, 0)], "cycle"),
         ([(2, 2)], "cycle"),

@@ -154,13 +154,13 @@ def test_a_scheduler_of_another_version_is_not_called_a_wrong_address(address, m
         open_pool(None, address)
 
 
-def test_workers_with_another_exactk_are_named_once(address, monkeypatch, caplog):
+def test_workers_with_another_exactk_are_named_once(address, monkeypatch, warned):
     with closing(open_pool(None, address)) as pool:
-        assert (pool.slots(), caplog.messages) == (2, [])
+        assert (pool.slots(), warned()) == (2, [])
     monkeypatch.setattr(cluster, "__version__", "99")
     with closing(open_pool(None, address)) as pool:
         pool.slots()
-    (warning,) = caplog.messages
+    (warning,) = warned()
     assert "tcp://127.0.0.1:" in warning
     assert "install exactk 99" in warning
 

@@ -21,17 +21,17 @@ def exhaust(*_):
     raise MemoryError
 
 
-def test_an_engine_that_runs_out_of_memory_leaves_a_ranking_and_a_bound(monkeypatch, caplog):
+def test_an_engine_that_runs_out_of_memory_leaves_a_ranking_and_a_bound(monkeypatch, warned):
     profile = brute.uniform_profile(1, 12, 7)
     best = exactk.solve(profile).distance
     monkeypatch.setattr(dp, "grow", exhaust)
     result = exactk.solve(profile, prune="none", engine="dp")
     assert 0 < result.lower_bound < best <= result.distance
-    assert "needs more memory" in caplog.text
+    assert "needs more memory" in warned()[-1]
 
 
 @pytest.mark.parametrize(("step", "status"), [("run_chain", "feasible"), ("list_medians", "optimal")])
-def test_running_out_of_memory_in_any_phase_keeps_the_answer_until_then(monkeypatch, caplog, step, status):
+def test_running_out_of_memory_in_any_phase_keeps_the_answer_until_then(monkeypatch, warned, step, status):
     profile = brute.uniform_profile(1, 12, 7)
     monkeypatch.setattr(pipeline, step, exhaust)
     result = exactk.solve(profile)
@@ -40,7 +40,7 @@ def test_running_out_of_memory_in_any_phase_keeps_the_answer_until_then(monkeypa
         None,
         result.distance,
     )
-    assert "memory ran out" in caplog.text
+    assert "memory ran out" in warned()[-1]
 
 
 def test_on_a_large_input_the_answer_does_not_wait_for_a_step_that_cannot_be_stopped(monkeypatch):

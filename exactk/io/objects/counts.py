@@ -1,6 +1,5 @@
 """Counts given in Python: matched to the votes by label, and scaled to whole numbers as in a file."""
 
-import logging
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any
@@ -8,13 +7,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from exactk.core.profile import MOST_LABELLED, Profile
+from exactk.core.profile import MOST_LABELLED, Name, Profile
 from exactk.io.faults import listed
 from exactk.io.options import ReadOptions
 from exactk.io.votes import Votes
-from exactk.runtime.errors import InputError
-
-_log = logging.getLogger("exactk.io")
+from exactk.runtime.errors import InputError, warn
 
 
 def labels_of(thing: Any, axis: str = "index") -> list[Hashable] | None:
@@ -47,16 +44,24 @@ def aligned(given: Any, labels: Sequence[Hashable] | None, votes: int, keyword: 
 
 
 def counted_profile(
-    names: Sequence[str],
+    names: Sequence[Name],
     levels: NDArray[np.int16],
     counts: Sequence[Any] | None,
     *,
     ids: Sequence[int] | None = None,
     declared: bool = True,
+    keep_order: bool = False,
     warnings: Sequence[str] = (),
     labels: Sequence[Hashable] | None = None,
 ) -> Profile:
-    """The profile has a ``reading`` only where there is something to tell."""
+    """Integers are put in the order of their values, unless ``keep_order``.
+
+    The profile has a ``reading`` only where there is something to tell.
+    """
+    names = [name.item() if isinstance(name, np.integer | np.str_) else name for name in names]
+    if not keep_order and all(type(name) is int for name in names) and names != sorted(names):
+        order = sorted(range(len(names)), key=names.__getitem__)
+        names, levels, ids = sorted(names), levels[:, order], ids and [ids[a] for a in order]
     whole: Any = np.ones(len(levels), np.int64) if counts is None else counts
     scale, reading = 1, None
     if counts is not None and not all(issubclass(kind, int | np.integer) for kind in set(map(type, counts))):
@@ -76,7 +81,7 @@ def counted_profile(
             "warnings": list(warnings),
         }
     for warning in warnings:
-        _log.warning("%s", warning)
+        warn(warning)
     texts = list(map(str, labels)) if labels and len(labels) <= MOST_LABELLED else []
     return Profile._from_levels(
         names, levels, whole, ids=ids, declared=declared, reading=reading, labels=texts

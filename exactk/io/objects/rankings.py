@@ -20,8 +20,8 @@ _FLOATS = (float, np.floating)
 
 
 def from_rankings(given: Any, counts: Any, alternatives: Iterable[Hashable] | None) -> Profile:
-    listed = [] if alternatives is None else [str(name) for name in alternatives]
-    index = {name: a for a, name in enumerate(listed)}
+    listed = [] if alternatives is None else list(alternatives)
+    index = {str(name): a for a, name in enumerate(listed)}
     if len(index) < len(listed):
         raise InputError("alternatives= holds a name twice; list each once")
     rankings, labels, counts = _unpacked(given, counts)
@@ -59,7 +59,16 @@ def from_rankings(given: Any, counts: Any, alternatives: Iterable[Hashable] | No
     for level_row, vote in zip(levels, votes, strict=True):
         level_row[list(vote)] = list(vote.values())
     counts = None if counts is None else aligned(counts, labels, len(votes))
-    return counted_profile(list(index), levels, counts, declared=alternatives is not None)
+    if alternatives is not None:
+        return counted_profile(listed, levels, counts, keep_order=True)
+    # Of the labels that are written alike, such as 2 and "2", the first stands for all.
+    first: dict[str, Any] = {}
+    for place in chain.from_iterable(rows):
+        for one in place if isinstance(place, _TIES) else [place]:
+            first.setdefault(name := name_of(one), one if name == str(one) or not name else int(one))
+        if len(first) - ("" in first) == len(index):
+            break
+    return counted_profile([first[name] for name in index], levels, counts, declared=False)
 
 
 def is_missing(value: Any) -> bool:

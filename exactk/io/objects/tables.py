@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from exactk.core.profile import ROWS_UNLESS_TOLD, Profile, check_size
+from exactk.core.profile import Name, Profile, check_size
 from exactk.io import labels, levels
 from exactk.io.faults import listed, quoted
 from exactk.io.objects import turned
@@ -20,7 +20,7 @@ _TIMES = (date, time, timedelta, np.datetime64, np.timedelta64)
 
 class _Table(NamedTuple):
     values: NDArray[np.float64]  # a row for each vote
-    names: list[str]
+    names: list[Name]
     voters: list[Hashable] | None
     counts: list[Any] | None
 
@@ -33,7 +33,10 @@ class _Costs(NamedTuple):
     mask: list[bool]
 
 
-def from_ranks(ranks: Any, counts: Any, alternatives: Iterable[Hashable] | None, votes_in: str) -> Profile:
+def from_ranks(
+    ranks: Any, counts: Any, alternatives: Iterable[Hashable] | None, votes_in: str | None
+) -> Profile:
+    is_told, votes_in = votes_in is not None, "rows" if votes_in is None else votes_in
     values, names, voters, counts = _table(ranks, counts, alternatives, votes_in)
     # Ranks may count from 0, as argsort's do, provided that every vote's do.
     from_zero = bool((np.fmin.reduce(values, axis=1) == 0)[~np.isnan(values).all(axis=1)].all())
@@ -46,22 +49,34 @@ def from_ranks(ranks: Any, counts: Any, alternatives: Iterable[Hashable] | None,
             f"vote {int(valid.argmin()) + 1} is not a ranking such as 1-2-2-4; write NaN for what is "
             "unranked, or use Profile.from_scores, with lower_is_better=True for ranks that have gaps"
         )
-    is_open = votes_in is ROWS_UNLESS_TOLD and voters is not None and counts is None
-    return counted_profile(names, rows, counts, warnings=turned.ranks(values) if is_open else ())
+    is_open = not is_told and voters is not None and counts is None
+    warnings = turned.ranks(values) if is_open else ()
+    return counted_profile(names, rows, counts, keep_order=alternatives is not None, warnings=warnings)
 
 
 def from_scores(
-    scores: Any, counts: Any, alternatives: Iterable[Hashable] | None, votes_in: str, lower_is_better: Any
+    scores: Any,
+    counts: Any,
+    alternatives: Iterable[Hashable] | None,
+    votes_in: str | None,
+    lower_is_better: Any,
 ) -> Profile:
     costs = _as_costs(lower_is_better)
-    if votes_in is ROWS_UNLESS_TOLD and _columns_have_directions(scores, costs.named):
+    if votes_in is None and _columns_have_directions(scores, costs.named):
         votes_in = "columns"
-    table = _table(scores, counts, alternatives, votes_in)
+    table = _table(scores, counts, alternatives, "rows" if votes_in is None else votes_in)
     signs = np.where(_lower_is_better(costs, table), 1, -1)
-    is_open = votes_in is ROWS_UNLESS_TOLD and counts is None and alternatives is None
+    is_open = votes_in is None and counts is None and alternatives is None
     warnings = turned.scores(scores, table.values) if is_open and not (costs.named or costs.mask) else ()
     rows = levels.from_values(signs[:, None] * table.values)
-    return counted_profile(table.names, rows, table.counts, warnings=warnings, labels=table.voters)
+    return counted_profile(
+        table.names,
+        rows,
+        table.counts,
+        keep_order=alternatives is not None,
+        warnings=warnings,
+        labels=table.voters,
+    )
 
 
 def _as_costs(given: Any) -> _Costs:
@@ -104,7 +119,9 @@ def _lower_is_better(given: _Costs, table: _Table) -> list[bool]:
         matches = [v for v, text in enumerate(texts) if text == name]
         matches = matches or [v for v, text in enumerate(texts) if labels.means(name, text)]
         if not matches:
-            what = "an alternative, not a vote" if name in table.names else f"none of {listed(texts)}"
+            what = (
+                "an alternative, not a vote" if name in map(str, table.names) else f"none of {listed(texts)}"
+            )
             raise InputError(
                 f"lower_is_better= names {quoted(name)}, which is {what}; check it and votes_in="
             )
@@ -122,8 +139,8 @@ def _table(table: Any, counts: Any, alternatives: Iterable[Hashable] | None, vot
         voters, headings = headings, voters
     if alternatives is None:
         alternatives = range(1, values.shape[1] + 1) if headings is None else headings
-    names = list(map(str, alternatives))
-    if len(names) != values.shape[1] or len(set(names)) < len(names):
+    names = list(alternatives)
+    if len(names) != values.shape[1] or len(set(map(str, names))) < len(names):
         raise InputError(
             f"each vote has {values.shape[1]} numbers; give as many different names in alternatives="
         )

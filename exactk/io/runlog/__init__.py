@@ -1,7 +1,6 @@
 """The run log: JSON Lines, append-only, one record a run. docs/run-log.md describes the format."""
 
 import json
-import logging
 import os
 import stat
 import time
@@ -13,14 +12,11 @@ from typing import IO, Any
 from exactk.core.records import FORMAT, Record
 from exactk.io.runlog import locks
 from exactk.io.runlog.environment import stamped
-from exactk.runtime.errors import InputError
+from exactk.runtime.errors import InputError, warn
 from exactk.runtime.output import RECORD_OPENING
 
 SYNC_SECONDS = 5.0
 _CHUNK = 2**16
-
-
-_log = logging.getLogger("exactk")
 
 
 def append_records(path: str, records: Iterable[Record]) -> None:
@@ -59,7 +55,7 @@ class RunLog:
         try:
             if self._regular:
                 with self._reader() as lines:
-                    next(_records(lines, path, warn=False), None)
+                    next(_records(lines, path, quiet=True), None)
         except BaseException:
             self._file.close()
             raise
@@ -75,7 +71,7 @@ class RunLog:
         if taken is False:
             raise InputError(f"{self.path}: another batch is writing this log; wait, or give another --out")
         if taken is None:
-            _log.warning("%s: this file system has no locks; start no second batch on this log", self.path)
+            warn(f"{self.path}: this file system has no locks; start no second batch on this log")
         self._write(b"")
 
     def records(self) -> Iterator[tuple[int, Record]]:
@@ -108,7 +104,7 @@ class RunLog:
             tail = self._file.read(size) + tail
         last = tail.rpartition(b"\n")[2]
         if last and _parsed(last) is None and _is_torn(last):
-            _log.warning("%s: the last line was cut short; dropping that part of a record", self.path)
+            warn(f"{self.path}: the last line was cut short; dropping that part of a record")
             self._file.truncate(start + len(tail) - len(last))
         elif last:
             self._file.write(b"\n")
@@ -120,7 +116,7 @@ class RunLog:
             yield lines
 
 
-def _records(lines: IO[bytes], path: str, warn: bool = True) -> Iterator[tuple[int, Record]]:
+def _records(lines: IO[bytes], path: str, quiet: bool = False) -> Iterator[tuple[int, Record]]:
     damaged, is_log = [], False
     for number, line in enumerate(lines, 1):
         record = _parsed(line)
@@ -139,9 +135,9 @@ def _records(lines: IO[bytes], path: str, warn: bool = True) -> Iterator[tuple[i
                     "or a new name to start one"
                 )
             damaged.append(number)
-    if damaged and warn:
+    if damaged and not quiet:
         more = f", and {len(damaged) - 1:,} more" if len(damaged) > 1 else ""
-        _log.warning("%s, line %d: not a whole record; skipped it%s", path, damaged[0], more)
+        warn(f"{path}, line {damaged[0]}: not a whole record; skipped it{more}")
 
 
 def _parsed(line: bytes) -> Any:

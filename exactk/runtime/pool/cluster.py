@@ -12,7 +12,7 @@ from typing import Any
 from urllib.parse import urlsplit
 
 from exactk import __version__
-from exactk.runtime.errors import InputError, import_extra
+from exactk.runtime.errors import InputError, import_extra, warn
 from exactk.runtime.pool.worker import Supervisor, Worker, WorkerLost
 
 CONNECT_SECONDS = 10
@@ -114,7 +114,7 @@ class ClusterPool:
                 self._told.add((name, version))
                 has = f"no {name}" if version == "none" else f"{name} {version}"
                 remedy = f"install {name} {ours[name]} on every worker, as here"
-                _log.warning("the Dask worker at %s has %s; %s", address, has, remedy)
+                warn(f"the Dask worker at {address} has {has}; {remedy}")
 
     def _threads(self) -> dict[str, int]:
         if self._client.status != "running":

@@ -11,10 +11,12 @@ import sys
 import threading
 import time
 import traceback
+import warnings
 from contextlib import suppress
 from typing import Any, BinaryIO
 
 from exactk.runtime.clock import now
+from exactk.runtime.errors import ExactkWarning
 
 BEAT_SECONDS = 0.25
 PR_SET_PDEATHSIG = 1
@@ -35,8 +37,7 @@ class Outbox(logging.Handler):
             self._stream.flush()
 
     def emit(self, record: logging.LogRecord) -> None:
-        if record.levelno == logging.INFO:
-            self.send("notice", record.getMessage())
+        self.send("notice", record.getMessage())
 
 
 def main() -> None:
@@ -54,6 +55,7 @@ def main() -> None:
     outbox.send("born", os.getpid())
     logging.getLogger("exactk").addHandler(outbox)
     logging.getLogger("exactk").setLevel(logging.INFO)
+    warnings.simplefilter("ignore", ExactkWarning)  # A call that has any to tell puts them in its answer.
     calls: queue.SimpleQueue[bytes] = queue.SimpleQueue()
     busy = threading.Event()
     threading.Thread(target=_listen, args=(inbox, calls), daemon=True).start()

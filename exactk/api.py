@@ -48,7 +48,7 @@ def solve(
         solver = Solver(profile, SolveOptions(**options))
         if proof is None:
             return solver.solve(progress)
-        check_outputs([os.fspath(proof)])
+        check_outputs([(os.fspath(proof), "a proof")])
         try:
             return write_proof(proof, solver.solve(progress))
         except Interrupted as stopped:

@@ -45,6 +45,7 @@ class Batch:
         self.counts: dict[str, Counter[str]] = {each.label: Counter() for each in settings}
         self.failures: list[tuple[str, str, str]] = []  # file, rule, message
         self.pending: list[tuple[Instance, Settings]] = []
+        self.proof_paths: list[str] = []  # of the pending runs
         self.warned: set[str] = set()  # the files that got a warning
         done = {record["key"]: _brief(record) for _, record in log.records() if "key" in record}
         kept = []
@@ -61,6 +62,7 @@ class Batch:
                     )
                 ):
                     self.pending.append((instance, each))
+                    self.proof_paths += [self._proof(instance.path, key)] if proofs else []
                 else:
                     kept.append(last)
                     self._count(instance.file, each.label, last)

@@ -12,10 +12,10 @@ from typing import Any
 import click
 
 from exactk import __version__
-from exactk.cli.repeats import warn_of_repeats
+from exactk.cli.repeats import refuse_repeats
 from exactk.cli.terminal import complain, showing_remarks
 from exactk.runtime import clock  # noqa: F401 (the start-up time counts from here)
-from exactk.runtime.errors import InputError, ProofError
+from exactk.runtime.errors import InputError, ProofError, os_fault
 from exactk.runtime.text import printable
 
 # Each is the attribute ``command`` of the module of that name, which is imported only when it runs.
@@ -63,7 +63,7 @@ class _Commands(click.Group):
     def resolve_command(self, ctx: click.Context, args: list[str]) -> Any:
         name, command, rest = super().resolve_command(ctx, args)
         if command is not None and not ctx.resilient_parsing:
-            warn_of_repeats(command, rest)
+            refuse_repeats(command, rest)
         return name, command, rest
 
     def invoke(self, ctx: click.Context) -> Any:
@@ -77,7 +77,7 @@ class _Commands(click.Group):
             raise
         except OSError as error:
             place = f"{os.fsdecode(error.filename)}: " if error.filename else ""
-            complain(f"error: {place}{error.strerror or error}; check the path and its permissions")
+            complain(f"error: {place}{os_fault(error)}")
             ctx.exit(2)
         except MemoryError:
             complain("error: out of memory; close other programs, or use a smaller input or fewer --workers")
@@ -106,7 +106,8 @@ def main() -> None:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
     try:
-        cli(prog_name="exactk")
+        # On Windows click would expand the patterns in flags too, such as --cost "*errors".
+        cli(prog_name="exactk", windows_expand_args=False)
     except SystemExit as leaving:
         gc.freeze()
         # A thread that is still compiling, or loading a model, cannot be stopped and would hold up the exit.

@@ -14,6 +14,7 @@ from exactk.batch.settings import batch_settings
 from exactk.batch.walk import find_instances
 from exactk.cli import options
 from exactk.cli.batch_text import in_words, summarise
+from exactk.cli.files import force_option, paths_argument
 from exactk.cli.progress import Display
 from exactk.cli.reading import inputs, reading_options
 from exactk.cli.terminal import complain, say_json
@@ -37,7 +38,7 @@ def _size(ctx: click.Context, parameter: click.Parameter, text: str | None) -> i
 
 
 @click.command("batch")
-@click.argument("sources", nargs=-1, required=True, metavar="DIR_OR_FILE...")
+@paths_argument("sources", "DIR_OR_FILE...")
 @click.option(
     "--out", required=True, type=click.Path(dir_okay=False), metavar="RUNS.jsonl", help="The run log."
 )
@@ -47,6 +48,7 @@ def _size(ctx: click.Context, parameter: click.Parameter, text: str | None) -> i
 @click.option(
     "--proofs", type=click.Path(file_okay=False), metavar="DIR", help="Write each run's proof there."
 )
+@force_option
 @click.option("--explain", is_flag=True, help="Put the margins of each result in the log too.")
 @click.option("--retry", is_flag=True, help="Take the failed and unproved runs again.")
 @click.option("--jobs", type=options.POSITIVE, metavar="N", help="Runs at once.  [default: cores / workers]")
@@ -69,6 +71,7 @@ def command(
     globs: Sequence[str],
     rules: Sequence[str],
     proofs: str | None,
+    force: bool,
     retry: bool,
     jobs: int | None,
     scheduler: str | None,
@@ -94,6 +97,9 @@ def command(
     with closing(RunLog(out)) as log:
         log.claim()
         batch = Batch(log, instances, settings, memory_limit=memory_limit, retry=retry, proofs=proofs)
+        if proofs is not None:
+            files = inputs(*(instance.file for instance in instances))
+            check_outputs([(path, "a proof") for path in batch.proof_paths], files, out, force)
         try:
             if batch.pending:
                 pool = open_pool(jobs or max(1, cores() // workers), scheduler)

@@ -1,16 +1,15 @@
 """exactk convert"""
 
-import os
 from typing import Any
 
 import click
 
+from exactk.cli.files import force_option
 from exactk.cli.reading import inputs, reading_options
 from exactk.cli.terminal import say
 from exactk.io import read
 from exactk.io.writing import write
 from exactk.render.reading import describe_reading
-from exactk.runtime.errors import InputError
 from exactk.runtime.output import check_outputs
 
 
@@ -18,8 +17,7 @@ from exactk.runtime.output import check_outputs
 @click.argument("source", metavar="IN")
 @click.argument("target", metavar="OUT")
 @click.option("--to", type=click.Choice(["ballots", "grid"]), help="The layout of a table that is written.")
-@click.option("--force", is_flag=True, help="Replace OUT if it exists.")
-@click.option("--unranked", type=click.Choice(["last", "ignore"]), hidden=True, expose_value=False)
+@force_option
 @reading_options
 def command(source: str, target: str, to: str | None, force: bool, reading: dict[str, Any]) -> None:
     """Write the votes of IN as PrefLib or as a table.
@@ -27,9 +25,7 @@ def command(source: str, target: str, to: str | None, force: bool, reading: dict
     The ending of OUT decides: .soc, .soi, .toc, .toi, .csv, .tsv or .xlsx, with .gz to compress.
     Nothing is written if a ranking, a tie or an alternative would be lost.
     """
-    check_outputs([target], inputs(source))
-    if not force and os.path.exists(target) and os.path.getsize(target):
-        raise InputError(f"{target}: the file exists; give --force to replace it")
+    check_outputs([(target, None)], inputs(source), force=force)
     profile = read(source, **reading)
     written = write(profile, target, to)
     say(describe_reading(profile))

@@ -8,6 +8,7 @@ import click
 
 from exactk.analysis.explaining import SECONDS, Questions, read_and_explain
 from exactk.cli import options
+from exactk.cli.files import force_option, paths_argument
 from exactk.cli.progress import Display
 from exactk.cli.reading import inputs, reading_flags, reading_options
 from exactk.cli.terminal import complain, say, say_json
@@ -22,7 +23,7 @@ _WHOLE = click.IntRange(min=0)
 
 
 @click.command("explain")
-@click.argument("files", metavar="FILE...", nargs=-1, required=True)
+@paths_argument("files", "FILE...")
 @click.option("--why", nargs=2, metavar="A B", help="What reversing these two would gain and lose.")
 @click.option(
     "--resamples",
@@ -32,6 +33,7 @@ _WHOLE = click.IntRange(min=0)
 )
 @click.option("--seed", type=_WHOLE, default=0, show_default=True, metavar="S", help="For the bootstrap.")
 @click.option("--out", metavar="PAGE.html", help="Write a page, or with .md the same as text.")
+@force_option
 @options.k
 @options.tie_order
 @options.time_limit(SECONDS, "For all the work; inf for none. What is not settled by then is left open.")
@@ -46,6 +48,7 @@ def command(
     resamples: int | None,
     seed: int,
     out: str | None,
+    force: bool,
     as_json: bool,
     reading: dict[str, Any],
     **settings: Any,
@@ -54,7 +57,7 @@ def command(
     chosen, interrupted = SolveOptions(**settings), False
     questions = Questions(why, PAGE_RESAMPLES * (out is not None) if resamples is None else resamples, seed)
     ending = "" if out is None else ending_of(out, ENDINGS)
-    check_outputs([out], inputs(*files))
+    check_outputs([(out, "an explanation")], inputs(*files), force=force)
     try:
         with options.about(files[0]) if len(files) == 1 else nullcontext(), Display() as display:
             found = read_and_explain(lambda: read(files, **reading), chosen, questions, display.listener)

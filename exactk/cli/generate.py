@@ -3,6 +3,7 @@
 import click
 
 from exactk.cli import options, sampling
+from exactk.cli.files import force_option
 from exactk.cli.progress import Display
 from exactk.cli.terminal import say
 from exactk.runtime.errors import InputError
@@ -21,6 +22,7 @@ from exactk.study.vote_models import VoteModel
 @sampling.seed
 @click.option("--count", type=options.POSITIVE, metavar="N", help="Write N elections into the folder --out.")
 @click.option("--out", required=True, metavar="PATH", help="A .soc or .soi file, a folder, or - to print.")
+@force_option
 def command(
     alternatives: int,
     votes: int,
@@ -29,6 +31,7 @@ def command(
     seed: int,
     count: int | None,
     out: str,
+    force: bool,
 ) -> None:
     """Write seeded random elections as PrefLib files."""
     model = VoteModel.parse(named, keep)
@@ -39,6 +42,6 @@ def command(
         click.echo(series.content(1, "").decode(), nl=False)
         return
     with Display("elections", count or 1) as display:
-        series.write(out, count, display.advance)
+        series.write(out, count, force, display.advance)
     size = f"{counted(alternatives, 'alternative')} and {counted(votes, 'vote')}"
     say(f"Wrote {counted(count or 1, 'election')} of {size} ({model}, seed {seed}) to {out}")

@@ -8,6 +8,7 @@ import click
 from exactk.analysis.pair_verdict import pair_verdict
 from exactk.analysis.survey import Survey, check_rules, fullest
 from exactk.cli import options
+from exactk.cli.files import force_option
 from exactk.cli.progress import Display
 from exactk.cli.reading import inputs, reading_options
 from exactk.cli.terminal import say, say_json
@@ -38,6 +39,7 @@ from exactk.solving.options import PruneOptions
 @click.option("--pairs", is_flag=True, help="List the pairs.")
 @click.option("--explain", "asked", nargs=2, metavar="A B", help="Show each rule's numbers for one pair.")
 @click.option("--plot", metavar="OUT", help="Draw the pairs (.png, .svg, .pdf) or a Hasse diagram (.dot).")
+@force_option
 @options.before
 @options.unranked
 @options.workers
@@ -50,6 +52,7 @@ def command(
     pairs: bool,
     asked: tuple[str, str] | None,
     plot: str | None,
+    force: bool,
     log: str | None,
     as_json: bool,
     reading: dict[str, Any],
@@ -59,7 +62,7 @@ def command(
     chosen = PruneOptions(**settings)
     check_rules(rules, chosen)
     ending = None if plot is None else checked_ending(plot, [".dot"])
-    check_outputs([plot], inputs(file), log)
+    check_outputs([(plot, "a plot of pairs")], inputs(file), log, force)
     if log:
         append_records(log, [])
     began = now()

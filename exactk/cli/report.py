@@ -7,6 +7,7 @@ import click
 from exactk.batch.report.by_file import GROUPINGS
 from exactk.batch.report.sections import TABLES, Report
 from exactk.batch.report.writers import WRITERS
+from exactk.cli.files import force_option, paths_argument
 from exactk.cli.terminal import complain, say, say_table
 from exactk.render.tables import plain_text
 from exactk.runtime.errors import InputError
@@ -14,7 +15,7 @@ from exactk.runtime.output import check_outputs, ending_of, replace_file
 
 
 @click.command("report")
-@click.argument("logs", nargs=-1, required=True, metavar="RUNS.jsonl...")
+@paths_argument("logs", "RUNS.jsonl...")
 @click.option(
     "--out", "outs", multiple=True, metavar="FILE", help=f"Write to a {', '.join(WRITERS)} file. Repeatable."
 )
@@ -25,14 +26,20 @@ from exactk.runtime.output import check_outputs, ending_of, replace_file
 )
 @click.option("--group", type=click.Choice(list(GROUPINGS)), help="Sum up the table of files by this.")
 @click.option("--baseline", metavar="RULE", help="What speed-ups are against.  [default: the weakest rule]")
+@force_option
 def command(
-    logs: Sequence[str], outs: Sequence[str], table: str | None, group: str | None, baseline: str | None
+    logs: Sequence[str],
+    outs: Sequence[str],
+    table: str | None,
+    group: str | None,
+    baseline: str | None,
+    force: bool,
 ) -> None:
     """Compare the rules in run logs on the same files, in tables and plots."""
     if group is not None and table not in (None, "files"):
         raise InputError(f"--group sums up the table of files; leave out --table {table}")
     writers = {out: WRITERS[ending_of(out, list(WRITERS))] for out in outs}
-    check_outputs(outs, logs)
+    check_outputs([(out, "a report") for out in outs], logs, force=force)
     report = Report(logs, baseline, "files" if group else table, group)
     for out, writer in writers.items():
         replace_file(out, writer(report))

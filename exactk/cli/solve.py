@@ -7,6 +7,7 @@ from typing import Any
 import click
 
 from exactk.cli import options
+from exactk.cli.files import force_option, paths_argument
 from exactk.cli.progress import Display
 from exactk.cli.reading import inputs, reading_options
 from exactk.cli.terminal import say, say_json
@@ -23,7 +24,7 @@ from exactk.solving.solver import read_and_solve
 
 
 @click.command("solve")
-@click.argument("files", metavar="FILE...", nargs=-1, required=True)
+@paths_argument("files", "FILE...")
 @options.k
 @click.option("--prune", default="auto", show_default=True, metavar="RULE", help="A rule, or a chain a+b.")
 @options.solving(defaults=True)
@@ -34,11 +35,17 @@ from exactk.solving.solver import read_and_solve
 @options.max_rounds
 @click.option("--proof", metavar="OUT.proof", help="Write a proof that others can check, with exactk verify.")
 @click.option("--write-model", metavar="OUT.mps", help="Write what pruning leaves as an integer programme.")
+@force_option
 @options.log
 @options.as_json
 @reading_options
 def command(
-    files: tuple[str, ...], reading: dict[str, Any], log: str | None, as_json: bool, **settings: Any
+    files: tuple[str, ...],
+    reading: dict[str, Any],
+    force: bool,
+    log: str | None,
+    as_json: bool,
+    **settings: Any,
 ) -> None:
     """Find a median of the votes in FILE (- for standard input), and prove it.
 
@@ -48,7 +55,7 @@ def command(
     chosen = SolveOptions(**settings, proof=proof_path is not None)
     if model_path:
         mps.check_k(chosen.k)
-    check_outputs([model_path, proof_path], inputs(*files), log)
+    check_outputs([(model_path, "a model"), (proof_path, "a proof")], inputs(*files), log, force)
     if log:
         append_records(log, [])  # a log that cannot be written should fail before a long run, not after
     imports = clock.since_start()

@@ -6,6 +6,7 @@ from itertools import product
 import click
 
 from exactk.cli import options, sampling
+from exactk.cli.files import force_option
 from exactk.cli.progress import Display
 from exactk.cli.terminal import complain, say, say_json, say_table
 from exactk.core.profile import MAX_ALTERNATIVES, MAX_CELLS
@@ -70,6 +71,7 @@ def _sizes(least: int, most: int) -> Callable[[click.Context, click.Parameter, s
     metavar="FILE",
     help="Write .txt, .csv, .md, .tex, .png, .svg or .pdf. Repeatable.",
 )
+@force_option
 @click.option("--jobs", type=options.POSITIVE, metavar="N", help="Processes.  [default: all cores]")
 @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
 @options.as_json
@@ -85,6 +87,7 @@ def command(
     seed: int,
     direct: bool,
     out: Sequence[str],
+    force: bool,
     jobs: int | None,
     scheduler: str | None,
     as_json: bool,
@@ -97,7 +100,7 @@ def command(
         raise InputError(f"the grid has more than {MOST_CULTURES:,} cells; list fewer sizes or models")
     for path in out:
         checked_ending(path, output.TABLE_ENDINGS)
-    check_outputs(out)
+    check_outputs([(path, "a study") for path in out], force=force)
     rules, reasons = choose_rules(named, k, unranked)
     for reason in reasons:
         complain(f"left out: {reason}")

@@ -5,6 +5,7 @@ from typing import Any
 import click
 
 from exactk.cli import options
+from exactk.cli.files import paths_argument
 from exactk.cli.progress import Display
 from exactk.cli.reading import reading_options
 from exactk.cli.terminal import say, say_json
@@ -16,7 +17,7 @@ from exactk.runtime.errors import InputError
 
 @click.command("verify")
 @click.argument("proof")
-@click.argument("files", metavar="[FILE]...", nargs=-1)
+@paths_argument("files", "[FILE]...", required=False)
 @options.as_json
 @reading_options
 def command(proof: str, files: tuple[str, ...], as_json: bool, reading: dict[str, Any]) -> None:

@@ -20,8 +20,10 @@ def write_preflib(profile: Profile, path: str | os.PathLike[str]) -> None:
     An ending .soc, .soi, .toc or .toi sets the data type, and raises ``InputError`` if the votes do not
     fit it. Under any other name the file has the narrowest type that holds them.
     """
-    from exactk.runtime.output import replace_file  # Reading imports this file, and should start quickly.
+    # Reading imports this file, and should start quickly.
+    from exactk.runtime.output import check_outputs, replace_file
 
+    check_outputs([(os.fspath(path), None)], force=True)
     with naming(os.fspath(path)):
         data = content(profile, os.fspath(path))
     replace_file(path, packed(data, os.fspath(path)))

@@ -8,7 +8,7 @@ from exactk.core.profile import Name, Profile
 from exactk.core.records import ProblemRecord, Record, problem_record, record_head, recorded
 from exactk.io import read
 from exactk.proof.check import NotAProof, check
-from exactk.runtime.errors import InputError
+from exactk.runtime.errors import InputError, os_fault
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,7 @@ def verify(
             f"{path}: this cannot be checked as a proof: {fault}; solve --proof writes one"
         ) from None
     except OSError as error:
-        raise InputError(f"{path}: {error.strerror or error}; check the path and its permissions") from None
+        raise InputError(f"{path}: {os_fault(error)}") from None
     reading = None if given is None else given.reading
     labels = {} if given is None else dict(zip(given.texts, given.names, strict=True))
     names = [labels.get(text, text) for text in claim.names]

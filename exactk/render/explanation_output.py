@@ -34,7 +34,7 @@ def document(found: Explanation, file: str, commands: Sequence[str], ending: str
         parts += [to_markdown(passage.header, passage.rows, passage.left)] * bool(passage.rows)
         parts += [_paragraph(line) for line in passage.notes]
         parts += ["".join(f"    {plain_text(line)}\n" for line in passage.commands)] * bool(passage.commands)
-    return "\n".join(parts)
+    return "\n".join([*parts, "<!-- Written by exactk explain -->\n"])
 
 
 def _paragraph(line: str) -> str:

@@ -42,8 +42,8 @@ def checked_ending(path: str, other_endings: Sequence[str]) -> str:
     return ending
 
 
-def picture(draw: Callable[[Any], None], ending: str, width: float, height: float) -> bytes:
-    """What ``draw`` puts on a figure of so many inches."""
+def picture(draw: Callable[[Any], None], command: str, ending: str, width: float, height: float) -> bytes:
+    """What ``draw`` puts on a figure of so many inches, marked with the command that wrote it."""
     matplotlib = import_extra("matplotlib", "plot", "a plot")
     from matplotlib.figure import Figure
 
@@ -51,7 +51,9 @@ def picture(draw: Callable[[Any], None], ending: str, width: float, height: floa
         warnings.filterwarnings("ignore", "Glyph .* missing")
         figure, image = Figure(figsize=(width, height), layout="constrained"), BytesIO()
         draw(figure)
-        figure.savefig(image, format=ending[1:], dpi=130)
+        figure.savefig(
+            image, format=ending[1:], dpi=130, metadata={"Creator": f"Written by exactk {command}"}
+        )
     return image.getvalue()
 
 

@@ -116,4 +116,4 @@ def _plot(ending: str, results: Results, direct: bool) -> bytes:
         figure.legend(*axes.get_legend_handles_labels(), loc="outside right center", frameon=False)
         figure.suptitle(caption(results, direct), fontsize=9, wrap=True)
 
-    return picture(draw, ending, max(7.5, 3.4 * columns + 1.6), 3.0 * rows + 1.2)
+    return picture(draw, "study", ending, max(7.5, 3.4 * columns + 1.6), 3.0 * rows + 1.2)

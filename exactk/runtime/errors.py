@@ -1,5 +1,6 @@
 """The exceptions that the package raises on purpose, and its warnings."""
 
+import errno
 import inspect
 import warnings
 from importlib import import_module
@@ -43,6 +44,13 @@ def warn(message: str) -> None:
     while frame and frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] == "exactk":
         frame, level = frame.f_back, level + 1
     warnings.warn(message, ExactkWarning, stacklevel=level)
+
+
+def os_fault(error: OSError) -> str:
+    """What the system said, and the remedy."""
+    full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+    remedy = "make room, or write to another disk" if full else "check the path and its permissions"
+    return f"{error.strerror or error}; {remedy}"
 
 
 def import_extra(module: str, extra: str, purpose: str) -> ModuleType:

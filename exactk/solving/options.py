@@ -17,6 +17,7 @@ from exactk.prune.job import Job
 from exactk.prune.table import Rule
 from exactk.runtime.clock import Deadline
 from exactk.runtime.errors import InputError
+from exactk.runtime.output import FORCE_REMEDY
 from exactk.runtime.threads import cores
 from exactk.solving.ties.blocks import BUDGETS, Budget
 
@@ -28,6 +29,7 @@ _KEYWORDS = {
     "--all": "all_medians",
     "--top": "top",
     "--before": "before=",
+    FORCE_REMEDY: "delete the file",
 }
 
 

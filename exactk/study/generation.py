@@ -31,7 +31,7 @@ class Series:
         """The narrowest PrefLib type that holds whatever the model may draw."""
         return "soi" if self.model.keep is not None and self.model.keep[0] < self.alternatives else "soc"
 
-    def write(self, out: str, count: int | None, advance: Callable[[int], None]) -> None:
+    def write(self, out: str, count: int | None, force: bool, advance: Callable[[int], None]) -> None:
         """Write so many into the folder ``out``, or the first to the file of that name."""
         ending, kind = os.path.splitext(out)[1][1:].lower(), self.data_type
         if os.path.isdir(out) or out.endswith(os.sep) or (count and ending not in DATA_TYPES):
@@ -45,7 +45,7 @@ class Series:
             raise InputError(
                 f"{out}: these votes need a file that ends in .{kind}; for a folder, add --count"
             )
-        check_outputs(paths)
+        check_outputs([(path, "a random election") for path in paths], force=force)
         for number, path in enumerate(paths, 1):
             replace_file(path, self.content(number, path))
             advance(1)

@@ -38,7 +38,7 @@ def log(tmp_path):
 
 @pytest.fixture
 def batch(run, data, log):
-    return lambda *flags: run("batch", data, "--out", log, "--jobs", 1, *flags)
+    return lambda *flags: run("batch", data, "--out", log, *["--jobs", 1] * ("--jobs" not in flags), *flags)
 
 
 def test_each_file_is_solved_under_each_rule_and_each_bad_file_has_its_record(batch, data, log):

@@ -61,6 +61,7 @@ def test_the_synthetic_instances_are_what_their_headers_say(run, tmp_path):
     ],
 )
 def test_bad_usage_writes_nothing(run, tmp_path, arguments, name, message):
-    done = run(*SIZE, *arguments.split(), "--out", tmp_path / name)
+    size = SIZE[:1] + SIZE[3:] if "--alternatives" in arguments else SIZE
+    done = run(*size, *arguments.split(), "--out", tmp_path / name)
     assert (done.exit_code, list(tmp_path.iterdir())) == (2, [])
     assert message in done.stderr

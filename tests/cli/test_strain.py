@@ -21,7 +21,7 @@ STUDY = ["study", "--alternatives", "3", "--votes", "3", "--samples", "2", "--jo
 @pytest.mark.parametrize("broken", ["closed", "full"])
 def test_files_are_written_even_if_nothing_can_be_printed(tmp_path, broken):
     for arguments, files in (
-        (["solve", PARTIES, "-k", 3, "-k", 2, "--log", "a.jsonl", "--write-model", "a.mps"], "a.jsonl a.mps"),
+        (["solve", PARTIES, "--alias", "u=v", "--log", "a.jsonl", "--write-model", "a.mps"], "a.jsonl a.mps"),
         (["prune", PARTIES, "--log", "b.jsonl", "--plot", "b.dot"], "b.jsonl b.dot"),
         (["report", "a.jsonl", "--out", "c.md", "--out", "c.csv"], "c.md c.csv"),
         ([*STUDY, "--out", "d.csv"], "d.csv"),
@@ -107,19 +107,22 @@ def test_a_rule_that_is_stopped_part_way_claims_no_more_than_a_whole_one(run, mo
 
 
 @pytest.mark.parametrize(
-    ("flags", "warning"),
+    ("flags", "error"),
     [
         (["-k", 2, "-k3"], "-k was given '2' and '3'"),
         (["--prune=none", "--all", "--prune", "3mot"], "--prune was given 'none' and '3mot'"),
         (["--overvote", "skip", "--overvote", "stop"], "--overvote was given"),
+        (["-k", "x", "-k", 3], "-k was given 'x' and '3'"),
+        (["--weight", "a=1", "--weight", "b=2", "--weight", "a=3"], "--weight was given 'a=1' and 'a=3'"),
+        (["--alias", "x=u", "--alias", "y=v", "--alias", "x=u"], None),
         (["--time-limit", 5, "--time-limit", "5.0", "--all", "--all"], None),
         (["--before", "x > y", "--before", "y > z"], None),
     ],
 )
-def test_a_flag_given_two_different_values_gets_a_warning(run, flags, warning):
+def test_a_flag_given_two_different_values_is_a_usage_error(run, flags, error):
     done = run("solve", PARTIES, *flags)
-    assert done.exit_code == 0
-    assert done.stderr.startswith(f"warning: {warning}") if warning else done.stderr == ""
+    assert (done.exit_code, bool(done.stdout)) == ((2, False) if error else (0, True))
+    assert error in done.stderr if error else done.stderr == ""
 
 
 def test_compare_takes_a_larger_k(run):

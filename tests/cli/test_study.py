@@ -7,6 +7,11 @@ SMALL = ("study", "--alternatives", "3,5", "--votes", "4-5", "--samples", 40, "-
 SPLIT = ("study", "--alternatives", "3,6", "--votes", "5", "--samples", 1500, "--rule", "3mot", "--json")
 
 
+def small_with(*arguments):
+    kept = (pair for pair in zip(SMALL[1::2], SMALL[2::2], strict=True) if pair[0] not in arguments)
+    return "study", *(word for pair in kept for word in pair), *arguments
+
+
 def test_the_grid_has_a_result_for_each_model_size_and_rule(run):
     results = json.loads(run(*SMALL, "-k", 2, "--model", "uniform,mallows:0.3", "--json").stdout)["results"]
     assert (
@@ -49,7 +54,7 @@ def test_a_default_rule_that_does_not_apply_is_left_out_with_the_reason(run):
 
 
 def test_one_sample_has_no_standard_error(run):
-    done = run(*SMALL, "--samples", 1, "--rule", "five-sixths+majority-digraph", "--json")
+    done = run(*small_with("--samples", 1, "--rule", "five-sixths+majority-digraph", "--json"))
     assert {result["standard_error"] for result in json.loads(done.stdout)["results"]} == {None}
 
 
@@ -71,6 +76,6 @@ def test_one_sample_has_no_standard_error(run):
     ],
 )
 def test_bad_usage_is_told_before_any_work(run, arguments, message):
-    done = run(*SMALL, *arguments.split())
+    done = run(*small_with(*arguments.split()))
     assert (done.exit_code, done.stdout) == (2, "")
     assert message in done.stderr

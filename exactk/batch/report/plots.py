@@ -24,7 +24,7 @@ def contest_plots(contests: Sequence[Contest], ending: str) -> bytes:
                 row.suptitle(printable(contest.title))
 
     (width, height), panels = PANEL_INCHES, max(len(_panels(contest)) for contest in contests)
-    return picture(draw, ending, max(width * panels, 6), height * len(contests))
+    return picture(draw, "report", ending, max(width * panels, 6), height * len(contests))
 
 
 def _panels(contest: Contest) -> list[Any]:

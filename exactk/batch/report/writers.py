@@ -66,7 +66,7 @@ def _latex(report: Report) -> bytes:
         parts.append(
             comments + to_latex(section.header, section.rows, section.left, long=long, groups=section.groups)
         )
-    return "\n".join(parts).encode()
+    return "\n".join([*parts, "% Written by exactk report\n"]).encode()
 
 
 def _plots(ending: str, report: Report) -> bytes:

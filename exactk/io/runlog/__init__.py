@@ -12,7 +12,7 @@ from typing import IO, Any
 from exactk.core.records import FORMAT, Record
 from exactk.io.runlog import locks
 from exactk.io.runlog.environment import stamped
-from exactk.runtime.errors import InputError, warn
+from exactk.runtime.errors import InputError, os_fault, warn
 from exactk.runtime.output import RECORD_OPENING
 
 SYNC_SECONDS = 5.0
@@ -93,7 +93,7 @@ class RunLog:
                 os.fsync(self._file.fileno())
                 self._synced = time.monotonic()
         except OSError as error:
-            raise InputError(f"{self.path}: {error.strerror}; the log cannot be written") from None
+            raise InputError(f"{self.path}: the log cannot be written: {os_fault(error)}") from None
 
     def _mend(self) -> None:
         """Cut off half a record that a killed writer left, so that every line of the log stays JSON."""

@@ -23,7 +23,8 @@ from exactk.runtime.errors import InputError
 def command(proof: str, files: tuple[str, ...], as_json: bool, reading: dict[str, Any]) -> None:
     """Check a PROOF, and that it is about the votes in FILE. Read those with the flags that solve had.
 
-    The exit code is 0 if it holds, 1 if it does not, and 2 if the file is no proof.
+    The exit code is 0 if the ranking is proved optimal, 4 if only a bound is proved, 1 if the proof does not
+    hold, and 2 if the file is no proof.
     """
     if reading and not files:
         raise InputError("the reading flags are for the file of votes; name it after the proof")
@@ -34,5 +35,5 @@ def command(proof: str, files: tuple[str, ...], as_json: bool, reading: dict[str
     else:
         for line in describe(verdict, ", ".join(files)):
             say(line)
-    if not verdict.holds:
-        raise SystemExit(1)
+    if not verdict:
+        raise SystemExit(4 if verdict.holds else 1)

@@ -1,7 +1,8 @@
 """Checks an exactk proof file. It needs only numpy, and takes nothing on trust.
 
 Run ``python check.py PROOF [VOTES]``, where VOTES is a PrefLib file that the proof must be about. It exits
-with 0 if the proof holds, 1 if not, and 2 if it cannot be checked. docs/proof-format.md proves the lemmas.
+with 0 if the ranking is proved optimal, 4 if only a bound is proved, 1 if the proof does not hold, and 2 if
+it cannot be checked. docs/proof-format.md proves the lemmas.
 
 Of the best rankings that obey the demands, let π be one nearest in Kendall distance to the ranking ρ
 that the proof names. Every step says something about π, and together they bound its distance from
@@ -465,13 +466,17 @@ def main(proof: str, path: str | None = None) -> int:
         culprit = f"{path} is no PrefLib file" if isinstance(error, ValueError | LookupError) else proof
         print(f"{culprit}: {error!s:.200}".encode("unicode_escape").decode(), file=sys.stderr)
         return 2
-    print(f"The proof does NOT hold: {fault}" if fault else "The proof holds.")
-    if not fault:
-        demands = [[claim.names[a] for a in pair] for pair in claim.demands]
-        print(f"k={claim.k}, unranked: {claim.unranked}, votes: {claim.counts.sum()}, demands: {demands!r}")
-        print(f"{[claim.names[a] for a in claim.ranking]!r} has distance {claim.distance}.")
-        print(f"No ranking that obeys the demands has less than {claim.lower_bound}. Others may tie.")
-    return 1 if fault else 0
+    if fault:
+        print(f"The proof does NOT hold: {fault}")
+        return 1
+    optimal = claim.lower_bound == claim.distance
+    demands = [[claim.names[a] for a in pair] for pair in claim.demands]
+    print("The proof holds." if optimal else "The ranking is NOT PROVED optimal: only a bound holds.")
+    print(f"k={claim.k}, unranked: {claim.unranked}, votes: {claim.counts.sum()}, demands: {demands!r}")
+    print(f"{[claim.names[a] for a in claim.ranking]!r} has distance {claim.distance}.")
+    print(f"No ranking that obeys the demands has less than {claim.lower_bound}. Others may tie.")
+    print(f"The votes are those of {path!r}." if path else "The votes were NOT compared with any file.")
+    return 0 if optimal else 4
 
 
 if __name__ == "__main__":

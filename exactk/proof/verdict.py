@@ -13,7 +13,7 @@ from exactk.runtime.errors import InputError, os_fault
 
 @dataclass(frozen=True)
 class Verdict:
-    """What a proof claims, and whether that holds. It is true if it does."""
+    """What a proof claims, and whether that holds. It is true only if the ranking is proved optimal."""
 
     holds: bool
     distance: int
@@ -25,7 +25,7 @@ class Verdict:
     profile: Profile = field(repr=False)
 
     def __bool__(self) -> bool:
-        return self.holds
+        return self.holds and self.lower_bound == self.distance
 
     def to_dict(self, file: str | None = None) -> Record:
         """The record that ``--json`` prints."""

@@ -14,11 +14,13 @@ def describe(verdict: Verdict, file: str | None) -> Iterator[str]:
         return
     problem, profile = verdict.problem, verdict.profile
     rivals = "ranking that obeys the demands" if problem["before"] else "ranking"
-    yield f"The proof holds: no {rivals} has a {problem['k']}-wise distance below {verdict.lower_bound}"
-    if verdict.lower_bound == verdict.distance:
+    bound = f"no {rivals} has a {problem['k']}-wise distance below {verdict.lower_bound}"
+    if verdict:
+        yield f"The proof holds: {bound}"
         yield "This one has that distance, so it is optimal. Whether others tie with it is not claimed."
     else:
-        yield f"This one has {verdict.distance}. It is NOT PROVED to be optimal."
+        yield f"NOT PROVED optimal: the proof shows only that {bound}"
+        yield f"This one has {verdict.distance}."
     yield ""
     width = len(str(len(verdict.ranking)))
     yield from (f"  {place:>{width}}. {name}" for place, name in enumerate(verdict.ranking, 1))

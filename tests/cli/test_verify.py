@@ -97,6 +97,10 @@ def test_the_checker_stands_alone(run):
     run("solve", PARTIES, "--proof", "p")
     code, text = alone("p", PARTIES)
     assert code == 0 and "['z', 't', 'x', 'y'] has distance 48" in text
+    assert "NOT compared" not in text and "NOT compared" in alone("p")[1]
+    run("solve", PARTIES, "--proof", "bound", "--time-limit", 0)
+    code, text = alone("bound", PARTIES)
+    assert code == 4 and "NOT PROVED" in text
     assert alone("p", INSTANCES / "gilbert.soc")[0] == 1
     assert [alone(*paths)[0] for paths in ([PARTIES], ["p", "p"], [])] == [2, 2, 2]
 
@@ -123,7 +127,8 @@ def test_a_rule_of_ones_own_and_too_many_votes_give_no_proof(monkeypatch):
 def test_an_unproved_run_and_an_interrupted_one_prove_their_bounds(run, monkeypatch):
     uniform = INSTANCES / "uniform-25.soc"
     assert "shows the bound" in run("solve", uniform, "--proof", "p", "--time-limit", 0).stdout
-    assert (done := run("verify", "p", uniform)).exit_code == 0 and "NOT PROVED" in done.stdout
+    assert (done := run("verify", "p", uniform)).exit_code == 4 and done.stdout.startswith("NOT PROVED")
+    assert run("verify", "p", "--json").exit_code == 4 and run("verify", "p", PARTIES).exit_code == 1
 
     def interrupting(attempts, *_):
         pipeline.simple_bound(attempts[0], attempts[0].deadline)
@@ -137,7 +142,8 @@ def test_an_unproved_run_and_an_interrupted_one_prove_their_bounds(run, monkeypa
         exactk.verify("q"),
         exactk.verify(stopped.value.result.proof, progress=(told := []).append),
     ):
-        assert verdict and 0 < verdict.lower_bound == stopped.value.result.lower_bound < verdict.distance
+        assert verdict.holds and not verdict
+        assert 0 < verdict.lower_bound == stopped.value.result.lower_bound < verdict.distance
     assert any("bound" in text for text in told)
 
 

@@ -53,7 +53,7 @@ def test_every_proof_holds_and_equals_brute_force_and_no_false_claim_passes(tmp_
     file, kinds, survivors = tmp_path / "p", set(), 0
     for seed in brute.seeds(200):
         result, proof = solved(path, seed)
-        votes = (result.profile.names, result.profile.levels, result.profile.counts)
+        votes = (result.profile.texts, result.profile.levels, result.profile.counts)
         assert fault_of(proof, file, votes=votes) is None, seed
         assert proof.head["lower_bound"] == proof.head["distance"] == result.distance and proof.is_true(), (
             seed

@@ -4,7 +4,7 @@ from math import comb
 
 import numpy as np
 
-from exactk.core.profile import Profile
+from exactk.core.profile import UNRANKED, Profile
 from exactk.core.tally import Tally, add_support
 from exactk.runtime.arrays import NEVER, Array
 
@@ -19,8 +19,10 @@ def duels(tally: Tally) -> Array:
 
 def condorcet_winner(profile: Profile, unranked: str) -> int | None:
     """The one who wins its duel with every other. Each duel rules out at least one of its two."""
-    tally = Tally(profile, 2, unranked)
-    columns, counts = np.ascontiguousarray(tally.levels.T), tally.counts
+    n, counts = profile.alternatives, profile.counts
+    columns = profile.levels.T.copy()
+    if unranked == "last":
+        columns[columns == UNRANKED] = n
 
     def beats(a: int, b: int) -> bool:
         return bool(
@@ -28,9 +30,9 @@ def condorcet_winner(profile: Profile, unranked: str) -> int | None:
         )
 
     left = 0
-    for other in range(1, tally.n):
+    for other in range(1, n):
         left = left if beats(left, other) else other
-    return left if all(beats(left, other) for other in range(tally.n) if other != left) else None
+    return left if all(beats(left, other) for other in range(n) if other != left) else None
 
 
 def first_choices(tally: Tally) -> Array:

@@ -160,3 +160,9 @@ def test_a_committee_keeps_apart_two_alternatives_of_one_name(run):
     text = run("solve", "-", "--top", 2, stdin=names + "1: 1,2,3\n1: 1,3,2\n").stdout
     assert "2. A (#2)" in text
     assert "certain: A; also possible: A, B" in text
+
+
+@pytest.mark.parametrize("command", ["solve", "explain"])
+def test_counts_that_only_a_larger_k_can_hold_are_answered_in_full(run, command):
+    done = run(command, "-", "-k", 4, stdin="2000000000000000: a > b > c > d\n1: b > a > c > d\n")
+    assert (done.exit_code, done.stderr, "Read as" in done.stdout) == (0, "", True)

@@ -11,7 +11,7 @@ from exactk.io import preflib_writing
 from exactk.io.formats.preflib import DATA_TYPES
 from exactk.runtime.errors import InputError
 from exactk.runtime.output import check_outputs, replace_file
-from exactk.study.vote_models import VoteModel, check_room, drawn_profile
+from exactk.study.vote_models import FAMILIES, VoteModel, check_room, drawn_profile
 
 
 @dataclass(frozen=True)
@@ -65,7 +65,14 @@ class Series:
 
     def _drawn(self, number: int) -> Profile:
         rng = np.random.default_rng([number, self.seed])
-        return drawn_profile(self.model.draw(rng, (1, self.votes, self.alternatives))[0])
+        profile = drawn_profile(self.model.draw(rng, (1, self.votes, self.alternatives))[0])
+        if not FAMILIES[self.model.family].centred:
+            return profile
+        # The declared order breaks ties, so it must not be the centre.
+        order = rng.permutation(self.alternatives)
+        return Profile._from_levels(
+            [profile.names[a] for a in order], profile.levels[:, order], profile.counts
+        )
 
     def _file_name(self, number: int) -> str:
         keep, kind = self.model.keep, self.data_type

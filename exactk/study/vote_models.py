@@ -95,12 +95,18 @@ class _Family:
     default: float = 0.0
     allows: Callable[[float], bool] = lambda _: False
     meaning: str = "no parameter"
+    # Whether votes lean towards c1 > c2 > …
+    centred: bool = False
 
 
 FAMILIES = {
     "uniform": _Family(_uniform),
-    "mallows": _Family(_mallows, 0.5, lambda p: 0 <= p <= 1, "a normalised dispersion from 0 to 1"),
-    "plackett-luce": _Family(_plackett_luce, 0.8, lambda p: 0 < p <= 1, "a weight ratio above 0, up to 1"),
+    "mallows": _Family(
+        _mallows, 0.5, lambda p: 0 <= p <= 1, "a normalised dispersion from 0 to 1", centred=True
+    ),
+    "plackett-luce": _Family(
+        _plackett_luce, 0.8, lambda p: 0 < p <= 1, "a weight ratio above 0, up to 1", centred=True
+    ),
     "urn": _Family(_urn, 0.1, lambda p: 0 <= p <= 1e9, "a contagion from 0 to 1e9"),
 }
 

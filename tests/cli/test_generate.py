@@ -1,4 +1,5 @@
 import re
+from collections import Counter
 
 import pytest
 
@@ -65,3 +66,14 @@ def test_bad_usage_writes_nothing(run, tmp_path, arguments, name, message):
     done = run(*size, *arguments.split(), "--out", tmp_path / name)
     assert (done.exit_code, list(tmp_path.iterdir())) == (2, [])
     assert message in done.stderr
+
+
+@pytest.mark.parametrize("model", ["mallows:0", "plackett-luce:1e-9"])
+def test_the_declared_order_says_nothing_of_the_centre(run, tmp_path, model):
+    run("generate", "--alternatives", 3, "--votes", 1, "--model", model, "--count", 300, "--out", tmp_path)
+    profiles = list(map(read, tmp_path.iterdir()))
+    assert {tuple(each.names[a] for a in each.levels[0].argsort()) for each in profiles} == {
+        ("c1", "c2", "c3")
+    }
+    orders = Counter(profile.names for profile in profiles)
+    assert len(orders) == 6 and all(30 < times < 70 for times in orders.values())

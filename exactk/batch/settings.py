@@ -3,7 +3,7 @@
 import hashlib
 import json
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from functools import cached_property
 from typing import Any
 
@@ -13,6 +13,8 @@ from exactk.runtime.errors import InputError
 from exactk.solving.options import PruneOptions, SolveOptions
 
 _FLAGS = {"all_medians": "all", "proof": "proofs"}
+# The options that a key spells out even at their defaults, and those that it leaves out.
+_ALWAYS, _NEVER = ("k", "unranked", "engine", "ties"), ("prune", "workers")
 
 
 @dataclass(frozen=True)
@@ -38,17 +40,18 @@ class Settings:
 
     @cached_property
     def given(self) -> dict[str, Any]:
-        """Without the options that are not in use, so that a new one leaves the keys of old logs alone."""
-        values = {
-            "rule": self.rule,
-            **vars(self.options),
-            "reading": self.reading,
-            "prune_only": self.prune_only,
-        }
-        del values["prune"], values["workers"]
-        if not values.get("all_medians"):
-            values["limit"] = None
-        return {name: value for name, value in values.items() if _in_use(value)}
+        """An option is here only when it is given, so that a new one leaves the keys of old logs alone."""
+        given: dict[str, Any] = {"rule": self.rule}
+        for option in fields(self.options):
+            name, value = option.name, getattr(self.options, option.name)
+            if name == "limit":
+                counts = "all_medians" in given and value is not None
+            else:
+                counts = name in _ALWAYS or (name not in _NEVER and value != option.default)
+            if counts:
+                given[name] = value
+        others = {"reading": self.reading, "prune_only": self.prune_only}
+        return given | {name: value for name, value in others.items() if value}
 
     @cached_property
     def _canonical(self) -> str:

@@ -1,6 +1,9 @@
+from dataclasses import dataclass
+
 import pytest
 
-from exactk.batch.settings import batch_settings
+from exactk.batch.settings import Settings, batch_settings
+from exactk.solving.options import SolveOptions
 
 CHANGES = [
     {},
@@ -51,3 +54,13 @@ def test_a_comparison_changes_only_the_rule(rules, asked, engine, ties):
     assert {(each.options.engine, each.options.ties) for each in batch_settings(rules, **asked)} == {
         (engine, ties)
     }
+
+
+def test_a_new_option_changes_a_key_only_when_it_is_given():
+    @dataclass(frozen=True)
+    class Later(SolveOptions):
+        effort: int = 5
+        polish: bool = True
+
+    keys = [Settings(Later(**given)).key("a.soc", "00") for given in ({}, {"effort": 0}, {"polish": False})]
+    assert keys[0] == key() and len(set(keys)) == 3

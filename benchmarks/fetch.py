@@ -10,17 +10,21 @@ the address under which a mirror has a repository's files.
 import argparse
 import hashlib
 import sys
+import time
 from collections import Counter
+from email.utils import mktime_tz, parsedate_tz
 from functools import cache
 from http.client import HTTPException
 from pathlib import Path
 from subprocess import CalledProcessError
+from urllib.error import HTTPError
 from urllib.parse import quote
 from urllib.request import urlopen
 
 from benchmarks import copies, inputs
 
 PUBLIC = "https://raw.githubusercontent.com/{name}/{commit}"
+TRIES, LONGEST_WAIT = 6, 600
 
 
 @cache
@@ -31,6 +35,29 @@ def _by_name(copy, repository):
     return found
 
 
+class Busy(Exception):
+    """A server has asked for more patience than this script has."""
+
+
+def _download(address):
+    """Waits for as long as a busy server asks, or else for twice as long each time."""
+    for attempt in range(1, TRIES + 1):
+        try:
+            with urlopen(address, timeout=60) as answer:
+                return answer.read()
+        except HTTPError as error:
+            if error.code not in (429, 503) and "Retry-After" not in error.headers:
+                raise
+            asked = error.headers.get("Retry-After", "").strip()
+            seconds = int(asked) if asked.isdecimal() else 2**attempt
+            if date := parsedate_tz(asked):
+                seconds = max(0, mktime_tz(date) - time.time())
+            if attempt == TRIES or seconds > LONGEST_WAIT:
+                raise Busy(f"{address}: {error}; run this again in {seconds:.0f} s") from None
+            print(f"{address}: {error}; waiting {seconds:.0f} s", file=sys.stderr)
+            time.sleep(seconds)
+
+
 def _candidates(row, places):
     """Contents that might be this file's. A place that fails is reported, and passed over."""
     name = Path(row["file"]).name
@@ -38,10 +65,7 @@ def _candidates(row, places):
     for place in places or [PUBLIC.format(**repository._asdict())]:
         try:
             if place.startswith(("http://", "https://")):
-                with urlopen(
-                    f"{place.rstrip('/')}/{quote(row['source_folder'])}/{name}", timeout=60
-                ) as answer:
-                    yield answer.read()
+                yield _download(f"{place.rstrip('/')}/{quote(row['source_folder'])}/{name}")
             else:
                 yield from (copies.content(*each) for each in _by_name(place, repository).get(name, ()))
         except (OSError, HTTPException, CalledProcessError) as error:
@@ -75,7 +99,11 @@ def main(arguments=None):
         if "://" not in place and not Path(place).is_dir():
             parser.error(f"{place} is no folder")
     for row in inputs.manifest():
-        counts[outcome := fetch(row, places)] += 1
+        try:
+            counts[outcome := fetch(row, places)] += 1
+        except Busy as busy:  # Asking for the next file would not be waiting.
+            print(busy, file=sys.stderr)
+            return 1
         if outcome not in ("present", "fetched"):
             print(f"{row['file']}: {outcome}", file=sys.stderr)
     print(f"{inputs.PREFLIB}: " + ", ".join(f"{count} {outcome}" for outcome, count in counts.items()))

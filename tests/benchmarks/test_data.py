@@ -59,6 +59,27 @@ def test_what_is_missing_is_downloaded_and_nothing_else(server, source, capsys):
     assert fetch.main([]) == 0 and "2 present, 1 fetched" in capsys.readouterr().out
 
 
+@pytest.mark.parametrize(
+    ("asked", "waits", "code"),
+    [("7", [7, 7], 0), (None, [2, 4], 0), ("Thu, 01 Jan 2015 00:00:00 GMT", [0, 0], 0), ("9999", [], 1)],
+)
+def test_a_busy_server_is_given_the_time_that_it_asks_for(server, monkeypatch, asked, waits, code):
+    def busy_twice(handler, serve=SimpleHTTPRequestHandler.do_GET):
+        requests.append(handler.path)
+        if len(requests) > 2:
+            return serve(handler)
+        handler.send_response(429)
+        if asked:
+            handler.send_header("Retry-After", asked)
+        handler.end_headers()
+
+    requests, slept = [], []
+    monkeypatch.setattr(SimpleHTTPRequestHandler, "do_GET", busy_twice)
+    monkeypatch.setattr(fetch.time, "sleep", slept.append)
+    assert (fetch.main([]), slept) == (code, waits)
+    assert (fetched(), len(requests)) == (({}, 1) if code else (EVERYTHING, 5))
+
+
 def test_a_file_with_another_hash_is_neither_taken_nor_replaced(server, source, capsys):
     (source / "x/N").write_bytes(b"4")
     (source / "old/1 - new/1.soc").unlink()

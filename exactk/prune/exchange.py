@@ -74,38 +74,53 @@ def _run(job: Job, one: bool) -> Precedences:
         note_unanimity(job.case, job.problem, job.known.relation)
     if job.known.pairs_fixed == job.known.pairs_total or job.deadline.check() or (dear and _too_dear(job)):
         return job.known
-    order = job.ranking()
-    if job.deadline.check():
-        return job.known
+    # Without a table, twins are too many to test. They have no order in every median, and any in some.
+    twins = [] if job.tally.fits_table else twin_classes(job.problem, range(job.tally.n))
     # These may stand anywhere, so they go last, where they keep no block together. A proof has no such step.
     mute = (
         np.empty(0, np.int64)
         if job.tally.fits_table or job.case
         else unheard(job.problem, job.known.relation)
     )
+    # With so few pairs open but for twins, an engine is done before the tests have been set up.
+    needless = job.impatient and bool(twins) and _degrees(job, twins).sum() <= 2 * job.tally.n
+    order = job.hint if needless and job.hint is not None else job.ranking()
+    if job.deadline.check():
+        return job.known
     order = order[np.argsort(np.isin(order, mute), kind="stable")]
     place = np.argsort(order)
-    # Twins have no order in every median, and any in some. Without a table they are too many to test.
-    twins = (
-        [] if job.tally.fits_table else [place[each].tolist() for each in twin_classes(job.problem, order)]
-    )
-    sweeper = _Sweeper(job, order, twins)
-    with sweeper.crew:
-        strict = iterate(replace(job, known=_renumbered(job.known, order)), sweeper.round)
-        certain = _renumbered(strict, place)
-        if not one or job.deadline.check():
+    twins = [sorted(members, key=place.__getitem__) for members in twins]
+    if needless:
+        certain = job.known
+        if not one:
             return certain
-        sweeper.accept_equality()
-        job.case.rho = order
-        job = replace(job, known=strict)
-        if twins:
-            lined, heard = with_twins_in_line(strict.relation, twins), len(order) - len(mute)
-            lined[:heard, heard:], lined[heard:, :heard] = 1, -1
-            job = replace(job, known=_at_once(job, lined))
-            if job.known.rounds > strict.rounds:
-                job.case.note("unanimous", order[links(twins)])
-        some = _renumbered(iterate(job, sweeper.round), place)
+        job.case.rho, some = order, _lined_up(job, twins, mute, np.arange(len(order)))
+    else:
+        twins = [place[members].tolist() for members in twins]
+        sweeper = _Sweeper(job, order, twins)
+        with sweeper.crew:
+            strict = iterate(replace(job, known=_renumbered(job.known, order)), sweeper.round)
+            certain = _renumbered(strict, place)
+            if not one or job.deadline.check():
+                return certain
+            sweeper.accept_equality()
+            job.case.rho = order
+            lined = _lined_up(replace(job, known=strict), twins, place[mute], order)
+            some = _renumbered(iterate(replace(job, known=lined), sweeper.round), place)
     return replace(some, certain=certain if certain.guarantee is Guarantee.EVERY else None)
+
+
+def _lined_up(job: Job, twins: list[list[int]], mute: Array, order: Array) -> Precedences:
+    """One round that puts twins in line and the mute last. Here ``order[i]`` is numbered i."""
+    if not twins:
+        return job.known
+    lined = with_twins_in_line(job.known.relation, twins)
+    heard = np.delete(np.arange(len(order)), mute)
+    lined[np.ix_(heard, mute)], lined[np.ix_(mute, heard)] = 1, -1
+    found = _at_once(job, lined)
+    if found.rounds > job.known.rounds:
+        job.case.note("unanimous", order[links(twins)])
+    return found
 
 
 def _too_dear(job: Job) -> bool:
@@ -113,11 +128,14 @@ def _too_dear(job: Job) -> bool:
     tally = job.tally
     if not job.impatient or tally.k == 2 or tally.n**4 * len(tally.counts) <= MOST_WORK:
         return False
-    copies = [a for members in twin_classes(job.problem, range(tally.n)) for a in members[1:]]
-    degrees = np.count_nonzero(
-        submatrix(job.known.relation, np.delete(np.arange(tally.n), copies)) == 0, axis=1
-    )
+    degrees = _degrees(job, twin_classes(job.problem, range(tally.n)))
     return int(degrees @ degrees) * tally.n * (1 if tally.fits_table else len(tally.counts)) > MOST_WORK
+
+
+def _degrees(job: Job, twins: list[list[int]]) -> Array:
+    """With one of each class of twins: for each alternative, those that are open with it, and itself."""
+    distinct = np.delete(np.arange(job.tally.n), [a for members in twins for a in members[1:]])
+    return np.count_nonzero(submatrix(job.known.relation, distinct) == 0, axis=1)
 
 
 def _at_once(job: Job, closed: Array) -> Precedences:

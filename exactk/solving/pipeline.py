@@ -37,7 +37,9 @@ from exactk.solving.snapshot import Snapshot, Standing
 from exactk.solving.ties import Medians, Ties, list_medians, settle_first_places
 
 # With so many entries in the votes and the matrices, a few passes over them use up the grace.
-SLOW_PASS = 2 * 10**7
+SLOW_PASS = 10**6
+# How late a run may be before the answer is given without it.
+PATIENCE_SECONDS = GRACE_SECONDS + 0.1
 
 
 class Pipeline:
@@ -95,13 +97,11 @@ class Pipeline:
     @property
     def overdue(self) -> bool:
         """Whether to answer without waiting: time is up, and a further bound would be long in coming."""
-        if self.snapshot is None or self.deadline.lateness <= GRACE_SECONDS:
+        if self.snapshot is None or self.deadline.lateness <= PATIENCE_SECONDS:
             return False
         attempts, tally = self.snapshot.attempts, self.tally
         bounded = attempts is not None and all(attempt.bound is not None for attempt in attempts)
-        return tally.n * (tally.n + 2 * len(tally.counts)) > SLOW_PASS or (
-            bounded and self.deadline.lateness > 3 * GRACE_SECONDS
-        )
+        return bounded or tally.n * (tally.n + 2 * len(tally.counts)) > SLOW_PASS
 
     def standing(self) -> Standing:
         """Its bound never rests on a rule of the user's own."""

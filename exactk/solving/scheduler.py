@@ -11,7 +11,7 @@ from exactk.search import floor, local
 LARGE = 200
 # With more alternatives than that, the share of the time that is left that each of these may take.
 SEARCH_SHARE, PRUNE_SHARE, HEAD_SHARE, FLOOR_SHARE = 0.3, 0.5, 0.3, 0.9
-# The simple bound still gets this long once time is up, so that an unproved answer has one.
+# The simple bound may go on for so long after time is up, so that an unproved answer has one.
 GRACE_SECONDS = 0.3
 # A block of this size may take long, so it gets the simple bound before its engine.
 FLOOR_FIRST_SIZE = 40
@@ -44,7 +44,8 @@ def solve_blocks(attempts: list[Attempt], engine: Engine, workers: int, stopwatc
         _solve_block(attempt, engine)
     with ThreadPoolExecutor(workers) as pool:
         list(pool.map(_solve_block, threaded, [engine] * len(threaded)))
-    grace = attempts[0].deadline.grace(GRACE_SECONDS)
+    deadline = attempts[0].deadline
+    grace = deadline.grace(max(GRACE_SECONDS - deadline.lateness, GRACE_SECONDS / 10))
     for attempt in by_size:
         if not attempt.proved:
             simple_bound(attempt, grace)

@@ -1,8 +1,10 @@
 """The second phase: with one median proved, find out about the others."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Container, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
+from heapq import merge
+from itertools import filterfalse, repeat
 
 import numpy as np
 
@@ -61,6 +63,8 @@ class Medians:
         classes = twin_classes(problem, priority)
         self.twins = {a: [a] for a in self.priority} | {a: members for members in classes for a in members}
         self.unheard = set(unheard(problem, known.relation).tolist())
+        self._rank = np.argsort(priority).tolist()
+        self._unheard_in_order = [a for a in self.priority if a in self.unheard]
         heard = in_line(median, classes)[~np.isin(median, list(self.unheard))]
         self.places = len(heard)
         head, later = np.split(heard, [len(set(median[:proved].tolist()) - self.unheard)])
@@ -83,37 +87,43 @@ class Medians:
             self._at += [(medians, len(self._at))] * len(medians.members)
         return self._at[place]
 
-    def next_after(self, line: list[int], used: set[int]) -> Iterator[tuple[int, int | None]]:
-        """Who can follow a prefix, in the tie order, each with the twin that stands for it in ``line``."""
+    def next_after(self, line: list[int], used: Container[int]) -> Iterator[tuple[int, int | None]]:
+        """Who can follow a prefix, in the tie order, each with the twin that stands for it in ``line``.
+
+        There may be thousands, so they are found one by one. ``used`` must be the same each time.
+        """
         if self.deadline.check():
             raise Unsettled
-        stand_in: dict[int, int | None] = dict.fromkeys(self.unheard - used)
+        stand_ins: dict[int | None, list[int]] = {None: self._unheard_in_order}
         if len(line) < self.places:
             medians, start = self._block_at(len(line))
             prefix = line[start:]
-            firsts = medians.candidates(prefix)
-            stand_in |= {a: first for first in firsts for a in self.twins[first] if a not in used}
-        ordered = list(stand_in) if len(stand_in) == 1 else [a for a in self.priority if a in stand_in]
-        steps = ((a, stand_in[a]) for a in ordered)
+            stand_ins |= {first: self.twins[first] for first in medians.candidates(prefix)}
+        groups = [
+            zip(filterfalse(used.__contains__, each), repeat(first)) for first, each in stand_ins.items()
+        ]
+        steps = merge(*groups, key=lambda step: self._rank[step[0]])
         return ((a, first) for a, first in steps if first is None or medians.follows(prefix, first))
 
     def __iter__(self) -> Iterator[list[int]]:
         """Every median, in the tie order."""
-        median: list[int] = []
+        median: dict[int, None] = {}  # an ordered set
         line: list[int] = []
-        choices = [(self.next_after(line, set()), 0)]
+        choices = [(self.next_after(line, median), 0)]
         while choices:
             steps, lined = choices[-1]
-            del median[len(choices) - 1 :], line[lined:]
+            del line[lined:]
+            if len(median) == len(choices):
+                median.popitem()
             if (step := next(steps, None)) is None:
                 choices.pop()
                 continue
-            median.append(step[0])
+            median[step[0]] = None
             line += [] if step[1] is None else [step[1]]
             if len(median) == len(self.priority):
-                yield median.copy()
+                yield list(median)
             else:
-                choices.append((self.next_after(line, set(median)), len(line)))
+                choices.append((self.next_after(line, median), len(line)))
 
     def top(self, size: int) -> tuple[list[int], list[int]]:
         """Who is among the first ``size`` in every median, and who in some."""

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass, replace
 from numbers import Integral
+from typing import Any
 
 import numpy as np
 
@@ -100,7 +101,7 @@ class _Explainer:
             options.unranked,
         )
         self.election = Election(*question, options.threads, options.deadline(now() - began), self._tick)
-        self.duels = submatrix(duels.duels(self.tally), self.median).tolist()
+        self.duels = self._weights(submatrix(duels.duels(self.tally), self.median))
         self.margins = Closeness(self.problem, self.median, result.distance, self.winners, result.unique)
         self.classical = self.winners if self.tally.k == 2 else None
         self.reversed: Array | None = None
@@ -153,7 +154,7 @@ class _Explainer:
                 for median in medians:
                     self.seen[median, np.arange(len(median))] += 1
                 self.phase = f"resample {self.seen[0].sum():,} of {total:,}"
-                election.check_time()
+                self._tick()
 
     def _demanded(self) -> bool:
         return bool(self.problem.demanded.relation[self.pair[0], self.pair[1]])
@@ -161,10 +162,21 @@ class _Explainer:
     def _named(self, alternatives: Iterable[int]) -> list[Name]:
         return [self.names[a] for a in alternatives]
 
+    def _weights(self, counts: Array | int | None) -> Any:
+        """Counts of votes in the user's units, in which a vote of weight 1 is 1."""
+        scale = self.profile.weight_scale
+        return None if counts is None else np.asarray(counts if scale == 1 else counts / scale).tolist()
+
+    def _margin(self, margin: Margin) -> MarginRecord:
+        return {
+            "ballots_at_least": self._weights(margin.at_least),
+            "ballots_at_most": self._weights(margin.at_most),
+        }
+
     def explanation(self) -> Explanation:
         result, ranking, places = self.result, self.result.positions.ranking, self.result.positions.places
         condorcet = duels.condorcet_winner(self.profile, self.tally.unranked)
-        firsts = duels.first_choices(self.tally).tolist()
+        firsts = self._weights(duels.first_choices(self.tally))
         rivals = sorted((self._rival(c, margin) for c, margin in self.margins.rivals.items()), key=_nearness)
         seconds = result.seconds | {"explain": now() - self.began - result.seconds["total"]}
         return Explanation(
@@ -181,7 +193,7 @@ class _Explainer:
                 for a in ranking
             },
             rivals=rivals,
-            ranking_margin=_margin_record(self.margins.whole),
+            ranking_margin=self._margin(self.margins.whole),
             decisive_votes=None if self.decisive is None else list(map(self._decisive, self.decisive)),
             why=self._why() if self.pair else None,
             stability=self._stability() if self.questions.resamples else None,
@@ -192,7 +204,7 @@ class _Explainer:
         return {
             "name": self.names[c],
             "extra_distance": margin.price,
-            **_margin_record(margin),
+            **self._margin(margin),
             "ballot": ballot,
         }
 
@@ -222,22 +234,21 @@ class _Explainer:
 
     def _stability(self) -> StabilityRecord:
         proved, so_far = int(self.seen[0].sum()), self.seen.cumsum(axis=1)
+        resamples, seed = int(self.questions.resamples), int(self.questions.seed)
 
         def shares(a: int) -> ShareRecord:
-            if not proved:
+            if proved < min(resamples, stability.ENOUGH):
                 return {"first_share": None, "low": None, "high": None}
+            share = int(self.seen[a, 0]) / proved
+            if proved < stability.ENOUGH_FOR_RANGE:
+                return {"first_share": share, "low": None, "high": None}
             # At most a fortieth of the resamples lies beyond either end.
             low, high = (40 * so_far[a] > proved).argmax(), (40 * so_far[a] >= 39 * proved).argmax()
-            return {"first_share": int(self.seen[a, 0]) / proved, "low": int(low) + 1, "high": int(high) + 1}
+            return {"first_share": share, "low": int(low) + 1, "high": int(high) + 1}
 
         each = {self.names[a]: shares(a) for a in self.result.positions.ranking}
-        resamples, seed = int(self.questions.resamples), int(self.questions.seed)
         return {"resamples": resamples, "seed": seed, "proved": proved, "alternatives": each}
 
 
 def _nearness(rival: RivalRecord) -> list[float]:
     return [np.inf if each is None else each for each in (rival["ballots_at_most"], rival["extra_distance"])]
-
-
-def _margin_record(margin: Margin) -> MarginRecord:
-    return {"ballots_at_least": margin.at_least, "ballots_at_most": margin.at_most}

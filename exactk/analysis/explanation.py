@@ -14,8 +14,8 @@ class PlacesRecord(TypedDict):
 
 
 class MarginRecord(TypedDict):
-    ballots_at_least: int | None
-    ballots_at_most: int | None
+    ballots_at_least: float | None
+    ballots_at_most: float | None
 
 
 class RivalRecord(MarginRecord):
@@ -62,8 +62,8 @@ class DecisiveRecord(TypedDict):
 class Explanation(Result):
     """A result with why, how close and how stable it is. The fields are the keys of docs/records.md."""
 
-    duels: list[list[int]] = field(repr=False)
-    first_choices: dict[Name, int] = field(repr=False)
+    duels: list[list[float]] = field(repr=False)
+    first_choices: dict[Name, float] = field(repr=False)
     comparisons: int = field(repr=False)
     condorcet_winner: Name | None
     classical_winners: list[Name] | None = field(repr=False)
@@ -89,5 +89,5 @@ class Explanation(Result):
             for key in ("extra_distance", "ballots_at_least", "ballots_at_most"):
                 row[key] = dict(rivals[name])[key] if name in rivals else 0
             if self.stability:
-                row |= self.stability["alternatives"][name]
+                row |= self.stability["alternatives"][name] | {"resamples_done": self.stability["proved"]}
         return rows

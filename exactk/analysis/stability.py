@@ -23,6 +23,8 @@ TABLE_CHUNK, SOLVER_CHUNK = 50, 5
 # Solves of this kind hold the interpreter, so they go to other processes, if they outlast starting those.
 WORTH_PROCESSES_SECONDS = 3.0
 FEW_VOTES = 30
+# The fewest resamples that give figures when more were asked for, and the fewest that give a 95% range.
+ENOUGH, ENOUGH_FOR_RANGE = 200, 40
 
 
 class Bootstrap(NamedTuple):
@@ -52,21 +54,39 @@ def resample_size(profile: Profile) -> int:
 
 
 def resampled_medians(election: Election, bootstrap: Bootstrap, resamples: int) -> Generator[list[Array]]:
-    """A median of each resample that is proved in time, some at a time and in any order."""
-    by_table = election.levels.shape[1] <= BY_TABLE
-    step = TABLE_CHUNK if by_table else SOLVER_CHUNK
+    """The medians of the resamples in the seed's order, some at a time, up to the first that is not proved.
+
+    Any that are proved after that are left out, since those that finish first are the easy ones.
+    """
+    step = TABLE_CHUNK if election.levels.shape[1] <= BY_TABLE else SOLVER_CHUNK
+    done, waiting = 0, dict[int, list[Array]]()
+    with closing(_chunks(election, bootstrap, resamples, step)) as found:
+        for number, chunk in found:
+            waiting[number] = chunk
+            while (medians := waiting.pop(done, None)) is not None:
+                yield medians
+                if len(medians) < step:
+                    return
+                done += 1
+            election.check_time()
+
+
+def _chunks(
+    election: Election, bootstrap: Bootstrap, resamples: int, step: int
+) -> Generator[tuple[int, list[Array]]]:
+    """Each chunk's number and its medians, in any order."""
     chunks = (range(start, min(start + step, resamples)) for start in range(0, resamples, step))
-    if by_table:
+    if election.levels.shape[1] <= BY_TABLE:
         plain.end()
         pool = ThreadPoolExecutor(election.workers)
         try:
-            yield from pool.map(partial(_by_table, election, bootstrap), chunks)
+            yield from enumerate(pool.map(partial(_by_table, election, bootstrap), chunks))
         finally:
             pool.shutdown(cancel_futures=True)
         return
     began = now()
-    for chunk in chunks:
-        yield _by_solver(replace(election, workers=1), bootstrap, chunk)
+    for number, chunk in enumerate(chunks):
+        yield number, _by_solver(replace(election, workers=1), bootstrap, chunk)
         to_come = (now() - began) / chunk.stop * (resamples - chunk.stop)
         to_come = min(to_come, election.deadline.remaining or np.inf)
         if election.workers > 1 and to_come > WORTH_PROCESSES_SECONDS:
@@ -76,7 +96,7 @@ def resampled_medians(election: Election, bootstrap: Bootstrap, resamples: int) 
     end = None if (left := election.deadline.remaining) is None else time.time() + left
     work = partial(_elsewhere, replace(election, workers=1, deadline=Deadline(), tick=None), bootstrap, end)
     with closing(parallel_map(work, chunks, jobs=election.workers)) as done:
-        yield from (medians for _, medians in done)
+        yield from ((number + 1 + index, medians) for index, medians in done)
 
 
 def _by_table(election: Election, bootstrap: Bootstrap, numbers: range) -> list[Array]:
@@ -94,11 +114,12 @@ def _by_table(election: Election, bootstrap: Bootstrap, numbers: range) -> list[
 def _by_solver(election: Election, bootstrap: Bootstrap, numbers: range) -> list[Array]:
     """Alternatives are numbered by the tie order, so that unsettled ties favour nobody either."""
     medians = []
-    for number in numbers:
-        counts, tie_order = bootstrap.draw(election.counts, election.levels.shape[1], number)
-        hint = None if bootstrap.hint is None else np.argsort(tie_order)[bootstrap.hint]
-        with suppress(Unfinished):
+    with suppress(Unfinished):
+        for number in numbers:
+            counts, tie_order = bootstrap.draw(election.counts, election.levels.shape[1], number)
+            hint = None if bootstrap.hint is None else np.argsort(tie_order)[bootstrap.hint]
             found = replace(election, counts=counts).among(tie_order).median(hint, np.arange(len(tie_order)))
+            election.check_time()  # If time ran out among the ties, this is not the seed's median.
             medians.append(tie_order[found.order])
     return medians
 

@@ -13,7 +13,7 @@ from exactk.cli.progress import Display
 from exactk.cli.reading import inputs, reading_flags, reading_options
 from exactk.cli.terminal import complain, say, say_json
 from exactk.io import read
-from exactk.render.explanation_output import ENDINGS, describe, document
+from exactk.render.explanation_output import ENDINGS, PROOF, describe, document
 from exactk.runtime.errors import Interrupted
 from exactk.runtime.output import check_outputs, ending_of, replace_file
 from exactk.solving.options import SolveOptions
@@ -33,6 +33,7 @@ _WHOLE = click.IntRange(min=0)
 )
 @click.option("--seed", type=_WHOLE, default=0, show_default=True, metavar="S", help="For the bootstrap.")
 @click.option("--out", metavar="PAGE.html", help="Write a page, or with .md the same as text.")
+@click.option("--name-votes", is_flag=True, help="Let the page name single votes: judges, tasks or files.")
 @force_option
 @options.k
 @options.tie_order
@@ -48,6 +49,7 @@ def command(
     resamples: int | None,
     seed: int,
     out: str | None,
+    name_votes: bool,
     force: bool,
     as_json: bool,
     reading: dict[str, Any],
@@ -63,15 +65,14 @@ def command(
             found = read_and_explain(lambda: read(files, **reading), chosen, questions, display.listener)
     except Interrupted as stopped:
         found, interrupted = stopped.result, True  # type: ignore[assignment]
-    source, commands = ", ".join(files), _proof_commands(files, chosen)
     try:
         if out is not None:
-            replace_file(out, document(found, source, commands, ending).encode())
+            replace_file(out, document(found, files, ending, name_votes).encode())
     finally:
         if as_json:
             say_json(found.to_dict(files[0]) | options.several(files))
         else:
-            for line in describe(found, source, commands):
+            for line in describe(found, ", ".join(files), _proof_commands(files, chosen)):
                 say(line)
     if interrupted:
         complain("interrupted; what was not yet settled is left open")
@@ -85,6 +86,6 @@ def _proof_commands(files: tuple[str, ...], chosen: SolveOptions) -> list[str]:
     question += [word for demand in chosen.before for word in ("--before", str(demand))]
     question += [] if chosen.tie_order is None else ["--tie-order", str(chosen.tie_order)]
     return [
-        shlex.join(["exactk", "solve", *votes, *question, "--proof", "result.proof"]),
-        shlex.join(["exactk", "verify", "result.proof", *votes]),
+        shlex.join(["exactk", "solve", *votes, *question, "--proof", PROOF]),
+        shlex.join(["exactk", "verify", PROOF, *votes]),
     ]

@@ -1,6 +1,7 @@
 """``exactk report``"""
 
 from collections.abc import Sequence
+from functools import cache, partial
 
 import click
 
@@ -38,11 +39,13 @@ def command(
     """Compare the rules in run logs on the same files, in tables and plots."""
     if group is not None and table not in (None, "files"):
         raise InputError(f"--group sums up the table of files; leave out --table {table}")
-    writers = {out: WRITERS[ending_of(out, list(WRITERS))] for out in outs}
+    endings = {out: ending_of(out, list(WRITERS)) for out in outs}
     check_outputs([(out, "a report") for out in outs], logs, force=force)
-    report = Report(logs, baseline, "files" if group else table, group)
-    for out, writer in writers.items():
-        replace_file(out, writer(report))
+    report_with = cache(partial(Report, logs, baseline, "files" if group else table, group))
+    report = report_with(folders=not outs)
+    for out, ending in endings.items():
+        # CSV is data to work on, and the rest is for others to read.
+        replace_file(out, WRITERS[ending](report_with(folders=ending == ".csv")))
     say(report.headline)
     if not outs:
         _show(report)

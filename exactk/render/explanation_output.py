@@ -5,10 +5,12 @@ from collections.abc import Iterator, Sequence
 
 from exactk.analysis.explanation import Explanation
 from exactk.render.explanation_text import passages
+from exactk.render.for_others import for_others
 from exactk.render.pages import page
 from exactk.render.tables import markdown_text, plain_text, to_markdown, to_text
 
 ENDINGS = (".html", ".md")
+PROOF = "result.proof"
 # The rows and columns of the duels that fit.
 TERMINAL_DUELS, PAGE_DUELS = 10, 20
 
@@ -23,8 +25,8 @@ def describe(found: Explanation, file: str, commands: Sequence[str]) -> Iterator
         yield from (f"  {line}" for line in body)
 
 
-def document(found: Explanation, file: str, commands: Sequence[str], ending: str) -> str:
-    lead, *others = passages(found, file, commands, PAGE_DUELS)
+def document(found: Explanation, files: Sequence[str], ending: str, name_votes: bool) -> str:
+    lead, *others = passages(*for_others(found, files, name_votes), [f"exactk verify {PROOF}"], PAGE_DUELS)
     if ending == ".html":
         return page("explanation.html", lead=lead, passages=others)
     parts = []

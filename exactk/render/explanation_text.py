@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from exactk.analysis.explanation import Explanation, MarginRecord, RivalRecord, WhyRecord
+from exactk.analysis.stability import ENOUGH, ENOUGH_FOR_RANGE
 from exactk.render.reading import describe_input
 from exactk.render.result_text import passed_over
 from exactk.runtime.text import counted, listing, percent
@@ -33,13 +34,16 @@ class Passage(NamedTuple):
 
 
 def passages(found: Explanation, file: str, commands: Sequence[str], most_duels: int) -> list[Passage]:
-    """The first has the verdict as its title. ``commands`` write and check a proof."""
+    """The first has the verdict as its title. ``commands`` are for a proof."""
     told = _Telling(found)
     warnings = [f"Warning: {warning}." for warning in (found.profile.reading or {}).get("warnings", ())]
     lead = Passage(
         told.headline(), [*told.lead(), *["Read the warnings about the file, below."] * bool(warnings)]
     )
-    check = "Anyone with the votes can confirm the distance and its bound, without trusting the solver:"
+    check = (
+        "Whoever counted the votes can hand out a proof file, which holds the votes without the voters. "
+        "With it, anyone can confirm the distance and its bound, without trusting the solver:"
+    )
     ranking = told.ranking()
     cut = FIRST_ROWS if len(ranking.rows) > 2 * FIRST_ROWS else len(ranking.rows)
     rest = ranking._replace(title="The rest of the ranking", rows=ranking.rows[cut:], notes=())
@@ -57,30 +61,35 @@ def passages(found: Explanation, file: str, commands: Sequence[str], most_duels:
     return [passage for passage in every if passage]
 
 
-def _span(low: int | None, high: int | None) -> str:
+def _figure(number: float) -> str:
+    """A count, or a weight of votes."""
+    return f"{number:,}" if isinstance(number, int) else f"{number:,.12g}"
+
+
+def _span(low: float | None, high: float | None) -> str:
     if low is None:
         return OPEN
-    return f"{low:,} or more" if high is None else f"{low:,}" if low == high else f"{low:,}–{high:,}"
+    if high is None:
+        return f"{_figure(low)} or more"
+    return _figure(low) if low == high else f"{_figure(low)}–{_figure(high)}"
 
 
-def _ballots(margin: MarginRecord) -> str:
-    low, high = margin["ballots_at_least"] or 0, margin["ballots_at_most"]
-    if high is None or low == high:
-        return "at least " * (high is None) + counted(low, "added ballot")
-    return f"between {low:,} and {high:,} added ballots"
-
-
-def _share(share: float | None) -> str:
+def _share(share: float) -> str:
     """It reads 0% or 100% only when it is that."""
-    if share is None:
-        return OPEN
     return "<1%" if 0 < share < 0.01 else ">99%" if 0.99 < share < 1 else f"{share:.0%}"
 
 
 class _Telling:
     def __init__(self, found: Explanation) -> None:
         self.found, self.k, profile = found, found.problem["k"], found.profile
-        self.names, self.votes = list(found.places), profile.votes
+        self.names, self.scale = list(found.places), profile.weight_scale
+        self.votes = _figure(profile.votes / self.scale if self.scale > 1 else profile.votes)
+        # Where too few resamples were done, every share is None, and likewise every range.
+        shares = found.stability["alternatives"] if found.stability else {}
+        self.firsts = {
+            name: own["first_share"] for name, own in shares.items() if own["first_share"] is not None
+        }
+        self.usual = {name: _span(own["low"], own["high"]) for name, own in shares.items() if own["low"]}
         self.place = {name: place for place, name in enumerate(self.names)}
         never = {profile.distinct_names[a] for a in np.flatnonzero(profile.levels.max(axis=0) < 0)}
         never -= {name for pair in found.problem["before"] for name in pair}
@@ -99,6 +108,15 @@ class _Telling:
         names = [self.found.profile.distinct_names[a] for a in positions]
         return [name for name in names if name not in self.never] or names
 
+    def _ballots(self, margin: MarginRecord) -> str:
+        low, high = margin["ballots_at_least"] or 0, margin["ballots_at_most"]
+        amount = "at least " * (high is None) + _figure(low)
+        if high is not None and high != low:
+            amount = f"between {amount} and {_figure(high)}"
+        if self.scale > 1:
+            return f"added ballots that weigh {amount}"
+        return f"{amount} added ballot" + "s" * ((high or low) != 1)
+
     def headline(self) -> str:
         if self.found.status != "optimal":
             return f"{self.winners[0]} leads, but this is NOT PROVED"
@@ -113,15 +131,15 @@ class _Telling:
             yield "The search ended before it had proved the best ranking, so there are no margins."
         elif len(self.winners) == 1 and able:
             least, most = min(each["ballots_at_least"] or 0 for each in able), able[0]["ballots_at_most"]
-            ballots = _ballots({"ballots_at_least": least, "ballots_at_most": most})
+            ballots = self._ballots({"ballots_at_least": least, "ballots_at_most": most})
             rival = able[0]["name"] if least == most else "another"
-            line = f"It would take {ballots}, beside the {self.votes:,} cast, for {rival} to draw level."
-            yield line if most in (None, least) else f"{line} {able[0]['name']} could with {most:,}."
-        if found.stability and found.stability["proved"]:
-            shares, draws = found.stability["alternatives"], counted(found.stability["proved"], "draw")
-            firsts = [
-                f"{name} comes first in {_share(shares[name]['first_share'])}" for name in self.winners[:3]
-            ]
+            line = f"It would take {ballots}, beside the {self.votes} cast, for {rival} to draw level."
+            if most is not None and most != least:
+                line += f" {able[0]['name']} could with {_figure(most)}."
+            yield line
+        if found.stability and self.firsts:
+            draws = counted(found.stability["proved"], "draw")
+            firsts = [f"{name} comes first in {_share(self.firsts[name])}" for name in self.winners[:3]]
             yield f"When the votes are drawn again at random, {listing(firsts)} of {draws}."
         if found.decisive_votes:
             yield f"Leaving out a single vote can change who wins: see “{_STABILITY}”."
@@ -140,8 +158,8 @@ class _Telling:
     def _duel(self, one: str, other: str) -> str:
         i, j = self.place[one], self.place[other]
         return (
-            f"{self.found.duels[i][j]:,} of {self.votes:,} preferred {one} to {other}, "
-            f"and {self.found.duels[j][i]:,} preferred {other} to {one}."
+            f"{_figure(self.found.duels[i][j])} of {self.votes} preferred {one} to {other}, "
+            f"and {_figure(self.found.duels[j][i])} preferred {other} to {one}."
         )
 
     def why(self, why: WhyRecord) -> Passage:
@@ -177,13 +195,9 @@ class _Telling:
         return passage._replace(lines=passage.lines + lines)
 
     def ranking(self) -> Passage:
-        found, stability = self.found, self.found.stability
-        header = [
-            "Place",
-            "Name",
-            "First choices",
-            *(("First in draws", "Usual places") if stability else ()),
-        ]
+        found = self.found
+        header = ["Place", "Name", "First choices"]
+        header += ["First in draws"] * bool(self.firsts) + ["Usual places"] * bool(self.usual)
 
         def row(names: Sequence[str]) -> list[str]:
             own, place = found.places[names[0]], self.place[names[0]] + 1
@@ -191,10 +205,11 @@ class _Telling:
             cells.append(
                 names[0] if names[0] not in self.never else f"Ranked by no vote: {listing(names, 50)}"
             )
-            cells.append(f"{found.first_choices[names[0]]:,}")
-            if stability:
-                shares = stability["alternatives"][names[0]]
-                cells += [_share(shares["first_share"]), _span(shares["low"], shares["high"])]
+            cells.append(_figure(found.first_choices[names[0]]))
+            if self.firsts:
+                cells.append(_share(self.firsts[names[0]]))
+            if self.usual:
+                cells.append(self.usual[names[0]])
             return cells
 
         rows = [row([name]) for name in self.ranked] + ([row(self.never)] if self.never else [])
@@ -218,8 +233,13 @@ class _Telling:
             )
         if any(OPEN in each[0] for each in rows):
             notes.append(f"A place with {OPEN} may differ in another ranking that is as good.")
-        if stability:
-            notes.append("Usual places are those that a name takes in 95% of the random draws.")
+        if found.stability and self.usual:
+            draws = f"{found.stability['proved']:,} random draws"
+            notes.append(f"Usual places are those that a name takes in 95% of the {draws}.")
+        if self.scale > 1:
+            notes.append(
+                f"In comparisons, distances and prices, a vote of weight 1 counts {self.scale:,} times."
+            )
         return Passage("The ranking", [], header, rows, 2, notes)
 
     def duels(self, most: int) -> Passage | None:
@@ -229,7 +249,7 @@ class _Telling:
         wins = [[self.found.duels[self.place[a]][self.place[b]] for b in shown] for a in shown]
         numbers = [str(self.place[name] + 1) for name in shown]
         rows = [
-            [f"{numbers[i]}. {name}", *("–" if i == j else f"{n:,}" for j, n in enumerate(wins[i]))]
+            [f"{numbers[i]}. {name}", *("–" if i == j else _figure(n) for j, n in enumerate(wins[i]))]
             for i, name in enumerate(shown)
         ]
         shares = [
@@ -244,9 +264,13 @@ class _Telling:
         found = self.found
         if found.status != "optimal" or len(self.names) < 2:
             return None
+        added = (
+            "its ballot is added with this weight"
+            if self.scale > 1
+            else "so many copies of its ballot are added"
+        )
         lines = [
-            "A rival draws level if so many copies of its ballot are added to the votes. Its price is the "
-            "disagreements that putting it first would add."
+            f"A rival draws level if {added}. Its price is the disagreements that putting it first would add."
         ] * bool(self.rivals)
         rows = [self._rival(rival) for rival in self.rivals[:MOST_RIVALS]]
         notes = [f"These are the nearest {MOST_RIVALS} of {len(self.rivals):,}."] * (
@@ -258,13 +282,12 @@ class _Telling:
             notes.append("The ranking as a whole is already tied with another.")
         elif found.ranking_margin["ballots_at_least"] is not None:
             notes.append(
-                f"It would take {_ballots(found.ranking_margin)} for any other ranking to draw level."
+                f"It would take {self._ballots(found.ranking_margin)} for any other ranking to draw level."
             )
-        if (scale := found.profile.weight_scale) > 1:
-            notes.append(
-                f"The weights were scaled by {scale:,}, so {scale:,} ballots here are one vote of weight 1."
-            )
-        return Passage("How close it was", lines, ["Rival", "Ballot", "Copies", "Price"], rows, 2, notes)
+        if self.scale > 1:
+            notes.append(f"Added weight is counted in steps of 1/{self.scale:,}.")
+        header = ["Rival", "Ballot", "Weight" if self.scale > 1 else "Copies", "Price"]
+        return Passage("How close it was", lines, header, rows, 2, notes)
 
     def _rival(self, rival: RivalRecord) -> list[str]:
         name, ballot, price = rival["name"], rival["ballot"], rival["extra_distance"]
@@ -287,16 +310,19 @@ class _Telling:
     def stability(self) -> Passage | None:
         stability, decisive, lines, rows = self.found.stability, self.found.decisive_votes, [], []
         if stability:
-            times = counted(stability["resamples"], "time")
+            asked, done = stability["resamples"], stability["proved"]
             lines.append(
-                f"To see how much is luck, the votes were drawn again at random, with repeats, {times} "
-                f"(a bootstrap, with seed {stability['seed']}). Each draw was solved exactly, and its ties "
-                "were broken by lot. The table of the ranking shows the outcome."
+                f"To see how much is luck, the votes were drawn again at random, with repeats, "
+                f"{counted(done, 'time')} (a bootstrap, with seed {stability['seed']}). Each draw was solved "
+                "exactly, and its ties were broken by lot. The table of the ranking shows the outcome."
+                if self.firsts
+                else f"No figures are given on luck: they need {counted(min(asked, ENOUGH), 'random draw')} "
+                "of the votes (a bootstrap)."
             )
-            if stability["proved"] < stability["resamples"]:
-                lines.append(
-                    f"Only {stability['proved']:,} draws were solved in time, and the figures are of those."
-                )
+            if done < asked:
+                lines.append(f"{done:,} of the {counted(asked, 'draw')} asked for were solved in time.")
+            if self.firsts and not self.usual:
+                lines.append(f"A range of usual places would need {ENOUGH_FOR_RANGE} draws.")
         if decisive is not None:
             lines.append(
                 "Leaving out one of these votes changes who wins."

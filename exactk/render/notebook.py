@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING, Any
 
 from exactk.render.pages import page
+from exactk.runtime.text import counted
 
 if TYPE_CHECKING:
     from exactk.solving.result import Result
@@ -18,4 +19,6 @@ def table(result: "Result", rows: list[dict[str, Any]]) -> str:
     )
     verdict += f": {result.problem['k']}-wise distance {result.distance}."
     verdict += " Other rankings are as good." * (result.unique is False)
+    if stability := getattr(result, "stability", None):
+        verdict += f" {stability['proved']:,} of {counted(stability['resamples'], 'resample')} done."
     return page("notebook.html", verdict=verdict, rows=rows, most=MOST_ROWS)

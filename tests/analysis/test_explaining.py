@@ -11,6 +11,8 @@ import pytest
 import exactk
 from exactk import Profile
 from exactk.analysis import every_ranking, margins, stability
+from exactk.analysis.election import Unfinished
+from exactk.render.explanation_output import describe
 from tests import brute
 from tests.instances import INSTANCES
 
@@ -270,3 +272,50 @@ def test_counts_that_leave_no_room_for_more_ballots_leave_the_margins_open():
     found = exactk.explain(Profile.from_rankings(votes, [2**53 // 85, 1]))
     assert found.status == "optimal" and found.rivals[0]["extra_distance"] > 0
     assert found.rivals[-1]["ballots_at_most"] is None
+
+
+@pytest.mark.parametrize("workers", [1, 2])
+@pytest.mark.parametrize(
+    ("asked", "stuck", "shares", "ranges"),
+    [(100, 3, False, False), (300, 199, False, False), (300, 202, True, True), (39, 39, True, False)],
+)
+def test_figures_come_only_from_enough_resamples_in_the_seeds_order(
+    monkeypatch, workers, asked, stuck, shares, ranges
+):
+    def draw(bootstrap, counts, n, number, real=stability.Bootstrap.draw):
+        if number == stuck:
+            raise Unfinished
+        return real(bootstrap, counts, n, number)
+
+    def last_first(work, chunks, jobs):
+        yield from reversed(list(enumerate(map(work, chunks))))
+
+    profile = Profile.from_rankings(["abc", "bca", "cab", "acb", "bac"])
+    unbroken = exactk.explain(profile, resamples=stuck).stability["alternatives"]
+    monkeypatch.setattr(stability.Bootstrap, "draw", draw)
+    if workers > 1:
+        for name, value in (("BY_TABLE", 0), ("WORTH_PROCESSES_SECONDS", 0), ("parallel_map", last_first)):
+            monkeypatch.setattr(stability, name, value)
+    found = exactk.explain(profile, resamples=asked, workers=workers)
+    assert found.stability["proved"] == stuck and f"{stuck} of {asked} resamples" in found._repr_html_()
+    for name, own in found.stability["alternatives"].items():
+        assert own["first_share"] == (unbroken[name]["first_share"] if shares else None)
+        assert (own["low"] is not None, own["high"] is not None) == (ranges, ranges)
+    text = "\n".join(describe(found, "v", []))
+    assert ("First in draws" in text, "comes first in" in text, "95%" in text) == (shares, shares, ranges)
+    assert f"{stuck} of the {asked} draws" in text or f"{asked} times" in text
+
+
+def test_margins_and_duels_are_in_the_units_of_the_weights():
+    votes, weights = ["abc", "bac", "cba"], [2.5, 0.75, 0.5]
+    found = exactk.explain(Profile.from_rankings(votes, weights))
+    assert (found.first_choices["a"], found.duels[0][1], found.duels[1][0]) == (2.5, 2.5, 1.25)
+    for rival in found.rivals:
+        for less, wins in ((0, True), (0.25, False)):
+            added = Profile.from_rankings(
+                [*votes, rival["ballot"]], [*weights, rival["ballots_at_most"] - less]
+            )
+            assert (rival["name"] in exactk.solve(added).winners) == wins
+    assert found.ranking_margin["ballots_at_least"] == found.rivals[0]["ballots_at_most"] == 1.5
+    text = "\n".join(describe(found, "v", []))
+    assert "ballots that weigh 1.5, beside the 3.75 cast" in text and "2.5 of 3.75 preferred a to b" in text

@@ -178,7 +178,7 @@ def test_csv_can_give_one_row_a_rule(report, tmp_path):
 
 def test_a_log_of_nothing_but_bad_files_still_gives_a_page(report, tmp_path):
     assert report([FAILED], "--out", "r.html").exit_code == 0
-    assert FAILED["error"] in Page((tmp_path / "r.html").read_text()).texts
+    assert FAILED["error"].removeprefix("instances/") in Page((tmp_path / "r.html").read_text()).texts
 
 
 @pytest.mark.parametrize(

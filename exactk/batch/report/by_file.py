@@ -31,12 +31,14 @@ _SHOWN: dict[str, tuple[str, Callable[[Any], str]]] = {
 
 def file_tables(runs: Sequence[Run], grouping: str | None, plain: bool) -> Iterator[Section]:
     """One for each question. With ``plain``, numbers stay numbers."""
-    short = _shortened([GROUPINGS[grouping](run.file) if grouping else run.file for run in runs])
+    short = _shortened([GROUPINGS[grouping](run.path) if grouping else run.file for run in runs])
     for question, table in by_question(runs).items():
         variants, solved = weakest_first(table), not question.prune_only
         groups: dict[tuple[str, str], list[Any]] = {}
-        for instance, file in {each: run.file for own in table.values() for each, run in own.items()}.items():
-            key = (short[GROUPINGS[grouping](file)], "") if grouping else (short[file], repr(instance))
+        for instance, run in {each: run for own in table.values() for each, run in own.items()}.items():
+            key = (
+                (short[GROUPINGS[grouping](run.path)], "") if grouping else (short[run.file], repr(instance))
+            )
             groups.setdefault(key, []).append(instance)
         rows: list[list[Cells]] = []
         for (name, _), instances in sorted(groups.items()):

@@ -2,6 +2,7 @@
 
 import json
 import math
+import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -42,7 +43,8 @@ class Variant(NamedTuple):
 @dataclass(slots=True)
 class Run:
     place: str  # the log and the line
-    file: str
+    file: str  # as the report shows it
+    path: str  # as the log has it
     instance: tuple[Any, ...]
     question: Question
     variant: Variant
@@ -86,8 +88,11 @@ class Run:
         return 100 * self.pairs_fixed / self.pairs_total if self.pairs_total else 100.0
 
 
-def read_runs(logs: Sequence[str]) -> tuple[list[Run], list[tuple[Run, Run]]]:
-    """The runs that count, and the pairs of runs that contradict each other, replaced runs included."""
+def read_runs(logs: Sequence[str], folders: bool = True) -> tuple[list[Run], list[tuple[Run, Run]]]:
+    """The runs that count, and the pairs of runs that contradict each other, replaced runs included.
+
+    Without ``folders``, files and logs go by their names.
+    """
     everything, last = [], dict[Any, Run]()
     for log in logs:
         for number, record in read_records(log):
@@ -99,7 +104,26 @@ def read_runs(logs: Sequence[str]) -> tuple[list[Run], list[tuple[Run, Run]]]:
     # A failure is history once the file was mended, or read in another way, and run again.
     newest = {(run.file, run.question, run.variant): run for run in everything}
     runs = [r for r in last.values() if r.outcome != "failed" or newest[r.file, r.question, r.variant] is r]
+    if not folders:
+        _drop_folders(everything, logs)
     return runs, _disagreements(everything)
+
+
+def _drop_folders(runs: Sequence[Run], logs: Sequence[str]) -> None:
+    """Files that share a name are numbered in the order of their paths."""
+    namesakes: dict[str, list[str]] = {}
+    for path in sorted({*logs, *(run.path for run in runs)}):
+        namesakes.setdefault(os.path.basename(path.rstrip("/")), []).append(path)
+    names = {
+        path: f"{name} ({number})" if len(paths) > 1 else name
+        for name, paths in namesakes.items()
+        for number, path in enumerate(paths, 1)
+    }
+    for run in runs:
+        log, _, line = run.place.rpartition(", ")
+        run.file, run.place = names[run.path], f"{names[log]}, {line}"
+        run.error = run.error and run.error.replace(run.path, run.file)
+        run.warnings = [warning.replace(run.path, run.file) for warning in run.warnings]
 
 
 def _disagreements(runs: Sequence[Run]) -> list[tuple[Run, Run]]:
@@ -140,7 +164,7 @@ def _run(record: Record, place: str) -> Run:
     prune_only = kind == "prune" or bool(asked.get("prune_only"))
     question = Question(prune_only, int(asked["k"]), str(asked["unranked"]), tuple(map(str, before)))
     run = Run(
-        *(place, file, instance, question, Variant(str(rule), settings), outcome(record)),
+        *(place, file, file, instance, question, Variant(str(rule), settings), outcome(record)),
         seconds=_seconds(record["seconds"]),
         origin=_origin(record),
         time_limit=float(asked.get("time_limit", 0.0)),
@@ -170,8 +194,8 @@ def _margins(record: Record) -> dict[str, Span]:
     for what, margins in (("winner", record.get("rivals", ())), ("ranking", [record.get("ranking_margin")])):
         if able := [margin for margin in margins if margin and margin["ballots_at_least"] is not None]:
             most = (margin["ballots_at_most"] for margin in able)
-            least = min(int(margin["ballots_at_least"]) for margin in able)
-            found[what] = float(least), min(math.inf if each is None else float(each) for each in most)
+            least = min(float(margin["ballots_at_least"]) for margin in able)
+            found[what] = least, min(math.inf if each is None else float(each) for each in most)
     return found
 
 

@@ -28,6 +28,7 @@ class Report:
     """``alarms`` has a sentence for each problem on which two runs contradict each other.
 
     ``table`` is one of ``TABLES``, or None for each format's own choice. ``grouping`` sums up the files.
+    ``folders`` says whether a file is shown with its path.
     """
 
     def __init__(
@@ -36,9 +37,10 @@ class Report:
         baseline: str | None = None,
         table: str | None = None,
         grouping: str | None = None,
+        folders: bool = True,
     ) -> None:
         self.table, self._grouping = table, grouping
-        runs, disagreements = read_runs(logs)
+        runs, disagreements = read_runs(logs, folders)
         self.runs = sorted(runs, key=lambda run: (run.question, run.file, repr(run.variant)))
         self.contests = contests(self.runs, baseline)
         self.alarms = [_alarm(*pair) for pair in disagreements]

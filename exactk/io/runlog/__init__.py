@@ -9,6 +9,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager
 from typing import IO, Any
 
+from exactk.core.anonymity import anonymous
 from exactk.core.records import FORMAT, Record
 from exactk.io.runlog import locks
 from exactk.io.runlog.environment import stamped
@@ -80,7 +81,7 @@ class RunLog:
 
     def append(self, record: Record) -> None:
         """Once this returns, the record survives the death of this process."""
-        self._write(json.dumps({"format": FORMAT} | stamped(record)).encode() + b"\n")
+        self._write(json.dumps({"format": FORMAT} | stamped(anonymous(record))).encode() + b"\n")
 
     def _write(self, line: bytes) -> None:
         try:

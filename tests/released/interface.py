@@ -1,8 +1,8 @@
-"""The public interface as a set of facts. ``python -m tests.released.interface`` prints today's."""
+"""What the user docs show of the interface. ``python -m tests.released.interface`` prints it as facts."""
 
-import dataclasses
 import inspect
 import json
+import re
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -15,90 +15,101 @@ from exactk.cli import cli
 from tests.instances import INSTANCES
 
 FILE = INSTANCES / "four-parties.soc"
-PROFILE_METHODS = "from_rankings from_ranks from_scores from_preflibtools from_pref_voting index"
-# What the docs promise of each kind of object.
-ATTRIBUTES = {
-    "Profile": "names ids alternatives votes reading",
-    "Precedences": "pairs blocks rule guarantee pairs_fixed pairs_direct pairs_total pairs_by_round rounds "
-    "relation __len__ __contains__",
-    "Tally": "n profile delta q",
-    "Result": "status distance lower_bound ranking ranking_ids unique winners problem pruning model seconds "
-    "medians medians_complete top conditional precedences",
-}
+PAGES = [INSTANCES.parent / "README.md", *INSTANCES.parent.glob("docs/*.md")]
+DOCS = {page.name: page.read_text(encoding="utf-8") for page in PAGES}
+# All that the docs set as code.
+CODE = "\n".join(re.findall(r"```(?s:.*?)```|`[^`\n]+`|\n    .*", "\n".join(DOCS.values())))
+WORDS = set(re.findall(r"[\w-]+", CODE))
+BY_NAME = ("first_choices", "places", "alternatives")
 
 
 def commands():
     context = click.Context(cli)
     for name in cli.list_commands(context):
-        command = cli.get_command(context, name)
-        for place, argument in enumerate(p for p in command.params if isinstance(p, click.Argument)):
-            yield f"exactk {name}: argument {place + 1}"
+        params = cli.get_command(context, name).params
+        for place, argument in enumerate((p for p in params if isinstance(p, click.Argument)), 1):
+            yield f"exactk {name}: argument {place}"
             if argument.nargs == -1:
-                yield f"exactk {name}: argument {place + 1} repeats"
-        for option in (p for p in command.params if isinstance(p, click.Option)):
-            for flag in option.opts:
-                head = f"exactk {name} {flag}"
-                yield f"{head} takes {0 if option.is_flag else option.nargs}"
-                yield from (f"{head} {choice}" for choice in getattr(option.type, "choices", ()))
-                if option.multiple:
-                    yield f"{head} repeats"
-                if not option.required:
-                    yield f"{head} is optional"
-                for default in option.default if isinstance(option.default, list) else [option.default]:
-                    if isinstance(default, str | int | float) and not option.is_flag:
-                        yield f"{head} defaults to {default}"
+                yield f"exactk {name}: argument {place} repeats"
+        for option in (p for p in params if isinstance(p, click.Option) and p.opts[0] in WORDS):
+            head = f"exactk {name} {option.opts[0]}"
+            yield f"{head} takes {0 if option.is_flag else option.nargs}"
+            yield from (f"{head} {each}" for each in getattr(option.type, "choices", ()) if each in WORDS)
+            if option.multiple:
+                yield f"{head} repeats"
+            if not option.required:
+                yield f"{head} is optional"
+            for default in option.default if isinstance(option.default, list) else [option.default]:
+                if isinstance(default, str | int | float) and not option.is_flag:
+                    yield f"{head} defaults to {default}"
 
 
-def python():
-    functions = {name: getattr(exactk, name) for name in ("read", "solve", "score", "find_precedences")}
-    functions |= {f"io.{name}": getattr(exactk.io, name) for name in ("read_bytes", "write_preflib")}
-    functions |= {f"Profile.{name}": getattr(exactk.Profile, name) for name in PROFILE_METHODS.split()}
-    functions |= {"Tally": exactk.Tally, "Tally.q": exactk.Tally.q, "Result.to_dict": exactk.Result.to_dict}
-    for name, function in functions.items():
-        for place, parameter in enumerate(inspect.signature(function).parameters.values(), 1):
-            yield f"{name}({parameter.name})"
-            if parameter.kind is parameter.POSITIONAL_OR_KEYWORD:
-                yield f"{name}({parameter.name}) in place {place}"
-            if parameter.default is not parameter.empty:
-                yield f"{name}({parameter.name}={parameter.default!r})"
-    for name in exactk.__all__:
-        bases = getattr(getattr(exactk, name), "__mro__", ())[1:-1]
-        yield from (f"exactk.{name}", *(f"exactk.{name} is a {base.__name__}" for base in bases))
+def signature(name, function):
+    """A parameter's place counts only where the docs write it in the call."""
+    parameters = [each for each in inspect.signature(function).parameters.values() if each.name != "self"]
+    for place, parameter in enumerate(parameters, 1):
+        in_call = re.search(rf"`{name.rpartition('.')[2]}\([^`*]*\b{parameter.name}\b", CODE)
+        if in_call and parameter.kind is parameter.POSITIONAL_OR_KEYWORD:
+            yield f"{name}({parameter.name}) in place {place}"
+        if parameter.name in WORDS and parameter.default is not parameter.empty:
+            yield f"{name}({parameter.name}={parameter.default!r})"
+
+
+def python(folder):
     profile = exactk.read(FILE)
-    result = exactk.solve(profile, prune=lambda tally, known: [])
-    for thing in (profile, result, result.precedences, exactk.Tally(profile)):
+    result = exactk.solve(profile, proof=folder / "proof")
+    things = (profile, result, result.precedences, exactk.Tally(profile), exactk.explain(profile))
+    for thing in (*things, exactk.verify(result.proof)):
         kind = type(thing).__name__
-        yield from (f"{kind}.{name}" for name in ATTRIBUTES[kind].split() if hasattr(thing, name))
-    listed = exactk.solve(profile, all_medians=True, top=2)
-    for each in (result, listed):
-        for field in dataclasses.fields(each):
-            if isinstance(part := getattr(each, field.name), dict):
-                yield from keys(f"Result.{field.name}", part)
+        # The fields of a result are the keys of its record, and the rest is in its row of the table.
+        shown = re.findall(r"`(\w+)", re.search(rf"(?m)^\| `{kind}\b.*", DOCS["python.md"])[0])
+        if isinstance(thing, exactk.Result):
+            shown += re.findall(r"`(\w+)", DOCS["records.md"])
+        for name in set(shown) & set(dir(thing)):
+            yield f"{kind}.{name}"
+            if inspect.ismethod(method := getattr(thing, name)):
+                yield from signature(f"{kind}.{name}", method)
+    for name in exactk.__all__:
+        public = getattr(exactk, name)
+        yield f"exactk.{name}"
+        yield from (
+            f"exactk.{name} is a {base.__name__}"
+            for base in getattr(public, "__bases__", ())
+            if base.__name__ in WORDS
+        )
+        if inspect.isfunction(public) or name == "Tally":
+            yield from signature(name, public)
+    for name in ("read_bytes", "write_preflib"):
+        yield from signature(f"io.{name}", getattr(exactk.io, name))
 
 
-def records():
+def records(folder):
     def run(*arguments):
         return json.loads(CliRunner().invoke(cli, [*map(str, arguments), "--json"]).stdout)
 
-    yield from keys("solve", run("solve", FILE, "--all", "--top", 2, "--before", "z > t"))
+    log, empty, grid, proof = (folder / name for name in ("runs.jsonl", "empty.soc", "grid.csv", "proof"))
+    empty.touch()
+    grid.write_text("Voter,Count,a,b,c\nAnn,2,1,2,3\nBob,1,2,,1\nCy,4,3,1,2\n")
+    yield from keys("solve", run("solve", FILE, "--all", "--top", 2, "--before", "z > t", "--proof", proof))
+    yield from keys("verify", run("verify", proof, FILE))
+    yield from keys("verify", run("verify", proof, grid))
+    yield from keys("explain", run("explain", FILE, "--why", "z", "t", "--resamples", 40))
     yield from keys("score", run("score", FILE, "x > y > z > t"))
     yield from keys("compare", run("compare", FILE, "--engine", "dp"))
     yield from keys("prune", run("prune", FILE, "--pairs", "--explain", "t", "z"))
     yield from keys("study", run("study", "--alternatives", 3, "--votes", 3, "--samples", 2, "--jobs", 1))
     yield from keys("check-rule", run("check-rule", "--threshold", "3/5", "--alternatives", 3))
-    with TemporaryDirectory() as folder:
-        log, empty, grid = (Path(folder, name) for name in ("runs.jsonl", "empty.soc", "grid.csv"))
-        empty.touch()
-        grid.write_text("Voter,Count,a,b,c\nAnn,2,1,2,3\nBob,1,2,,1\nCy,4,3,1,2\n")
-        yield from keys("batch", run("batch", FILE, empty, grid, "--out", log, "--jobs", 1, "--all"))
-        for record in map(json.loads, log.read_text().splitlines()):
-            yield from keys(f"log of {record['kind']}", record)
+    yield from keys("batch", run("batch", FILE, empty, grid, "--out", log, "--jobs", 1, "--all"))
+    for record in map(json.loads, log.read_text().splitlines()):
+        yield from keys(f"log of {record['kind']}", record)
 
 
 def keys(path, value):
     if isinstance(value, dict):
+        by_name = path.endswith(tuple(f"[{key}]" for key in BY_NAME))
         for key, inner in value.items():
-            yield from keys(f"{path}[{key}]", inner)
+            if by_name or key in WORDS:
+                yield from keys(f"{path}[{'NAME' if by_name else key}]", inner)
     elif isinstance(value, list):
         for inner in value:
             yield from keys(f"{path}[]", inner)
@@ -107,7 +118,8 @@ def keys(path, value):
 
 
 def facts():
-    return {*commands(), *python(), *records()}
+    with TemporaryDirectory() as folder:
+        return {*commands(), *python(Path(folder)), *records(Path(folder))}
 
 
 if __name__ == "__main__":

@@ -5,17 +5,10 @@ from tests.instances import INSTANCES
 from tests.released import interface
 
 
-def test_nothing_that_was_released_is_gone_or_changed():
+def test_nothing_that_the_docs_showed_is_gone_or_changed():
     released = Path(__file__).with_name("interface.txt").read_text(encoding="utf-8").splitlines()
     assert len(released) > 1000
     assert sorted(set(released) - interface.facts()) == []
-
-
-def test_read_takes_every_released_keyword():
-    unset = "sheet encoding separator decimal skip_rows header_rows count_column candidates input_format"
-    empty = {"columns": [], "ignore_column": [], "blank": [], "exclude": [], "alias": {}}
-    options = dict.fromkeys(unset.split()) | empty | {"lower_is_better": False, "overvote": "skip"}
-    assert exactk.read(INSTANCES / "four-parties.soc", **options).votes == 11
 
 
 def test_progress_has_its_released_attributes():

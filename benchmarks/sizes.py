@@ -33,9 +33,7 @@ def main():
         one, three = best_in_turn(
             lambda: exactk.solve(full), lambda unranked=unranked: exactk.solve(short, unranked=unranked)
         )
-        print(
-            f"three votes of five names, unranked {unranked}: {three / one:.1f} times one full vote's {one:.2f} s"
-        )
+        print(f"three short votes, unranked {unranked}: {three / one:.1f} times one full vote's {one:.2f} s")
     shapes = [profile(5, N), profile(20, 500), profile(200, 50), profile(200, N)]
     latest = max(lateness(votes, limit) for votes in shapes for limit in (0.3, 1, 3))
     print(f"the latest of 12 runs ended {latest:.2f} s after its limit")

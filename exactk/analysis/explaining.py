@@ -148,7 +148,7 @@ class _Explainer:
 
     def _resample(self, election: Election) -> None:
         hint, total = self.median if self.result.unique else None, self.questions.resamples
-        bootstrap = stability.Bootstrap(stability.resample_size(self.profile), self.questions.seed, hint)
+        bootstrap = stability.bootstrap_of(election, self.profile, self.questions.seed, hint)
         with closing(stability.resampled_medians(election, bootstrap, total)) as found:
             for medians in found:
                 for median in medians:

@@ -35,11 +35,17 @@ class Bootstrap(NamedTuple):
     seed: int
     # A start that favours nobody: the median, if it is the only one.
     hint: Array | None
+    # Where single votes have weights: the row and the weight of each. A vote is drawn with its weight.
+    weighted: Array | None = None
 
     def draw(self, counts: Array, n: int, number: int) -> tuple[Array, Array]:
         """The counts of a resample, and its own tie order."""
         rng = np.random.default_rng([self.seed, number])
-        return rng.multinomial(self.size, counts / counts.sum()), rng.permutation(n)
+        if self.weighted is None:
+            return rng.multinomial(self.size, counts / counts.sum()), rng.permutation(n)
+        drawn = np.zeros_like(counts)
+        np.add.at(drawn, *rng.choice(self.weighted, self.size).T)
+        return drawn, rng.permutation(n)
 
 
 class Decisive(NamedTuple):
@@ -48,9 +54,13 @@ class Decisive(NamedTuple):
     winners: list[int]
 
 
-def resample_size(profile: Profile) -> int:
-    """Where weights were scaled to whole numbers, the counts overstate how many votes there are."""
-    return max(len(profile.counts), round(profile.votes / profile.weight_scale))
+def bootstrap_of(election: Election, profile: Profile, seed: int, hint: Array | None) -> Bootstrap:
+    """A weight says how much a vote matters, and not how many were cast."""
+    if profile.labelled and (profile.weight_scale > 1 or "weights" in (profile.reading or {})):
+        size = len(profile.labelled)
+        replace(election, counts=election.counts * size).problem()  # No draw may overflow.
+        return Bootstrap(size, seed, hint, np.array([vote[1:] for vote in profile.labelled]))
+    return Bootstrap(max(len(profile.counts), round(profile.votes / profile.weight_scale)), seed, hint)
 
 
 def resampled_medians(election: Election, bootstrap: Bootstrap, resamples: int) -> Generator[list[Array]]:

@@ -44,5 +44,6 @@ def recorded(value: Any) -> Any:
     if isinstance(value, dict):
         return {recorded(key): recorded(inner) for key, inner in value.items()}
     if isinstance(value, list):
-        return list(map(recorded, value))
+        # The duels may be millions of numbers.
+        return value.copy() if {*map(type, value)} <= {int, float} else list(map(recorded, value))
     return value if value is None or isinstance(value, str | int | float) else str(value)

@@ -34,7 +34,7 @@ class Pair:
         return ~np.isin(np.arange(len(self.relation)), (self.x, self.y))
 
     def name(self, *alternatives: int) -> str:
-        return ", ".join(self.job.tally.profile.names[a] for a in alternatives)
+        return ", ".join(self.job.tally.profile.texts[a] for a in alternatives)
 
     def terms(self, values: Array) -> str:
         """The terms of a sum that are not 0, the largest in size first."""

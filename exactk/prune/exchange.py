@@ -91,22 +91,24 @@ def _run(job: Job, one: bool) -> Precedences:
     place = np.argsort(order)
     twins = [sorted(members, key=place.__getitem__) for members in twins]
     if needless:
-        certain = job.known
         if not one:
+            return job.known
+        job.case.rho = order
+        return _beside(job.known, _lined_up(job, twins, mute, np.arange(len(order))))
+    twins = [place[members].tolist() for members in twins]
+    sweeper = _Sweeper(job, order, twins)
+    with sweeper.crew:
+        strict = iterate(replace(job, known=_renumbered(job.known, order)), sweeper.round)
+        certain = _renumbered(strict, place)
+        if not one or job.deadline.check():
             return certain
-        job.case.rho, some = order, _lined_up(job, twins, mute, np.arange(len(order)))
-    else:
-        twins = [place[members].tolist() for members in twins]
-        sweeper = _Sweeper(job, order, twins)
-        with sweeper.crew:
-            strict = iterate(replace(job, known=_renumbered(job.known, order)), sweeper.round)
-            certain = _renumbered(strict, place)
-            if not one or job.deadline.check():
-                return certain
-            sweeper.accept_equality()
-            job.case.rho = order
-            lined = _lined_up(replace(job, known=strict), twins, place[mute], order)
-            some = _renumbered(iterate(replace(job, known=lined), sweeper.round), place)
+        sweeper.accept_equality()
+        job.case.rho = order
+        lined = _lined_up(replace(job, known=strict), twins, place[mute], order)
+        return _beside(certain, _renumbered(iterate(replace(job, known=lined), sweeper.round), place))
+
+
+def _beside(certain: Precedences, some: Precedences) -> Precedences:
     return replace(some, certain=certain if certain.guarantee is Guarantee.EVERY else None)
 
 

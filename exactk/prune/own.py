@@ -20,9 +20,11 @@ OwnRule = Callable[[Tally, Precedences], Iterable[Any]]
 
 def run(function: OwnRule, job: Job) -> Precedences:
     """Call the rule again and again, until it returns no new pair."""
+    # A tally of its own, so that nothing the rule does to it can falsify the bound.
+    tally = Tally(job.tally.profile, job.tally.k, job.tally.unranked)
 
     def one_round(relation: Array) -> int:
-        returned = function(job.tally, replace(job.known, relation=relation.copy()))
+        returned = function(tally, replace(job.known, relation=relation.copy()))
         pairs = _positions(returned, job.tally.profile)
         direct = sum(int(relation[pair] == 0) for pair in pairs)
         relation[:] = closed_with(relation, pairs)

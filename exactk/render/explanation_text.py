@@ -62,8 +62,8 @@ def passages(found: Explanation, file: str, commands: Sequence[str], most_duels:
 
 
 def _figure(number: float) -> str:
-    """A count, or a weight of votes."""
-    return f"{number:,}" if isinstance(number, int) else f"{number:,.12g}"
+    """A count, or a weight of votes to six digits or two decimals, whichever is more."""
+    return f"{number:,}" if isinstance(number, int) else f"{number:,.{max(6, len(str(int(number))) + 2)}g}"
 
 
 def _span(low: float | None, high: float | None) -> str:

@@ -150,4 +150,4 @@ def _time(result: Result) -> str:
 
 
 def _list(names: list[str]) -> str:
-    return ", ".join(names) or "nobody"
+    return ", ".join(map(str, names)) or "nobody"

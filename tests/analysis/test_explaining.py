@@ -319,3 +319,13 @@ def test_margins_and_duels_are_in_the_units_of_the_weights():
     assert found.ranking_margin["ballots_at_least"] == found.rivals[0]["ballots_at_most"] == 1.5
     text = "\n".join(describe(found, "v", []))
     assert "ballots that weigh 1.5, beside the 3.75 cast" in text and "2.5 of 3.75 preferred a to b" in text
+
+
+@pytest.mark.parametrize("weights", [(200, 100, 100), (1, 0.5, 0.5)])
+def test_a_weighted_task_is_drawn_as_one_vote_whatever_the_scale_of_the_weights(weights):
+    table = b"Task,a,b\nx,2.5,1.5\ny,1.5,7.5\nz,3.5,0.5\n"
+    weight = dict(zip("xyz", weights, strict=True))
+    profile = exactk.io.read_bytes(table, "t.csv", layout="scores", votes_in="rows", weight=weight)
+    # Of the 27 draws, b wins yyy and the 3 with yyz, and ties the 3 with yyx.
+    shares = exactk.explain(profile, resamples=4000).stability["alternatives"]
+    assert shares["b"]["first_share"] == pytest.approx(5.5 / 27, abs=0.02)

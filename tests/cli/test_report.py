@@ -176,6 +176,12 @@ def test_csv_can_give_one_row_a_rule(report, tmp_path):
         ]
 
 
+def test_a_rule_that_was_cut_short_is_given_no_share(run, tmp_path):
+    run("prune", "-", "--rule", "3mot", "--time-limit", 0, "--log", tmp_path / "log", stdin="a > b > c")
+    text = run("report", tmp_path / "log").stdout
+    assert "1 failed" in text and "cut the rule short" in text and "pairs fixed" not in text
+
+
 def test_a_log_of_nothing_but_bad_files_still_gives_a_page(report, tmp_path):
     assert report([FAILED], "--out", "r.html").exit_code == 0
     assert FAILED["error"].removeprefix("instances/") in Page((tmp_path / "r.html").read_text()).texts

@@ -125,3 +125,12 @@ def test_a_users_rule_is_repeated_with_what_it_has_found(gilbert):
 def test_what_a_users_rule_returns_is_checked(gilbert, returned, message):
     with pytest.raises(InputError, match=message):
         find_precedences(gilbert, lambda tally, known: returned)
+
+
+def test_a_users_rule_cannot_falsify_the_bound_through_its_tally(gilbert):
+    def scribbling(tally, _):
+        tally.delta[:] = tally.counts[:] = 0
+        return []
+
+    ours, honest = (solve(gilbert, prune=rule) for rule in (scribbling, lambda *_: []))
+    assert (ours.distance, ours.lower_bound) == (honest.distance, honest.lower_bound)

@@ -154,15 +154,12 @@ def test_a_scheduler_of_another_version_is_not_called_a_wrong_address(address, m
         open_pool(None, address)
 
 
-def test_workers_with_another_exactk_are_named_once(address, monkeypatch, warned):
+def test_workers_with_another_exactk_are_given_no_work(address, monkeypatch, warned):
     with closing(open_pool(None, address)) as pool:
         assert (pool.slots(), warned()) == (2, [])
     monkeypatch.setattr(cluster, "__version__", "99")
-    with closing(open_pool(None, address)) as pool:
-        pool.slots()
-    (warning,) = warned()
-    assert "tcp://127.0.0.1:" in warning
-    assert "install exactk 99" in warning
+    with pytest.raises(InputError, match=r"tcp://127\.0\.0\.1:.*install exactk 99"):
+        list(parallel_map(len, [b""], scheduler=address))
 
 
 def test_a_large_file_travels_without_a_warning(address, recwarn):

@@ -90,8 +90,10 @@ def test_no_pair_of_many_twins_is_tested(monkeypatch, unranked, distance):
 
     tested, profile = [], exactk.Profile.from_rankings([[0, 1, 2], [2, 3, 0]], alternatives=range(700))
     monkeypatch.setattr(exchange._Sweeper, "round", count)
-    result = exactk.solve(profile, unranked=unranked)
-    assert (result.status, result.distance, result.unique) == ("optimal", distance, False)
+    for rule in ("auto", "exchange-one"):
+        result = exactk.solve(profile, unranked=unranked, prune=rule)
+        assert (result.status, result.distance, result.unique) == ("optimal", distance, False)
+        assert bool(tested) == (rule != "auto")  # So few pairs are left to the engine.
     assert max(tested) < 10 * 700 < comb(696, 2)
 
 

@@ -78,7 +78,7 @@ def test_200_alternatives_in_one_vote_or_all_alike_are_answered(k):
 
 def test_two_opposite_votes_make_every_ranking_a_kemeny_median():
     result = exactk.solve(exactk.Profile.from_rankings([range(40), range(39, -1, -1)]), 2, tie_order=[7, 3])
-    assert (result.ranking[:2], result.unique, len(result.winners)) == (["7", "3"], False, 40)
+    assert (result.ranking[:2], result.unique, len(result.winners)) == ([7, 3], False, 40)
 
 
 def test_what_the_budget_does_not_cover_is_null_and_never_a_guess(monkeypatch):

@@ -172,6 +172,9 @@ def _run(record: Record, place: str) -> Run:
     if kind == "error":
         run.cause, run.error = record.get("cause"), str(record["error"])
         return run
+    if record.get("complete") is False:  # A share that was cut short is no measure of its rule.
+        run.outcome, run.cause, run.error = "failed", "hang", "the time limit cut the rule short"
+        return run
     pruning = record["pruning"] if kind == "solve" else record
     run.alternatives, run.votes = int(record["alternatives"]), int(record["votes"])
     run.pairs_fixed, run.pairs_total = int(pruning["pairs_fixed"]), int(pruning["pairs_total"])

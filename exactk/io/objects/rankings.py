@@ -65,8 +65,9 @@ def from_rankings(given: Any, counts: Any, alternatives: Iterable[Hashable] | No
     first: dict[str, Any] = {}
     for place in chain.from_iterable(rows):
         for one in place if isinstance(place, _TIES) else [place]:
-            first.setdefault(name := name_of(one), one if name == str(one) or not name else int(one))
-        if len(first) - ("" in first) == len(index):
+            if name := name_of(one):
+                first.setdefault(name, one if name == str(one) else int(one))  # Padding made it a float.
+        if len(first) == len(index):
             break
     return counted_profile([first[name] for name in index], levels, counts, declared=False)
 

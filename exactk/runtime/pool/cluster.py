@@ -98,7 +98,7 @@ class ClusterPool:
         self._client.close()
 
     def _meet(self, workers: set[str]) -> None:
-        """Warn, once for each version, of new workers that differ from this machine."""
+        """Refuse new workers with another exactk, which may read and draw otherwise. Warn of another Dask."""
 
         def versions() -> dict[str, str]:  # Local, so that it travels whole to a worker that lacks this file.
             found = {"exactk": "none", "Dask": __import__("distributed").__version__}
@@ -113,8 +113,10 @@ class ClusterPool:
             for name, version in theirs.items() - ours.items() - self._told:
                 self._told.add((name, version))
                 has = f"no {name}" if version == "none" else f"{name} {version}"
-                remedy = f"install {name} {ours[name]} on every worker, as here"
-                warn(f"the Dask worker at {address} has {has}; {remedy}")
+                fault = f"the Dask worker at {address} has {has}; install {name} {ours[name]} on every worker"
+                if name == "exactk":
+                    raise InputError(fault)
+                warn(fault)
 
     def _threads(self) -> dict[str, int]:
         if self._client.status != "running":

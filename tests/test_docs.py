@@ -44,7 +44,7 @@ def commands_in(page):
 
 
 # What needs data from elsewhere, or a cluster, which tests/runtime/test_cluster.py starts for itself.
-OUTSIDE = r"\d{5}-\d{8}|paper\.jsonl|^exactk solve -$|survey\.xlsx|votes\.toi|lists/|--scheduler"
+OUTSIDE = r"\d{5}-\d{8}|paper\.jsonl|^exactk solve -$|survey\.xlsx|votes\.toi|lists/|runs/|--scheduler"
 
 
 @pytest.mark.parametrize(

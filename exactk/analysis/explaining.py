@@ -98,7 +98,7 @@ class _Explainer:
             self.profile.counts,
             self.problem.demands,
             options.k,
-            options.unranked,
+            self.tally.unranked,
         )
         self.election = Election(*question, options.threads, options.deadline(now() - began), self._tick)
         self.duels = self._weights(submatrix(duels.duels(self.tally), self.median))

@@ -2,6 +2,7 @@
 
 import gc
 import random
+import shlex
 import threading
 import warnings
 from contextlib import suppress
@@ -14,10 +15,10 @@ from exactk.batch.task import Task
 from exactk.core.distance import distance
 from exactk.core.profile import Profile
 from exactk.core.records import Record
-from exactk.io import read_bytes
+from exactk.io import elections
 from exactk.proof.write import content_of
 from exactk.runtime.clock import now, startup
-from exactk.runtime.errors import ExactkWarning, InputError
+from exactk.runtime.errors import ExactkWarning, InputError, Refusal
 from exactk.runtime.kernel import plain
 from exactk.solving.options import PruneOptions, SolveOptions
 from exactk.solving.solver import read_and_solve
@@ -37,9 +38,13 @@ def perform(task: Task) -> Record:
         _warm_up(task)
         began = now()
         with warnings.catch_warnings(record=True, action="always", category=ExactkWarning) as caught:
-            record = _record(task)
+            record = _record(task, task.group and task.group.profile)
         remarks = list(dict.fromkeys(str(each.message) for each in caught if each.category is ExactkWarning))
         return record | {"warnings": remarks} if remarks else record
+    except Refusal as error:
+        # What each reading says is left out, since it may name voters.
+        readings = " or ".join(shlex.join(reading.flags) for reading in error.readings)
+        return task.failure("input", error.cause + f"; try {readings}" * bool(readings), now() - began)
     except InputError as error:
         return task.failure("input", str(error), now() - began)
     except MemoryError:
@@ -51,7 +56,7 @@ def perform(task: Task) -> Record:
 def _record(task: Task, profile: Profile | None = None) -> Record:
     def load() -> Profile:
         with warnings.catch_warnings(action="ignore", category=ExactkWarning):  # The record has these.
-            return profile or read_bytes(task.content or b"", task.file, **task.settings.reading)
+            return profile or elections(task.file, task.settings.read_options, task.content or b"")[None]
 
     if isinstance(options := task.settings.options, SolveOptions):
         result = (
@@ -60,7 +65,7 @@ def _record(task: Task, profile: Profile | None = None) -> Record:
         record = result.to_dict(task.file) | {"kind": "solve"}
         if task.settings.other_ks:
             record["distance_by_k"] = {
-                str(k): distance(result.profile, result.positions.ranking, k, options.unranked)
+                str(k): distance(result.profile, result.positions.ranking, k, result.problem["unranked"])
                 for k in task.settings.other_ks
             }
         # The proof itself travels to the batch, since this may be another machine.

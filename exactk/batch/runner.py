@@ -25,6 +25,7 @@ class _Done(NamedTuple):
     version: str
     workers: int | None
     error: str | None
+    unranked: str | None  # None if it was refused for want of --unranked
 
 
 class Batch:
@@ -54,6 +55,7 @@ class Batch:
                 last = done.get(key := each.key(instance.path, digest))
                 if (
                     last is None
+                    or each.options.unranked not in (None, last.unranked)
                     or (retry and last.outcome in ("failed", "unproved"))
                     or (
                         proofs
@@ -100,11 +102,11 @@ class Batch:
     def _task(self, instance: Instance, settings: Settings) -> Task:
         content, fault = None, ""
         try:
-            content = instance.read()
+            content = b"" if instance.group else instance.read()
         except (OSError, MemoryError) as error:
             why = getattr(error, "strerror", None) or str(error) or "too large for memory"
             fault = f"{instance.file}: {why}; check the file and its permissions"
-        return Task(instance.file, instance.path, content, settings, self.memory_limit, fault)
+        return Task(instance.file, instance.path, content, settings, self.memory_limit, fault, instance.group)
 
     def _count(self, file: str, rule: str, done: _Done) -> None:
         self.counts[rule][done.outcome] += 1
@@ -127,4 +129,11 @@ class Batch:
 
 def _brief(record: Record) -> _Done:
     version, workers = record.get("versions", {}).get("exactk"), record.get("run", {}).get("workers")
-    return _Done(outcome(record), version or "unknown", workers, record.get("error"))
+    # The key says "last" without --unranked, and the votes may then have said otherwise, or asked.
+    asked = (
+        None
+        if "--unranked" in record.get("error", "")
+        else record.get("run", {}).get("settings", {}).get("unranked")
+    )
+    unranked = record.get("problem", {}).get("unranked", asked)
+    return _Done(outcome(record), version or "unknown", workers, record.get("error"), unranked)

@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import Any
 
 from exactk import engines
-from exactk.io.options import ReadOptions
+from exactk.io.options import ASK, ReadOptions
 from exactk.runtime.errors import InputError
 from exactk.solving.options import PruneOptions, SolveOptions
 
@@ -38,6 +38,10 @@ class Settings:
     def prune_only(self) -> bool:
         return not isinstance(self.options, SolveOptions)
 
+    @property
+    def read_options(self) -> dict[str, Any]:
+        return {**self.reading, "unranked": self.options.unranked or ASK}
+
     @cached_property
     def given(self) -> dict[str, Any]:
         """An option is here only when it is given, so that a new one leaves the keys of old logs alone."""
@@ -50,6 +54,7 @@ class Settings:
                 counts = name in _ALWAYS or (name not in _NEVER and value != option.default)
             if counts:
                 given[name] = value
+        given["unranked"] = self.options.unranked or "last"
         others = {"reading": self.reading, "prune_only": self.prune_only}
         return given | {name: value for name, value in others.items() if value}
 
@@ -70,7 +75,8 @@ def batch_settings(
     **asked: Any,
 ) -> list[Settings]:
     """Defaults are spelled out, so that naming one gives the same key as leaving it out."""
-    rules, reading = list(dict.fromkeys(rules or ["auto"])), reading or {}
+    rules, reading = list(dict.fromkeys(rules or ["auto"])), dict(reading or {})
+    reading.pop("unranked", None)  # It is an option of the run.
     ReadOptions.given(reading)
     asked = {name: value for name, value in asked.items() if _in_use(value)}
     asked["before"] = sorted(set(asked.get("before", ())))

@@ -4,15 +4,27 @@ import hashlib
 import os
 import stat
 import sys
+import warnings
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fnmatch import fnmatch
+from typing import Any, NamedTuple
 
+from exactk.core.profile import Profile
+from exactk.io import elections
 from exactk.io.catalogue import SUFFIXES
-from exactk.runtime.errors import InputError
+from exactk.runtime.errors import ExactkWarning, InputError
 
 _CHUNK = 2**20
+
+
+class Group(NamedTuple):
+    """One election of a file that --by splits."""
+
+    value: str
+    profile: Profile
+    digest: str | None  # of the file
 
 
 @dataclass(slots=True)
@@ -22,12 +34,15 @@ class Instance:
     file: str
     path: str
     piped: bytes | None = None
+    group: Group | None = None
 
     def read(self) -> bytes:
         return b"".join(self._chunks())
 
     def digest(self) -> str | None:
         """The SHA-256 of the content, or None if it cannot be read."""
+        if self.group:
+            return self.group.digest
         digest = hashlib.sha256()
         try:
             for chunk in self._chunks():
@@ -67,6 +82,19 @@ def find_instances(sources: Sequence[str], globs: Sequence[str], log: str) -> li
         remedy = "check --glob" if globs else "for other endings, give a --glob such as '*.dat'"
         raise InputError(f"there are no vote files in {', '.join(sources)}; {remedy}")
     return found
+
+
+def in_groups(instance: Instance, reading: Mapping[str, Any]) -> list[Instance]:
+    """One for each value under --by. An unreadable file stays whole, so that its run says why it fails."""
+    try:
+        with warnings.catch_warnings(action="ignore", category=ExactkWarning):  # The records have these.
+            profiles, digest = elections(instance.file, reading, instance.read()), instance.digest()
+    except (InputError, OSError, MemoryError):
+        return [instance]
+    return [
+        Instance(instance.file, f"{instance.path} [{value}]", group=Group(str(value), profile, digest))
+        for value, profile in profiles.items()
+    ]
 
 
 def digests(instances: Sequence[Instance]) -> list[str | None]:

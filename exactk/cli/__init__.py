@@ -15,9 +15,10 @@ from exactk import __version__
 from exactk.cli.repeats import refuse_repeats
 from exactk.cli.terminal import complain, showing_remarks
 from exactk.runtime import clock  # noqa: F401 (the start-up time counts from here)
-from exactk.runtime.errors import InputError, ProofError, os_fault
+from exactk.runtime.errors import InputError, ProofError, Refusal, os_fault
 from exactk.runtime.text import printable
 
+_ASKED = "exactk.asked"
 # Each is the attribute ``command`` of the module of that name, which is imported only when it runs.
 COMMANDS = [
     "solve",
@@ -64,12 +65,31 @@ class _Commands(click.Group):
         name, command, rest = super().resolve_command(ctx, args)
         if command is not None and not ctx.resilient_parsing:
             refuse_repeats(command, rest)
+        ctx.meta[_ASKED] = name, command, list(rest)
         return name, command, rest
+
+    def _until_read(self, ctx: click.Context) -> Any:
+        """Run the command again with the flags of each reading that the user picks."""
+        try:
+            return super().invoke(ctx)
+        except Refusal as first:
+            refusal = first
+        from exactk.cli.refusal import chosen_flags
+
+        name, command, arguments = ctx.meta[_ASKED]
+        while flags := chosen_flags(refusal, arguments):
+            arguments = [*flags, *arguments]
+            try:
+                with command.make_context(name, list(arguments), parent=ctx) as again:
+                    return command.invoke(again)
+            except Refusal as further:
+                refusal = further
+        ctx.exit(2)
 
     def invoke(self, ctx: click.Context) -> Any:
         try:
             with showing_remarks(), _plain_usage_errors():
-                return super().invoke(ctx)
+                return self._until_read(ctx)
         except InputError as error:
             complain(f"error: {error}")
             ctx.exit(2)

@@ -11,7 +11,7 @@ import click
 
 from exactk.batch.runner import Batch
 from exactk.batch.settings import batch_settings
-from exactk.batch.walk import find_instances
+from exactk.batch.walk import find_instances, in_groups
 from exactk.cli import options
 from exactk.cli.batch_text import in_words, summarise
 from exactk.cli.files import force_option, paths_argument
@@ -63,6 +63,7 @@ def _size(ctx: click.Context, parameter: click.Parameter, text: str | None) -> i
 @options.before
 @options.unranked
 @options.max_rounds
+@options.by
 @options.as_json
 @reading_options
 def command(
@@ -77,6 +78,7 @@ def command(
     scheduler: str | None,
     workers: int,
     memory_limit: int | None,
+    by: str | None,
     as_json: bool,
     **asked: Any,
 ) -> None:
@@ -88,18 +90,21 @@ def command(
     if jobs is not None and scheduler is not None:
         raise InputError("a cluster does one run for each thread of its workers; leave out --jobs")
     began, interrupted = time.perf_counter(), False
+    asked["reading"] |= {} if by is None else {"by": by}
     settings = batch_settings(rules, workers=workers, proof=proofs is not None, **asked)
     outcomes = ("pruned", "failed") if asked["prune_only"] else ("proved", "unproved", "failed")
     check_outputs([], inputs(), out)
-    instances = find_instances(sources, globs, out)
+    instances = files = find_instances(sources, globs, out)
+    if by is not None:
+        instances = [one for file in files for one in in_groups(file, settings[0].read_options)]
     if proofs is not None:
         os.makedirs(proofs, exist_ok=True)
     with closing(RunLog(out)) as log:
         log.claim()
         batch = Batch(log, instances, settings, memory_limit=memory_limit, retry=retry, proofs=proofs)
         if proofs is not None:
-            files = inputs(*(instance.file for instance in instances))
-            check_outputs([(path, "a proof") for path in batch.proof_paths], files, out, force)
+            read = inputs(*(instance.file for instance in files))
+            check_outputs([(path, "a proof") for path in batch.proof_paths], read, out, force)
         try:
             if batch.pending:
                 pool = open_pool(jobs or max(1, cores() // workers), scheduler)
@@ -111,10 +116,10 @@ def command(
     total = batch.total()
     if as_json:
         counts = {name: total[name] for name in ("proved", "unproved", "pruned", "failed")}
-        sizes = {"files": len(instances), "runs": len(instances) * len(settings), "skipped": batch.skipped}
+        sizes = {"files": len(files), "runs": len(instances) * len(settings), "skipped": batch.skipped}
         say_json({"format": FORMAT, **sizes, **counts})
     else:
-        summarise(batch, len(instances), outcomes, time.perf_counter() - began)
+        summarise(batch, len(files), outcomes, time.perf_counter() - began)
     if interrupted:
         complain("interrupted; the same command again does the rest")
         raise SystemExit(130)

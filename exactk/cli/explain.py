@@ -82,7 +82,7 @@ def command(
 def _proof_commands(files: tuple[str, ...], chosen: SolveOptions) -> list[str]:
     votes = [*files, *reading_flags()]
     question = ["-k", str(chosen.k)] * (chosen.k != SolveOptions.k)
-    question += ["--unranked", chosen.unranked] * (chosen.unranked != SolveOptions.unranked)
+    question += ["--unranked", chosen.unranked] if chosen.unranked else []
     question += [word for demand in chosen.before for word in ("--before", str(demand))]
     question += [] if chosen.tie_order is None else ["--tie-order", str(chosen.tie_order)]
     return [

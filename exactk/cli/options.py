@@ -10,7 +10,7 @@ import click
 
 from exactk.core.tally import UNRANKED_MODES
 from exactk.engines import ENGINES
-from exactk.runtime.errors import InputError
+from exactk.runtime.errors import InputError, Refusal
 from exactk.solving.options import SolveOptions
 from exactk.solving.ties.blocks import BUDGETS
 
@@ -36,9 +36,7 @@ k = click.option(
 unranked = click.option(
     "--unranked",
     type=click.Choice(UNRANKED_MODES),
-    default=SolveOptions.unranked,
-    show_default=True,
-    help="What a vote leaves out is tied last, or is ignored.",
+    help="What a vote leaves out is tied last, or is ignored.  [default: last, unless the file says]",
 )
 before = click.option(
     "--before", multiple=True, metavar='"A > B"', help="Demand that A precede B. Repeatable."
@@ -54,6 +52,7 @@ log = click.option(
     "--log", type=click.Path(dir_okay=False), metavar="RUNS.jsonl", help="Append to a run log."
 )
 as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+by = click.option("--by", metavar="COLUMN", help="One election for each value of this column.")
 
 
 def engine(default: str | None) -> Decorator:
@@ -120,6 +119,6 @@ def about(file: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        if file == "-" or file in str(error):
+        if file == "-" or file in str(error) or isinstance(error, Refusal):
             raise
         raise type(error)(f"{file}: {error}") from None

@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from exactk.io import candidate_list
-from exactk.io.options import CHOICES, flag
+from exactk.io.options import ASK, CHOICES, flag
 
 _CANDIDATES = "exactk.candidates"
 _LINES = click.IntRange(0, 1000)
@@ -22,6 +22,8 @@ _FLAGS: dict[str, dict[str, Any]] = {
     "candidates": {"metavar": "FILE", "help": "The alternatives, one a line. Any other name is an error."},
     "exclude": {"metavar": "NAME", "multiple": True, "help": "Remove an alternative. Repeatable."},
     "alias": {"metavar": "OLD=NEW", "multiple": True, "help": "Merge or rename a name. Repeatable."},
+    "as_written": {"metavar": "NAME", "multiple": True, "help": "A doubted name is meant. Repeatable."},
+    "repeats": {"help": "Which votes count of a voter who appears twice."},
     "overvote": {"help": "Skip an overvote (the default), or end the ballot there."},
     "blank": {"metavar": "TEXT", "multiple": True, "help": "A cell that means 'not ranked'. Repeatable."},
     "sheet": {"metavar": "NAME", "help": "The sheet of a workbook, by name or number."},
@@ -61,6 +63,8 @@ def reading_options(command: Callable[..., Any]) -> Callable[..., Any]:
             # The names travel in place of the path, which a worker on another machine could not open.
             click.get_current_context().meta[_CANDIDATES] = [reading["candidates"]]
             reading["candidates"] = candidate_list(reading["candidates"], "keep_case" in reading)
+        if "unranked" in options:
+            reading["unranked"] = options["unranked"] or ASK
         return command(*arguments, reading=reading, **options)
 
     for name, settings in reversed(_FLAGS.items()):

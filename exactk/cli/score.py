@@ -19,7 +19,9 @@ from exactk.render.reading import describe_reading
 @options.unranked
 @options.as_json
 @reading_options
-def command(file: str, ranking: str, k: int, unranked: str, as_json: bool, reading: dict[str, Any]) -> None:
+def command(
+    file: str, ranking: str, k: int, unranked: str | None, as_json: bool, reading: dict[str, Any]
+) -> None:
     """Give the distance from a RANKING such as "A > B > C" to the votes in FILE."""
     with options.about(file):
         profile = read(file, **reading)

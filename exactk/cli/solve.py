@@ -11,16 +11,17 @@ from exactk.cli.files import force_option, paths_argument
 from exactk.cli.progress import Display
 from exactk.cli.reading import inputs, reading_options
 from exactk.cli.terminal import say, say_json
-from exactk.io import read
+from exactk.core.records import FORMAT
+from exactk.io import elections
 from exactk.io.runlog import append_records
 from exactk.model import mps
 from exactk.proof.write import write_proof
 from exactk.render.result_text import describe
 from exactk.runtime import clock
-from exactk.runtime.errors import Interrupted
+from exactk.runtime.errors import InputError, Interrupted
 from exactk.runtime.output import check_outputs
 from exactk.solving.options import SolveOptions
-from exactk.solving.solver import read_and_solve
+from exactk.solving.solver import Solver
 
 
 @click.command("solve")
@@ -37,11 +38,13 @@ from exactk.solving.solver import read_and_solve
 @click.option("--write-model", metavar="OUT.mps", help="Write what pruning leaves as an integer programme.")
 @force_option
 @options.log
+@options.by
 @options.as_json
 @reading_options
 def command(
     files: tuple[str, ...],
     reading: dict[str, Any],
+    by: str | None,
     force: bool,
     log: str | None,
     as_json: bool,
@@ -53,34 +56,49 @@ def command(
     """
     model_path, proof_path, interrupted = settings.pop("write_model"), settings.pop("proof"), False
     chosen = SolveOptions(**settings, proof=proof_path is not None)
+    if by is not None and (model_path or proof_path):
+        raise InputError(
+            "a proof or a model is of one election; choose it with --where, or use batch --proofs"
+        )
     if model_path:
         mps.check_k(chosen.k)
     check_outputs([(model_path, "a model"), (proof_path, "a proof")], inputs(*files), log, force)
     if log:
         append_records(log, [])  # a log that cannot be written should fail before a long run, not after
-    imports = clock.since_start()
+    imports, began = clock.since_start(), clock.now()
+    profiles = elections(files, {**reading, "by": by})
+    reading_time, records = (clock.now() - began) / len(profiles), []
     try:
-        with options.about(files[0]) if len(files) == 1 else nullcontext(), Display() as display:
-            result = read_and_solve(lambda: read(files, **reading), chosen, display.listener)
-    except Interrupted as stopped:
-        result, interrupted = stopped.result, True
-    result = replace(result, seconds={**result.seconds, "startup": result.seconds["startup"] + imports})
-    # Files come first, since standard output may be closed or full. If one fails, the answer is still shown.
-    try:
-        try:
-            if proof_path is not None:
-                result = write_proof(proof_path, result)
-        finally:
-            record = result.to_dict(files[0]) | options.several(files)
-            if log:
-                append_records(log, [record])
-        if model_path and not interrupted:
-            mps.write_mps(model_path, result)
+        for group, profile in profiles.items():
+            try:
+                with options.about(files[0]) if len(files) == 1 else nullcontext(), Display() as display:
+                    result = Solver(profile, chosen).solve(display.listener, read=reading_time)
+            except Interrupted as stopped:
+                result, interrupted = stopped.result, True
+            result = replace(
+                result, seconds={**result.seconds, "startup": result.seconds["startup"] + imports}
+            )
+            imports = 0
+            # Files come first, since standard output may be closed. If one fails, the answer is still shown.
+            try:
+                try:
+                    if proof_path is not None:
+                        result = write_proof(proof_path, result)
+                finally:
+                    records.append(result.to_dict(files[0]) | options.several(files))
+                    records[-1] |= {} if group is None else {"group": group}
+                    if log:
+                        append_records(log, records[-1:])
+                if model_path and not interrupted:
+                    mps.write_mps(model_path, result)
+            finally:
+                title = [] if group is None else [""] * (len(records) > 1) + [f"== {by}: {group} =="]
+                for line in (
+                    [] if as_json else [*title, *describe(result, ", ".join(files), chosen.top, interrupted)]
+                ):
+                    say(line)
+            if interrupted:
+                raise SystemExit(130)
     finally:
-        if as_json:
-            say_json(record)
-        else:
-            for line in describe(result, ", ".join(files), chosen.top, interrupted):
-                say(line)
-    if interrupted:
-        raise SystemExit(130)
+        if as_json and records:
+            say_json(records[0] if by is None else {"format": FORMAT, "results": records})

@@ -82,7 +82,7 @@ def command(
     named: Sequence[str],
     models: Sequence[str],
     keep: tuple[int, int] | None,
-    unranked: str,
+    unranked: str | None,
     k: int,
     seed: int,
     direct: bool,
@@ -101,6 +101,7 @@ def command(
     for path in out:
         checked_ending(path, output.TABLE_ENDINGS)
     check_outputs([(path, "a study") for path in out], force=force)
+    unranked = unranked or "last"
     rules, reasons = choose_rules(named, k, unranked)
     for reason in reasons:
         complain(f"left out: {reason}")

@@ -12,11 +12,11 @@ from exactk.runtime.errors import InputError
 from exactk.runtime.kernel import lean, plain, uncompiled_as
 
 
-def score(profile: Profile, ranking: Names, k: int = 3, *, unranked: str = "last") -> int:
+def score(profile: Profile, ranking: Names, k: int = 3, *, unranked: str | None = None) -> int:
     """The k-wise distance from a ranking (names, best first, or ``"A > B > C"``) to the votes."""
     check_question(k, unranked)
     plain.expect(profile.alternatives, len(profile.counts))
-    return distance(profile, parse_ranking(profile, ranking), k, unranked)
+    return distance(profile, parse_ranking(profile, ranking), k, unranked or profile.unranked())
 
 
 def distance(profile: Profile, order: Array | Sequence[int], k: int, unranked: str) -> int:

@@ -14,7 +14,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from exactk.runtime.errors import InputError
+from exactk.runtime.errors import InputError, Reading, Refusal
+from exactk.runtime.text import listing
 
 UNRANKED = -1
 MAX_ALTERNATIVES = 10_000
@@ -30,6 +31,8 @@ Name = Any
 
 def name_key(name: str) -> str:
     """What two typed names share when they differ only in case, spacing or Unicode form."""
+    if name.isascii():
+        return " ".join(name.lower().split())
     folded = unicodedata.normalize("NFKC", name.translate(_INVISIBLE)).casefold()
     return " ".join(unicodedata.normalize("NFKC", folded).split())
 
@@ -187,6 +190,18 @@ class Profile:
     def weight_scale(self) -> int:
         """What a vote of weight 1 counts, where weights were scaled to whole numbers."""
         return (self.reading or {}).get("weight_scale", 1)
+
+    def unranked(self) -> str:
+        """How what a vote leaves out counts, where the user does not say. For a missing score they must."""
+        reading = self.reading or {}
+        if "missing_scores" in reading and "unranked" not in reading:
+            lacking = [repr(self.texts[a]) for a in np.flatnonzero((self.levels == UNRANKED).any(axis=0))]
+            meanings = {"ignore": "a missing score has no say", "last": "a missing score is the worst"}
+            raise Refusal(
+                f"some scores are missing for {listing(lacking, 5)}; say what that means with --unranked",
+                (Reading({"unranked": mode}, ["--unranked", mode], says) for mode, says in meanings.items()),
+            )
+        return reading.get("unranked", "last")
 
     @cached_property
     def texts(self) -> tuple[str, ...]:

@@ -39,10 +39,10 @@ class Words(NamedTuple):
     weights: Array
 
 
-def check_question(k: int, unranked: str) -> None:
+def check_question(k: int, unranked: str | None) -> None:
     if not isinstance(k, Integral) or k < 2:
         raise InputError(f"k is {k!r}; give a whole number from 2 up")
-    if unranked not in UNRANKED_MODES:
+    if unranked not in (None, *UNRANKED_MODES):
         raise InputError(f"unranked is {unranked!r}; choose 'last' or 'ignore'")
 
 
@@ -53,7 +53,7 @@ class Tally:
     ``q(a, b)[c]`` is the votes with a at the top of {a, b, c}, less those with b at its top.
     """
 
-    def __init__(self, profile: Profile, k: int = 3, unranked: str = "last") -> None:
+    def __init__(self, profile: Profile, k: int = 3, unranked: str | None = None) -> None:
         if not isinstance(profile, Profile):
             raise InputError(
                 f"a {type(profile).__name__} is not a Profile; use exactk.read or Profile.from_rankings"
@@ -61,7 +61,7 @@ class Tally:
         check_question(k, unranked)
         self.profile = profile
         self.k = int(k)
-        self.unranked = unranked
+        self.unranked = unranked or profile.unranked()
         self.n = profile.alternatives
         self.counts = profile.counts.copy()
         plain.expect(self.n, len(self.counts))

@@ -3,109 +3,146 @@
 import os
 import sys
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import ExitStack
-from dataclasses import fields, replace
+from functools import partial
+from importlib import import_module
 from io import BytesIO
-from typing import IO, Any
+from itertools import islice
+from typing import Any
 
 from exactk.core.profile import Profile
-from exactk.io import detect, several
+from exactk.io import detect
 from exactk.io.faults import naming, quoted
-from exactk.io.options import PartOptions, ReadOptions
+from exactk.io.finish import profile_of
+from exactk.io.menu import Found, answered
+from exactk.io.options import ReadOptions
 from exactk.io.preflib_writing import write_preflib
-from exactk.io.source import Text, is_blank, unpacked
-from exactk.io.votes import shown
+from exactk.io.source import Text, is_blank, piped, unpacked
+from exactk.io.votes import Votes, shown
 from exactk.runtime.errors import InputError, warn
 
 __all__ = ["read", "read_bytes", "write_preflib"]
 
+Path = str | os.PathLike[str]
+Source = Callable[[ReadOptions, ExitStack], detect.Groups]
+
 
 def read(
-    source: str | os.PathLike[str] | Iterable[str | os.PathLike[str]],
+    source: Path | Iterable[Path] | Any,
     *,
     layout: str | None = None,
     votes_in: str | None = None,
     **options: Any,
 ) -> Profile:
-    """Read the votes in a file, in standard input if ``source`` is "-", or in a list of files.
+    """Read the votes in a file, a list of files or a data frame. "-" is standard input.
 
     The format and a table's layout are told from the content, and ``Profile.reading`` says what was
     found. Each reading flag of the command line is a keyword here: ``--keep-case`` is ``keep_case=True``,
     ``alias``, ``weight`` and ``where`` are dicts, ``candidates`` is a list of names or a path, and
     ``lower_is_better`` is True or the names of the votes that it holds for.
-    Raises ``InputError`` where a file is damaged or could be read in two ways.
+    Raises ``InputError`` if a file is damaged or could be read in several ways: its ``readings``.
     """
-    given = _loaded({"layout": layout, "votes_in": votes_in, **options})
-    files = [
-        os.fsdecode(one) for one in ([source] if isinstance(source, str | bytes | os.PathLike) else source)
-    ]
-    if not files:
-        raise InputError("there are no files to read; give at least one")
-    if len(files) == 1:
-        return _logged(_read(files[0], given), _shown(files[0]))
-    for file, times in Counter(map(os.path.realpath, files)).most_common(1):
-        if times > 1:
-            raise InputError(f"{file} is given twice; give it once, with --weight if it counts for more")
-    parts = [(_shown(file), _part(file, given)) for file in files]
-    return _logged(several.pooled(parts, given), f"{len(files)} files")
+    return elections(source, {"layout": layout, "votes_in": votes_in, **options}, may_split=False)[None]
 
 
 def read_bytes(data: bytes, name: str, **options: Any) -> Profile:
     """Like ``read``, for the content of a file called ``name``."""
-    given = _loaded(options)
-    with naming(name):
-        return _logged(detect.profile_in(BytesIO(data), name, given), name)
+    return elections(name, options, data, may_split=False)[None]
 
 
-class _Pipe:
-    def __init__(self, stream: IO[bytes]) -> None:
-        self.read = stream.read
-
-    def seekable(self) -> bool:
-        return False
-
-
-def _loaded(options: dict[str, Any]) -> ReadOptions:
-    given = ReadOptions.given(options)
-    if given.candidates is not None:
-        given.candidates = candidate_list(given.candidates, given.keep_case)
-    return given
-
-
-def _shown(file: str) -> str:
-    return "standard input" if file == "-" else file
-
-
-def _read(file: str, options: ReadOptions) -> Profile:
-    with naming(_shown(file)), ExitStack() as closing:
-        # Wrapped, since standard input need not stand at its start and is not ours to close.
-        stream: Any = _Pipe(sys.stdin.buffer) if file == "-" else closing.enter_context(open(file, "rb"))
-        return detect.profile_in(stream, _shown(file), options)
+def elections(
+    source: Any, options: Mapping[str, Any], content: bytes | None = None, may_split: bool = True
+) -> dict[str | None, Profile]:
+    """The election under the key None, or with the option ``by`` one for each value of that column."""
+    given = {name: value for name, value in options.items() if value is not None}
+    if "by" in given and not may_split:
+        raise TypeError("read gives one election; choose it with where=")
+    if "candidates" in given:
+        given["candidates"] = candidate_list(given["candidates"], bool(given.get("keep_case")))
+    sources = _sources(source, content)
+    name = ", ".join(list(sources)[:3]) + ", …" * (len(sources) > 3)
+    found = answered(partial(_attempt, sources, name, may_split), given)
+    for group, profile, _ in found:
+        for warning in (profile.reading or {})["warnings"]:
+            warn(f"{_within(name, group)}: {warning}")
+    return {group: profile for group, profile, _ in found}
 
 
-def _part(file: str, given: ReadOptions) -> Profile:
-    asked = {option.name: getattr(given, option.name) for option in fields(given)}
-    options = PartOptions(**asked, file_labels=several.names_of(file))
-    part = _read(file, options)
-    # The lines "1: Oslo" and "2: Lima" pass for counted votes, each for one name.
-    is_list = (part.reading or {})["format"] == "typed" and part.levels.max() == 0
-    if is_list and len(part.counts) == part.alternatives > 1 and file != "-" and not given.input_format:
-        return _read(file, replace(options, input_format="table"))
-    return part
+def _sources(source: Any, content: bytes | None) -> dict[str, Source]:
+    """Each can be read again and again, under the name that messages give it."""
+    if hasattr(source, "columns"):
+        from exactk.io import frames
+
+        rows = frames.rows_of(source)
+        return {frames.NAME: lambda options, _: frames.votes_in(rows, options)}
+    files = [
+        os.fsdecode(one) for one in ([source] if isinstance(source, bytes | str | os.PathLike) else source)
+    ]
+    if not files:
+        raise InputError("there are no files to read; give at least one")
+    for file, times in Counter(map(os.path.realpath, files)).most_common(1):
+        if times > 1:
+            raise InputError(f"{file} is given twice; give it once, with --weight if it counts for more")
+    names = ["standard input" if file == "-" and content is None else file for file in files]
+    return {
+        name: _source(file, name, content, len(files) > 1) for file, name in zip(files, names, strict=True)
+    }
 
 
-def _logged(profile: Profile, name: str) -> Profile:
-    for warning in (profile.reading or {})["warnings"]:
-        warn(f"{name}: {warning}")
-    return profile
+def _source(file: str, name: str, content: bytes | None, is_part: bool) -> Source:
+    def votes_in(options: ReadOptions, closing: ExitStack) -> detect.Groups:
+        nonlocal content
+        with naming(name):
+            # A pipe gives its content only once, and there may be several readings to try.
+            if content is None and file == "-":
+                content = piped(sys.stdin.buffer)
+            elif content is None and not os.path.isfile(file):
+                with open(file, "rb") as pipe:
+                    content = piped(pipe)
+            opened = open(file, "rb") if content is None else BytesIO(content)  # noqa: SIM115
+            stream = unpacked(closing.enter_context(opened), closing)
+        return detect.votes_in(stream, name, options, closing, is_part)
+
+    return votes_in
+
+
+def _attempt(
+    sources: Mapping[str, Source], name: str, may_split: bool, given: Mapping[str, Any], most: int | None
+) -> list[Found]:
+    options = ReadOptions.given(given)
+    if options.by and not may_split:
+        raise InputError("only solve and batch have --by")
+    groups: dict[str | None, list[Votes]] = {}
+    found = []
+    with ExitStack() as closing:
+        for source in sources.values():
+            closing.close()  # There may be more files than can be open at once.
+            for group, votes in islice(source(options, closing), most):
+                groups.setdefault(group, []).append(votes)
+        for group, parts in groups.items():
+            with naming(_within(name, group), "row" if "sheet" in parts[0].facts else "line"):
+                votes = parts[0] if len(sources) == 1 else import_module("exactk.io.several").pooled(parts)
+                found.append(Found(group, profile_of(votes), votes.labels))
+    if most is None:
+        with naming(name):
+            options.check_met()
+    return found
+
+
+def _within(name: str, group: str | None) -> str:
+    return name if group is None else f"{name}, {quoted(group)}"
 
 
 def candidate_list(given: Sequence[str] | str | os.PathLike[str], keep_case: bool = False) -> list[str]:
     """The names that ``candidates`` gives, directly or in a file with one name a line."""
     if isinstance(given, str | os.PathLike):
         with naming(os.fspath(given)), open(given, "rb") as stream, ExitStack() as closing:
-            lines = [line.strip() for line in Text(unpacked(stream, closing)).lines() if not is_blank(line)]
+            lines = [
+                line.strip()
+                for line in Text(unpacked(BytesIO(piped(stream)), closing), closing).lines()
+                if not is_blank(line)
+            ]
         given = [
             line[1:-1].replace('""', '"') if len(line) > 2 and line[0] == line[-1] == '"' else line
             for line in lines

@@ -2,15 +2,16 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
 from itertools import chain, islice
 
 import numpy as np
 from numpy.typing import NDArray
 
-from exactk.core.profile import UNRANKED
+from exactk.core.profile import UNRANKED, check_size
 from exactk.io import numbers
 from exactk.io.cells import CHUNK_CELLS, CHUNK_ROWS, Locate, Memo, Packed, flat
-from exactk.io.faults import Fault
+from exactk.io.faults import Fault, placed
 from exactk.io.levels import closed_up
 from exactk.io.source import Text, is_blank
 from exactk.io.votes import Votes
@@ -20,6 +21,7 @@ Place = Sequence[int] | None  # the alternatives in one cell; None is an overvot
 Line = tuple[str, list[str]]  # the count and the cells of one vote
 
 _BLANK, _OVERVOTE, _FIRST_TIE = -1, -2, -3
+_SPARSE = 100  # alternatives for each that a vote ranks
 
 
 class Ballots:
@@ -30,6 +32,7 @@ class Ballots:
         self._ties: dict[tuple[int, ...], int] = {}
         self._members: list[tuple[int, ...]] = []
         self._codes = Packed(self._code, "i")
+        self._digests: set[int] = set()  # of the distinct sparse votes
 
     def _code(self, cell: str) -> int:
         place = self._place(cell)
@@ -50,6 +53,7 @@ class Ballots:
         self, cells: list[str], lengths: NDArray[np.intp], weights: NDArray[np.int64], locate: Locate
     ) -> None:
         """Add one block of ballots: their cells end to end, and how many each has."""
+        votes, known = self._votes, len(self._votes.names)
         codes = self._codes.array(cells, lambda i: locate(int(np.searchsorted(lengths.cumsum(), i, "right"))))
         voter = np.repeat(np.arange(len(weights)), lengths)
         if (codes < 0).any():
@@ -65,12 +69,37 @@ class Ballots:
             raise Fault(
                 "this vote has over 32,000 places; write one vote a line", locate(int(lengths.argmax()))
             )
-        width = len(self._votes.names)
+        if not len(codes):
+            return votes.add(votes.blank(len(weights)), weights)
+        votes.outermost[1:] = [
+            set(codes[voter == v].tolist()) for v in voter[[0, -1]][bool(votes.outermost) :]
+        ]
+        if len(votes.names) > known:
+            for a, i in zip(*np.unique(codes, return_index=True), strict=True):
+                votes.lines.setdefault(int(a), partial(locate, int(voter[i])))
+        if len(codes) * _SPARSE > len(weights) * len(votes.names):
+            return self._store(codes, voter, level, weights, votes.scale)
+        # A small file of short votes can be past the limit, so they are counted before any array is made.
+        digests = np.zeros(len(weights), np.uint64)
+        np.add.at(digests, voter, _scrambled(codes + (level << 16)))
+        self._digests.update(digests[weights > 0].tolist())
+        check_size(len(votes.names), len(self._digests))
+        votes.deferred.append(partial(self._store, codes, voter, level, weights, votes.scale))
+
+    def _store(
+        self,
+        codes: NDArray[np.int32],
+        voter: NDArray[np.intp],
+        level: NDArray[np.intp],
+        weights: NDArray[np.int64],
+        scale: int,
+    ) -> None:
+        width, weights = len(self._votes.names), weights * (self._votes.scale // scale)
         levels = self._votes.blank(len(weights))
         # As unsigned numbers, UNRANKED is worse than any level.
         np.minimum.at(levels.view(np.uint16).ravel(), voter * width + codes, level.astype(np.uint16))
         if np.count_nonzero(levels != UNRANKED) < len(codes):
-            repeats = (levels != UNRANKED).sum(axis=1) < lengths
+            repeats = (levels != UNRANKED).sum(axis=1) < np.bincount(voter, minlength=len(weights))
             levels[repeats] = closed_up(levels[repeats])
             self._votes.repeats += int(weights[repeats].sum())
             cells_of = np.sort((voter * width + codes)[repeats[voter]])
@@ -103,14 +132,16 @@ class Ballots:
     ) -> None:
         """Add one vote a line. The lines follow line ``after``, and ``split`` gives None for a comment."""
         mark = self._votes.options.decimal
-        counts = Memo(lambda cell: numbers.count(cell, mark or (None if "," in cell else "point")))
+        counts = Memo(
+            lambda cell: self._votes.rounded(numbers.count(cell, mark or (None if "," in cell else "point")))
+        )
         for kept, times in _distinct(iter(lines)):
             cells, rows = [], []
             for line in kept:
                 try:
                     vote = split(line) if line[0].isalnum() or not is_blank(line) else None
                 except InputError as error:
-                    raise Fault(str(error), text.number(line, after)) from None
+                    raise placed(error, text.number(line, after)) from None
                 # A comment is a vote that nobody cast.
                 cells.append(vote[0] if vote else "0")
                 rows.append(vote[1] if vote else [])
@@ -119,6 +150,11 @@ class Ballots:
                 return text.number(kept[row], after)
 
             self.add_rows(rows, self._votes.weigh(counts.values(cells, locate), times), locate)
+
+
+def _scrambled(numbers: NDArray[np.integer]) -> NDArray[np.uint64]:
+    mixed = (numbers.astype(np.uint64) + np.uint64(1)) * np.uint64(0x9E3779B97F4A7C15)
+    return (mixed ^ (mixed >> np.uint64(31))) * np.uint64(0xBF58476D1CE4E5B9)
 
 
 def _distinct(lines: Iterator[str]) -> Iterator[tuple[list[str], list[int]]]:

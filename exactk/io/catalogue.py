@@ -32,7 +32,11 @@ FORMATS = {
     "votekit": Format("formats.votekit", {"votekit": "a VoteKit profile"}),
     "civs": Format("formats.civs", {"civs": "CIVS ranks"}),
     "typed": Format("formats.typed", {"typed": "typed lines"}, (".txt",)),
-    "table": Format("table", {"csv": "CSV", "tsv": "TSV", "xlsx": "a workbook"}, (".csv", ".tsv", ".xlsx")),
+    "table": Format(
+        "table",
+        {"csv": "CSV", "tsv": "TSV", "xlsx": "a workbook", "frame": "a data frame"},
+        (".csv", ".tsv", ".xlsx", ".xls", ".ods"),
+    ),
 }
 LABELS = {name: label for each in FORMATS.values() for name, label in each.labels.items()}
 LABELS["python"] = "Python objects"

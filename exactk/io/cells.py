@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from exactk.io.faults import Fault
+from exactk.io.faults import placed
 from exactk.runtime.errors import InputError
 
 Locate = Callable[[int], int]  # from a position in a block to its line in the file
@@ -40,9 +40,7 @@ class Memo:
                 try:
                     self._known[cell] = self._parse(cell)
                 except InputError as error:
-                    fault = error if isinstance(error, Fault) else Fault(str(error))
-                    fault.line, fault.cell = locate(cells.index(cell)), cell
-                    raise fault from None
+                    raise placed(error, locate(cells.index(cell))) from None
         return self._recall(cells)
 
     def _recall(self, cells: Sequence[str]) -> Sequence[Any]:

@@ -1,38 +1,56 @@
 """Matching a file to its format."""
 
 import re
+from collections.abc import Iterator
 from contextlib import ExitStack
 from typing import IO
 
-from exactk.core.profile import Profile
 from exactk.io.catalogue import FORMATS
-from exactk.io.finish import profile_of
+from exactk.io.faults import naming, quoted
 from exactk.io.options import ReadOptions
-from exactk.io.source import Text, unpacked
+from exactk.io.source import Text
 from exactk.io.votes import Votes
 from exactk.runtime.errors import InputError
 
+Groups = Iterator[tuple[str | None, Votes]]  # one election, or under --by one for each value
+_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _MARKUP = r"\s*(<[?!a-zA-Z][^<>]*>\s*(<|$)|\{\\rtf|[\[{]\s*$|\[\s*[\[{]|\{.*\[\s*[\[{])"
 
 
-def profile_in(stream: IO[bytes], name: str, options: ReadOptions) -> Profile:
-    with ExitStack() as closing:
-        return profile_of(_votes_in(unpacked(stream, closing), name, options))
-
-
-def _votes_in(stream: IO[bytes], name: str, options: ReadOptions) -> Votes:
-    if stream.read(4) == b"PK\x03\x04":
+def votes_in(
+    stream: IO[bytes], name: str, options: ReadOptions, closing: ExitStack, is_part: bool = False
+) -> Groups:
+    """``is_part`` says that the file is one of several."""
+    file = name if is_part else None
+    if stream.read(4) in _WORKBOOKS:
+        from exactk.io import table
         from exactk.io.formats import workbook
 
-        return workbook.read(stream, options)
-    text = Text(stream, options.encoding)
-    chosen = options.input_format or _recognised(text, name, options)
-    votes = Votes(options, format=chosen, encoding=text.encoding)
-    votes.warnings += text.warnings
-    if chosen != "table" and (options.layout == "scores" or options.votes_in == "columns"):
-        votes.warnings.append(f"--layout and --votes-in describe tables, and do not apply to a {chosen} file")
-    FORMATS[chosen].module.read(text, votes)
-    return votes
+        with naming(name):
+            sheet, rows = workbook.sheet_of(stream, options)
+        with naming(f"{name}, sheet {quoted(sheet)}", "row"):
+            yield from table.in_rows(rows, options, file, format="xlsx", sheet=sheet)
+        return
+    with naming(name):
+        text = Text(stream, closing, options.encoding)
+        chosen = options.input_format or _recognised(text, name, options)
+        # The lines "1: Oslo" and "2: Lima" pass for counted votes, each for one name.
+        is_list = is_part and chosen == "typed" and not options.input_format and _is_list(text.head)
+        if chosen == "table" or is_list:
+            from exactk.io import table
+
+            yield from table.in_text(text, options, file)
+        else:
+            votes = Votes(options, file, format=chosen, encoding=text.encoding)
+            FORMATS[chosen].module.read(text, votes)
+            yield None, votes
+
+
+def _is_list(head: list[str]) -> bool:
+    return (
+        all(re.fullmatch(rf"\s*{number}:[^>=]*", line) for number, line in enumerate(head, 1))
+        and len(head) > 1
+    )
 
 
 def _recognised(text: Text, name: str, options: ReadOptions) -> str:
@@ -41,9 +59,9 @@ def _recognised(text: Text, name: str, options: ReadOptions) -> str:
     if is_markup and not FORMATS["buckets"].module.recognises(text.head):
         raise InputError("this is JSON or markup, not a list of votes; save them as CSV, .xlsx or PrefLib")
     for chosen, each in FORMATS.items():
-        if (chosen == "typed" and (options.separator or options.columns)) or not each.module.recognises(
-            text.head
-        ):
+        if (
+            chosen == "typed" and (options.separator or options.columns or options.by)
+        ) or not each.module.recognises(text.head):
             continue
         if chosen == "typed" and (ending := re.search(r"\.(abif|cvotes)(\.\w+)?$", name.lower())):
             return "abif" if ending[1] == "abif" else "cef"

@@ -2,17 +2,19 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import combinations
 
 import numpy as np
 from numpy.typing import NDArray
 
-from exactk.core.profile import UNRANKED, Profile, check_size
-from exactk.io import labels, nonsense, spelling
-from exactk.io.faults import listed, quoted
+from exactk.core.profile import UNRANKED, Profile, check_size, name_key
+from exactk.io import checks
+from exactk.io.faults import Answer, Doubt, listed, quoted
 from exactk.io.levels import closed_up
-from exactk.io.options import PartOptions, ReadOptions
+from exactk.io.names import note_blank
+from exactk.io.options import ASK
 from exactk.io.votes import Votes, shown, unlisted
-from exactk.runtime.errors import InputError
+from exactk.runtime.errors import InputError, Refusal
 from exactk.runtime.text import counted
 
 
@@ -24,61 +26,35 @@ class _Alternative:
 
 
 def profile_of(votes: Votes) -> Profile:
-    is_part = isinstance(votes.options, PartOptions)
-    options = ReadOptions(keep_case=votes.options.keep_case) if is_part else votes.options
-    candidates, key = options.listed, options.key
+    options, facts = votes.options, votes.facts
     levels, weights = votes.gathered()
-    if not is_part:
-        labels.check_used(votes)
     if not weights.any():
         raise InputError("there are no votes; check that the file was saved in full")
-    found = [
-        _Alternative(name, votes.ids[a] if votes.ids else None, [a]) for a, name in enumerate(votes.names)
-    ]
-    withdrawn = [found[a] for a in sorted(votes.withdrawn)]
-    if (filler := nonsense.padding(votes, levels)) is not None:
-        votes.facts.setdefault("read_as_blank", []).append(found.pop(filler).name)
-        votes.doubled.discard(filler)
-        votes.repeats *= bool(votes.doubled)
-    found = _aliased([one for one in found if one not in withdrawn], votes, options)
-    excluded = {one.name: one for one in withdrawn}
-    dropped = set()
-    for name in options.exclude:
-        one = _find(name, [*found, *withdrawn], key)
-        if one is None and key(name) not in map(key, candidates or ()):
-            raise InputError(f"--exclude {quoted(name)} matches nothing; use one of {listed(votes.names, 8)}")
-        if one:
-            excluded[one.name] = one
-            dropped.add(one)
-    found = [one for one in found if one not in dropped]
-    if candidates is not None:
-        gone = set(map(key, [*excluded, *options.exclude]))
-        found = _as_listed(found, [name for name in candidates if key(name) not in gone], votes)
+    found, excluded = _alternatives(votes, levels, weights)
     if [one.columns for one in found] != [[a] for a in range(len(votes.names))]:
         levels = _rearranged(levels, weights, found, votes)
     ranked = levels != UNRANKED
     voiced = ranked.any(axis=1)
     blank = int(weights[~voiced].sum())
-    mentions = np.einsum("v,va->a", weights, ranked).tolist()
+    mentions = (np.einsum("v,va->a", weights, ranked) / votes.scale).tolist()
     if not any(mentions):
         raise InputError("there are no votes that rank an alternative; check the file and the options")
+    if blank and "layout" in facts and "count_column" not in facts:
+        # In a table, a blank vote looks just like a remark among the labels.
+        facts["blank_rows"], weights = blank, np.where(voiced, weights, 0)
     names = [one.name for one in found]
-    is_counted = "count_column" in votes.facts and 2 * blank != votes.total
-    if blank and "layout" in votes.facts and not is_counted:
-        # In a table, a blank vote looks just like a remark among the labels, or a sum under the counts.
-        votes.facts["blank_rows"], weights = blank, np.where(voiced, weights, 0)
+    declared = votes.declared or options.candidates is not None
+    if not declared and not votes.ids:
+        _check_names(votes, found, levels, ranked, mentions)
+    if options.unranked not in (None, ASK):
+        facts["unranked"] = options.unranked
+    if options.layout == "scores" and (missing := np.count_nonzero(~ranked[voiced & (weights > 0)])):
+        facts["missing_scores"] = int(missing)
     warnings = [*votes.warnings, *_habits(votes)]
-    if not is_part:
-        warnings += nonsense.signs(votes, names, levels)
-    if not votes.declared and candidates is None and not is_part:
-        rare = np.flatnonzero(np.array(mentions) <= votes.scale)
-        lone = rare[ranked[ranked.sum(axis=1) == 1][:, rare].any(axis=0)] if len(rare) else rare
-        warnings += spelling.doubts(names, mentions, lone.tolist(), options.keep_case)
-    unranked = [name for name, times in zip(names, mentions, strict=True) if not times]
-    if unranked and not is_part:
+    if unranked := [name for name, times in zip(names, mentions, strict=True) if not times]:
         warnings.append(
-            f"no vote ranks {listed(unranked)}; an unranked alternative still counts and can change the "
-            "winner, so use --exclude if it does not belong"
+            f"no vote ranks {listed(unranked)}; it is listed as an alternative, so it counts, unless "
+            "--exclude takes it off the list"
         )
     reading = {
         "format": None,
@@ -86,18 +62,104 @@ def profile_of(votes: Votes) -> Profile:
         "votes_in": None,
         "columns_set_aside": [],
         "rows_set_aside": [],
-        **votes.facts,
+        **facts,
         "alternatives": len(names),
         "votes": int(weights.sum()),
         "weight_scale": votes.scale,
-        "excluded": list(excluded),
+        "excluded": excluded,
         "warnings": warnings,
     }
     ids = [one.id or 0 for one in found] if votes.ids else None
-    declared = votes.declared or candidates is not None
-    return Profile._from_levels(
+    profile = Profile._from_levels(
         names, levels, weights, ids=ids, declared=declared, reading=reading, labels=votes.labels
     )
+    try:
+        if options.unranked == ASK:
+            profile.unranked()
+    except Refusal as open_:
+        raise Doubt(open_.cause, (Answer(dict(one), one.says) for one in open_.readings)) from None
+    return profile
+
+
+def _alternatives(
+    votes: Votes, levels: NDArray[np.int16], weights: NDArray[np.int64]
+) -> tuple[list[_Alternative], list[str]]:
+    """Those of the election, and the names of those that were taken out."""
+    options, key = votes.options, votes.options.key
+    found = [
+        _Alternative(name, votes.ids[a] if votes.ids else None, [a]) for a, name in enumerate(votes.names)
+    ]
+    excluded = [found[a] for a in sorted(votes.withdrawn)]
+    for one in (blanks := [one for one in found if options.blanks(one.name)]):
+        note_blank(votes, one.name)
+    found = [one for one in found if one not in excluded and one not in blanks]
+    if votes.keys and not votes.declared and not options.keep_case:
+        found = _merged_by_case(found, votes, levels, weights)
+    found = _aliased(found, votes)
+    for name in options.exclude:
+        match = _find(name, [*found, *excluded], key)
+        if match and match not in excluded:
+            excluded.append(match)
+        if match or key(name) in map(key, options.listed or ()):
+            options.met.add(("exclude", name))
+    found = [one for one in found if one not in excluded]
+    if options.listed is not None:
+        gone = set(map(key, [*(one.name for one in excluded), *options.exclude]))
+        found = _as_listed(found, [name for name in options.listed if key(name) not in gone], votes)
+    return found, [one.name for one in excluded]
+
+
+def _merged_by_case(
+    found: list[_Alternative], votes: Votes, levels: NDArray[np.int16], weights: NDArray[np.int64]
+) -> list[_Alternative]:
+    """Spellings that never meet in a vote are one alternative. Those that mostly do are several."""
+    groups: dict[str, list[_Alternative]] = {}
+    for one in found:
+        groups.setdefault(name_key(one.name), []).append(one)
+    merged = set()
+    for key, (first, *others) in ((key, group) for key, group in groups.items() if len(group) > 1):
+        cast = [levels[:, one.columns[0]] != UNRANKED for one in (first, *others)]
+        pairs = [
+            (weights[a & b].sum(), min(weights[a].sum(), weights[b].sum())) for a, b in combinations(cast, 2)
+        ]
+        is_told = votes.options.candidates is not None or key in map(name_key, votes.options.alias)
+        if not is_told and all(both > votes.scale and 2 * both >= rarer for both, rarer in pairs):
+            continue
+        if not is_told and any(both for both, _ in pairs):
+            names = [one.name for one in (first, *others)]
+            raise Doubt(
+                f"{listed(names)} differ only in case, yet stand together in some vote",
+                [
+                    Answer({"alias": {names[1]: names[0]}}, "they are one alternative"),
+                    Answer({"keep_case": True}, "case tells alternatives apart"),
+                ],
+            )
+        for one in others:
+            first.columns += one.columns
+            votes.facts.setdefault("merged", {})[one.name] = first.name
+            merged.add(one)
+    return [one for one in found if one not in merged]
+
+
+def _check_names(
+    votes: Votes,
+    found: Sequence[_Alternative],
+    levels: NDArray[np.int16],
+    ranked: NDArray[np.bool_],
+    mentions: list[float],
+) -> None:
+    def now(columns: set[int]) -> set[int]:
+        return {a for a, one in enumerate(found) if not columns.isdisjoint(one.columns)}
+
+    names = [one.name for one in found]
+    unvouched = {a for a, name in enumerate(names) if not votes.options.vouches(name)}
+    outermost = now(set().union(*votes.outermost))
+    if doubts := checks.suspicions(
+        checks.Cast(names, levels, ranked, mentions, unvouched, now(votes.doubled), outermost),
+        votes.facts["format"] not in ("abif", "cef"),
+    ):
+        line = votes.lines.get(found[doubts[0].about[0]].columns[0])
+        raise checks.question(doubts, names, line() if line else None)
 
 
 def _find(name: str, among: Sequence[_Alternative], key: Callable[[str], str]) -> _Alternative | None:
@@ -112,8 +174,8 @@ def _find(name: str, among: Sequence[_Alternative], key: Callable[[str], str]) -
     return matches[0] if matches else next(numbered, None)
 
 
-def _aliased(found: list[_Alternative], votes: Votes, options: ReadOptions) -> list[_Alternative]:
-    key = options.key
+def _aliased(found: list[_Alternative], votes: Votes) -> list[_Alternative]:
+    options, key = votes.options, votes.options.key
     targets = {key(old): new for old, new in options.alias.items()}
     for old, new in options.alias.items():
         path = [key(old)]
@@ -126,8 +188,9 @@ def _aliased(found: list[_Alternative], votes: Votes, options: ReadOptions) -> l
             raise InputError(f"--alias gives {quoted(old)} an empty name; write OLD=NEW")
         source, target = _find(old, found, key), _find(new, found, key)
         if source is None:
-            votes.warnings.append(f"--alias changes nothing for {quoted(old)}, which is not in the file")
-        elif target is None or target is source:
+            continue
+        options.met.update(("alias", name) for name in options.alias if key(name) in path)
+        if target is None or target is source:
             source.name = shown(new)
         else:
             target.columns += source.columns

@@ -2,21 +2,16 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Sequence
 
 from exactk.core.profile import name_key
+from exactk.io import words
 from exactk.io.ballots import Place
-from exactk.io.faults import quoted
-from exactk.io.options import ReadOptions
+from exactk.io.faults import Answer, Doubt, quoted
+from exactk.io.options import ReadOptions, cased_key
 from exactk.io.votes import Votes
 from exactk.runtime.errors import InputError
 
-_BLANK = re.compile(
-    r"[-–—.\x1a]*|\(?(under[ -]?vote|skip|skipped|blank|unranked|not ranked"
-    r"|no (further |more |other )?(choice|selection|answer|rank|preference)s?)\)?|#?n/a"
-)
-_MISSING = {"NA", "NaN", "nan", "NULL", "null", "<NA>"}  # as programs write them; Nan and Na are names
-_OVERVOTE = re.compile(r"\(?over[ -]?vote\)?")
 _SURE_TIE = re.compile(r"\n|\||\s=\s")
 _LIKELY_TIE = re.compile(r"[=;]")
 _POSSIBLE_TIE = re.compile(r"[,/&+~]| and ")
@@ -28,50 +23,46 @@ def unguarded(cell: str) -> str:
     return cell[1:] if re.match(r"'+[-=+@]", cell) else cell
 
 
-class Blanks:
-    """Tells the cells that mean "not ranked"."""
-
-    def __init__(self, options: ReadOptions) -> None:
-        self._extra = set(map(name_key, options.blank))
-        self._names = options.names
-
-    def __contains__(self, cell: str) -> bool:
-        if not self._extra and cell[-1:].isdigit():
-            return False
-        key = name_key(cell)
-        if key in self._extra or not key:
-            return True
-        return key not in self._names and (cell.strip() in _MISSING or bool(_BLANK.fullmatch(key)))
+def is_blank_cell(cell: str, options: ReadOptions) -> bool:
+    """Whether a cell means "not ranked"."""
+    if options.blanks(cell) or not (key := name_key(cell)):
+        return True
+    return key not in options.names and (cell.strip() in words.MISSING or bool(words.BLANK.fullmatch(key)))
 
 
 def is_overvote(cell: str) -> bool:
-    return "over" in cell.lower() and bool(_OVERVOTE.fullmatch(name_key(cell)))
+    return "over" in cell.lower() and bool(words.OVERVOTE.fullmatch(name_key(cell)))
 
 
 def note_blank(votes: Votes, cell: str) -> None:
     """Record a word that was taken for an empty cell, so that the output can say so."""
-    words = votes.facts.setdefault("read_as_blank", [])
-    if any(map(str.isalnum, cell)) and cell.strip() not in words and len(words) < 20:
-        words.append(cell.strip())
+    noted = votes.facts.setdefault("read_as_blank", [])
+    if any(map(str.isalnum, cell)) and cell.strip() not in noted and len(noted) < 20:
+        noted.append(cell.strip())
 
 
 class Places:
     """Reads cells. A sign that also occurs in names (AC/DC; Smith, J.) splits only between known names."""
 
-    def __init__(self, votes: Votes, sample: Iterable[str], equals_is_tie: bool = False) -> None:
-        self._votes = votes
-        self._blanks = Blanks(votes.options)
-        self._vouched = votes.options.names
+    def __init__(self, votes: Votes, sample: Sequence[Sequence[str]], equals_is_tie: bool = False) -> None:
+        """The sample is the cells of some votes, best first."""
+        self._votes, self._vouched = votes, votes.options.names
+        self._pads_with_zero = _padding(sample, "0", votes.options) == (True, False)
         self._typed = equals_is_tie
         self._sure = re.compile("=") if equals_is_tie else _SURE_TIE
-        cells = {unguarded(cell) for cell in sample}
+        cells = {unguarded(cell) for cell in set().union(*sample)}
         self._known = self._vouched | {name_key(part) for cell in cells for part in self._sure.split(cell)}
         self._known.discard("")
         groups = {frozenset(map(name_key, _LIKELY_TIE.split(cell))) for cell in cells}
         self._partners = Counter(key for group in groups for key in group)
+        self._sample = sample
+        check_missing_marks(sample, votes.options)
+
+    def _is_blank(self, cell: str) -> bool:
+        return is_blank_cell(cell, self._votes.options) or (self._pads_with_zero and cell.strip() == "0")
 
     def __call__(self, cell: str) -> Place:
-        if cell in self._blanks:
+        if self._is_blank(cell):
             note_blank(self._votes, cell)
             return []
         if is_overvote(cell):
@@ -83,13 +74,13 @@ class Places:
             raise InputError(
                 f"{quoted(cell)} is a ranking where one place belongs; give each rank its own cell"
             )
-        return [self._votes.named(name) for name in self._names(cell) if name not in self._blanks]
+        return [self._votes.named(name) for name in self._names(cell) if not self._is_blank(name)]
 
     def _is_vouched(self, name: str) -> bool:
         return name_key(name) in self._vouched
 
     def _is_known(self, name: str) -> bool:
-        return name_key(name) in self._known or self._votes.options.key(name) in self._votes.keys
+        return name_key(name) in self._known or cased_key(name) in self._votes.keys
 
     def _names(self, cell: str) -> list[str]:
         if self._is_vouched(cell):
@@ -113,4 +104,36 @@ class Places:
             if mixed or any(map(self._is_known, parts)):
                 return parts
         parts = [part for part in _POSSIBLE_TIE.split(cell) if part.strip()]
-        return parts if len(parts) > 1 and all(map(self._is_known, parts)) else [cell]
+        is_tie = len(parts) > 1 and all(map(self._is_known, parts)) and not self._lacks_quotes(parts)
+        return parts if is_tie else [cell]
+
+    def _lacks_quotes(self, parts: list[str]) -> bool:
+        """Whether these only ever stand side by side, as the halves of a name that a separator has split."""
+        keys = list(map(name_key, parts))
+        votes = ([name_key(cell) for cell in vote] for vote in self._sample)
+        starts = [
+            vote[min(map(vote.index, set(keys) & set(vote))) :] for vote in votes if set(keys) & set(vote)
+        ]
+        return bool(starts) and all(start[: len(keys)] == keys for start in starts)
+
+
+def check_missing_marks(sample: Sequence[Sequence[str]], options: ReadOptions) -> None:
+    for mark in sorted(words.MISSING.intersection(map(str.strip, set().union(*sample)))):
+        if _padding(sample, mark, options) == (False, True):
+            raise Doubt(
+                f"{quoted(mark)} often marks a missing value, but here it is ranked like a name",
+                [
+                    Answer({"as_written": [mark]}, f"{quoted(mark)} is an alternative"),
+                    Answer({"blank": [mark]}, f"{quoted(mark)} is an empty rank"),
+                ],
+            )
+
+
+def _padding(sample: Sequence[Sequence[str]], mark: str, options: ReadOptions) -> tuple[bool, bool] | None:
+    """Whether a mark stands twice in some vote, and whether before a name. None if the user said."""
+    if name_key(mark) in options.names or name_key(mark) in map(name_key, options.blank):
+        return None
+    votes = (list(map(str.strip, vote)) for vote in sample if mark in "".join(vote))
+    tails = [vote[vote.index(mark) + 1 :] for vote in votes if mark in vote]
+    after = set().union(*tails)
+    return mark in after, any(cell != mark and not is_blank_cell(cell, options) for cell in after)

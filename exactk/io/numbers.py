@@ -5,9 +5,10 @@ from collections.abc import Iterable
 from decimal import Decimal
 from fractions import Fraction
 
-from exactk.io.faults import quoted
+from exactk.io.faults import Answer, Doubt, quoted
 from exactk.runtime.errors import InputError
 
+DIGITS = 7  # With more, a survey's weights would overflow once they are scaled to whole numbers.
 _EXPONENT = r"(?:[eE][-+]?\d{1,3})?"
 _STYLES = {
     "point": re.compile(rf"[-+]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[, ']\d{{3}})+)(?:\.\d*)?|\.\d+){_EXPONENT}"),
@@ -44,8 +45,9 @@ def number(text: str, mark: str | None) -> Decimal | None:
     if mark in found:
         return found[mark]
     if len(set(found.values())) > 1:
-        raise InputError(
-            f"{quoted(text)} could be {found['point']} or {found['comma']}; give --decimal point or comma"
+        raise Doubt(
+            f"{quoted(text)} could be {found['point']} or {found['comma']}; give --decimal point or comma",
+            (Answer({"decimal": mark}, f"{quoted(text)} is {value}") for mark, value in found.items()),
         )
     return next(iter(found.values()), None)
 
@@ -62,9 +64,19 @@ def count(text: str, mark: str | None) -> int | Fraction:
     """How many votes a line stands for."""
     if text.isdecimal() and len(text) < 30:
         return int(text)
+    if re.fullmatch(r"\s*\d{1,18}/[1-9]\d{0,17}\s*", text):
+        return Fraction(text)
     value = number(text, mark)
     if value is None:
         raise InputError(f"the count {quoted(text)} is not a number; write how many cast this vote")
     if value < 0:
         raise InputError(f"the count {quoted(text)} is negative; counts must be 0 or more")
     return Fraction(value)
+
+
+def rounded(weight: int | Fraction) -> int | Fraction:
+    """A decimal weight to ``DIGITS`` significant digits, and to two decimals at least. 1/3 stays exact."""
+    if weight.denominator == 1 or 10**1000 % weight.denominator:
+        return weight
+    magnitude = (Decimal(weight.numerator) / weight.denominator).adjusted()
+    return round(Fraction(weight), max(2, DIGITS - 1 - magnitude))

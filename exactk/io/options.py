@@ -6,12 +6,15 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
+from fnmatch import fnmatchcase
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
 from exactk.core.profile import name_key
 from exactk.io.catalogue import FORMATS
+from exactk.io.faults import quoted
+from exactk.io.words import DIRECTION
 from exactk.runtime.errors import InputError
 
 CHOICES = {
@@ -20,13 +23,25 @@ CHOICES = {
     "votes_in": ("rows", "columns"),
     "overvote": ("skip", "stop"),
     "decimal": ("point", "comma"),
+    "repeats": ("first", "last", "all"),
+}
+ASK = "ask"  # as ``unranked``: missing scores are a question now, and not only once a solve starts
+TABLE_FLAGS = ("columns", "ignore_column", "count_column", "where", "by", "skip_rows", "header_rows")
+# What each flag must match.
+_MATCHES = {
+    "alias": "alternative",
+    "exclude": "alternative",
+    "blank": "cell",
+    "cost": "vote; give the label of its row or column, or the name of its file, and check --votes-in",
+    "weight": "vote; give the label of its row or column, or the name of its file, and check --votes-in",
+    "ignore_column": "column",
 }
 _SEPARATORS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 
 
 @dataclass
 class ReadOptions:
-    """The keyword options of ``read``, which docs/input.md describes. ``None`` asks for a guess."""
+    """The keyword options of ``read``, which docs/input.md describes. ``None`` leaves it to the file."""
 
     input_format: str | None = None
     layout: str | None = None
@@ -50,6 +65,10 @@ class ReadOptions:
     alias: Mapping[str, str] = field(default_factory=dict)
     candidates: Sequence[str] | str | os.PathLike[str] | None = None
     exclude: Sequence[str] = ()
+    as_written: Sequence[str] = ()
+    repeats: str | None = None
+    unranked: str | None = None
+    by: str | None = None
 
     @classmethod
     def given(cls, options: Mapping[str, Any]) -> "ReadOptions":
@@ -66,7 +85,54 @@ class ReadOptions:
     @cached_property
     def names(self) -> set[str]:
         """The keys of the names that the user has vouched for."""
-        return set(map(name_key, [*(self.listed or ()), *self.exclude, *self.alias, *self.alias.values()]))
+        names = [*(self.listed or ()), *self.exclude, *self.alias, *self.alias.values(), *self.as_written]
+        return set(map(name_key, names))
+
+    def vouches(self, name: str) -> bool:
+        return name_key(name) in self.names or bool(self.naming("as_written", name))
+
+    def naming(self, option: str, label: str) -> list[str]:
+        """The names and patterns of this option that mean this label."""
+        found = [name for name in getattr(self, option) if means(name, label)]
+        self.met.update((option, name) for name in found)
+        return found
+
+    @cached_property
+    def _blanks(self) -> dict[str, list[str]]:
+        return {name_key(one): [b for b in self.blank if name_key(b) == name_key(one)] for one in self.blank}
+
+    def blanks(self, cell: str) -> bool:
+        """Whether --blank names this cell."""
+        found = self._blanks.get(name_key(cell), ()) if self.blank else ()
+        self.met.update(("blank", name) for name in found)
+        return bool(found)
+
+    def graded(self, cell: str) -> str:
+        """Among ranks or scores, --alias turns a word into a number."""
+        for old, new in self.alias.items() if self.layout in ("grid", "scores") else ():
+            if name_key(old) == name_key(cell) and new.replace(".", "", 1).isdecimal():
+                self.met.add(("alias", old))
+                return new
+        return cell
+
+    def check_met(self) -> None:
+        """A flag that matched nothing would leave the election other than the user thinks."""
+        if ("table", "") not in self.met:
+            given = [name for name in TABLE_FLAGS if getattr(self, name) and (name, "") not in self.met]
+            given += ["layout"] * (self.layout in ("long", "scores")) + ["votes_in"] * (
+                self.votes_in == "columns"
+            )
+            for name in given:
+                raise InputError(f"{flag(name)} describes a table, and this is none; leave it out")
+        for name, what in _MATCHES.items():
+            for value in getattr(self, name):
+                if not {(name, value), (name, "")} & self.met:
+                    remedy = "" if ";" in what else "; correct it, or leave it out"
+                    raise InputError(f"{flag(name)} {quoted(value)} matches no {what}{remedy}")
+        if self.sheet is not None and ("sheet", "") not in self.met:
+            raise InputError("--sheet describes a workbook, and this is none; leave it out")
+        if self.repeats in ("first", "last") and ("repeats", "") not in self.met:
+            raise InputError("--repeats finds no ids of voters; head their column Voter, or leave it out")
 
     @property
     def key(self) -> Callable[[str], str]:
@@ -77,7 +143,10 @@ class ReadOptions:
         for name, choices in CHOICES.items():
             if getattr(self, name) not in (None, *choices):
                 raise InputError(f"{flag(name)} cannot be {getattr(self, name)!r}; use {', '.join(choices)}")
-        for name in ("columns", "ignore_column", "blank", "exclude", "cost"):
+        if self.unranked not in (None, "last", "ignore", ASK):
+            raise InputError(f"--unranked cannot be {self.unranked!r}; use last or ignore")
+        self.met: set[tuple[str, str]] = set()  # the options and their values that matched something
+        for name in ("columns", "ignore_column", "blank", "exclude", "cost", "as_written"):
             setattr(self, name, _texts(getattr(self, name)))
         if isinstance(self.lower_is_better, Mapping):
             self.lower_is_better = [name for name, lower in self.lower_is_better.items() if lower]
@@ -106,17 +175,38 @@ class ReadOptions:
                 raise InputError(f"there is no encoding {self.encoding!r}; try utf-8 or cp1252") from None
 
 
-@dataclass
-class PartOptions(ReadOptions):
-    """The options for one of several files. Its names are settled once they are all read."""
+def means(name: str, label: str) -> bool:
+    """Whether a user's name or pattern is this label, with or without its arrow."""
+    key = name_key(name)
+    forms = name_key(label), name_key(DIRECTION.sub("", label[:300]))
+    return key in forms or any(fnmatchcase(form, key.replace("[", "[[]")) for form in forms)
 
-    file_labels: Sequence[str] = ()
+
+def with_more(options: Mapping[str, Any], more: Mapping[str, Any]) -> dict[str, Any]:
+    """As on a command line, an option that can be repeated gains the new values."""
+    both = dict(options)
+    for name, value in more.items():
+        old = both.get(name)
+        if isinstance(value, list) and old:
+            value = list(dict.fromkeys([*_texts(old), *value]))
+        both[name] = {**old, **value} if isinstance(value, dict) and old else value
+    return both
+
+
+def as_flags(options: Mapping[str, Any]) -> list[str]:
+    """The words of a command line that give these keywords."""
+    words = []
+    for name, value in options.items():
+        pairs = isinstance(value, Mapping) and [f"{key}={one}" for key in value for one in _texts(value[key])]
+        for text in pairs or _texts(value):
+            words += [flag(name)] if value is True else [flag(name), text]
+    return words
 
 
 def cased_key(name: str) -> str:
-    return " ".join(
-        unicodedata.normalize("NFKC", re.sub("[\xad\u200b\u200e\u200f\u2060\ufeff]", "", name)).split()
-    )
+    if not name.isascii():
+        name = unicodedata.normalize("NFKC", re.sub("[\xad\u200b\u200e\u200f\u2060\ufeff]", "", name))
+    return " ".join(name.split())
 
 
 def flag(name: str) -> str:

@@ -99,7 +99,7 @@ def _lines(profile: Profile, file_name: str, kind: str, fields: Mapping[str, str
         "TITLE": "",
         "DESCRIPTION": "",
         "DATA TYPE": kind,
-        "MODIFICATION TYPE": "",
+        "MODIFICATION TYPE": "original",
         "RELATES TO": "",
         "RELATED FILES": "",
         "PUBLICATION DATE": "",

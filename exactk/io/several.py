@@ -1,65 +1,115 @@
-"""One election from several files, each with one list or with votes of its own."""
+"""One election from several files: each holds one list, some votes, or one alternative's scores."""
 
-import os
+from collections import Counter
 from collections.abc import Sequence
 from fractions import Fraction
 
-from exactk.core.profile import Profile
+import numpy as np
+
+from exactk.core.profile import name_key
 from exactk.io import labels
-from exactk.io.faults import listed, naming, quoted
-from exactk.io.finish import profile_of
-from exactk.io.options import ReadOptions
+from exactk.io.faults import Answer, Doubt, listed, quoted
+from exactk.io.levels import closed_up
+from exactk.io.scored import Entries, add_entries
 from exactk.io.votes import Votes
 from exactk.runtime.errors import InputError
 
 
-def pooled(parts: Sequence[tuple[str, Profile]], options: ReadOptions) -> Profile:
+def pooled(parts: Sequence[Votes]) -> Votes:
     """Alternatives are matched by name. A file's name is the label of its votes."""
-    readings = [part.reading or {} for _, part in parts]
-    votes = Votes(options, format=readings[0]["format"], files=[file for file, _ in parts])
-    for (file, part), reading in zip(parts, readings, strict=True):
-        votes.warnings += [f"in {file}, {warning}" for warning in reading["warnings"]]
-        for fact in ("columns_set_aside", "rows_set_aside", "read_as_blank"):
-            votes.facts[fact] = list(dict.fromkeys([*votes.facts.get(fact, ()), *reading.get(fact, ())]))
-        for fact in ("directions", "weights", "where"):
-            if fact in reading:
-                votes.facts.setdefault(fact, {}).update(reading[fact])
-        if "missing_scores" in reading:
-            votes.facts["missing_scores"] = votes.facts.get("missing_scores", 0) + reading["missing_scores"]
-        with naming(file):
-            columns = [votes.named(name) for name in part.names]
-            if len(set(columns)) < len(columns):
-                raise InputError("two alternatives have one name; rename one, or give --keep-case")
-            for spelling in reading.get("merged", ()):
-                votes.named(spelling)
-            levels = votes.blank(len(part.counts))
-            levels[:, columns] = part.levels
-            each = labels.weight(votes, names_of(file)) / reading["weight_scale"]
-            votes.add(levels, votes.weigh([Fraction(count) * each for count in part.counts.tolist()]))
-            votes.labels += [file] * (part.votes == 1)
-    if options.header_rows is None and all(part.votes == 1 and not part.declared for _, part in parts):
-        _question_first_lines(votes, parts)
-    with naming(", ".join(file for file, _ in parts[:3]) + ", …" * (len(parts) > 3)):
-        return profile_of(votes)
+    votes = Votes(parts[0].options, format=parts[0].facts["format"], files=[part.file for part in parts])
+    for part in parts:
+        votes.warnings += [f"in {part.file}, {warning}" for warning in part.warnings]
+        for fact, value in part.facts.items():
+            if fact in ("columns_set_aside", "rows_set_aside", "read_as_blank"):
+                votes.facts[fact] = list(dict.fromkeys([*votes.facts.get(fact, ()), *value]))
+            elif fact in ("directions", "weights", "where"):
+                votes.facts.setdefault(fact, {}).update(value)
+            elif fact in ("lower_is_better", "weights_rounded"):
+                votes.facts[fact] = value
+    if len(said := {part.facts.get("unranked") for part in parts}) > 1 and votes.options.unranked not in (
+        "last",
+        "ignore",
+    ):
+        raise Doubt(
+            "only some files say that a vote does not rank what it leaves out; give --unranked",
+            [Answer({"unranked": "last"}), Answer({"unranked": "ignore"})],
+        )
+    if "ignore" in said:
+        votes.facts["unranked"] = "ignore"
+    if any(part.entries for part in parts):
+        _join_entries(parts, votes)
+        return votes
+    if votes.options.header_rows is None:
+        _check_first_lines([part for part in parts if part.facts.get("bare_list")], votes)
+    _check_voters(parts)
+    for part in parts:
+        _add(part, votes)
+    return votes
 
 
-def names_of(file: str) -> list[str]:
-    base = os.path.basename(file)
-    return [file, base, os.path.splitext(base)[0]]
+def _check_voters(parts: Sequence[Votes]) -> None:
+    """Other ids may start again in each file, but an address is one voter's."""
+    first: dict[int, Votes] = {}
+    for part in parts if parts[0].options.repeats != "all" else ():
+        for other in {first.setdefault(address, part) for address in part.addresses} - {part}:
+            raise Doubt(
+                f"the same voter stands in {other.file} and {part.file}; give --repeats all, or join them",
+                [Answer({"repeats": "all"}, "counts them all")],
+            )
 
 
-def _question_first_lines(votes: Votes, parts: Sequence[tuple[str, Profile]]) -> None:
+def _add(part: Votes, votes: Votes) -> None:
+    levels, weights = part.gathered()
+    kept = [a for a in range(len(part.names)) if a not in part.withdrawn]
+    columns = [votes.named(part.names[a]) for a in kept]
+    if len(set(columns)) < len(columns):
+        raise InputError(f"two alternatives of {part.file} have one name; rename one")
+    if not weights.any():
+        raise InputError(f"there are no votes in {part.file}; check that it was saved in full")
+    own = votes.blank(len(weights))
+    own[:, columns] = closed_up(levels[:, kept]) if part.withdrawn else levels
+    names = labels.of_file(part.file or "")
+    each = labels.weight(votes, names) / part.scale
+    votes.add(own, votes.weigh([Fraction(weight) * each for weight in weights.tolist()]))
+    votes.repeats += part.repeats * votes.scale // part.scale
+    votes.overvotes += part.overvotes * votes.scale // part.scale
+    votes.labels += [names[1]] * (part.total == part.scale)
+
+
+def _join_entries(parts: Sequence[Votes], votes: Votes) -> None:
+    """Each file has the scores of one alternative, and the votes are matched by their labels."""
+    if others := [part.file or "" for part in parts if not part.entries]:
+        raise InputError(
+            f"some files have the scores of one alternative, but not {listed(others)}; give one kind"
+        )
+    entries: list[Entries] = [part.entries for part in parts]
+    labelled = [one.votes[v] for one in entries for v in one.voter]
+    names = [name for one in entries for name in one.names]
+    keys = [tuple(map(name_key, text)) for text in labelled]
+    (_, commonest), times = Counter(zip(keys, names, strict=True)).most_common(1)[0]
+    if times > 1:
+        raise InputError(f"{quoted(commonest)} has two scores in one vote; keep one of them")
+    number = {key: v for v, key in enumerate(dict.fromkeys(keys))}
+    texts = list(dict(zip(keys, labelled, strict=True)).values())
+    scores = np.concatenate([one.scores for one in entries])
+    costly = np.concatenate([one.costly for one in entries])
+    voter = np.array([number[key] for key in keys])
+    weights = votes.weigh([labels.weight(votes, labels.ways_to_name(text)) for text in texts])
+    add_entries(votes, Entries(texts, voter, names, scores, entries[0].heading, costly), weights)
+
+
+def _check_first_lines(lists: Sequence[Votes], votes: Votes) -> None:
     """A heading over bare names would be read as the best of them."""
-    key = votes.options.key
-    bare = [part for _, part in parts if (part.reading or {}).get("bare_list")]
-    firsts = {key(part.names[0]): part.names[0] for part in bare}
-    later = [key(name) for part in bare for name in part.names[1:]]
-    if len(bare) < 2 or firsts.keys() & {*later, *votes.options.names}:
+    firsts = {name_key(part.names[0]): part.names[0] for part in lists if part.names}
+    later = [name_key(name) for part in lists for name in part.names[1:]]
+    if len(lists) < 2 or firsts.keys() & {*later, *votes.options.names}:
         return
-    if len(firsts) == 1:
-        what = f"{quoted(bare[0].names[0])} heads every list"
-    elif len(firsts) == len(bare) and len(later) > 1.5 * len(set(later)):
-        what = f"each of {listed(list(firsts.values()))} heads one list and is in no other"
-    else:
-        return
-    votes.warnings.append(f"{what}; give --header-rows 1 if that is a heading, or 0 if it is a name")
+    if len(firsts) == 1 or len(later) > 1.5 * len(set(later)):
+        raise Doubt(
+            f"{listed(list(firsts.values()))} only stands at the top of a list, so it may be a heading",
+            [
+                Answer({"header_rows": 1}, "the first line is a heading"),
+                Answer({"header_rows": 0}, "it is a name"),
+            ],
+        )

@@ -11,7 +11,9 @@ from importlib import import_module
 from itertools import filterfalse, islice
 from typing import IO, Any
 
-from exactk.io.faults import Fault
+import chardet
+
+from exactk.io.faults import Answer, Doubt, Fault, quoted
 from exactk.runtime.errors import InputError
 
 MAX_UNPACKED = 500_000_000  # bytes that a compressed file, a workbook or a pipe may yield
@@ -19,21 +21,22 @@ TOO_LARGE = f"it holds more than the limit of {MAX_UNPACKED // 10**6} MB; save t
 MAX_LINE = 10_000_000  # characters
 _BLOCK = 1 << 20
 _PACKERS = {"gzip": rb"\x1f\x8b", "bz2": rb"BZh[1-9]1AY&SY", "lzma": rb"\xfd7zXZ\x00"}
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-    codecs.BOM_UTF8: "utf-8",
-}
+# Given more code pages to choose from, chardet misreads short files in the commonest one.
+_ENCODINGS = ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
+# What another code page looks like in that one: a run of accents, or a sign or a capital inside a word.
+_GARBLED = re.compile(r"[À-ÿ]{4}|[A-Za-z][^\x00-\x7fß-ÿœšž’´–—·\xa0\xad][a-z]|[a-zß-ÿ][Ÿ³¹¿]")
 _BLANK = re.compile(r"[\x1a\ufeff]*|```\w*")
 _NOT_TEXT = "this is a binary file, not votes; save them as text, CSV or .xlsx"
 
 
+def piped(stream: IO[bytes]) -> bytes:
+    copy = io.BytesIO()
+    _copy(stream, copy)
+    return copy.getvalue()
+
+
 def unpacked(stream: IO[bytes], closing: ExitStack) -> IO[bytes]:
     """The content as a stream that can be rewound, since readers take a look before they read."""
-    if not stream.seekable():
-        stream = _spooled(stream, closing)
     start = stream.read(10)
     stream.seek(0)
     for packer, magic in _PACKERS.items():
@@ -59,28 +62,27 @@ def _spooled(stream: IO[bytes], closing: ExitStack) -> IO[bytes]:
     from tempfile import SpooledTemporaryFile
 
     copy = closing.enter_context(SpooledTemporaryFile(16 * _BLOCK))  # noqa: SIM115
+    _copy(stream, copy)
+    copy.seek(0)
+    return copy
+
+
+def _copy(stream: IO[bytes], copy: IO[bytes]) -> None:
     while block := stream.read(_BLOCK):
         if copy.tell() + len(block) > MAX_UNPACKED:
             raise InputError(TOO_LARGE)
         copy.write(block)
-    copy.seek(0)
-    return copy
 
 
 class Text:
     """A text that can be walked many times. Only LF, CR and CRLF end a line."""
 
-    def __init__(self, stream: IO[Any], encoding: str | None = None) -> None:
-        self.warnings: list[str] = []
-        self.encoding = encoding or _unicode_encoding(stream)
-        line = _first_undecodable(stream, self.encoding)
-        if line and not encoding and self.encoding == "utf-8":
-            self.encoding = self._legacy_encoding(stream, line)
-            line = _first_undecodable(stream, self.encoding)
-        if line:
-            raise Fault(f"this is not {self.encoding} text; name the encoding with --encoding", line)
+    def __init__(self, stream: IO[Any], closing: ExitStack, encoding: str | None = None) -> None:
+        self.encoding = encoding or _encoding(stream, _ENCODINGS)
+        if line := _first_undecodable(stream, self.encoding):
+            self._ask_encoding(stream, f"this is not {self.encoding} text", line)
         stream.seek(0)
-        self._text = io.TextIOWrapper(stream, self.encoding)
+        self._text = closing.enter_context(io.TextIOWrapper(stream, self.encoding))
         self.head: list[str] = []
         size = 0
         for each in islice(filterfalse(is_blank, self.lines()), 200):
@@ -89,6 +91,16 @@ class Text:
                 break
         if not self.head:
             raise InputError("the file is empty, so there are no votes; check that it was saved in full")
+        if not encoding and self.encoding == "cp1252" and (found := _GARBLED.search("".join(self.head))):
+            self._ask_encoding(stream, f"{quoted(found[0])} looks garbled")
+
+    @staticmethod
+    def _ask_encoding(stream: IO[bytes], cause: str, line: int | None = None) -> None:
+        raise Doubt(
+            f"{cause}; save the file as UTF-8, or name its encoding with --encoding",
+            (Answer({"encoding": name}) for name in dict.fromkeys([_encoding(stream, None), "cp1252"])),
+            line,
+        )
 
     def lines(self) -> Iterator[str]:
         """Start again at the first line. This ends any earlier walk."""
@@ -101,47 +113,21 @@ class Text:
         """Where this line first stands. Counting only after an error keeps reading fast."""
         return next(n for n, other in enumerate(self.lines(), 1) if n > after and other == line)
 
-    def _legacy_encoding(self, stream: IO[bytes], line: int) -> str:
-        """The Western code page under which the accented words look like words."""
-        stream.seek(0)
-        blocks = iter(partial(stream.read, _BLOCK), b"")
-        sample = next(block for block in blocks if not block.isascii())
-        if re.search(rb"(?<![\x80-\xff])[\xc3-\xc5][\x80-\xbf](?![\x80-\xff])", sample):
-            raise Fault("this line is not UTF-8 though others are; mend it, or give --encoding", line)
-        for encoding in ("cp1252", "mac-roman", "cp850"):
-            if not _garbled(sample.decode(encoding, "replace")):
-                return encoding
-        self.warnings.append(
-            "the text is not Unicode; if names look wrong, name its encoding with --encoding"
-        )
-        return "cp1252"
-
 
 def is_blank(line: str) -> bool:
     """Whether a line holds nothing but space, DOS's end-of-file mark or a fence from Markdown."""
     return bool(_BLANK.fullmatch(line.strip()))
 
 
-def _garbled(text: str) -> bool:
-    inside = re.findall(r"(?<=[A-Za-z])[^\x00-\x7f](?=[a-z])", text)
-    odd = any(not c.islower() and c not in "’´–—·\xa0\xad" for c in inside)
-    return odd or bool(re.search(r"\ufffd|[^\x00-\x7f]{4}", text))
-
-
-def _unicode_encoding(stream: IO[bytes]) -> str:
+def _encoding(stream: IO[bytes], among: list[str] | None) -> str:
+    """Only what is not ASCII tells encodings apart, so chardet is shown the first such stretch."""
     stream.seek(0)
-    start = stream.read(4096)
-    for mark, encoding in _MARKS.items():
-        if start.startswith(mark):
-            return encoding
-    if start.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError("this is an .xls or password-protected workbook; save it as plain .xlsx or CSV")
-    even, odd = start[::2].count(0), start[1::2].count(0)
-    if max(even, odd) > len(start) / 8 and min(even, odd) < max(even, odd) / 8:
-        return "utf-16-le" if odd > even else "utf-16-be"
-    if re.search(rb"[\x00-\x06]|^%PDF-", start):
+    blocks = iter(partial(stream.read, _BLOCK // 16), b"")
+    sample = next((block for block in blocks if not block.isascii() or b"\0" in block), b"")
+    found = chardet.detect(sample, include_encodings=among, compat_names=False)["encoding"]
+    if found is None and (b"\0" in sample or not sample.isascii()) and among:
         raise InputError(_NOT_TEXT)
-    return "utf-8"
+    return found or "utf-8"
 
 
 def _first_undecodable(stream: IO[bytes], encoding: str) -> int | None:

@@ -3,7 +3,7 @@
 import math
 import operator
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import Any
 
@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exactk.core.profile import MAX_CELLS, MAX_VOTES, UNRANKED, check_size, merge_equal, name_key
+from exactk.io import numbers
 from exactk.io.faults import listed, quoted
 from exactk.io.options import ReadOptions, cased_key
 from exactk.runtime.errors import InputError
@@ -28,8 +29,12 @@ def unlisted(names: Sequence[str]) -> str:
 
 
 class Votes:
-    def __init__(self, options: ReadOptions, **facts: Any) -> None:
-        self.options = options
+    def __init__(self, options: ReadOptions, file: str | None = None, **facts: Any) -> None:
+        """``file`` is given for one of several."""
+        self.options, self.file = options, file
+        self.entries: Any = (
+            None  # in place of votes, the scores of the one alternative that the file is about
+        )
         self.facts = facts
         self.warnings: list[str] = []
         self.names: list[str] = []
@@ -40,6 +45,10 @@ class Votes:
         self.total = 0
         self.repeats = 0  # votes that give a name twice
         self.doubled: set[int] = set()  # the alternatives that they give twice
+        self.addresses: set[int] = set()  # a digest of each voter's, in one of several files
+        self.outermost: list[set[int]] = []  # the alternatives of the first vote and of the last
+        self.lines: dict[int, Callable[[], int]] = {}  # finds where an alternative is first named
+        self.deferred: list[Callable[[], None]] = []  # each adds some votes
         self.overvotes = 0
         self.labels: list[str] = []  # of the votes in order, where a reader gives them
         self.keys: dict[str, int] = {}
@@ -48,15 +57,14 @@ class Votes:
         self._merge_at = _MERGE_AT
 
     def named(self, name: str) -> int:
-        """The alternative with this typed name, which is added if it is new."""
-        a = self.keys.setdefault(self.options.key(name), len(self.names))
+        """The alternative with this typed name, which is added if it is new. ``finish`` merges by case."""
+        a = self.keys.setdefault(cased_key(name), len(self.names))
         if a == len(self.names):
-            if self.options.candidates is not None and name_key(name) not in self.options.names:
+            is_listed = self.options.candidates is None or name_key(name) in self.options.names
+            if not is_listed and not self.options.blanks(name):
                 raise InputError(unlisted([name]))
             check_size(a + 1)
             self.names.append(shown(name))
-        elif name != self.names[a] and cased_key(name) != cased_key(self.names[a]):
-            self.facts.setdefault("merged", {})[shown(name)] = self.names[a]
         return a
 
     def declare(self, names: Sequence[str]) -> None:
@@ -64,16 +72,19 @@ class Votes:
         self.declared = True
         for a, name in enumerate(names):
             if self.named(name) != a:
-                remedy = ", or give --keep-case" if "merged" in self.facts else ""
-                raise InputError(
-                    f"two alternatives are called {quoted(name)}; give each its own name{remedy}"
-                )
+                raise InputError(f"two alternatives are called {quoted(name)}; give each its own name")
 
     def number(self, names: dict[int, str]) -> None:
         """Take the alternatives from a numbered list. They stay distinct whatever their names."""
         check_size(len(names))
         self.declared, self.ids = True, list(names)
         self.names = [name or str(number) for number, name in names.items()]
+
+    def rounded(self, weight: int | Fraction) -> int | Fraction:
+        """A weight as it was written, cut to the digits that count."""
+        if (near := numbers.rounded(weight)) != weight:
+            self.facts["weights_rounded"] = numbers.DIGITS
+        return near
 
     def weigh(
         self, counts: Sequence[int | Fraction], times: Sequence[int] | None = None
@@ -106,20 +117,28 @@ class Votes:
         """The levels of votes that rank none of the alternatives so far."""
         return np.full((votes, len(self.names)), UNRANKED, np.int16)
 
-    def add(self, levels: NDArray[np.int16], weights: NDArray[np.int64]) -> None:
+    def add(self, levels: NDArray[np.int16], weights: NDArray[np.int64], merge: bool = True) -> None:
         """Keep these votes. Their rows may lack the alternatives that turn up later."""
         self._blocks.append((levels, weights))
         self._rows += len(levels)
-        if self._rows * len(self.names) > self._merge_at:
-            self._blocks = [merge_equal(*self.gathered())]
+        if merge and self._rows * len(self.names) > self._merge_at:
+            self._blocks = [merge_equal(*self._joined())]
             self._rows = len(self._blocks[0][1])
             check_size(len(self.names), self._rows)
             self._merge_at = min(max(_MERGE_AT, 4 * self._rows * len(self.names)), MAX_CELLS + _MERGE_AT)
 
     def gathered(self) -> tuple[NDArray[np.int16], NDArray[np.int64]]:
         """Hand over all the votes as one array, with their weights."""
+        while self.deferred:
+            self.deferred.pop(0)()
+        gathered, self._rows = self._joined(), 0
+        return gathered
+
+    def _joined(self) -> tuple[NDArray[np.int16], NDArray[np.int64]]:
         check_size(len(self.names), self._rows if self._rows * len(self.names) > 2 * MAX_CELLS else 1)
         blocks, self._blocks = self._blocks, []
+        if len(blocks) == 1 and blocks[0][0].shape[1] == len(self.names):
+            return blocks[0]
         levels = self.blank(self._rows)
         start = 0
         for block, _ in blocks:

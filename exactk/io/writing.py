@@ -4,6 +4,7 @@ import csv
 import io
 import os
 import re
+from contextlib import ExitStack
 from itertools import product
 from typing import Any
 
@@ -12,6 +13,7 @@ import numpy as np
 from exactk.core.profile import UNRANKED, Profile, name_key
 from exactk.io import detect, preflib_writing
 from exactk.io.faults import listed, naming
+from exactk.io.finish import profile_of
 from exactk.io.formats import preflib
 from exactk.io.levels import places
 from exactk.io.options import ReadOptions
@@ -101,12 +103,13 @@ def _guarded(cell: str) -> str:
 
 def _reads_back(content: bytes, profile: Profile, layout: str, told: bool) -> bool:
     """A reader that stops to ask loses nothing, so with ``told`` it gets the flags that it asks for."""
-    flags = ReadOptions(
-        layout=layout, votes_in="rows", columns=f"2-{profile.alternatives + 1}", count_column="1"
-    )
+    columns = f"2-{profile.alternatives + 1}"
+    flags = ReadOptions(layout=layout, votes_in="rows", columns=columns, count_column="1", as_written=["*"])
     for options in (ReadOptions(), flags)[: 1 + told]:
         try:
-            return detect.profile_in(io.BytesIO(content), "", options) == _spaced(profile)
+            with ExitStack() as closing:
+                ((_, votes),) = detect.votes_in(io.BytesIO(content), "", options, closing)
+                return profile_of(votes) == _spaced(profile)
         except InputError:
             continue
     return False

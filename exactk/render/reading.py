@@ -53,9 +53,12 @@ def describe_reading(profile: Profile) -> str:
         parts.append(f"{counted(reading['blank_rows'], 'blank vote')} set aside")
     if reading["weight_scale"] > 1:
         parts.append(f"weights, and so votes and distances, scaled by {reading['weight_scale']}")
+    if "weights_rounded" in reading:
+        parts.append(f"weights rounded to {reading['weights_rounded']} significant digits")
+    if "repeats_set_aside" in reading:
+        parts.append(f"{counted(reading['repeats_set_aside'], 'repeated vote')} set aside")
     if "missing_scores" in reading:
-        missing = counted(reading["missing_scores"], "missing score")
-        parts.append(f"{missing} taken as unranked, which is last unless --unranked ignore is given")
+        parts.append(counted(reading["missing_scores"], "missing score"))
     if "merged" in reading:
         merged = _some([f"{quoted(one)} into {quoted(name)}" for one, name in reading["merged"].items()])
         parts.append(f"merged by case, unless --keep-case is given: {merged}")

@@ -20,8 +20,9 @@ def describe(result: Result, file: str, top: int | None, interrupted: bool) -> I
     yield ""
     shown = result.ranking if top is None else result.ranking[: max(top, MOST_ROWS)]
     width, names = len(str(len(shown))), result.profile.distinct_names
+    support = _support(result)
     for place, a in enumerate(result.positions.ranking[: len(shown)], 1):
-        yield f"  {place:>{width}}. {names[a]}"
+        yield f"  {place:>{width}}. {names[a]}{support[a]}"
     if more := len(result.ranking) - len(shown):
         yield f"  and {more:,} more, which --json lists"
     yield ""
@@ -48,6 +49,18 @@ def describe(result: Result, file: str, top: int | None, interrupted: bool) -> I
     facts["Input"] = describe_input(result, file)
     for label, fact in facts.items():
         yield f"{label:<8} {fact}"
+
+
+def _support(result: Result) -> list[str]:
+    """Where missing scores have no say, one good score can win, so each name shows how many votes rank it."""
+    profile = result.profile
+    if result.problem["unranked"] != "ignore" or "missing_scores" not in (profile.reading or {}):
+        return [""] * profile.alternatives
+    ranking = profile.counts @ (profile.levels >= 0) / profile.weight_scale
+    return [
+        f"  (ranked by {some:,.10g} of {profile.votes / profile.weight_scale:,.10g} votes)"
+        for some in ranking
+    ]
 
 
 def passed_over(result: Result, champion: str | None) -> str | None:

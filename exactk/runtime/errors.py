@@ -2,17 +2,50 @@
 
 import errno
 import inspect
+import shlex
 import warnings
+from collections.abc import Iterable, Mapping, Sequence
 from importlib import import_module
 from types import ModuleType
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from exactk.solving.result import Result
 
 
+class Reading(dict[str, Any]):
+    """The keywords to add for one way of reading the votes. ``says`` is what it means."""
+
+    def __init__(self, keywords: Mapping[str, Any], flags: Sequence[str], says: str) -> None:
+        super().__init__(keywords)
+        self.flags, self.says = list(flags), says
+
+
 class InputError(ValueError):
     """The votes or the options cannot be used. The message gives the cause and the remedy."""
+
+    readings: Sequence[Reading] = ()
+
+
+class Refusal(InputError):
+    """The votes were not read. Its message is the ``cause``, and then a line for each of the ``readings``."""
+
+    def __init__(self, cause: str, readings: Iterable[Reading] = ()) -> None:
+        super().__init__(cause)
+        self.readings = list(readings)
+
+    @property
+    def cause(self) -> str:
+        return self.args[0]
+
+    @property
+    def menu(self) -> list[str]:
+        flags = [shlex.join(reading.flags) for reading in self.readings]
+        width = max((len(text) for text in flags if len(text) < 45), default=0)
+        return [f"{text:<{width}}    {one.says}" for text, one in zip(flags, self.readings, strict=True)]
+
+    def __str__(self) -> str:
+        return "\n  ".join([self.cause, *self.menu])
 
 
 class NotApplicable(InputError):

@@ -32,7 +32,7 @@ def result_of(pipeline: Pipeline) -> Result:
     result = Result(
         profile=profile,
         precedences=known,
-        problem=problem_record(profile, options.k, options.unranked, problem.demands),
+        problem=problem_record(profile, options.k, problem.tally.unranked, problem.demands),
         ranking=named(order),
         ranking_ids=[profile.ids[a] for a in order],
         distance=distance,

@@ -39,7 +39,7 @@ class PruneOptions:
 
     k: int = 3
     prune: Request = "auto"
-    unranked: str = "last"
+    unranked: str | None = None  # as the votes say, and else last
     before: Iterable[Names] = ()
     max_rounds: int | None = None
     workers: int | None = None
@@ -128,7 +128,7 @@ def naming_keywords() -> Iterator[None]:
         yield
     except InputError as error:
         flags = rf"(?<!\S)({'|'.join(_KEYWORDS)})\b"
-        error.args = (re.sub(flags, lambda flag: _KEYWORDS[flag[0]], str(error)),)
+        error.args = (re.sub(flags, lambda flag: _KEYWORDS[flag[0]], error.args[0]),)
         raise
 
 

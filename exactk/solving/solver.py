@@ -46,7 +46,7 @@ class Solver:
         """
         began, wall = now() - read, time.perf_counter() - read
         options = replace(self.options, **changes) if changes else self.options
-        if (options.k, options.unranked) != (self.tally.k, self.tally.unranked):
+        if options.k != self.tally.k or options.unranked not in (None, self.tally.unranked):
             raise ValueError("k and unranked belong to the tally; make another solver")
         if options.proof and self.tally.profile.levels.size > MOST_NUMBERS:
             raise InputError(

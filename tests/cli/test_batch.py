@@ -105,7 +105,7 @@ def test_a_crash_a_hang_and_a_memory_hog_become_records(batch, data, log, monkey
 
 
 def test_a_bug_becomes_a_record(monkeypatch):
-    monkeypatch.setattr(perform, "read_bytes", lambda *_: 1 / 0)
+    monkeypatch.setattr(perform, "elections", lambda *_: 1 / 0)
     record = perform.perform(task.Task("a.soc", "a.soc", b"", *batch_settings(["none"], prune_only=True)))
     assert (record["cause"], record["error"]) == ("internal", "ZeroDivisionError: division by zero")
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-JUDGES = {"ann@x.org": "abc", "bob@x.org": "abc", "cy@x.org": "bac"}
+JUDGES = {"ann.x.org": "abc", "bob.x.org": "abc", "cy.x.org": "bac"}
 FILES = [f"secret/{judge}.txt" for judge in JUDGES]
 TABLE = ["secret/v.csv", "--layout", "scores", "--votes-in", "rows", "--weight", "c*=1", "--cost", "b*"]
 
@@ -17,7 +17,7 @@ def votes(tmp_path, monkeypatch):
     for file, order in zip(FILES, JUDGES.values(), strict=True):
         Path(file).write_text(f"{' > '.join(order)} > {order[0]}\n")  # A name twice gets a warning.
     Path("secret/v.csv").write_text(
-        "Judge,a,b,c\nann@x.org,9.5,8.5,7\nbob@x.org,1.5,2.5,4\ncy@x.org,6.5,8.5,1\n"
+        "Judge,a,b,c\nann.x.org,9.5,8.5,7\nbob.x.org,1.5,2.5,4\ncy.x.org,6.5,8.5,1\n"
     )
 
 
@@ -46,3 +46,13 @@ def test_no_log_proof_or_report_names_a_voter_and_no_report_a_folder(run):
         run("report", "log", "--table", table, *(f"--out=r.{ending}" for ending in ("html", "md", "tex")))
         text = "".join(path.read_text(encoding="utf-8") for path in Path().glob("r.*"))
         assert "v.csv (1)" in text and "secret" not in text and "more/" not in text
+
+
+def test_an_address_is_in_no_refusal_log_or_page(run):
+    Path("form.csv").write_text("Email,Rank 1,Rank 2\nann@x.org,a,b\nbob@x.org,b,a\nAnn@x.org,a,b\n")
+    Path("jury.csv").write_text("Judge,a,b\nann@x.org,9.5,8.5\nbob@x.org,1.5,2.5\ncy@x.org,6.5,1\n")
+    said = run("solve", "form.csv").stderr + run("batch", "form.csv", "--out", "log", "--jobs", 1).stderr
+    assert said.count("at lines 2 and 4") == 2
+    run("explain", "form.csv", "--repeats", "last", "--out", "a.md", "--resamples", 0)
+    run("explain", "jury.csv", "--layout", "scores", "--out", "b.md", "--resamples", 0, "--name-votes")
+    assert "x.org" not in said + "".join(Path(file).read_text("utf-8") for file in ("log", "a.md", "b.md"))

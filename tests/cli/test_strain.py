@@ -20,8 +20,9 @@ STUDY = ["study", "--alternatives", "3", "--votes", "3", "--samples", "2", "--jo
 @pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs a device that is always full")
 @pytest.mark.parametrize("broken", ["closed", "full"])
 def test_files_are_written_even_if_nothing_can_be_printed(tmp_path, broken):
+    (tmp_path / "warns.txt").write_text("a > b > c > a\nb > c > a\nc > a > b\n")
     for arguments, files in (
-        (["solve", PARTIES, "--alias", "u=v", "--log", "a.jsonl", "--write-model", "a.mps"], "a.jsonl a.mps"),
+        (["solve", "warns.txt", "--log", "a.jsonl", "--write-model", "a.mps"], "a.jsonl a.mps"),
         (["prune", PARTIES, "--log", "b.jsonl", "--plot", "b.dot"], "b.jsonl b.dot"),
         (["report", "a.jsonl", "--out", "c.md", "--out", "c.csv"], "c.md c.csv"),
         ([*STUDY, "--out", "d.csv"], "d.csv"),

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from exactk import InputError, Profile
+from exactk import InputError, Profile, Tally
 from exactk.core.profile import merge_equal
 from tests.io.support import election, text
 
@@ -151,7 +151,9 @@ def test_a_direction_may_be_an_arrow_or_a_mask():
     assert Profile.from_scores(BOARD.rename(columns={"wer": "wer ↓"})) == election("2:a>b; b>a")
     mask = np.array([False, True, False])
     assert Profile.from_scores(BOARD.T.to_numpy(), lower_is_better=mask) == election("2:1>2; 2>1")
-    assert Profile.from_scores(BOARD.T, lower_is_better=[]) == election("a>b; 2:b>a")
+    assert Profile.from_scores(BOARD.T, lower_is_better=[False] * 3, votes_in="rows") == election(
+        "a>b; 2:b>a"
+    )
 
 
 @pytest.mark.parametrize(
@@ -176,14 +178,23 @@ def test_a_missing_time_is_unranked():
         Profile.from_scores(times.assign(c=1.0))
 
 
-def test_a_frame_that_looks_turned_gets_a_warning_until_it_is_told(warned):
-    frame = BOARD.rename_axis("Model")
-    assert "votes_in='columns'" in Profile.from_scores(frame).reading["warnings"][0]
-    assert len(warned()) == 1
-    assert Profile.from_scores(frame, votes_in="rows").reading is None
-    assert Profile.from_scores(frame.T.rename_axis("Benchmark")).reading is None
-    square = pd.DataFrame([[1, 2, 3], [3, 1, 2], [2, 3, 1]], columns=list("abc"))
-    assert "columns are rankings too" in Profile.from_ranks(square).reading["warnings"][0]
+def readings(build, *arguments, **keywords):
+    with pytest.raises(InputError) as caught:
+        build(*arguments, **keywords)
+    return [build(*arguments, **keywords | reading) for reading in caught.value.readings]
+
+
+def test_a_frame_is_asked_what_a_file_would_be():
+    board = BOARD.rename(columns={"wer": "bleu"})
+    down, across = readings(Profile.from_scores, board)
+    assert Profile.from_scores(board.rename_axis("Model")) == down == election("a>b; 2:b>a")
+    assert Profile.from_scores(board.rename_axis("Task")) == across != down
+    assert readings(Profile.from_scores, BOARD, votes_in="columns") == [election("2:a>b; b>a"), down]
+    square = pd.DataFrame([[1, 2, 3], [3, 1, 2], [2, 3, 1]], index=list("xyz"), columns=list("abc"))
+    assert [one.names for one in readings(Profile.from_ranks, square)] == [tuple("xyz"), tuple("abc")]
+    assert Profile.from_ranks(square.iloc[:, :2]).names == tuple("xyz")
+    with pytest.raises(InputError, match="missing for 'b'"):
+        Tally(Profile.from_scores([[1, 2], [3, NAN]], alternatives="ab"))
 
 
 def test_an_array_of_ranks_may_count_from_one_or_from_zero():
@@ -209,7 +220,6 @@ def test_scores_count_only_by_their_order():
     [
         ([[5, 4, 5]], "from_scores"),
         ([[1, 0, 2], [1, 2, 3]], "NaN"),
-        (pd.DataFrame({"x": [1, 2, 3], "y": [1, 3, 2]}), "votes_in='columns'"),
         ([1, 2], "two dimensions"),
         ([[1, 2], [1]], "equal length"),
         ([[NAN]], "no votes"),

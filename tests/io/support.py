@@ -24,6 +24,20 @@ def refusal(content, name="votes.txt", **options):
     return str(caught.value)
 
 
+def offered(content, name="votes.txt", **options):
+    """The elections that a refusal's readings give, through any further questions."""
+    data = content.replace(" // ", "\n").encode() + b"\n" if isinstance(content, str) else content
+    with pytest.raises(InputError) as caught:
+        read_bytes(data, name, **options)
+    found = []
+    for reading in caught.value.readings:
+        if "another question" in reading.says:
+            found += offered(data, name, **options | reading)
+        else:
+            found.append(read_bytes(data, name, **options | reading))
+    return found
+
+
 def election(votes, alternatives=None):
     """The profile of "2:A>B=C; B>A", built without any reader."""
     counts, rankings = [], []

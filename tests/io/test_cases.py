@@ -14,9 +14,9 @@ with open(INPUTS / "cases.csv", encoding="utf-8") as lines:
 MISREADS = INPUTS.parent / "misreads"
 with open(MISREADS / "cases.csv", encoding="utf-8") as lines:
     MISREAD = list(csv.DictReader(lines))
-MEDIAN = 87, ["Oslo", "Zürich", "São Paulo", "Québec", "New York"]
-# Their values leave two readings open, so a warning is all that can be had.
-ONLY_TOLD = {"count-as-alternative.csv", "leaderboard-turned.csv", "typed-line-numbers.txt"}
+MEDIAN = 87, "Oslo > Zürich > São Paulo > Québec > New York"
+# Nothing in these says where the name is split, or in which order the words stand.
+NO_READING = {"civs-unquoted-names.csv", "grades-as-alternatives.csv", "rank-words-as-alternatives.csv"}
 
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case["file"])
@@ -25,7 +25,7 @@ def test_each_case_gives_its_expected_result(run, case):
     result = run("solve", path, "--json", *case["options"].split())
     said = result.stderr.replace(str(path), "")
     if case["expect"] == "error":
-        assert (result.exit_code, result.stdout) == (2, "")
+        assert result.exit_code == 2
         assert case["mentions"] in said
         assert str(path) in result.stderr
         return
@@ -36,20 +36,25 @@ def test_each_case_gives_its_expected_result(run, case):
 
 
 @pytest.mark.parametrize("case", MISREAD, ids=lambda case: case["file"])
-def test_a_file_that_invites_a_misreading_is_read_rightly_or_questioned(run, case):
-    path = MISREADS / case["file"]
-    result = run("solve", path, "--json", "--ties", "skip", *shlex.split(case["options"]))
-    said = result.stderr.replace(str(path), "")
-    if case["expect"] == "refusal":
-        assert (result.exit_code, result.stdout) == (2, "")
-        assert case["mentions"] in said
+def test_a_file_that_invites_a_misreading_is_read_rightly_or_refused(run, case, monkeypatch):
+    def solved(*more):
+        result = run("solve", case["file"], "--json", "--ties", "skip", *shlex.split(case["options"]), *more)
+        record = json.loads(result.stdout)
+        return result, record, (record.get("distance"), " > ".join(record.get("ranking", ())))
+
+    monkeypatch.chdir(MISREADS)
+    right = (int(case["distance"]), case["ranking"]) if case["distance"] else MEDIAN
+    result, record, found = solved()
+    if result.exit_code == 0 or case["expect"] == "answer":
+        assert (found, case["expect"] != "refusal") == (right, True)
         return
-    record = json.loads(result.stdout)
-    if case["file"] in ONLY_TOLD:
-        assert any(case["mentions"] in warning for warning in record["input"]["warnings"])
-        return
-    assert (record["distance"], record["ranking"]) == MEDIAN
-    assert case["expect"] == "told" or not record["input"]["warnings"]
+    assert result.exit_code == 2
+    assert case["mentions"] in result.stderr
+    assert len(record["readings"]) <= 3
+    tried = [(reading["says"], *solved(*reading["options"])) for reading in record["readings"]]
+    assert all((again.exit_code == 0) != ("another question" in says) for says, again, _, _ in tried)
+    if case["expect"] == "told":
+        assert (right in [one for *_, one in tried]) == (case["file"] not in NO_READING)
 
 
 @pytest.mark.parametrize("row", expected("old"))

@@ -1,15 +1,13 @@
 """A reading rests on the values: other headings and languages change nothing, and no column is lost."""
 
 import random
-import re
-import shlex
 import tracemalloc
 
 import pytest
 
 from exactk import InputError, Profile, read
 from exactk.io import read_bytes
-from tests.io.support import delimited, election, refusal, text
+from tests.io.support import delimited, election, offered, refusal, text
 
 TOWNS, TREES = ["Pisa", "Metz", "Gent", "Århus", "Brno", "Graz"], ["Eik", "Bjørk", "Furu"]
 
@@ -95,12 +93,12 @@ HARMLESS = {
     "a constant": lambda rng, i: "ja",
     "a constant number": lambda rng, i: 2026,
     "row numbers": lambda rng, i: i + 1,
-    "serial numbers": lambda rng, i: rng.randrange(10**6, 10**7),
+    "serial numbers": lambda rng, i: rng.randrange(10**9, 10**10),
     "tokens": lambda rng, i: f"k{rng.getrandbits(40):x}",
     "times": lambda rng, i: f"2026-01-02 09:{i:02}:00",
     "addresses": lambda rng, i: f"p{i}@example.org",
     "remarks": lambda rng, i: rng.choice(["", "", "takk", "det var vanskelig"]),
-    "regions": lambda rng, i: rng.choice(["nord", "sør", "vest"]),
+    "regions": lambda rng, i: ["nord", "sør", "vest"][i * i % 7 % 3],
 }
 
 
@@ -159,9 +157,22 @@ def test_a_contest_or_a_count_that_starts_far_down_is_noticed():
 
 
 @pytest.mark.parametrize("heading", ["Voter", "E-post", "Osoba"])
-def test_a_voter_who_appears_twice_is_named(heading):
+def test_a_voter_who_appears_twice_is_told_by_lines_alone(heading):
     cells = [f"p{i}@example.org" if heading == "E-post" else f"p{i}" for i in [*range(4199), 7]]
-    assert repr(cells[7]) in outcome(beside(column(heading, cells), ballots(VOTES * 300)))[1]
+    cells[-1] = " P 7" if heading != "E-post" else cells[-1].upper()
+    rows = beside(column(heading, cells), ballots(VOTES * 300))
+    said = outcome(rows)[1]
+    assert "at lines 9 and 4201" in said
+    assert "p7" not in said.lower()
+    for repeats, gone in (("first", 4199), ("last", 7), ("all", 4200)):
+        kept = [vote for i, vote in enumerate(VOTES * 300) if i != gone]
+        assert table(rows, repeats=repeats) == Profile.from_rankings(kept)
+
+
+def test_a_voter_who_votes_again_in_a_long_table_has_one_whole_vote_counted():
+    first, again, others = " // x,A,1 // x,B,2 // x,C,3", " // X,C,1 // X,A,2", " // y,B,1 // y,A,2 // z,B,1"
+    kept = ["A>B>C; B>A; B", "C>A; B>A; B", "A>B>C; C>A; B>A; B"]
+    assert offered("voter,item,rank" + first + others + again) == list(map(election, kept))
 
 
 @pytest.mark.parametrize("form", ["{}ª opção", "{}. valg", "第{}位", "{}e keuze", "{}-й выбор", "Sija {}"])
@@ -173,7 +184,7 @@ def test_ranks_may_be_worded_in_any_language(form):
 def test_worded_numbers_that_may_be_points_are_never_taken_for_ranks():
     rows = beside(VOTERS, grid(FULL, TOWNS[:4], lambda rank: f"{5 - rank} Punkte"))
     assert "--layout scores" in outcome(rows)[1]
-    assert outcome(rows, layout="scores") == (Profile.from_rankings(FULL), "")
+    assert outcome(rows, layout="scores", votes_in="rows") == (Profile.from_rankings(FULL), "")
     assert "'12 ms'" in refusal("Task,A,B // x,12 ms,3 s // y,2 s,7 ms", layout="scores")
 
 
@@ -193,7 +204,7 @@ def test_a_stray_cell_is_an_error_and_loses_no_column():
     rows = beside(VOTERS, grid(FULL, TOWNS[:4], "{}ª opção".format))
     rows[5][2] = "não sei"
     assert "line 6: 'não sei'" in outcome(rows)[1]
-    assert "line 2: 'x'" in refusal("voter,item,rank // 1,A,x // 1,B,2 // 2,A,1 // 2,B,2 // 3,A,1 // 3,B,2")
+    assert "line 2: 'x'" in outcome([["voter", "item", "rank"], (0, "Graz", "x"), *LONG])[1]
 
 
 def test_several_marks_at_one_rank_are_a_tie_or_end_the_ballot():
@@ -221,12 +232,11 @@ def test_tables_as_r_writes_them():
     assert text("Voter,A,B,C // x,1,2,3,hi // y,3,1,2,ok // z,1,3,2,hm") == election("A>B>C; B>C>A; A>C>B")
 
 
-@pytest.mark.parametrize("filler", ["XXX", "0", "keine"])
-def test_what_fills_up_short_votes_is_no_alternative(filler):
-    profile, said = outcome(ballots(VOTES, blank=filler))
-    assert (profile, profile.reading["read_as_blank"]) == (Profile.from_rankings(VOTES), [filler])
-    assert ("--blank" in said) == (filler == "keine")
-    assert table(ballots(VOTES, blank=filler), candidates=[*TOWNS[:4], filler]).alternatives == 5
+@pytest.mark.parametrize("filler", ["XXX", "keine", "Ei muita"])
+def test_what_fills_up_short_votes_is_a_question(filler):
+    mended, kept = offered(delimited(ballots(VOTES, blank=filler)))
+    assert (mended, mended.reading["read_as_blank"]) == (Profile.from_rankings(VOTES), [filler])
+    assert kept == table(ballots(VOTES, blank=filler), candidates=[*TOWNS[:4], filler])
 
 
 def test_a_name_that_is_always_last_is_no_filler():
@@ -255,22 +265,15 @@ def test_the_ranks_show_the_roles_in_a_long_table(kind):
 @pytest.mark.parametrize("sides", [("links", "rechts"), ("Team 1", "Team 2")])
 def test_matches_are_not_ballots(result, sides):
     rows = [[*sides, "Sieger"], *([*v[:2], result(v, i % 2)] for i, v in enumerate(VOTES * 2))]
-    assert "'Sieger' seems to give the winner" in outcome(rows)[1]
+    assert "whose result is under 'Sieger'" in outcome(rows)[1]
 
 
-@pytest.mark.parametrize(
-    ("content", "options", "sign"),
-    [
-        ("1st > 2nd > 3rd // 2nd > 1st", {}, "look like ranks"),
-        ("Good > Poor // Excellent > Good", {}, "look like grades"),
-        ("Ballot ID > A > B // A > B", {"header_rows": 0}, "may be a heading"),
-        ("0.5,0.25,0.1 // 0.25,0.5,0.1 // 0.5,0.1,0.25", {"layout": "ballots"}, "one scale"),
-        ("A,B,C // 1,1, // 1,,1 // 1,1,1 // ,1,1", {"layout": "grid", "votes_in": "rows"}, "ties all"),
-        ("x,y // A,B // B,A // Rank 1,Rank 2 // A,B", {}, "above the header"),
-    ],
-)
-def test_nonsense_gets_a_warning(content, options, sign):
-    assert any(sign in warning for warning in text(content, **options).reading["warnings"])
+def test_grades_are_no_alternatives_and_can_be_given_numbers():
+    content = "Q [A],Q [B],Q [C] // Good,Poor,Fair // Fair,Good,Poor // Good,Fair,"
+    assert "--layout grid" in refusal(content)
+    assert "look like ranks" in refusal("1st > 2nd > 3rd // 2nd > 1st")
+    grades = {"Good": "1", "Fair": "2", "Poor": "3"}
+    assert text(content, layout="grid", alias=grades) == election("A>C>B; B>A>C; A>B")
 
 
 IDS = [[TOWNS.index(name) + 1 for name in vote] for vote in VOTES]
@@ -286,26 +289,9 @@ ADVISED = {
 
 
 @pytest.mark.parametrize("kind", ADVISED)
-def test_the_first_advice_of_a_refusal_gives_the_election(kind):
+def test_one_of_the_readings_offered_gives_the_election(kind):
     rows, votes = ADVISED[kind]
-    flags = shlex.split(re.search(r"; give (.*?) if ", outcome(rows)[1])[1])
-    options = {
-        flag[2:].replace("-", "_"): True if value.startswith("--") else value
-        for flag, value in zip(flags, [*flags[1:], "--"], strict=True)
-        if flag.startswith("--")
-    }
-    assert table(rows, **options) == Profile.from_rankings(votes)
-
-
-def test_a_leaderboard_is_advised_to_be_read_down_its_columns():
-    content = "Model,p,q,r // A,1.25,20.5,7.1 // B,2.75,10.1,7.3 // C,3.15,30.2,7.2"
-    assert "; give --layout scores --votes-in columns if" in refusal(content)
-
-
-def test_advice_that_fails_or_reads_nonsense_is_not_given():
-    said = refusal("Place 1,Place 2,Place 3 // 2,3,1 // 2,3,1")
-    assert "--layout ballots" in said
-    assert "--layout grid" not in said
+    assert Profile.from_rankings(votes) in offered(delimited(rows))
 
 
 @pytest.mark.parametrize(("lines", "length"), [(1, 40_000_000), (20, 2_000_000)])

@@ -1,11 +1,12 @@
 """The formats that have one vote a line."""
 
 import random
+import tracemalloc
 
 import pytest
 
-from exactk import read
-from tests.io.support import delimited, election, refusal, text
+from exactk import read, score, solve
+from tests.io.support import delimited, election, offered, refusal, text
 from tests.preflib import expected
 
 HEADER = "# NUMBER ALTERNATIVES: 2 // # ALTERNATIVE NAME 1: A // # ALTERNATIVE NAME 2: B // "
@@ -164,12 +165,17 @@ REFUSED = [
     ("#/Candidates: A;B // A > /EMPTY_RANKING/", "line 2"),
     ("#/Candidates: A;B // A < B", "line 2"),
     ("#/Candidates: A;B // A >", "line 2"),
-    ("#/Candidates: A;B # ours // A", "line 1: a parameter cannot hold #"),
+    ("#/Candidates: A;B // A > B ^3", "Weight Allowed"),
+    (
+        "#/Candidates: A;B // #/Reversed: true // A > B",
+        "line 2: the parameter '#/Reversed: true' is not known",
+    ),
+    ("Option 1-->: A // Option 2-->: B // V: 12 ann // W: 21 bo", "line 4: this line may be a vote"),
     ("#/Candidates: A;B // A ^2 // #/Weight Allowed: true", "line 3: a parameter follows"),
     ("#/Weight Allowed: yes // A ^2", "true or false"),
     ("A > B // " * 300 + "B > A * 3", "'A * 3' has a count after the name"),
     ("C# > Go * 2", "'C#' is not a candidate"),
-    ("Option 1-->: A // Option 2-->: B // V: 12 ann // V: 1", "line 4: 'V: 1' is cut off"),
+    ("Option 1-->: A // Option 2-->: B // V: 12 ann // V: 1", "line 4: this line is cut off"),
     ("Option 1-->: A // V: 1 ann // Option 1-->: B // V: 1 ann", "line 3: option 1 is out of order"),
     (VOTEKIT + "Ranking_1,&,Weight,& // {'2'},&,1.0,&", "line 6: \"{'2'}\" is not a set"),
     (VOTEKIT + "Ranking_1,&,Weight,& // {'1'},&,1", "line 6"),
@@ -194,7 +200,7 @@ REFUSED = [
     ("1. A > B // 2. B > A", "before the name"),
     ("A > B (3) // B > A (2)", "after the name"),
     ("A > B > C: 3 // B > A > C: 2", "after the name"),
-    ("Lunch // A > B // B > A", "line 1: 'Lunch' looks like a title"),
+    ("Lunch // 3: A > B // 2: B > A", "line 1: 'Lunch' looks like a title"),
     ("3: A, B, C // 2: B, A", "no >"),
     ("A > B > C // B, A, C", "line 2: 'B, A, C' holds several names"),
     ("1,000: A > B", "--decimal"),
@@ -206,14 +212,12 @@ REFUSED = [
 WARNED = [
     ('2 1 // [undeclared 2] // 1 1 2 0 // 0 // "A" "B"', "A>B", "--exclude '#2'"),
     ("#/Candidates: A;B // a > B > A", "B>A", "does not list 'a'"),
-    ("#/Candidates: A;B // A > B ^3", "A>B", "Weight Allowed"),
-    ("#/Implicit Ranking: false // A > B // B", "A>B; B", "--unranked ignore"),
-    ("#/Candidates: A;B // #/Reversed: true // A > B", "A>B", "'#/Reversed: true' is not known"),
-    ("Option 1-->: A // Option 2-->: B // V: 12 ann // V: 21 ann", "A>B; B>A", "'ann' appears twice"),
-    ("Option 1-->: A // Option 2-->: B // V: 12 ann // W: 21 bo", "A>B", "'W: 21 bo' is not read"),
-    ("=O:[Oslo] // 9:O // 1:[Olso]", "9:Oslo; Olso", "--alias"),
-    ("1: A > B // 2: B > A // 3: A > B", "4:A>B; 2:B>A", "as counts"),
-    (" // ".join(f"{i}: A > B" for i in range(1, 10)), "9:A>B", "as line numbers"),
+]
+ASKED = [
+    ("Option 1-->: A // Option 2-->: B // V: 12 ann // V: 21  Ann", ["A>B", "B>A", "A>B; B>A"]),
+    ("=O:[Oslo] // 9:O // 1:[Olso]", ["10:Oslo", "9:Oslo; Olso"]),
+    ("1: A > B // 2: B > A // 3: A > B", ["2:A>B; B>A", "4:A>B; 2:B>A"]),
+    ("Lunch // A > B // B > A", ["1:; A>B; B>A", "Lunch; A>B; B>A"]),
 ]
 # Each starts as some format does.
 TABLES = [
@@ -230,10 +234,21 @@ TABLES = [
 
 
 @pytest.mark.parametrize(("content", "votes", "message"), WARNED)
-def test_what_may_change_the_election_gets_one_warning(content, votes, message):
+def test_what_may_surprise_gets_one_warning(content, votes, message):
     profile = text(content)
     assert profile == election(votes)
     assert [message in warning for warning in profile.reading["warnings"]] == [True]
+
+
+@pytest.mark.parametrize(("content", "elections"), ASKED)
+def test_what_may_change_the_election_is_a_question(content, elections):
+    assert offered(content) == list(map(election, elections))
+
+
+def test_condorcets_format_says_what_becomes_of_the_unranked():
+    profile = text("#/Candidates: A;B;C # all // #/Implicit Ranking: false # strict // A > B * 2 // C > A")
+    assert [score(profile, "C > A > B", 2, unranked=one) for one in (None, "ignore", "last")] == [0, 0, 4]
+    assert solve(profile).problem["unranked"] == "ignore"
 
 
 @pytest.mark.parametrize(("content", "options"), TABLES)
@@ -299,3 +314,23 @@ def test_an_error_far_into_a_file_has_its_line():
 def test_real_preflib_files_have_their_stated_size(row):
     profile = read(row["path"])
     assert (profile.alternatives, profile.votes) == (int(row["alternatives"]), int(row["votes"]))
+
+
+def test_short_votes_past_the_limit_are_refused_before_their_array_is_made():
+    lines = [f"1: {i % 10_000 + 1},{(i + 1 + i // 10_000) % 10_000 + 1}\n" for i in range(50_001)]
+    tracemalloc.start()
+    said = refusal("# NUMBER ALTERNATIVES: 10000\n" + "".join(lines))
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert "more than the limit of 500,000,000" in said
+    assert peak < 50_000_000
+
+
+def test_short_votes_over_many_alternatives_keep_their_weights():
+    profile = text(
+        "# NUMBER ALTERNATIVES: 500"
+        + " // 1: 1,2" * 3
+        + "".join(f" // 1: {a}" for a in range(1, 501))
+        + " // 0.5: 2,{1,3}"
+    )
+    assert profile == election("6:1>2; 2>1=3; " + "; ".join(f"2:{a}" for a in range(1, 501)))

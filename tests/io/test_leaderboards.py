@@ -5,11 +5,11 @@ import random
 
 import pytest
 
-from exactk import InputError, read
+from exactk import InputError, Profile, find_precedences, read, score, solve
 from exactk.batch.settings import batch_settings
 from exactk.io import read_bytes
 from exactk.render.reading import describe_reading
-from tests.io.support import delimited, election, refusal, text
+from tests.io.support import delimited, election, offered, refusal, text
 
 SCORES = {"layout": "scores"}
 DOWN = {**SCORES, "votes_in": "columns"}
@@ -31,6 +31,8 @@ def test_each_vote_has_its_own_direction_and_weight(form):
     assert text(content, **options, lower_is_better=["WER"]) == election(BOTH)
     assert text(content, **options, cost="w*", weight={"acc": 1.5}) == election("3:A>B>C; 2:A>C>B")
     assert text(content, **options, weight={"wer": 0}) == election("A>B>C")
+    assert offered(content, **options) == list(map(election, [BOTH, "A>B>C; B>C>A", "A>B>C"]))
+    options = {**options, "as_written": "wer"}
     for sign in (" ↓", " (lower is better)"):
         assert text(content.replace("wer", "wer" + sign), **options) == election(BOTH)
     assert text(content.replace("acc", "acc↑"), **options, lower_is_better=True) == election(BOTH)
@@ -53,11 +55,36 @@ def test_weights_multiply_counts_in_any_layout():
 def test_the_read_as_line_tells_directions_weights_and_missing_scores():
     line = describe_reading(text(BOARD.replace(".3", ""), **DOWN, cost="wer", weight={"acc": 2}))
     assert "lower is better in 'wer'; weights: 'acc' 2; 1 missing score" in line
-    assert "--unranked ignore" in line
 
 
-def test_errors_read_as_gains_get_a_warning():
-    assert "--cost 'wer'" in text(BOARD, **DOWN).reading["warnings"][0]
+def test_a_missing_score_is_a_question_until_unranked_is_given(run, tmp_path):
+    (path := tmp_path / "board.csv").write_text("Model,p,q,r\nA,,.9,\nB,.8,.3,.4\nC,.7,.2,.3\n")
+    profile = read(path, **SCORES)
+    for ask in (solve, find_precedences, lambda one: score(one, "A > B > C")):
+        with pytest.raises(InputError, match="missing for 'A'") as caught:
+            ask(profile)
+    assert [solve(profile, **reading).ranking[0] for reading in caught.value.readings] == ["A", "B"]
+    assert solve(read(path, **SCORES, unranked="ignore")).ranking[0] == "A"
+    assert run("solve", path, "--layout", "scores").exit_code == 2
+    assert (
+        "1. A  (ranked by 1 of 3 votes)" in run("solve", path, "--layout=scores", "--unranked=ignore").stdout
+    )
+
+
+@pytest.mark.parametrize(("corner", "winner"), [("Model", "x"), ("Task", "B"), ("Judge", "B")])
+def test_the_corner_settles_which_way_scores_run(corner, winner):
+    assert solve(text(f"{corner},A,B // x,.8,.9 // y,.1,.2", **SCORES)).ranking[0] == winner
+
+
+def test_without_a_corner_the_way_that_scores_run_is_a_question():
+    assert offered("Nimi,A,B // x,.8,.9 // y,.1,.2", **SCORES) == [election("2:x>y"), election("2:B>A")]
+
+
+def test_a_matrix_of_duels_holds_no_votes():
+    content = ",A,B,C // A,0,6,5 // B,3,0,5 // C,6,6,0"
+    assert "pairwise duels" in refusal(content, **DOWN)
+    assert "pairwise duels" in refusal(content)
+    assert text(content, **DOWN, as_written="*").votes == 3
 
 
 def board(seed, extra=None):
@@ -70,7 +97,7 @@ def board(seed, extra=None):
         at = rng.choice([1, tasks + 1])
         for row, cell in zip(rows, ["qxz", *(extra(rng, row, scores) for row in scores)], strict=True):
             row.insert(at, cell)
-    return read_bytes(delimited(rows).encode(), "board", **DOWN)
+    return delimited(rows).encode()
 
 
 NO_SCORES = {
@@ -83,48 +110,53 @@ NO_SCORES = {
 
 
 @pytest.mark.parametrize("kind", NO_SCORES)
-def test_a_column_that_is_no_score_is_named(kind):
+def test_a_column_that_is_no_score_is_a_question(kind):
     for seed in range(40):
-        assert board(seed).reading["warnings"] == [], seed
-        (warning,) = board(seed, NO_SCORES[kind]).reading["warnings"]
-        assert "'qxz'" in warning, seed
-        assert "--ignore-column" in warning, seed
+        content = board(seed, NO_SCORES[kind])
+        assert "--ignore-column qxz" in refusal(content, **DOWN), seed
+        assert offered(content, **DOWN)[0] == read_bytes(board(seed), "board", **DOWN), seed
 
 
 def test_a_column_of_scores_and_words_is_not_lost():
     rows = ["A,.5,.6,.7", "B,.4,.2,slow", "C,.3,.1,crashed", "D,.1,.4,no GPU", "E,.2,.3,.1", "F,.6,.5,hung"]
-    profile = text(" // ".join(["Model,p,q,r", *rows]), **DOWN)
-    assert "'r' holds numbers among words" in profile.reading["warnings"][0]
+    assert "under 'r' are not all numbers" in refusal(" // ".join(["Model,p,q,r", *rows]), **DOWN)
+    assert offered("Model,p,q // A,.5,9/1 // B,.4,7/8", **DOWN) == [election("2:A>B"), election("A>B")]
 
 
 def test_scores_under_the_heading_of_an_id_are_not_lost():
     assert text("Model,ID,BoolQ,ReCoRD // A,17,.5,94.7 // B,12,.4,95.1", **DOWN) == election("A>B; B>A")
-    assert (
-        "'Index'" in text("Task,A,B,Index // x,1.5,2.5,3.5 // y,2.5,1.5,0.5", **SCORES).reading["warnings"][0]
-    )
+    assert text("Task,A,B,Index // x,1.5,2.5,3.5 // y,2.5,1.5,0.5", **SCORES).alternatives == 3
 
 
 def test_a_heading_alone_sets_no_scores_aside():
     rows = ["x,.50,.61,.72,.55", "y,.20,.33,.41,.28", "z,.70,.75,.93,.81", "w,.1,.2,.4,.3"]
     content = " // ".join(["Task,A,Mean Shift,B,Rank Fusion", *rows])
-    assert (text(content, **SCORES).alternatives, text(content, **SCORES).reading["warnings"]) == (4, [])
-    assert text(content, **DOWN).votes == 4
+    assert text(content, **SCORES).alternatives == 4
+    assert [profile.votes for profile in offered(content, **DOWN)] == [2, 4, 4]
 
 
-def test_a_row_that_is_the_mean_of_the_others_is_named():
-    content = "Task,A,B,C // x,10.2,55.1,31.4 // y,20.4,35.3,91.0 // z,60.3,15.2,11.1 // Snitt,30.3,35.2,44.5"
-    assert "--weight 'Snitt=0'" in text(content, **SCORES).reading["warnings"][0]
-    assert text(content, **SCORES, weight={"Snitt": 0}).reading["warnings"] == []
-
-
-def test_a_row_of_ranks_and_a_mean_in_a_long_table_are_named():
+def test_a_summary_in_unknown_words_is_a_question_in_any_layout():
     rows = {"x": [10.2, 55.1, 31.4, 20.5], "y": [20.4, 35.3, 91.0, 15.5], "z": [60.3, 15.2, 11.1, 12.0]}
-    wide = [["Task", *"ABCD"], *([name, *row] for name, row in rows.items()), ["Sija", 3, 2, 1, 4]]
-    assert "'Sija' looks like the rank" in text(delimited(wide), **SCORES).reading["warnings"][0]
-    rows["Snitt"] = [30.3, 35.2, 44.5, 16.0]
-    long = [[name, *pair] for name, row in rows.items() for pair in zip("ABCD", row, strict=True)]
-    content = delimited([["task", "model", "score"], *long])
-    assert "'Snitt' looks like the mean" in text(content, **SCORES).reading["warnings"][0]
+    right = Profile.from_scores(list(rows.values()), alternatives="ABCD")
+    for summary in ([30.3, 35.2, 44.5, 16.0], [3, 2, 1, 4]):
+        scores = {**rows, "Snitt": summary}
+        wide = [["Task", *"ABCD"], *([name, *row] for name, row in scores.items())]
+        long = [[name, *pair] for name, row in scores.items() for pair in zip("ABCD", row, strict=True)]
+        for table in (wide, [["task", "model", "score"], *long]):
+            assert offered(delimited(table), **SCORES)[0] == right
+
+
+def test_several_columns_name_a_vote_in_a_long_table():
+    cast = [(task, case, name) for task in "xy" for case in (1, 2, 3) for name in "ABC"]
+    rows = [[*one, 70 + 2 ** (ord(one[2]) % 8) * [1.1, 2.9, -1.7][one[1] - 1]] for one in cast]
+    assert text(delimited([["task", "case", "method", "value"], *rows]), **SCORES) == election(
+        "4:C>B>A; 2:A>B>C"
+    )
+
+
+def test_rows_of_one_alternative_are_a_question():
+    content = "Model,p,q // A,.5,.6 // B,.4,.4 // A,.1,.2"
+    assert offered(content, **DOWN)[:2] == [election("2:A>B"), election("2:B>A")]
 
 
 def test_a_name_that_repeats_is_completed_by_another_column():
@@ -136,9 +168,9 @@ def test_a_name_that_repeats_is_completed_by_another_column():
     "times", [("58.9", "1:00.1", "1:02"), ("59:59", "1:00:01", "10:00:00"), ("2m 9s", "2m 10s", "1h 0m 0s")]
 )
 def test_clock_times_are_scores(times):
-    content = "Race,A,B,C // x,{0},{1},{2} // y,{0},{2},{1}".format(*times)
+    content = "Task,A,B,C // x,{0},{1},{2} // y,{0},{2},{1}".format(*times)
     assert text(content, **SCORES, lower_is_better=True) == election(BOTH)
-    assert "--lower-is-better" in text(content, **SCORES).reading["warnings"][0]
+    assert "--lower-is-better" in refusal(content, **SCORES)
 
 
 def test_where_keeps_rows_wherever_they_stand():
@@ -158,15 +190,17 @@ def test_a_column_that_rows_are_chosen_by_is_an_alternative_only_if_it_holds_ran
 
 
 def test_merging_by_case_is_told_and_can_be_turned_off():
+    assert "--keep-case is given: 'dl' into 'Dl'" in describe_reading(text("Dl > wg // wg > dl"))
+    assert offered("Dl > wg > dl // wg > Dl") == [election("Dl>wg; wg>Dl"), election("Dl>wg>dl; wg>Dl")]
     content = "Dl > wg > dl // dl > Dl"
-    assert "--keep-case is given: 'dl' into 'Dl'" in describe_reading(text(content))
+    assert text(content) == election("Dl>wg>dl; dl>Dl")
     kept = text(content, keep_case=True, exclude="wg", candidates=["dl", "Dl", "wg"])
     assert (kept.names, kept.levels.tolist(), kept.reading["warnings"]) == (
         ("dl", "Dl"),
         [[0, 1], [1, 0]],
         [],
     )
-    assert "--keep-case" in refusal("Dl,dl,wg // 1,2,3 // 1,3,2")
+    assert text("Dl,dl,wg // 1,2,3 // 1,3,2").alternatives == 3
 
 
 LISTS = {
@@ -175,7 +209,7 @@ LISTS = {
     "numbered": lambda names: [f"{i}. {name}" for i, name in enumerate(names, 1)],
     "numbered with colons": lambda names: [f"{i}: {name}" for i, name in enumerate(names, 1)],
     "with ranks, out of order": lambda names: [
-        "geeni,sija",
+        "geeni,rank",
         *sorted(f"{n},{i}" for i, n in enumerate(names, 1)),
     ],
     "with sorted scores": lambda names: [f"{name}\t{1 / i}" for i, name in enumerate(names, 1)],
@@ -204,14 +238,29 @@ def test_a_list_keeps_commas_in_names_and_ties_in_scores(tmp_path):
 
 def test_lists_of_unsorted_scores_need_the_layout(tmp_path):
     files = written(tmp_path, [["A,.5", "B,.9", "C,.7"], ["A,.2", "B,.1", "C,.3"]])
-    with pytest.raises(InputError, match=r"list0\.txt: the list is not sorted"):
+    with pytest.raises(InputError, match=r"list0\.txt: the list is not plainly sorted"):
         read(files)
-    assert read(files, **SCORES, cost="list1") == election("B>C>A; B>A>C")
+    with pytest.raises(InputError, match="--votes-in"):
+        read(files, **SCORES)
+    assert read(files, **DOWN, cost="list1") == election("B>C>A; B>A>C")
+
+
+def test_each_file_may_hold_the_scores_of_one_model(tmp_path):
+    files = written(tmp_path, [["task,f1", "x,.5", "y,.9"], ["task,f1", "y,.2", "X,.7"]])
+    assert read(files, **SCORES) == election("list1>list0; list0>list1")
+
+
+def test_ranks_are_read_as_they_are_published(tmp_path):
+    files = written(
+        tmp_path, [["Rank,Name", "1,A", "=2,B", "=2,C", "201-250,D", "601+,E", "601+,F"], ["B", "A"]]
+    )
+    assert read(files, header_rows=None) == election("A>B=C>D>E=F; B>A")
 
 
 def test_a_line_that_heads_every_list_is_questioned(tmp_path):
     files = written(tmp_path, [["Geeni", "A", "B"], ["Geeni", "B", "A"]])
-    assert "--header-rows 1" in read(files).reading["warnings"][0]
+    with pytest.raises(InputError, match="--header-rows 1"):
+        read(files)
     assert read(files, header_rows=1) == election("A>B; B>A")
     with pytest.raises(InputError, match="given twice"):
         read([files[0], files[0]])

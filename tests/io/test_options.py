@@ -10,7 +10,7 @@ from click.testing import CliRunner
 from exactk import InputError, read
 from exactk.cli.reading import reading_options
 from exactk.render.reading import describe_reading
-from tests.io.support import INPUTS, election, refusal, text
+from tests.io.support import INPUTS, election, offered, refusal, text
 
 
 def warning(profile):
@@ -19,7 +19,7 @@ def warning(profile):
 
 
 def test_a_name_given_twice_keeps_its_best_place_with_one_warning(warned):
-    profile = text("3: A > B > a > C // B > B")
+    profile = text("3: A > B > A > C // B > B")
     assert profile == election("3:A>B>C; B")
     assert "in 4 votes" in warning(profile)
     assert warned() == [f"votes.txt: {warning(profile)}"]
@@ -33,12 +33,10 @@ def test_an_overvote_is_skipped_or_ends_the_ballot(overvote, votes):
 
 
 @pytest.mark.parametrize("slip", ["Olso", "Osloo", "Osl", "Osla", "Oslo.", "Óslo", "**Oslo**", "Oslo city"])
-def test_a_rare_near_miss_is_reported_and_merged_only_on_request(slip):
-    content = f"5: Oslo > Lima // Lima > {slip}"
-    assert text(content).alternatives == 3
-    assert f'--alias "{slip}=Oslo"' in warning(text(content))
-    merged = text(content, alias={slip: "oslo"})
+def test_a_rare_near_miss_is_a_question(slip):
+    merged, kept = offered(f"5: Oslo > Lima // Lima > {slip}")
     assert (merged, merged.reading["warnings"]) == (election("5:Oslo>Lima; Lima>Oslo"), [])
+    assert kept == election(f"5:Oslo>Lima; Lima>{slip}")
 
 
 @pytest.mark.parametrize(
@@ -48,17 +46,32 @@ def test_similar_names_that_are_meant_give_no_warning(votes):
     assert text(votes.replace(" // ", " > Z // 1: ").replace("1: 2:", "2:")).reading["warnings"] == []
 
 
+@pytest.mark.parametrize("cell", ["0", "None", "keine", "?", "Thanks for voting"])
+def test_what_is_unlikely_to_be_a_name_is_a_question(cell):
+    row = cell if " " in cell else f"Lima,{cell}"
+    mended, kept = offered(f"Rank 1,Rank 2,Rank 3 // Oslo,Lima,Bern // Bern,Lima,Oslo // {row}")
+    assert (set(mended.names), cell in kept.names) == ({"Oslo", "Lima", "Bern"}, True)
+
+
 @pytest.mark.parametrize(
-    ("cell", "remedy"), [("0", "--blank=0"), ("None", "--blank=None"), ("Thanks for voting", "--exclude")]
+    ("content", "options"),
+    [
+        *(("A > B", {name: "Q"}) for name in ("exclude", "blank", "ignore_column", "count_column", "sheet")),
+        ("A > B", {"alias": {"Q": "A"}}),
+        ("A > B", {"layout": "scores"}),
+        ("A > B", {"repeats": "last"}),
+        ("Rank 1,Rank 2 // A,B", {"ignore_column": "Q"}),
+        ("Rank 1,Rank 2 // A,B", {"weight": {"Q": 2}}),
+        ("Rank 1,Rank 2 // A,B", {"repeats": "first"}),
+    ],
 )
-def test_what_is_unlikely_to_be_a_name_is_reported(cell, remedy):
-    assert any(remedy in said for said in text(f"Rank 1,Rank 2 // A,B // B,A // {cell},").reading["warnings"])
+def test_a_flag_that_matches_nothing_is_an_error(content, options):
+    assert "--" + next(iter(options)).replace("_", "-") in refusal(content, **options)
 
 
 def test_aliases_rename_and_follow_a_chain():
     assert text("A > B > C", alias={"b": "X", "A": "B"}) == election("X>C")
     assert "circle" in refusal("A > B", alias={"A": "B", "B": "A"})
-    assert "'Q'" in warning(text("A > B", alias={"Q": "A"}))
 
 
 def test_decimal_weights_are_scaled_exactly():
@@ -66,7 +79,13 @@ def test_decimal_weights_are_scaled_exactly():
     assert profile == election("60:A>B; 2:B>A; 45:A")
     assert profile.reading["weight_scale"] == 20
     assert "scaled by 20" in describe_reading(profile)
-    assert "fewer digits" in refusal("0.33333333333333333: A > B")
+
+
+def test_fractions_are_exact_and_long_decimals_are_rounded():
+    assert text("Weight,Rank 1,Rank 2 // 4/3,A,B // 1,B,A") == election("4:A>B; 3:B>A")
+    profile = text("Weight,Rank 1,Rank 2 // 0.33333333333333333,A,B // 1234.5678912,B,A")
+    assert profile == election("3333333:A>B; 12345680000:B>A")
+    assert "weights rounded to 7 significant digits" in describe_reading(profile)
 
 
 def test_a_late_decimal_weight_scales_the_votes_before_it():
@@ -91,7 +110,7 @@ def test_an_excluded_alternative_leaves_no_gap():
     profile = read(INPUTS / "clean.soi", exclude=["OSLO", "#2"])
     assert (profile.ids, profile.reading["excluded"]) == ((1, 4, 5), ["Oslo", "São Paulo"])
     assert profile == election("6:Zürich>Québec>New York; 3:New York>Zürich; 2:Québec; New York")
-    assert "matches nothing" in refusal("A > B", exclude="C")
+    assert "matches no alternative" in refusal("A > B", exclude="C")
     assert "no votes" in refusal("A > B", exclude=["A", "B"])
 
 

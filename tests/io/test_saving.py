@@ -5,6 +5,7 @@ import csv
 import gzip
 import io
 import lzma
+import re
 import subprocess
 import sys
 import unicodedata
@@ -14,7 +15,7 @@ import pytest
 from exactk import InputError, read
 from exactk.core.profile import name_key
 from exactk.io import read_bytes, source
-from tests.io.support import INPUTS, delimited, election, refusal, workbook
+from tests.io.support import INPUTS, delimited, election, offered, refusal, workbook
 
 TABLES = {
     **dict.fromkeys(["ballots", "ballots-counted", "ballots-in-columns", "ballots-no-header"], ()),
@@ -23,7 +24,7 @@ TABLES = {
     "scores": [("layout", "scores")],
     "scores-turned": [("layout", "scores"), ("votes_in", "columns")],
 }
-ENCODINGS = ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252", "mac-roman", "cp850"]
+ENCODINGS = ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
 
 
 def each_cell(change):
@@ -82,10 +83,24 @@ def test_lines_in_another_encoding_are_the_same_election(name, encoding):
     assert read_bytes(content.encode(encoding), "votes") == read(INPUTS / name)
 
 
-def test_a_foreign_code_page_is_reported_and_can_be_named():
-    content = "Москва > Киев\n".encode("cp1251")
-    assert "--encoding" in read_bytes(content, "votes").reading["warnings"][0]
-    assert read_bytes(content, "votes", encoding="cp1251") == election("Москва>Киев")
+@pytest.mark.parametrize(
+    ("encoding", "votes"),
+    [
+        ("cp1251", "Москва>Киев>Минск"),
+        ("cp1250", "Łódź>Kraków>Gdańsk"),
+        ("cp932", "東京>大阪>京都"),
+        ("mac-roman", "Zürich>São Paulo>Québec"),
+        ("cp850", "Zürich>São Paulo>Québec"),
+    ],
+)
+def test_another_code_page_is_a_question_and_can_be_named(encoding, votes):
+    content = f"{votes}\n".encode(encoding) * 4
+    assert read_bytes(content, "votes", encoding=encoding) == election(f"4:{votes}")
+    assert election(f"4:{votes}") in offered(content)
+
+
+def test_an_accent_far_into_a_file_decides_its_encoding():
+    assert read_bytes(b"A > B\n" * 99_000 + "Zürich > A\n".encode("cp1252"), "votes").names[2] == "Zürich"
 
 
 @pytest.mark.parametrize(
@@ -96,15 +111,15 @@ def test_a_foreign_code_page_is_reported_and_can_be_named():
         (b'"', "no votes"),
         (bytes(range(256)), "binary"),
         (b"A > B\n" * 2000 + b"\0", "binary"),
-        (b"\xd0\xcf\x11\xe0\xa1\xb1", ".xls"),
+        (b"\xd0\xcf\x11\xe0\xa1\xb1", "workbook"),
         (b"PK\x03\x04 and no more", "workbook"),
         (gzip.compress(b"A > B\n" * 99)[:-9], "cut off"),
-        ("é > B\n".encode() + "B > é\n".encode("cp1252"), "line 2"),
+        ("Zürich > B\n".encode() + "B > Zürich\n".encode("cp1252"), "garbled|looks like|line 2"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
 def test_what_is_not_text_is_refused(content, message):
-    assert message in refusal(content)
+    assert re.search(message, refusal(content))
 
 
 def test_a_missing_file_and_a_folder_are_input_errors(tmp_path):

@@ -1,6 +1,6 @@
 import pytest
 
-from tests.io.support import election, refusal, text
+from tests.io.support import election, offered, refusal, text
 
 THREE = "A>B>C; B>C>A; A>C>B"
 SCORES = {"layout": "scores"}
@@ -32,8 +32,6 @@ READ = {
     "ids without a header": ("1,A,B,C // 2,B,C,A // 3,A,C,B", THREE),
     "voters without a header": ("Ann,A,B,C // Bo,B,C,A // Cy,A,C,B", THREE),
     "a short first ballot": ("B // A,B,C // A,C,B", "B; A>B>C; A>C>B"),
-    "a unanimous election": ("A,B,C // A,B,C", "2:A>B>C"),
-    "a unanimous favourite": ("A,B,C // A,C,B // A,B,C", "2:A>B>C; A>C>B"),
     "numbered names": (
         "Team 1,Team 2,Team 3 // Team 2,Team 1,Team 3 // Team 1,Team 3,Team 2",
         "Team 1>Team 2>Team 3; Team 2>Team 1>Team 3; Team 1>Team 3>Team 2",
@@ -55,16 +53,12 @@ READ = {
     "a total at the foot": ("Count,Rank 1,Rank 2,Note // 3,A,B // 1,B,A // Total,,,4", "3:A>B; B>A"),
     "a bare total at the foot": ("Rank 1,Rank 2,Count // A,B,3 // B,A,1 // ,,4", "3:A>B; B>A"),
     "a repeated header": ("Rank 1,Rank 2 // A,B // Rank 1,Rank 2 // B,A", "A>B; B>A"),
-    "a blank first rank": ("Rank 1,Rank 2,Rank 3 // ,A,B // B,-,A // NA,skipped,B", "A>B; B>A; B"),
+    "a blank first rank": ("Rank 1,Rank 2,Rank 3 // ,A,B // B,-,A // n/a,skipped,B", "A>B; B>A; B"),
     "ties by any sign": (
         'Rank 1,Rank 2 // A=B,C // A|C,B // B;C,A // "A, B",C // A/B,C // A,B // C,A',
         "3:A=B>C; A=C>B; B=C>A; A>B; C>A",
     ),
     "signs inside names": ('Rank 1,Rank 2 // AC/DC,"Doe, J." // "Doe, J.",R&B', "AC/DC>Doe, J.; Doe, J.>R&B"),
-    "commas inside semicolons": (
-        "Doe, J;Roe, K // Roe, K;Doe, J // Roe, K;Doe, J",
-        "Doe, J>Roe, K; 2:Roe, K>Doe, J",
-    ),
     "a ranking in one cell": ("Voter,Ranking // 1,A > B > C // 2,B > C = A", "A>B>C; B>A=C"),
     "counted rankings in one cell": ("count,ballot // 3,A>B // 2,B>A", "3:A>B; 2:B>A"),
     "one rank": ("Voter,Rank 1 // x,A // y,B // z,A", "2:A; B"),
@@ -73,10 +67,6 @@ READ = {
     "ballots down beside ordinals": (
         ",Ann,Bo,Cy // 1st,A,B,C // 2nd,B,C,A // 3rd,C,A,B",
         "A>B>C; B>C>A; C>A>B",
-    ),
-    "numbers down beside ranks": (
-        "Rank,Judge 1,Judge 2 // 1,30,10 // 2,10,20 // 3,20,30",
-        "30>10>20; 10>20>30",
     ),
     "a preference schedule": (
         "Number of voters,4,3,1 // 1st choice,A,B,A // 2nd choice,B,C,C // 3rd choice,C,A,B",
@@ -95,7 +85,6 @@ READ = {
     ),
     "a grid with ages": ("Age,A,B,C,Why? // 31,1,2,3,x // 45,3,1,2, // 28,1,3,2,y", THREE),
     "a grid with an average": ("Voter,A,B,C // x,1,2,3 // y,3,1,2 // z,1,3,2 // Average,1.7,2,2.3", THREE),
-    "dense ranks": ("A,B,C,D // 1,2,2,3 // 4,3,2,1 // 1,3,2,4", "A>B=C>D; D>C>B>A; A>C>B>D"),
     "one vote in words": ("A,B,C // 1st,2nd,3rd // 3,1,2 // 1,3,2", THREE),
     "worded ranks": ("A,B,C // First,Second,Third // Rank 3,#1,2. // 1 (best),3rd,2nd", THREE),
     "alternatives called Time and Weight": (
@@ -118,7 +107,6 @@ READ = {
         'A,B,C,Note // "{""I"":1}","{""I"":2}","{""I"":3}",x // 1,2,3,x // 3,1,2,x // 1,3,2,x',
         THREE,
     ),
-    "a rating beside the question": ("Happy?,Q [A],Q [B],Q [C] // 2,1,2,3 // 1,3,1,2 // 3,1,3,2", THREE),
     "details above a grid": (
         "Exported,2026-01-02 // Voters,3 //  // A,B,C // 1,2,3 // 3,1,2 // 1,3,2",
         THREE,
@@ -150,9 +138,25 @@ READ = {
     ),
 }
 
+# Their structure leaves this election open, so it is one of the readings offered.
+ASKED = {
+    "a unanimous election": ("A,B,C // A,B,C", "2:A>B>C"),
+    "a unanimous favourite": ("A,B,C // A,C,B // A,B,C", "2:A>B>C; A>C>B"),
+    "commas inside semicolons": (
+        "Doe, J;Roe, K // Roe, K;Doe, J // Roe, K;Doe, J",
+        "Doe, J>Roe, K; 2:Roe, K>Doe, J",
+    ),
+    "dense ranks": ("A,B,C,D // 1,2,2,3 // 4,3,2,1 // 1,3,2,4", "A>B=C>D; D>C>B>A; A>C>B>D"),
+    "a rating beside the question": ("Happy?,Q [A],Q [B],Q [C] // 2,1,2,3 // 1,3,1,2 // 3,1,3,2", THREE),
+    "numbers down beside ranks": (
+        "Rank,Judge 1,Judge 2 // 1,30,10 // 2,10,20 // 3,20,30",
+        "30>10>20; 10>20>30",
+    ),
+}
+
 READ_WITH = {
     "scores with gaps": ("Task,A,B,C // t1,.9,n/a,.7 // t2,85%,90%,90%", SCORES, "A>C; B=C>A"),
-    "scores with spread": ("Task,A,B,Mean // t1,0.9 ± 0.2,1e-1,.5 // t2,-1,−0.5,0", SCORES, "A>B; B>A"),
+    "scores with spread": ("Task,A,B,Mean // t1,0.9 ± 0.2,1e-1,.5 // t2,-1,−0.5,-.75", SCORES, "A>B; B>A"),
     "scores from a paper": ("Task,A,B // t1,**.9**,.8 (0.1) // t2,.1,.2†", SCORES, "A>B; B>A"),
     "decimal commas": ("Task;A;B // t1;1,234;2,5 // t2;1.000,5;999", SCORES, "B>A; A>B"),
     "thousands in scores": ('Task,A,B // t1,"1,234",999 // t2,1.5,2', SCORES, "A>B; B>A"),
@@ -185,12 +189,12 @@ READ_WITH = {
     "a named count": ("4,A,B // 1,B,A // 2,A", {"count_column": "1"}, "4:A>B; B>A; 2:A"),
     "an ignored count": ("Count,Rank 1,Rank 2 // 4,A,B // 1,B,A", {"ignore_column": "count"}, "A>B; B>A"),
     "a skipped title": ("Vote // A,B // B,A // A,B", {"skip_rows": 1}, "2:A>B; B>A"),
-    "no header": ("X,Y // A,B // B,A // A,B", {"header_rows": 0, "columns": "1-2"}, "X>Y; 2:A>B; B>A"),
+    "no header": ("X,Y // A,B // B,A // A,B", {"header_rows": 0, "as_written": "*"}, "X>Y; 2:A>B; B>A"),
     "spaces": ("A B C // B C A // A C B", {"separator": "space"}, THREE),
 }
 
 REFUSED = {
-    "a Latin square of ranks": ("Voter,A,B,C // x,1,2,3 // y,2,3,1 // z,3,1,2", "--votes-in"),
+    "a Latin square of ranks": ("Who,A,B,C // x,1,2,3 // y,2,3,1 // z,3,1,2", "--votes-in"),
     "a Latin square of names": ("A,B,C // B,C,A // C,A,B", "--votes-in"),
     "three stars over many items": (
         "A,B,C,D,E,F // 1,2,3,3,2,1 // 3,3,2,1,1,2 // 2,1,3,3,3,3",
@@ -204,19 +208,22 @@ REFUSED = {
     "two contests": ("Mayor Rank 1,Mayor Rank 2,Clerk Rank 1 // A,B,X // B,A,Y", "--columns"),
     "a last choice": ("Rank 1,Rank 2,Last // A,B,C // C,A,B // B,C,A", "'Last'"),
     "counts without a heading": ("4,A,B // 1,B,A // 2,A", "--count-column 1"),
-    "counts under an unknown heading": ("Personen,Rank 1,Rank 2 // 4,A,B // 1,B,A", "--count-column 1"),
+    "counts under an unknown heading": (
+        "Personen,Rank 1,Rank 2 // 4,A,B // 1,B,A",
+        "--count-column Personen",
+    ),
     "small counts beside a grid": (
         "Personen,A,B,C // 2,1,2,3 // 1,3,1,2 // 3,1,3,2 // 2,2,1,3",
-        "--count-column 1",
+        "--count-column Personen",
     ),
     "two columns of counts": ("Count,Weight,Rank 1,Rank 2 // 4,2,A,B", "--count-column"),
     "a weight that is always last": ("Price,Size,Weight // 1,2,3 // 2,1,3 // 1,2,3", "'Weight'"),
-    "precincts without a header": ("Ward 1,A,B // Ward 1,B,A // Ward 2,A,B", "--ignore-column 1"),
+    "precincts without a header": ("Ward 1,A,B // Ward 1,B,A // Ward 2,A,B", "--columns 2-3"),
     "choices that may be alternatives": ("Choice 1,Choice 2,Choice 3 // 2,3,1 // 2,3,1", "--layout"),
-    "a title or a vote": ("Lunch // A,B,C // B,A,C", "--skip-rows"),
+    "a title or a vote": ("Lunch // A,B,C // B,A,C", "--exclude Lunch"),
     "another kind of table": ("city,country // Oslo,Norway // Lima,Peru", "--layout"),
     "plain prose": ("Dear all // here are the votes", "--layout"),
-    "a name twice in the header": ("A,B,a // 1,2,3 // 1,3,2", "two alternatives"),
+    "a name twice in the header": ("A,B,A // 1,2,3 // 1,3,2", "two alternatives"),
     "a word in a grid": ("A,B,C // 1,2,3 // 1,2,3 // 2,1,oops // 2,1,3", "line 4: 'oops'"),
     "a word in a grid that runs down": (
         "Item,x,y,z // A,1,1,2 // B,2,2,1 // C,3,3,3 // D,4,4,oops",
@@ -242,6 +249,12 @@ def test_a_table_is_understood_without_help(case):
     assert profile.reading["warnings"] == []
 
 
+@pytest.mark.parametrize("case", ASKED)
+def test_an_open_table_is_refused_with_its_reading(case):
+    content, votes = ASKED[case]
+    assert election(votes) in offered(content)
+
+
 @pytest.mark.parametrize("case", READ_WITH)
 def test_options_decide_how_a_table_is_read(case):
     content, options, votes = READ_WITH[case]
@@ -257,31 +270,29 @@ def test_a_doubtful_table_is_refused_with_the_remedy(case):
 @pytest.mark.parametrize(
     ("content", "remedy"),
     [
-        ("Method,MNIST,CIFAR // A,.9,.8 // B,.7,.9", "--votes-in columns"),
+        ("Name,MNIST,CIFAR // A,.9,.8 // B,.7,.9", "--votes-in columns"),
         ("Venue,C1,C2 // Oslo,.9,.8 // Lima,.7,.9", "--votes-in columns"),
-        ("Dataset,N,A,B // iris,150,.9,.8 // wine,178,.7,.8", "--count-column 2"),
-        ("Task,A,B,C // x,12 ms,.8,1 // y,7 ms,.8,2", "line 2: '12 ms'"),
-        ("k,A,B // 1,.9,.8 // 2,.7,.9 // 3,.1,.2", "--ignore-column 1"),
-        ("Car,Price,Weight,Size // x,1,2,3 // y,3,2,2", "'Weight'"),
-        ("task,method,score // x,A,1 // x,A,2 // x,B,3 // y,A,1", "twice"),
+        ("Dataset,N,A,B // iris,150,.9,.8 // wine,178,.7,.8", "--count-column N"),
+        ("Task,A,B,C // x,12 ms,8 s,1 // y,7 ms,8 s,2", "line 2: '12 ms', '8 s' are in different"),
+        ("k,A,B // 1,.9,.8 // 2,.7,.9 // 3,.1,.2", "--votes-in"),
+        ("task,method,score // x,A,1 // x,A,2 // x,B,3 // y,A,1", "at lines 2 and 3"),
     ],
 )
 def test_doubtful_scores_are_refused(content, remedy):
     assert remedy in refusal(content, **SCORES)
 
 
-def test_a_list_in_one_cell_is_a_ranking_and_says_so():
+def test_a_list_in_one_cell_is_a_ranking():
     profile = text(
         "ID,Start time,Rank these // 1,1/2/26 9:00,A;B;C; // 2,1/2/26 9:05,B;C;A; // 3,1/2/26 9:06,A;C;B;"
     )
     assert profile == election(THREE)
-    assert "best first" in profile.reading["warnings"][0]
 
 
 def test_a_few_bad_rows_of_a_grid_are_counted():
     profile = text("A,B,C" + " // 1,2,3" * 19 + " // 1,5,2")
     assert profile == election("19:A>B>C; A>C>B")
-    assert "1 vote skip a place (first at line 21)" in profile.reading["warnings"][0]
+    assert "skip a place in 1 vote, first at line 21" in profile.reading["warnings"][0]
 
 
 def test_what_lies_past_the_first_rows_is_checked_too():

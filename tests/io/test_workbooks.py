@@ -4,7 +4,7 @@ import io
 import re
 import tracemalloc
 import zipfile
-from datetime import datetime, time, timedelta
+from datetime import time, timedelta
 
 import openpyxl
 import pytest
@@ -12,7 +12,6 @@ from openpyxl.styles import Font
 
 from exactk import read
 from exactk.io import read_bytes
-from exactk.io.formats import workbook_cells
 from tests.io.support import INPUTS, election, refusal, text, workbook
 
 MISREADS = INPUTS.parent / "misreads"
@@ -68,20 +67,32 @@ def test_a_saved_carriage_return_is_no_part_of_a_name():
     assert read(MISREADS / "carriage-return-in-a-cell.xlsx") == read(INPUTS / "clean.soi")
 
 
-def test_formulas_that_were_never_calculated_are_refused_where_they_count():
+def test_formulas_that_were_never_calculated_are_refused_in_the_sheet_that_is_read():
     scores = [["Task", "A", "B"], ["x", 1, 2], ["y", "=4+4", 3]]
-    assert "row 3: a formula is saved as 0" in refusal(with_zeros(scores), layout="scores")
-    assert "row 3: a formula is saved as 0" in refusal(with_zeros(scores), layout="grid")
-    totals = [["Voter", "A", "B"], ["x", 1, 2], ["y", 1, 2], ["Total", "=SUM(B2:B3)", "=SUM(C2:C3)"]]
-    assert read_bytes(with_zeros(totals), "b") == election("2:A>B")
+    assert "row 3: a formula was never calculated" in refusal(with_zeros(scores), layout="scores")
+    book = workbook(Sums=scores, Votes=[["Rank 1", "Rank 2"], ["A", "B"]])
+    assert read_bytes(book, "b", sheet="Votes") == election("A>B")
 
 
 def test_a_calculated_zero_is_a_score_unless_every_formula_gives_one():
     rows, calculated = [["Task", "A", "B"], ["x", "=1-1", 2], ["w", 1, 7]], (b'fullCalcOnLoad="1"', b"")
-    one = read_bytes(with_zeros(rows, calculated), "b", layout="scores")
-    assert (one, one.reading["warnings"]) == (election("2:B>A"), [])
+    assert read_bytes(with_zeros(rows, calculated), "b", layout="scores") == election("2:B>A")
     many = with_zeros([*rows, ["y", "=1+1", 3], ["z", "=2+2", 5]], calculated)
-    assert "every formula, from row 2 on" in read_bytes(many, "b", layout="scores").reading["warnings"][0]
+    assert "row 2: a formula was never calculated" in refusal(many, layout="scores")
+
+
+def test_a_spreadsheets_error_is_not_a_blank():
+    assert "row 3: '#REF!'" in refusal(workbook(S=[["Rank 1", "Rank 2"], ["A", "B"], ["#REF!", "A"]]))
+
+
+def test_a_stray_cell_in_the_far_corner_is_refused_before_memory_is_spent():
+    content = styled([["Rank 1", "Rank 2"], ["A", "B"]], lambda sheet: sheet.cell(10**6, 16_000, "x"))
+    assert "spans over" in refusal(content)
+
+
+@pytest.mark.parametrize("ending", ["xls", "ods"])
+def test_other_workbooks_are_read(ending):
+    assert read(INPUTS.parent / "io" / f"ballots.{ending}") == read(INPUTS / "clean.soi")
 
 
 @pytest.mark.parametrize(
@@ -111,20 +122,14 @@ def test_strict_ooxml_is_read():
     assert read_bytes(strict, "b") == election("A>B")
 
 
-@pytest.mark.parametrize(
-    ("value", "style", "shown"),
-    [
-        (time(1, 2, 3, 500_000), "h:mm:ss.0", "01:02:03.5"),
-        (time(0, 59, 0), "mm:ss", "00:59:00"),
-        (timedelta(hours=26, seconds=10), "[h]:mm:ss", "26:00:10"),
-        (1.25, "h:mm", "30:00:00"),
-        (datetime(2026, 3, 1, 9, 30), "yyyy-mm-dd h:mm", "2026-03-01 09:30:00"),
-    ],
-)
-def test_a_time_cell_becomes_a_clock_time(value, style, shown):
-    content = styled([[value]], lambda sheet: setattr(sheet["A1"], "number_format", style))
-    sheet = openpyxl.load_workbook(io.BytesIO(content), read_only=True).active
-    assert workbook_cells.text(sheet["A1"]) == shown
+def test_time_cells_are_scores():
+    times = [time(0, 59), time(1, 2, 3, 500_000), timedelta(hours=26, seconds=10), 1.25, 2.5]
+
+    def as_times(sheet):
+        sheet["E2"].number_format = sheet["F2"].number_format = "h:mm"
+
+    content = styled([["Task", *"ABCDE"], ["x", *times]], as_times)
+    assert read_bytes(content, "b", layout="scores", lower_is_better=True) == election("A>B>C>D>E")
 
 
 def test_styled_empty_cells_cost_no_memory():

@@ -151,6 +151,8 @@ def _checked(record: Record, place: str) -> Run:
 
 def _run(record: Record, place: str) -> Run:
     file, kind, batch = str(record["file"]), record["kind"], record.get("run")
+    if "group" in record:
+        file += f" [{str(record['group']).replace('/', ' ')}]"
     if batch:
         asked = batch["settings"]
         instance = (batch["path"], batch["sha256"], json.dumps(asked.get("reading"), sort_keys=True))
@@ -162,7 +164,9 @@ def _run(record: Record, place: str) -> Run:
         before, settings = [" > ".join(pair) for pair in asked["before"]], ()
         rule = record["pruning"]["requested"] if kind == "solve" else record["rule"]
     prune_only = kind == "prune" or bool(asked.get("prune_only"))
-    question = Question(prune_only, int(asked["k"]), str(asked["unranked"]), tuple(map(str, before)))
+    question = Question(
+        prune_only, int(asked["k"]), str(record.get("problem", asked)["unranked"]), tuple(map(str, before))
+    )
     run = Run(
         *(place, file, file, instance, question, Variant(str(rule), settings), outcome(record)),
         seconds=_seconds(record["seconds"]),

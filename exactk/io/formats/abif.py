@@ -67,7 +67,7 @@ def read(text: Text, votes: Votes) -> None:
     if tokens:
         votes.declare([name or token for token, name in tokens.items()])
     exact = {token: a for a, token in enumerate(tokens)}
-    loose = {**votes.keys, **{name_key(token): a for token, a in exact.items()}}
+    loose = {name_key(text): a for texts in (votes.names, tokens) for a, text in enumerate(texts)}
 
     def alternative(cell: str) -> int:
         token = cell.removeprefix(_INLINE).strip()

@@ -12,11 +12,12 @@ from exactk.runtime.errors import InputError
 
 _EMPTY = "/EMPTY_RANKING/"
 _SWITCHES = ("implicit ranking", "weight allowed")
-_KNOWN = ("candidates", *_SWITCHES, "number of seats", "voting method", "voting methods")
+_KNOWN = ("candidates", *_SWITCHES, "number of seats", "number to elect", "voting method", "voting methods")
 
 
 def _parameter(line: str) -> tuple[str, str] | None:
     key, colon, value = line.strip().partition(":")
+    value = value.partition("#")[0]
     return (" ".join(key[2:].lower().split()), value.strip()) if colon and key.startswith("#/") else None
 
 
@@ -38,17 +39,17 @@ def recognises(head: Sequence[str]) -> bool:
 
 
 def read(text: Text, votes: Votes) -> None:
-    given, after = _parameters(text, votes)
+    given, after = _parameters(text)
     declared = [shown(name) for name in given.get("candidates", "").split(";") if name.strip()]
     if declared:
         votes.number(dict(enumerate(dict.fromkeys(declared), 1)))
     # The format tells names apart by case.
     index = {name: a for a, name in enumerate(votes.names)}
     ignored: dict[str, None] = {}
-    shortest, has_weights = 2**31, False
+    has_weights = False
 
     def split(line: str) -> Line | None:
-        nonlocal shortest, has_weights
+        nonlocal has_weights
         if (found := _parameter(line)) and found[0] in _KNOWN:
             raise InputError("a parameter follows the votes; move it above them")
         if not (line := re.sub(r"(?:^|(?<=\s))#.*|#[^>=*^\n]+$", "", line).strip()):
@@ -57,8 +58,6 @@ def read(text: Text, votes: Votes) -> None:
         order, weight = _suffix(order, "^")
         has_weights |= weight != 1
         cells = [] if order == _EMPTY else order.split(">")
-        if cells:
-            shortest = min(shortest, len(cells) + order.count("="))
         return str(count * weight if given.get("weight allowed") == "true" else count), cells
 
     def place(cell: str) -> Place:
@@ -81,11 +80,12 @@ def read(text: Text, votes: Votes) -> None:
     if ignored:
         votes.warnings.append(f"#/Candidates does not list {listed(list(ignored))}, so the votes skip that")
     if has_weights and "weight allowed" not in given:
-        votes.warnings.append("the weights after ^ are ignored; to count them, add '#/Weight Allowed: true'")
-    if given.get("implicit ranking") == "false" and (ignored or shortest < len(index)):
-        votes.warnings.append(
-            "the file says that a vote does not rank what it leaves out; only --unranked ignore solves it so"
+        raise InputError(
+            "some votes have a weight after ^, and the file does not say whether it counts; add the line "
+            "'#/Weight Allowed: true', or false"
         )
+    if given.get("implicit ranking") == "false":
+        votes.facts["unranked"] = "ignore"
 
 
 def _suffix(vote: str, sign: str) -> tuple[str, int]:
@@ -96,7 +96,7 @@ def _suffix(vote: str, sign: str) -> tuple[str, int]:
     return vote.strip(), 1
 
 
-def _parameters(text: Text, votes: Votes) -> tuple[dict[str, str], int]:
+def _parameters(text: Text) -> tuple[dict[str, str], int]:
     """The parameters, and how many lines stand above the first vote."""
     given: dict[str, str] = {}
     for number, line in enumerate(text.lines(), 1):
@@ -107,11 +107,11 @@ def _parameters(text: Text, votes: Votes) -> tuple[dict[str, str], int]:
         key, value = found[0], found[1].lower() if found[0] in _SWITCHES else found[1]
         with at(number):
             if key not in _KNOWN:
-                votes.warnings.append(f"the parameter {quoted(line)} is not known, and has no effect")
-            elif key in _SWITCHES and value not in ("true", "false"):
+                raise InputError(
+                    f"the parameter {quoted(line)} is not known; correct it, or start it with '# '"
+                )
+            if key in _SWITCHES and value not in ("true", "false"):
                 raise InputError(f"{quoted(line)} is not valid; end it with true or false")
-            elif key == "candidates" and "#" in value:
-                raise InputError("a parameter cannot hold #; put the comment on a line of its own")
-            elif given.setdefault(key, value) != value and key in ("candidates", *_SWITCHES):
+            if given.setdefault(key, value) != value and key in ("candidates", *_SWITCHES):
                 raise InputError(f"{quoted(line)} contradicts an earlier line; keep one of them")
     raise InputError("there are no votes below the parameters; check that the file was saved in full")

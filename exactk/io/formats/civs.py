@@ -9,7 +9,7 @@ from itertools import islice
 
 import numpy as np
 
-from exactk.io import levels
+from exactk.io import levels, words
 from exactk.io.faults import Fault, at, quoted
 from exactk.io.names import note_blank
 from exactk.io.options import ReadOptions
@@ -63,9 +63,11 @@ def confirms(text: Text, name: str, options: ReadOptions) -> bool:
 
 
 def _is_name(heading: str) -> bool:
-    from exactk.io.table import words
-
-    return any(map(str.isalpha, heading)) and not words.is_aside(heading) and not words.rank_heading(heading)
+    return (
+        any(map(str.isalpha, heading))
+        and not words.says(heading, *words.NO_VOTES)
+        and not words.place(heading)
+    )
 
 
 def _has_habits(ranks: np.ndarray) -> bool:

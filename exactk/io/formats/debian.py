@@ -6,8 +6,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from exactk.io import levels
-from exactk.io.faults import Fault, listed, quoted
+from exactk.core.profile import name_key
+from exactk.io import levels, repeats
+from exactk.io.faults import Fault
 from exactk.io.source import Text
 from exactk.io.votes import Votes
 from exactk.runtime.errors import InputError
@@ -23,12 +24,10 @@ def recognises(head: Sequence[str]) -> bool:
 
 def read(text: Text, votes: Votes) -> None:
     names: dict[int, str] = {}
-    orders: Counter[str] = Counter()
-    voters: Counter[str] = Counter()
-    notes = []
+    cast: dict[str, dict[int, str]] = {}  # each voter's votes by line
     for number, line in enumerate(text.lines(), 1):
         if option := re.match(_OPTION, line):
-            if orders or len(names) + 1 not in (
+            if cast or len(names) + 1 not in (
                 _RANKS.get(option[1]),
                 option[1].isdecimal() and int(option[1]),
             ):
@@ -40,22 +39,17 @@ def read(text: Text, votes: Votes) -> None:
             ranks, voter = (vote[1] or vote[3] or "").upper(), (vote[2] or vote[4] or "").strip()
             if len(ranks) != len(names) or not _RANKS.keys() >= set(ranks):
                 raise Fault(
-                    f"{quoted(line)} is cut off or is not a vote; give a rank or - for each of "
+                    f"this line is cut off or is not a vote; give a rank or - for each of "
                     f"the {len(names)} options",
                     number,
                 )
-            orders[ranks] += 1
-            voters[voter] += bool(voter)
-        elif orders and any(map(str.isalnum, line)):
-            notes.append(line)
+            cast.setdefault(name_key(voter).replace(" ", "") or f" {number}", {})[number] = ranks
+        elif cast and re.search(rf"(?<!\S)[\d-]{{{len(names)}}}(?!\S)", line):
+            raise Fault("this line may be a vote; write one as 'V: 21-3 voter', or remove it", number)
+    gone = repeats.superseded(map(list, cast.values()), votes)
+    orders = Counter(ranks for own in cast.values() for line, ranks in own.items() if line not in gone)
     if not orders:
         raise InputError("there are no options with votes below them; check that the file was saved in full")
     votes.number(names)
     values = np.array([[_RANKS[rank] for rank in ranks] for ranks in orders], float)
     votes.add(levels.from_values(values), votes.weigh(list(orders.values())))
-    if notes:
-        votes.warnings.append(
-            f"{listed(notes, 2)} is not read as a vote; if it is one, write 'V: 21-3 voter'"
-        )
-    if twice := [voter for voter, times in voters.items() if times > 1]:
-        votes.warnings.append(f"the voter {listed(twice, 2)} appears twice, and each line counts; keep one")

@@ -8,8 +8,9 @@ from itertools import pairwise
 
 from exactk.core.profile import name_key
 from exactk.io.ballots import Ballots, Line
-from exactk.io.faults import Fault, quoted
+from exactk.io.faults import Answer, Doubt, Fault, quoted
 from exactk.io.names import Places
+from exactk.io.options import cased_key
 from exactk.io.source import Text, is_blank
 from exactk.io.votes import Votes
 from exactk.runtime.errors import InputError
@@ -59,17 +60,21 @@ def read(text: Text, votes: Votes) -> None:
         except InputError as error:
             raise Fault(str(error), text.number(line)) from None
     _check_sample(text, sample, votes.options.names)
-    places = Places(votes, (cell for _, (_, cells) in sample for cell in cells), equals_is_tie=True)
+    places = Places(votes, [cells for _, (_, cells) in sample], equals_is_tie=True)
     split = _split_numbered if _is_numbered(text, sample, votes) else _split
     Ballots(votes, places).add_lines(text, text.lines(), 0, split)
     for name in votes.names:
         stem = re.fullmatch(r"(.+?)(?: [*^] ?\d+)+", name[:500]) if "*" in name or "^" in name else None
-        if stem and name_key(stem[1]) in votes.keys and name_key(name) not in votes.options.names:
+        if stem and cased_key(stem[1]) in votes.keys and name_key(name) not in votes.options.names:
             raise InputError(f"{quoted(name)} has a count after the name; {_HOW}, or give --input-format cef")
 
 
 def _is_numbered(text: Text, sample: Sequence[tuple[str, Line]], votes: Votes) -> bool:
-    """Whether "1:", "2:", "3:" number the lines. Where they may, a warning says how they were taken."""
+    """Whether "1:", "2:", "3:" number the lines. They are the first column, as far as the flags go."""
+    options = votes.options
+    if options.count_column == "1" or list(options.ignore_column) == ["1"]:
+        options.met.add(("count_column" if options.count_column else "ignore_column", ""))
+        return not options.count_column
     if not _counts_up([count for _, (count, _) in sample]):
         return False
     lines = (line for line in text.lines() if not is_blank(line) and not line.lstrip().startswith("#"))
@@ -78,12 +83,13 @@ def _is_numbered(text: Text, sample: Sequence[tuple[str, Line]], votes: Votes) -
     repeats = len({name_key(order) for _, _, order in parts}) < len(parts)
     if len(parts) < (3 if repeats else 5) or not _counts_up([count for count, _, _ in parts]):
         return False
-    numbered = repeats and len(parts) >= 8
-    taken, remedy = "as counts", "if they number the lines, remove them"
-    if numbered:
-        taken, remedy = "as line numbers", "if they are counts, write '3 x A > B'"
-    votes.warnings.append(f"the numbers before the votes run 1, 2, 3, … and are read {taken}; {remedy}")
-    return numbered
+    raise Doubt(
+        "the numbers before the votes run 1, 2, 3, …, so they could be counts or line numbers",
+        [
+            Answer({"ignore_column": ["1"]}, "they number the lines"),
+            Answer({"count_column": "1"}, "they say how many cast each vote"),
+        ],
+    )
 
 
 def _counts_up(counts: Sequence[str]) -> bool:
@@ -131,7 +137,7 @@ def _check_sample(text: Text, sample: Sequence[tuple[str, Line]], vouched: set[s
     prefixed = _padded({names[0] for names in ordered} - later, _PREFIX, later)
     suffixed = _padded({names[-1] for names in ordered} - earlier, _SUFFIX, earlier)
     counted = 2 * sum(bool(_COUNT.match(line)) for line, _ in sample) > len(sample)
-    for i, ((line, (_, cells)), names) in enumerate(zip(sample, votes, strict=True)):
+    for (line, (_, cells)), names in zip(sample, votes, strict=True):
         lone = len(names) == 1 and names[0] not in later | earlier
         once = lone and votes.count(names) == 1 and not _COUNT.match(line)
         if names[0] in prefixed:
@@ -140,11 +146,11 @@ def _check_sample(text: Text, sample: Sequence[tuple[str, Line]], vouched: set[s
             problem = f"{quoted(cells[-1])} has something after the name"
         elif lone and not ordered and re.search("[,;\t]", cells[0]):
             problem = f"{quoted(line)} has no > between its names"
-        elif once and ordered and (i == 0 or counted or ":" in line or len(line.split()) > 3):
+        elif once and ordered and counted:
             problem = f"{quoted(line)} looks like a title or a note"
         else:
             continue
-        raise Fault(f"{problem}; {_HOW}, or list the names with --candidates", text.number(line))
+        raise Fault(f"{problem}; {_HOW}, or give the name to --as-written", text.number(line))
 
 
 def _padded(ends: set[str], pattern: str, known: set[str]) -> set[str]:

@@ -1,168 +1,155 @@
-"""Tables in .xlsx workbooks."""
+"""The sheets of a workbook (.xlsx, .xls or .ods) as rows of text, and a table as .xlsx."""
 
 import re
-import warnings
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from datetime import datetime, time
+from html import unescape
 from io import BytesIO
-from itertools import count, islice, repeat
 from typing import IO, Any
 
 from exactk.core.profile import name_key
-from exactk.io import table
-from exactk.io.faults import Fault, listed, quoted
-from exactk.io.finish import profile_of
-from exactk.io.formats import workbook_cells
-from exactk.io.formats.workbook_parts import Parts
+from exactk.io.faults import Answer, Doubt, Fault, listed, quoted
 from exactk.io.options import ReadOptions
 from exactk.io.source import MAX_UNPACKED, TOO_LARGE
-from exactk.io.table.chunk import Chunk
-from exactk.io.votes import Votes
 from exactk.runtime.errors import InputError, import_extra
 
 MAX_ROWS, MAX_COLUMNS = 1_048_576, 16_384
-_RECALCULATE = "open the workbook, recalculate it and save it again"
+_MOST_CELLS = 50_000_000  # between a sheet's first value and its last; calamine holds them all
+_CELL = rb"""<(?:\w+:)?c (?=[^<>]*?r=["']([A-Z]+)(\d+))"""
+Rows = list[list[str]]
 
 
 @contextmanager
 def _as_input_error() -> Iterator[None]:
-    # On a damaged workbook, openpyxl passes on whatever its zip, XML and number parsers raise.
     try:
-        with warnings.catch_warnings(action="ignore"):
-            yield
-    except InputError:
+        yield
+    except (InputError, KeyboardInterrupt, MemoryError):
         raise
-    except Exception:
-        raise InputError("this is not a sound .xlsx workbook; save it again as .xlsx or CSV") from None
+    except BaseException:  # A damaged workbook may even make the parser panic.
+        raise InputError(
+            "this is no sound workbook, or has a password; save it again as .xlsx or CSV, and unpack any zip"
+        ) from None
 
 
-def read(stream: IO[bytes], options: ReadOptions) -> Votes:
+def sheet_of(stream: IO[bytes], options: ReadOptions) -> tuple[str, Rows]:
+    """The name and the rows of the sheet that holds the votes."""
+    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+    options.met.add(("sheet", ""))
     with _as_input_error():
-        archive = zipfile.ZipFile(stream)
-        if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED:
+        archive = zipfile.ZipFile(stream) if zipfile.is_zipfile(stream) else None
+        if archive and sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED:
             raise InputError(TOO_LARGE)
-        if not any(name.startswith("xl/") for name in archive.namelist()):
-            raise InputError("this is a zip archive but no .xlsx workbook; unpack it, or save it as .xlsx")
-        openpyxl = import_extra("openpyxl", "xlsx", "reading a workbook")
-        parts = Parts(archive)
-        book = openpyxl.load_workbook(parts.stream, read_only=True, data_only=True)
-        formulas = openpyxl.load_workbook(parts.stream, read_only=True) if parts.has_formulas else None
-        sheets = _wanted(book.worksheets, options.sheet)
-    found, errors = [], []
-    for sheet in sheets:
-        try:
-            found.append(_votes(sheet, formulas and formulas[sheet.title], parts, options))
-        except InputError as error:
-            errors.append(
-                Fault(str(error), getattr(error, "line", None), f"sheet {quoted(sheet.title)}, row")
-            )
-    if len(sheets) > 1 and (len(found) != 1 or sum(_is_table(sheet) for sheet in sheets) > 1):
-        raise InputError(f"the workbook has sheets {listed([s.title for s in sheets])}; choose with --sheet")
+        stream.seek(0)
+        book = CalamineWorkbook.from_filelike(stream)
+        every = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
+        names = [sheet.name for sheet in every if sheet.visible == SheetVisibleEnum.Visible]
+        if options.sheet is not None:
+            names = [_named([sheet.name for sheet in every], str(options.sheet))]
+        xml = {name: _xml(archive, name) for name in names}
+        sheets = {name: rows for name in names if (rows := _rows(book, name, xml[name]))}
+    # A sheet of notes has no two rows with two cells each.
+    tables = [
+        name for name, rows in sheets.items() if sum(sum(map(bool, row)) > 1 for row in rows[:1000]) > 1
+    ]
+    if len(tables := tables or list(sheets)) > 1:
+        raise Doubt(
+            f"the workbook has sheets {listed(tables)}; choose with --sheet",
+            (Answer({"sheet": name}) for name in tables[:10]),
+        )
+    for name in tables or names:
+        _check_formulas(archive, name, xml[name])
+    if not tables:
+        raise InputError("the workbook is empty, so there are no votes; check that it was saved in full")
+    return tables[0], sheets[tables[0]]
+
+
+def _named(names: list[str], wanted: str) -> str:
+    found = [name for name in names if name_key(name) == name_key(wanted)]
+    found += [name for number, name in enumerate(names, 1) if str(number) == wanted.strip()]
     if not found:
-        raise errors[0]
+        raise InputError(f"there is no sheet {quoted(wanted)}; give --sheet {listed(names)}")
     return found[0]
 
 
-def _votes(sheet: Any, formulas: Any, parts: Parts, options: ReadOptions) -> Votes:
-    results: dict[int, list[Any]] = {}  # by row, what the formulas are saved as
+def _xml(archive: zipfile.ZipFile | None, name: str) -> bytes:
+    """A sheet of an .xlsx file, for what calamine does not tell: its extent, its errors and its formulas."""
+    if not archive or "xl/workbook.xml" not in archive.namelist():
+        return b""
 
-    def reading(stand_ins: Iterator[int] | None = None) -> Votes:
-        results.clear()
-        rows = _texts(sheet, formulas, results, stand_ins)
-        if merged := parts.merged.get(sheet._worksheet_path):
-            rows = workbook_cells.unmerged(rows, merged)
-        votes = Votes(options, format="xlsx", sheet=sheet.title)
-        table.read_chunks(_chunks(rows), votes, "point")
-        return votes
+    def tags(part: str, tag: str) -> Iterator[dict[str, str]]:
+        for found in re.findall(rf"<(?:\w+:)?{tag} [^>]*>", archive.read(part).decode()):
+            yield {key: unescape(value) for key, _, value in re.findall(r"""(\w+)=(["'])(.*?)\2""", found)}
 
-    def formulas_matter() -> bool:
-        try:
-            return profile_of(reading(count(10**6))) != profile_of(reading(count(-(10**6), -1)))
-        except InputError:
-            return True
-
-    try:
-        votes = reading()
-    except InputError:
-        if not (parts.asks_to_calculate and _zeros(results)):
-            raise
-        raise Fault(
-            f"a formula is saved as 0 and was never calculated; {_RECALCULATE}", min(results)
-        ) from None
-    first = min(results, default=0)
-    if _zeros(results) > (0 if parts.asks_to_calculate else 2) and formulas_matter():
-        if parts.asks_to_calculate:
-            raise Fault(f"a formula is saved as 0 and was never calculated; {_RECALCULATE}", first)
-        votes.warnings.append(
-            f"every formula, from row {first} on, gives 0; if that is wrong, {_RECALCULATE}"
-        )
-    return votes
+    link = next(tag["id"] for tag in tags("xl/workbook.xml", "sheet") if tag["name"] == name)
+    path = next(
+        tag["Target"] for tag in tags("xl/_rels/workbook.xml.rels", "Relationship") if tag["Id"] == link
+    )
+    return archive.read(path[1:] if path.startswith("/") else f"xl/{path}")
 
 
-def _zeros(results: dict[int, list[Any]]) -> int:
-    """How many formulas there are, if every one is saved as 0."""
-    saved = [value for row in results.values() for value in row]
-    return len(saved) if all(value == 0 and value is not False for value in saved) else 0
+def _column(letters: bytes) -> int:
+    return sum((letter - 64) * 26**i for i, letter in enumerate(reversed(letters))) - 1
 
 
-def _wanted(sheets: list[Any], name: str | int | None) -> list[Any]:
-    if name is None:
-        filled = [s for s in sheets if s.sheet_state == "visible" and any(_widths(s))]
-        if not filled:
-            raise InputError("the workbook is empty, so there are no votes; check that it was saved in full")
-        return filled
-    key = name_key(str(name))
-    matches = [s for s in sheets if name_key(s.title) == key]
-    matches = matches or [s for number, s in enumerate(sheets, 1) if str(number) == key]
-    if not matches:
+def _check_formulas(archive: zipfile.ZipFile | None, name: str, xml: bytes) -> None:
+    """Programs that write formulas and cannot work them out save no result, or 0 for all of them."""
+    if not archive or not re.search(rb"<(\w+:)?f[ >/]", xml):
+        return
+    formula = rb"([^<>]*)>\s*<(?:\w+:)?f(?:[^<>]*/>|[^<>]*>[^<]*<[^<>]*>)\s*(?:<(?:\w+:)?v>([^<]*))?"
+    found = re.findall(_CELL + formula, xml)
+    lacking = [row for _, row, tag, result in found if not result and b"str" not in tag]
+    is_pending = re.search(rb"""fullCalcOnLoad=["'](1|true)""", archive.read("xl/workbook.xml"))
+    if {result for *_, result in found} == {b"0"} and (is_pending or len(found) > 2):
+        lacking = [found[0][1]]
+    if lacking:
         raise InputError(
-            f"there is no sheet {quoted(str(name))}; give --sheet {listed([s.title for s in sheets])}"
+            f"sheet {quoted(name)}, row {int(lacking[0])}: a formula was never calculated; "
+            "open the workbook, recalculate it and save it again"
         )
-    return matches[:1]
 
 
-def _rows(sheet: Any) -> Iterator[tuple[Any, ...]]:
-    sheet.reset_dimensions()  # Some programs record a wrong size, which would cut the table short.
-    return islice(sheet.iter_rows(), MAX_ROWS)
+def _rows(book: Any, name: str, xml: bytes) -> Rows:
+    far = re.findall(rb""" r=["']([A-Z]{2,3})\d+["'][^<>]*(?<!/)><[^/]""", xml)
+    last = re.findall(_CELL, xml[: xml.rfind(b"v>")][-100_000:])[-1:]
+    if far and last and max(map(_column, set(far))) * int(last[0][1]) > _MOST_CELLS:
+        raise Fault(
+            f"sheet {quoted(name)} spans over {_MOST_CELLS:,} cells; clear the stray ones, or save it as CSV"
+        )
+    sheet = book.get_sheet_by_name(name)
+    rows = [list(map(_text, row)) for row in sheet.to_python(skip_empty_area=False)]
+    if re.search(rb"""t=["']e["']""", xml):
+        for letters, row, error in re.findall(_CELL + rb"""[^<>]*t=["']e["'].*?v>([^<]*)""", xml):
+            rows[int(row) - 1][_column(letters)] = error.decode()
+    _unmerge(rows, sheet.merged_cell_ranges or ())
+    return rows if any(map(any, rows)) else []
 
 
-def _widths(sheet: Any) -> Iterator[int]:
-    return (sum(cell.value is not None for cell in row) for row in islice(_rows(sheet), 1000))
+def _text(value: Any) -> str:
+    if isinstance(value, str):
+        return value.replace("\r\n", "\n").replace("\r", "\n").replace("\0", "")
+    if isinstance(value, float):
+        return f"{value:.15g}"  # Spreadsheets compare 15 digits, so 0.1+0.2 ties with 0.3.
+    if isinstance(value, time):
+        value = datetime.combine(datetime.min, value) - datetime.min
+    elif isinstance(value, datetime) and value.year == 1900:  # A time of a day or more arrives as a date.
+        value = value - datetime(1899, 12, 31)
+    return str(value)
 
 
-def _is_table(sheet: Any) -> bool:
-    """Whether a sheet holds more than notes, so that passing over it could lose votes."""
-    with _as_input_error():
-        return sum(width > 2 for width in _widths(sheet)) > 1
-
-
-def _chunks(rows: Iterator[list[str]]) -> Iterator[Chunk]:
-    first = 1
-    while True:
-        with _as_input_error():
-            chunk = list(islice(rows, 500))
-        if not chunk:
-            return
-        yield Chunk(chunk, first.__add__)
-        first += len(chunk)
-
-
-def _texts(
-    sheet: Any, formulas: Any, results: dict[int, list[Any]], stand_ins: Iterator[int] | None
-) -> Iterator[list[str]]:
-    """The rows. What each formula gives is noted in ``results``, and ``stand_ins`` can take its place."""
-    for number, (row, written) in enumerate(
-        zip(_rows(sheet), _rows(formulas) if formulas else repeat(()), strict=False), 1
-    ):
-        texts = ["" if cell.value is None else workbook_cells.text(cell) for cell in row]
-        for i in (i for i, cell in enumerate(written) if cell.data_type == "f"):
-            # A formula whose result is empty text has the type "str".
-            if row[i].value is None and row[i].data_type == "n":
-                raise Fault("a formula has no saved result; open the workbook and save it again", number)
-            results.setdefault(number, []).append(0 if texts[i] == "00:00:00" else row[i].value)
-            texts[i] = str(next(stand_ins)) if stand_ins else texts[i]
-        yield texts
+def _unmerge(rows: Rows, ranges: Any) -> None:
+    """Repeat a merged cell where it stands for several. Merging that only makes room adds nothing."""
+    own = [{i for i, cell in enumerate(row) if cell} for row in rows] if ranges else []
+    in_use = set().union(*own)
+    for (top, left), (bottom, right) in ranges:
+        if top < len(rows) and left in own[top]:
+            for r in (r for r in range(top, min(bottom + 1, len(rows))) if own[r]):
+                # Text that is alone in its row is a title or a note.
+                is_wide = own[r] != {left} or rows[top][left].replace(".", "").isdecimal()
+                for c in (c for c in in_use if left <= c <= (right if is_wide else left)):
+                    rows[r][c] = rows[r][c] or rows[top][left]
 
 
 def content(rows: list[list[Any]]) -> bytes:

@@ -11,7 +11,7 @@ from exactk.core.profile import MOST_LABELLED, Name, Profile
 from exactk.io.faults import listed
 from exactk.io.options import ReadOptions
 from exactk.io.votes import Votes
-from exactk.runtime.errors import InputError, warn
+from exactk.runtime.errors import InputError
 
 
 def labels_of(thing: Any, axis: str = "index") -> list[Hashable] | None:
@@ -51,7 +51,7 @@ def counted_profile(
     ids: Sequence[int] | None = None,
     declared: bool = True,
     keep_order: bool = False,
-    warnings: Sequence[str] = (),
+    missing_scores: int = 0,
     labels: Sequence[Hashable] | None = None,
 ) -> Profile:
     """Integers are put in the order of their values, unless ``keep_order``.
@@ -63,25 +63,25 @@ def counted_profile(
         order = sorted(range(len(names)), key=names.__getitem__)
         names, levels, ids = sorted(names), levels[:, order], ids and [ids[a] for a in order]
     whole: Any = np.ones(len(levels), np.int64) if counts is None else counts
-    scale, reading = 1, None
+    votes, reading = Votes(ReadOptions()), None
+    if missing_scores:
+        votes.facts["missing_scores"] = missing_scores
     if counts is not None and not all(issubclass(kind, int | np.integer) for kind in set(map(type, counts))):
-        votes = Votes(ReadOptions())
-        whole, scale = votes.weigh([_exact(count, v) for v, count in enumerate(counts, 1)]), votes.scale
-    if scale > 1 or warnings:
+        whole = votes.weigh([votes.rounded(_exact(count, v)) for v, count in enumerate(counts, 1)])
+    if votes.scale > 1 or votes.facts:
         reading = {
             "format": "python",
             "layout": None,
             "votes_in": None,
             "columns_set_aside": [],
             "rows_set_aside": [],
+            **votes.facts,
             "alternatives": len(names),
             "votes": int(sum(whole)),
-            "weight_scale": scale,
+            "weight_scale": votes.scale,
             "excluded": [],
-            "warnings": list(warnings),
+            "warnings": [],
         }
-    for warning in warnings:
-        warn(warning)
     texts = list(map(str, labels)) if labels and len(labels) <= MOST_LABELLED else []
     return Profile._from_levels(
         names, levels, whole, ids=ids, declared=declared, reading=reading, labels=texts

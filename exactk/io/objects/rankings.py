@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from exactk.core.profile import UNRANKED, Profile, check_size
+from exactk.io import words
 from exactk.io.faults import quoted
 from exactk.io.objects.counts import aligned, counted_profile, labels_of
 from exactk.runtime.errors import InputError
@@ -107,19 +108,17 @@ def _is_counted_pair(value: Any) -> bool:
 
 def _frame_rows(frame: Any) -> list[Any]:
     """Every column must be a place, since a column of voters or counts would pass for alternatives."""
-    from exactk.io.table import words
-
     rows = np.asarray(frame, dtype=object).tolist()
     if all(len(row) == 1 for row in rows) and any(_is_ranking(row[0]) for row in rows):
         return [row[0] for row in rows]
     headings = list(frame.columns)
     if not headings or not all(isinstance(heading, str) for heading in headings):
         return rows
-    places = [words.rank_heading(heading) or 0 for heading in headings]
+    places = [words.place(heading) or 0 for heading in headings]
     if all(places):
         order = np.argsort(places, kind="stable").tolist()
         return [[row[i] for i in order] for row in rows]
-    if all(words.says(words.VOTER_SERIES, heading) for heading in headings):
+    if all(words.says(heading, words.VOTER_SERIES) for heading in headings):
         raise InputError("each column seems to be a vote; give frame.T")
     columns = [[cell for cell in column if not is_missing(cell)] for column in zip(*rows, strict=True)]
     numeric = [bool(column) and all(isinstance(cell, Number) for cell in column) for column in columns]
@@ -131,7 +130,7 @@ def _frame_rows(frame: Any) -> list[Any]:
     seen = Counter(str(cell) for column in columns for cell in column)
     for heading, place, column, numbers in zip(headings, places, columns, numeric, strict=False):
         is_ids = len(column) > 3 and all(seen[str(cell)] == 1 for cell in column) and len(seen) < seen.total()
-        is_known = words.is_aside(heading) or words.says(words.VOTER, heading)
+        is_known = words.says(heading, *words.NO_VOTES)
         if not place and (any(places) or numbers or is_ids or is_known):
             raise InputError(
                 f"the column {quoted(heading)} is not a place in a ranking; drop it, move it to the index or "

@@ -8,12 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exactk.core.profile import Name, Profile, check_size
-from exactk.io import labels, levels
+from exactk.io import criteria, labels, levels
 from exactk.io.faults import listed, quoted
-from exactk.io.objects import turned
 from exactk.io.objects.counts import aligned, counted_profile, labels_of
 from exactk.io.objects.rankings import is_missing
-from exactk.runtime.errors import InputError
+from exactk.io.options import means
+from exactk.runtime.errors import InputError, Reading, Refusal
 
 _TIMES = (date, time, timedelta, np.datetime64, np.timedelta64)
 
@@ -36,22 +36,27 @@ class _Costs(NamedTuple):
 def from_ranks(
     ranks: Any, counts: Any, alternatives: Iterable[Hashable] | None, votes_in: str | None
 ) -> Profile:
-    is_told, votes_in = votes_in is not None, "rows" if votes_in is None else votes_in
-    values, names, voters, counts = _table(ranks, counts, alternatives, votes_in)
-    # Ranks may count from 0, as argsort's do, provided that every vote's do.
-    from_zero = bool((np.fmin.reduce(values, axis=1) == 0)[~np.isnan(values).all(axis=1)].all())
-    rows, valid = levels.from_ranks(values + from_zero)
-    if not valid.all() and levels.are_rankings(values.T).all():
-        other = "columns" if votes_in == "rows" else "rows"
-        raise InputError(f"the {other} are rankings and the {votes_in} are not; give votes_in={other!r}")
+    """The votes run the way in which they are rankings. If both ways are, the labels must show it."""
+    if votes_in is None and counts is None and alternatives is None:
+        rows_as_votes = _floats(ranks, "rows")
+        across, down = (bool(_from_one(values)[1].all()) for values in (rows_as_votes, rows_as_votes.T))
+        is_open = across and down and not np.array_equal(rows_as_votes, rows_as_votes.T, equal_nan=True)
+        votes_in = _orientation(ranks, []) if is_open else "columns" if down and not across else None
+    values, names, _, counts = _table(ranks, counts, alternatives, votes_in or "rows")
+    rows, valid = _from_one(values)
     if not valid.all():
         raise InputError(
-            f"vote {int(valid.argmin()) + 1} is not a ranking such as 1-2-2-4; write NaN for what is "
-            "unranked, or use Profile.from_scores, with lower_is_better=True for ranks that have gaps"
+            f"vote {int(valid.argmin()) + 1} is not a ranking such as 1-2-2-4; check votes_in=, "
+            "write NaN for what is unranked, or use Profile.from_scores, "
+            "with lower_is_better=True for ranks that have gaps"
         )
-    is_open = not is_told and voters is not None and counts is None
-    warnings = turned.ranks(values) if is_open else ()
-    return counted_profile(names, rows, counts, keep_order=alternatives is not None, warnings=warnings)
+    return counted_profile(names, rows, counts, keep_order=alternatives is not None)
+
+
+def _from_one(ranks: NDArray[np.float64]) -> tuple[NDArray[np.int16], NDArray[np.bool_]]:
+    """Ranks may count from 0, as argsort's do, provided that every vote's do."""
+    filled = ranks[~np.isnan(ranks).all(axis=1)]
+    return levels.from_ranks(ranks + bool(filled.size and (np.fmin.reduce(filled, axis=1) == 0).all()))
 
 
 def from_scores(
@@ -62,20 +67,85 @@ def from_scores(
     lower_is_better: Any,
 ) -> Profile:
     costs = _as_costs(lower_is_better)
-    if votes_in is None and _columns_have_directions(scores, costs.named):
-        votes_in = "columns"
-    table = _table(scores, counts, alternatives, "rows" if votes_in is None else votes_in)
-    signs = np.where(_lower_is_better(costs, table), 1, -1)
-    is_open = votes_in is None and counts is None and alternatives is None
-    warnings = turned.scores(scores, table.values) if is_open and not (costs.named or costs.mask) else ()
-    rows = levels.from_values(signs[:, None] * table.values)
+    if votes_in is None and counts is None and alternatives is None:
+        votes_in = _orientation(scores, costs.named)
+    table = _table(scores, counts, alternatives, votes_in or "rows")
+    lower = _lower_is_better(costs, table)
+    if not costs.mask:
+        _check_votes(table, costs, lower, _hold_times(scores))
+    rows = levels.from_values(np.where(lower, 1, -1)[:, None] * table.values)
     return counted_profile(
         table.names,
         rows,
         table.counts,
         keep_order=alternatives is not None,
-        warnings=warnings,
+        missing_scores=int(np.isnan(table.values[~np.isnan(table.values).all(axis=1)]).sum()),
         labels=table.voters,
+    )
+
+
+def _texts(labels: Iterable[Hashable] | None) -> list[str]:
+    return [label for label in labels or () if isinstance(label, str)]
+
+
+def _orientation(frame: Any, named: list[str]) -> str:
+    """As in a file. Rows without names cannot be alternatives."""
+    rows, columns = _texts(labels_of(frame)), _texts(labels_of(frame, "columns"))
+    corner = [*_texts(frame.index.names)] if rows else []
+    votes_in = criteria.orientation(
+        corner, rows, columns, lambda text: any(means(name, text) for name in named)
+    )
+    if criteria.is_duels(rows, columns) and not votes_in:
+        raise InputError(f"{criteria.DUELS}; give votes_in= if each one scores the others")
+    if votes_in or not rows:
+        return votes_in or "rows"
+    columns = list(map(str, frame.columns))
+    raise _refusal(
+        "the frame does not show whether its rows or its columns are the votes; give votes_in=",
+        ({"votes_in": "columns"}, f"ranks {listed(rows, 2)}, by {listed(columns, 2)}"),
+        ({"votes_in": "rows"}, f"ranks {listed(columns, 2)}, by {listed(rows, 2)}"),
+    )
+
+
+def _hold_times(scores: Any) -> bool:
+    return any(
+        getattr(dtype, "kind", "") == "m"
+        for dtype in getattr(scores, "dtypes", [getattr(scores, "dtype", None)])
+    )
+
+
+def _check_votes(table: _Table, given: _Costs, lower: list[bool], are_times: bool) -> None:
+    """As in a file, a vote that looks like a cost, a size or a summary is a question."""
+    texts, lower = _texts(table.voters), lower * (len(table.values) // len(lower))
+    texts = texts if len(texts) == len(lower) else [""] * len(lower)
+    costs, others = criteria.costs_and_others(texts, table.values, [are_times] * len(lower))
+    costs = [v for v in costs if not lower[v]]
+    others = [v for v in others if texts[v] and (given.general or not lower[v])]
+    if others:
+        raise _refusal(
+            f"{listed([texts[v] for v in others])} may be no score, but a size or a summary; drop it, or "
+            "give lower_is_better= a truth value for each vote",
+            *([] if costs else [({"lower_is_better": lower}, "counts it as a vote")]),
+        )
+    if costs:
+        these = listed([texts[v] for v in costs]) if texts[0] else "these scores"
+        raise _refusal(
+            f"lower may be better in {these}; give lower_is_better=",
+            (
+                {"lower_is_better": [one or v in costs for v, one in enumerate(lower)]},
+                f"lower is better in {these}",
+            ),
+            ({"lower_is_better": lower}, f"higher is better in {these}"),
+        )
+
+
+def _refusal(cause: str, *readings: tuple[dict[str, Any], str]) -> Refusal:
+    return Refusal(
+        cause,
+        (
+            Reading(keywords, [f"{name}={value!r}"[:80] for name, value in keywords.items()], says)
+            for keywords, says in readings
+        ),
     )
 
 
@@ -87,19 +157,6 @@ def _as_costs(given: Any) -> _Costs:
     items: list[Any] = [given] if isinstance(given, str) else list(given)
     is_mask = all(isinstance(one, bool | np.bool_) for one in items)
     return _Costs(False, [], items) if is_mask else _Costs(False, list(map(str, items)), [])
-
-
-def _columns_have_directions(frame: Any, named: list[str]) -> bool:
-    """Only a vote has a direction, so a label with one shows where the votes are."""
-
-    def has_one(axis: str) -> bool:
-        return any(
-            labels.direction(text) is not None or any(labels.means(name, text) for name in named)
-            for text in labels_of(frame, axis) or ()
-            if isinstance(text, str)
-        )
-
-    return has_one("columns") and not has_one("index")
 
 
 def _lower_is_better(given: _Costs, table: _Table) -> list[bool]:
@@ -117,7 +174,7 @@ def _lower_is_better(given: _Costs, table: _Table) -> list[bool]:
     costs = [general if arrow is None else arrow for arrow in map(labels.direction, texts)]
     for name in named:
         matches = [v for v, text in enumerate(texts) if text == name]
-        matches = matches or [v for v, text in enumerate(texts) if labels.means(name, text)]
+        matches = matches or [v for v, text in enumerate(texts) if means(name, text)]
         if not matches:
             what = (
                 "an alternative, not a vote" if name in map(str, table.names) else f"none of {listed(texts)}"

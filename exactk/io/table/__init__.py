@@ -1,83 +1,104 @@
-"""Tables: find the header, tell the layout, and read it. Where two readings fit, stop and ask."""
+"""Tables. Each layout proposes the plans that fit; exactly one is read, and otherwise the user is asked."""
 
-import re
 from collections.abc import Iterator, Sequence
+from functools import partial
+from typing import Any
 
-from exactk.io.options import PartOptions
+from exactk.core.profile import MAX_ALTERNATIVES
+from exactk.io import words
+from exactk.io.faults import excerpt
+from exactk.io.options import ReadOptions
 from exactk.io.source import Text
-from exactk.io.table import ballots, delimited, grid, header, lists, long, marks, roles, scores, worded, words
-from exactk.io.table.advice import Doubt, Remedy, advised
-from exactk.io.table.chunk import Chunk, joined
-from exactk.io.table.column import repeats
+from exactk.io.table import aside, ballots, chunks, grid, header, lists, long, marks, questions, scores
+from exactk.io.table.plan import Plan
 from exactk.io.table.sheet import Sheet
 from exactk.io.votes import Votes
-from exactk.runtime.errors import InputError
+
+Groups = Iterator[tuple[str | None, Votes]]
+_READERS = {"ballots": ballots, "grid": grid, "marks": marks, "scores": scores, "list": lists}
 
 
 def recognises(head: Sequence[str]) -> bool:
     return True
 
 
-def read(text: Text, votes: Votes) -> None:
-    separator = votes.options.separator or delimited.separator_of(text.head)
-    votes.facts.update(format="tsv" if separator == "\t" else "csv", separator=separator)
-    is_part = isinstance(votes.options, PartOptions) and not votes.options.separator
-    if is_part and lists.is_whole_lines(text.head, separator):
-        separator = "\x1f"
-    read_chunks(delimited.chunks(text, separator), votes, {",": "point", ";": "comma"}.get(separator))
+def in_text(text: Text, options: ReadOptions, file: str | None) -> Groups:
+    separator = options.separator or chunks.separator_of(text.head)
+    kind, mark = "tsv" if separator == "\t" else "csv", "point" if separator == "," else None
+    sheet = Sheet.of(partial(chunks.delimited, text, separator), options, mark)
+    return _groups(sheet, file, format=kind, encoding=text.encoding, separator=separator)
 
 
-def read_chunks(chunks: Iterator[Chunk], votes: Votes, mark: str | None) -> None:
-    sheet = Sheet.opened(chunks, votes, mark)
-    try:
-        _read(sheet)
-    except Doubt as doubt:
-        opening = sheet.opening
-        raise advised(
-            doubt, votes.options, lambda trial: _read(Sheet(trial, joined(opening), iter(()), mark))
-        ) from None
+def in_rows(
+    rows: list[list[str]], options: ReadOptions, file: str | None, headed: int = 0, **facts: Any
+) -> Groups:
+    """At least ``headed`` rows are the header."""
+    walk = chunks.walk_of(rows, range(1, len(rows) + 1))
+    return _groups(Sheet.of(walk, options, "point", headed), file, **facts)
 
 
-def _read(sheet: Sheet) -> None:
-    if isinstance(sheet.options, PartOptions) and lists.read(sheet, sheet.options):
-        return
-    header.split_off(sheet)
-    if not sheet.columns:
-        raise InputError(
-            "every column is set aside, so there are no votes; check --columns and --ignore-column"
-        )
+def _groups(sheet: Sheet, file: str | None, /, **facts: Any) -> Groups:
+    for group, part in sheet.groups() if sheet.options.by else [(None, sheet)]:
+        votes = Votes(sheet.options, file, **facts)
+        _read(part, votes)
+        yield group, votes
+
+
+def _read(sheet: Sheet, votes: Votes) -> None:
+    plans = _plans(sheet, votes.file is not None)
+    if not sheet.is_whole and not (plans and all(plan.votes_in == "rows" for plan in plans)):
+        # Any other plan needs all the rows, and a table with votes in columns has only so many.
+        may_be_long = len(sheet.columns) <= long.MOST_COLUMNS
+        sheet = sheet.whole() if may_be_long else sheet.whole(MAX_ALTERNATIVES + 100)
+        plans = _plans(sheet, votes.file is not None)
+    if len(plans) != 1:
+        aside.check_one_contest(sheet, [plan.voter[0] for plan in plans if len(plan.voter) == 1])
+        raise questions.which_of(sheet, plans) if plans else questions.no_plan(sheet, votes)
+    (plan,) = plans
+    votes.facts.update(layout=plan.layout, votes_in=None if plan.layout == "list" else plan.votes_in)
+    plan = (long if plan.votes_in is None else _READERS[plan.layout]).read(sheet, plan, votes)
+    used = {*plan.names, *plan.columns, plan.count, *(plan.voter if plan.votes_in is None else ())}
+    unused = [column for column in sheet.every_column if column not in used and not column.is_empty]
+    votes.facts["columns_set_aside"] = [excerpt(column.label) for column in unused]
+    votes.facts["rows_set_aside"] = [*map(excerpt, sheet.notes), *votes.facts.get("rows_set_aside", ())]
+    if sheet.options.where:
+        votes.facts["where"] = {name: list(map(excerpt, kept)) for name, kept in sheet.options.where.items()}
+
+
+def _plans(sheet: Sheet, is_part: bool) -> list[Plan]:
+    """Of two plans for the same cells, one that the headings name outranks one that they do not."""
+    if sheet.headings == [header.TREC] and not sheet.picked:
+        return [long.of_run(sheet)]
+    plans = _of_scores(sheet, is_part) if sheet.options.layout == "scores" else _of_ranks(sheet, is_part)
+    worded = {column for plan in plans if plan.is_worded for column in plan.used}
+    return [plan for plan in plans if plan.is_worded or worded.isdisjoint(plan.used)]
+
+
+def _of_ranks(sheet: Sheet, is_part: bool) -> list[Plan]:
     layout = sheet.options.layout
-    is_worded = layout in (None, "grid", "scores") and worded.unwrap(sheet)
-    if layout in (None, "ballots", "grid") and (crossed := marks.found(sheet)):
-        marks.read(sheet, crossed)
-    elif layout != "ballots" and layout != "grid" and (found := roles.found(sheet)):
-        long.read(sheet, found)
-    elif layout == "scores":
-        scores.read(sheet)
-    elif layout == "ballots" or (layout is None and not is_worded and _holds_ballots(sheet)):
-        ballots.read(sheet)
-    else:
-        grid.read(sheet)
+    if layout == "long":
+        return long.plans(sheet)
+    if crossed := marks.plans(sheet):
+        return crossed
+    wide = (ballots.plans(sheet) if layout != "grid" else []) + (
+        grid.plans(sheet) if layout != "ballots" else []
+    )
+    if layout or (wide and not sheet.is_whole):
+        return wide
+    if not wide:
+        return long.plans(sheet) or (list(lists.plans(sheet)) if is_part else [])
+    # Beside a wide plan, a long one needs its headings.
+    worded = [plan for plan in long.plans(sheet) if plan.is_worded]
+    return wide + [plan for plan in worded if plan.names[0].is_text or plan.names[0].says(words.ALTERNATIVE)]
 
 
-def _holds_ballots(sheet: Sheet) -> bool:
-    ranks = ballots.rank_columns(sheet)
-    if not ranks and ballots.rank_labels(sheet) and not any(column.is_text for column in sheet.columns):
-        return not any(fit.is_grid and not fit.sheet.origin for fit in grid.fits(sheet))
-    if not ranks or any(column.is_text for column in ranks) or not any(column.filled for column in ranks):
-        return bool(ranks) or not header.is_numeric(sheet.columns)
-    # The numbers may be the ids of alternatives. Under "Choice 1" they may also be ranks, and beside a
-    # column of names they may be ranks or tallies.
-    vague = re.search(r"(?i)(choice|place|position|pick|priority)\W*\d", ranks[0].heading)
-    labels = [c for c in sheet.others(ranks) if c.is_text and c.is_unique and not c.is_stamps]
-    if (
-        any(not words.is_aside(column.heading) and column.index < ranks[0].index for column in labels)
-        or repeats(list(zip(*(column.cells for column in ranks), strict=True))) > 0.1
-        or any(fit.is_grid and not fit.scale and (vague or fit.is_named_down) for fit in grid.fits(sheet))
-    ):
-        raise Doubt(
-            "the numbers could be alternatives or their ranks",
-            Remedy({"layout": "ballots"}, "for alternatives"),
-            Remedy({"layout": "grid"}, "for ranks"),
-        )
-    return True
+def _of_scores(sheet: Sheet, is_part: bool) -> list[Plan]:
+    if not (found := long.plans(sheet)):
+        return (list(lists.plans(sheet)) if is_part else []) or scores.plans(sheet)
+    if all(plan.is_worded for plan in found):
+        return found
+    # One column of scores beside several of labels is a long table.
+    scored = [
+        c for c in sheet.open if c.is_numeric and not (c.is_constant or c.counts_up or c in found[0].voter)
+    ]
+    return found + (scores.plans(sheet) if len(scored) > 1 else [])

@@ -1,244 +1,281 @@
-"""The ballots layout: the cells hold names, best first."""
+"""Ballots: the cells hold names, best first. A vote is a row, a column, or a list in one cell."""
 
 import re
-from collections.abc import Sequence
-from itertools import pairwise
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from itertools import filterfalse, pairwise
 
 import numpy as np
 
+from exactk.core.profile import name_key
+from exactk.io import words
 from exactk.io.ballots import Ballots
-from exactk.io.faults import listed, quoted
+from exactk.io.faults import Answer, Doubt
 from exactk.io.names import Places
-from exactk.io.table import aside, contests, counts, not_ballots, one_cell, words
-from exactk.io.table.advice import Doubt, Remedy
-from exactk.io.table.column import Column, families, repeats, sharing, span
+from exactk.io.table import voters
+from exactk.io.table.column import Column, labels_of, mostly
+from exactk.io.table.plan import Plan
 from exactk.io.table.sheet import Sheet
+from exactk.io.votes import Votes
 from exactk.runtime.errors import InputError
 
+Columns = list[Column]
 
-def rank_columns(sheet: Sheet) -> list[Column]:
-    """The columns with headings such as "Rank 1", in the order of their ranks."""
-    ranks = {c: rank for c in sheet.columns if (rank := words.rank_heading(c.heading)) is not None}
-    if len(set(ranks.values())) == 1 and (list(ranks.values()) != [1] or any(c.is_numeric for c in ranks)):
+
+def plans(sheet: Sheet) -> list[Plan]:
+    votes_in, is_told = sheet.options.votes_in, sheet.options.layout == "ballots"
+    found = list(_across(sheet)) if votes_in != "columns" else []
+    found += _down(sheet) if votes_in != "rows" and sheet.is_whole else []
+    if not found and is_told and votes_in != "columns":
+        is_index = [c for c in sheet.open[:1] if c.counts_up and not c.heading and len(c.cells) > 4]
+        plain = [c for c in sheet.open if not (c.is_known or c.is_stamps or c.is_addresses or c in is_index)]
+        return [Plan("ballots", "rows", columns) for columns in [sheet.picked or plain] if columns]
+    if len(found) > 1 and all(_results(sheet, plan) for plan in found):
         return []
-    return sorted(ranks, key=ranks.__getitem__)
+    # Where both ways fit, the votes run the way in which no name stands twice.
+    clean = [plan for plan in found if plan.is_worded or _are_clean(_votes_of(plan))]
+    return clean if len({plan.votes_in for plan in clean}) == 1 < len({p.votes_in for p in found}) else found
 
 
-def read(sheet: Sheet) -> None:
-    if sheet.options.votes_in != "columns":
-        if not rank_columns(sheet) and (found := one_cell.found(sheet)):
-            return _read_rows(sheet, [found[0]], found[1])
-        used = _by_heading(sheet)
-        if used:
-            return _read_rows(sheet, used)
-    if not sheet.picked:
-        not_ballots.question_duels(sheet)
-    used = _by_content(sheet)
-    if (sheet.options.votes_in or _orientation(sheet, used)) == "rows":
-        not_ballots.question_cells(sheet, used)
-        return _read_rows(sheet, used)
-    turned = _turned(sheet, used)
-    return _read_rows(
-        turned, [c for c in turned.columns if not (c.says(words.COUNT) or words.is_aside(c.heading))]
+def _votes_of(plan: Plan) -> list[Sequence[str]]:
+    keys = [column.keys for column in plan.columns]
+    return list(zip(*keys, strict=True)) if plan.votes_in == "rows" else list(keys)
+
+
+def _are_clean(votes: Sequence[Sequence[str]], share: float = 1, blanks: Sequence[str] = ("",)) -> bool:
+    """Whether this share of the votes name nobody twice, and leave no gap."""
+    named = ((list(vote), [key for key in vote if key not in blanks]) for vote in votes)
+    return mostly(
+        (len(set(own)) == len(own) and vote[: len(own)] == own for vote, own in named if own), share
     )
 
 
-def _by_heading(sheet: Sheet) -> list[Column]:
-    used = rank_columns(sheet)
-    if not used or (sheet.picked and len(used) < len(sheet.columns)):
-        return []
-    if any(column.is_text for column in used):  # "1st place (%)" beside "1st place" is not a rank.
-        worded = {words.rank_heading(column.heading) for column in used if column.is_text}
-        sheet.explained.update(c for c in used if c.is_numeric and words.rank_heading(c.heading) in worded)
-        used = [column for column in used if column.is_text or column not in sheet.explained]
-    for one, other in pairwise(used):
-        if words.rank_heading(one.heading) == words.rank_heading(other.heading):
-            titled: dict[str, list[Column]] = {}
-            for column in used:
-                titled.setdefault(re.sub(r"\d+(st|nd|rd|th)?", "", column.heading), []).append(column)
-            groups = list(titled.values()) if len(titled) > 1 else families(used)
-            raise Doubt(
-                f"{listed([one.label, other.label])} are the same rank, so there may be several contests",
-                *(Remedy({"columns": [span(group)]}) for group in groups or [used]),
-            )
-    names = set().union(*(column.keys for column in used if column.is_text))
-    strays = [c for c in sheet.others(used) if not c.is_known and 2 * len(c.keys & names) > len(c.keys)]
-    # Gold, Silver, Bronze, 4th: the numbered headings count the columns before them among the ranks.
-    run = [c for c in sharing(sheet.columns) if c.index < used[-1].index and c not in used and not c.is_known]
-    run = sorted([*used, *run], key=lambda column: column.index)
-    if set(strays) <= set(run) and all(words.rank_heading(c.heading) == run.index(c) + 1 for c in used):
-        return run
-    if strays:
-        whole = sorted([*used, *strays], key=lambda column: column.index)
-        raise Doubt(
-            f"{quoted(strays[0].label)} holds names but has no rank in its heading",
-            Remedy({"columns": [span(whole)]}, "if those are the ranks in order"),
-            Remedy(sheet.ignoring(strays[0]), "to set it aside"),
-        )
-    return used
-
-
-def _by_content(sheet: Sheet) -> list[Column]:
-    """The columns of names, where the headings do not number the ranks."""
+def _across(sheet: Sheet) -> Iterator[Plan]:
+    lists = [column for column in sheet.open if _sign(column, bool(sheet.picked))]
+    yield from (Plan("ballots", "rows", [column], is_worded=True) for column in lists)
+    rest = [column for column in sheet.open if column not in lists]
+    sharing, headed = _sharing(rest), _headed(rest)
+    for columns in headed:
+        kin = [c for group in sharing if not set(group).isdisjoint(columns) for c in group]
+        yield from _under_ranks(sheet, columns, [c for c in kin if not c.place])
     if sheet.picked:
-        return sheet.columns
-    linked = [c for c in sharing(sheet.columns) if not c.is_known or c.says(words.VOTER)]
-    shared, labels = set(linked), rank_labels(sheet)
-    if series := _series(sheet, linked):
-        return series
-    names = set().union(*(column.keys for column in linked))
-    numbered = not shared and sum(column.is_numeric for column in sheet.columns) > 1
-
-    def holds_names(column: Column) -> bool:
-        if column is labels or column.is_stamps:
-            return False
-        if words.is_aside(column.heading):
-            return column in shared and column.index > 0 and column.says(words.VOTER)
-        if column.is_numeric and not numbered:  # A name may be a number.
-            return column.keys <= names or (
-                bool(linked) and linked[0].index < column.index < linked[-1].index
-            )
-        return column.index > 0 or column in shared or not _is_label(column, numbered or bool(shared))
-
-    used = list(filter(holds_names, sheet.columns))
-    if not used or (sheet.options.layout is None and not (shared or labels) and not _unanimous(used)):
-        if sum(bool(c.filled and words.seconds(c.filled[0])) for c in sheet.columns) > 1:
-            raise Doubt(
-                "the cells hold times",
-                Remedy({"layout": "scores", "lower_is_better": True}, "if the shortest is best"),
-            )
-        raise InputError(
-            "no name stands in two columns, so no layout fits this table; give --separator if its cells run "
-            "together, or else name its --layout"
-        )
-    for column in used:
-        if linked and column.is_text and not linked[0].index <= column.index <= linked[-1].index:
-            _check_belongs(sheet, column, linked[0], used)
-    if all(column.heading.isdecimal() for column in used) and not labels:
-        used.sort(key=lambda column: (len(column.heading), column.heading))
-    return used
-
-
-def _series(sheet: Sheet, linked: Sequence[Column]) -> list[Column]:
-    """Headings that count from 1 number the ranks, or the voters, in any language."""
-    groups: dict[str, list[Column]] = {words.stem(column.heading): [] for column in linked}
-    for column in sheet.columns:
-        groups.get(words.stem(column.heading), []).append(column)
-    for group in groups.values():
-        numbers = [re.findall(r"\d+", column.heading)[-1:] for column in group]
-        if len(group) < 2 or numbers != [[str(i + 1)] for i in range(len(group))]:
-            return []
-    if 1 < len(groups) == len(families(linked)):
-        raise Doubt(
-            f"{listed([group[0].label for group in groups.values()])} begin separate rankings",
-            *(Remedy({"columns": [span(group)]}) for group in groups.values()),
-        )
-    return next(iter(groups.values())) if len(groups) == 1 else []
-
-
-def _is_label(column: Column, others_recur: bool) -> bool:
-    if column.is_numeric:
-        return column.counts_up and len(column.cells) > 3 and not column.heading
-    return others_recur and column.is_unique and (len(column.cells) > 2 or words.is_series(column.cells))
-
-
-def _unanimous(columns: Sequence[Column]) -> bool:
-    return len(columns) > 1 and all(len(column.keys) == 1 for column in columns)
-
-
-def _check_belongs(sheet: Sheet, column: Column, rank: Column, used: Sequence[Column]) -> None:
-    """A column at either end that shares no name with the others may hold precincts or comments."""
-    cell = column.filled[0]
-    if column.heading:
-        doubtful = not words.is_series([column.heading, rank.heading])
-    else:
-        labelled = any(map(str.isdigit, cell)) and not words.is_series([cell, rank.filled[0]])
-        doubtful = labelled or len(column.keys) > 1 or len(cell.split()) > 3
-    if doubtful:
-        contests.question(sheet, [column], contests.alternatives(sheet, [c for c in used if c is not column]))
-        raise Doubt(
-            f"{quoted(column.label)} shares no name with the other columns",
-            Remedy(sheet.ignoring(column)),
-            Remedy({"columns": [span(used)]}, "if it holds votes", last=True),
-        )
-
-
-def rank_labels(sheet: Sheet) -> Column | None:
-    """A first column that says which rank each row is."""
-    first = sheet.every_column[0]
-    worded = sum(words.rank_heading(cell) is not None for cell in first.filled)
-    if first in sheet.ignored or not first.filled:
-        return None
-    named = first.is_numeric and any(words.says(words.RANK, h) and h != "#" for h in first.headings)
-    return first if named or 2 * worded > len(first.filled) else None
-
-
-def _orientation(sheet: Sheet, used: Sequence[Column]) -> str:
-    """A vote names an alternative once, so names repeat across votes and not within them."""
-    columns = [[column.key(cell) for cell in column.cells[:200]] for column in used]
-    down, across = repeats(columns), repeats(list(zip(*columns, strict=True)))
-    voters = all(column.says(words.VOTER_SERIES) for column in used)
-    if voters or rank_labels(sheet):
-        if down <= max(across, 0.1):
-            return "columns"
-    elif across <= 0.2 and down > 2 * across:
-        return "rows"
-    elif down <= 0.1 and across > 2 * down and (sheet.header or across > 0.2):
-        return "columns"
-    elif across == down == 0 and (len(columns[0]) == 1 or len(columns) == 1):
-        return "rows" if len(columns) > 1 else "columns"
-    if min(down, across) > 0.2 and len(columns[0]) > 2 < len(columns) and sheet.options.layout is None:
-        raise InputError(
-            f"cells such as {quoted(used[0].filled[0] if used[0].filled else '')} repeat within rows and "
-            "columns, as grades do; write them as numbers and name the --layout, or, if they are names, "
-            "give --votes-in rows or columns"
-        )
-    either = (Remedy({"votes_in": way}, f"if each {way[:-1]} is") for way in ("rows", "columns"))
-    raise Doubt("each row or each column could be one vote", *either)
-
-
-def _turned(sheet: Sheet, used: Sequence[Column]) -> Sheet:
-    first = sheet.every_column[0]
-    labels = first if first not in used and first not in sheet.ignored else None
-    if labels and any(a >= b for a, b in pairwise(labels.numbers)):
-        raise InputError(f"the ranks in {quoted(labels.label)} do not ascend; sort the rows, one to a rank")
-    turned = sheet.transposed(used, [labels] if labels else [])
-    headings = turned.every_column[0]
-    if all(map(counts.WITH_UNIT.fullmatch, headings.cells)) or (
-        headings.says(words.COUNT) and headings.is_numeric
+        yield from [Plan("ballots", "rows", _in_order(rest))] if _hold_names(rest) and not headed else []
+        return
+    is_told = len(sharing) == 1 and (sheet.options.layout == "ballots" or sheet.options.votes_in == "rows")
+    for columns in (
+        _without_winner(group) for group in sharing if not any(set(group) & set(h) for h in headed)
     ):
-        turned.count = headings
-    elif headings.is_numeric and not headings.counts_up and not headings.says(words.IDENTIFIER):
-        raise InputError(
-            "the numbers in the header could be counts or labels; write Count or Voter before them"
+        if _hold_names(columns) and (is_told or _are_ballots(columns)):
+            yield from _with_neighbours(sheet, _in_order(columns), sharing)
+
+
+def _hold_names(columns: Sequence[Column]) -> bool:
+    return 2 * sum(len(column.words) for column in columns) > sum(len(column.tally) for column in columns)
+
+
+def _headed(columns: Sequence[Column]) -> list[Columns]:
+    """The runs of columns that are headed as ranks. A rank that comes again starts another contest."""
+    runs: list[dict[int, Column]] = []
+    for column in (column for column in columns if column.place):
+        if not runs or column.place in runs[-1]:
+            runs.append({})
+        runs[-1][column.place] = column
+    found = [[run[place] for place in sorted(run)] for run in runs]
+    return [run for run in found if any(c.tally for c in run) and not words.says(run[-1].heading, "winner")]
+
+
+def _under_ranks(sheet: Sheet, columns: Columns, extra: Columns) -> Iterator[Plan]:
+    """``extra`` hold the same names, and are not headed as ranks."""
+    both = sorted([*columns, *extra], key=lambda column: column.index)
+    fills_gaps = both[-1].place and all(column.place in (0, i) for i, column in enumerate(both, 1))
+    if extra and (fills_gaps or sheet.picked):
+        columns, extra = both, []
+    if _hold_names(columns) or sheet.options.layout == "ballots":
+        yield from (
+            Plan("ballots", "rows", some, is_worded=True) for some in [columns] + [both] * bool(extra)
         )
-    return turned
+        return
+    # The numbers may be ids of alternatives. Under "Choice 1" they may be ranks, and beside names tallies.
+    plan = Plan("ballots", "rows", columns, is_worded=not columns[0].says(words.VAGUE_RANK))
+    is_tally = sheet.columns[0].is_text and not sheet.columns[0].is_known
+    if len(columns) > 1 and not is_tally and _are_clean(_votes_of(plan), 0.75, ("", "0")):
+        yield plan
 
 
-def _read_rows(sheet: Sheet, used: Sequence[Column], sign: str | None = None) -> None:
-    if not used:
-        raise InputError("no cell holds a name, so there are no votes; check --layout and --votes-in")
-    counts.find(sheet, used)
-    weights = counts.reader(sheet, used)
-    sample = {cell for column in used for cell in column.filled}
-    if sign:
-        sample = {name for cell in sample for name in one_cell.split(cell, sign)}
-    ballots = Ballots(sheet.votes, Places(sheet.votes, sample, equals_is_tie=sign == ">"))
-    indices, first, width = [column.index for column in used], used[0].index, len(sheet.every_column)
-    # Ballots that fill the rest of their rows need no padding, and only a header bounds their length.
-    last = not sign and indices == list(range(first, width))
-    unbounded = last and not (sheet.header or sheet.picked or sheet.count)
-    chunks = sheet.chunks(None if unbounded else width, first + 1 if last else None)
-    with sheet.reading("ballots", used):
-        for chunk in aside.watched(sheet, used, chunks):
-            if sign:
-                rows = [one_cell.split(cell, sign) for cell in chunk.column(first)]
-                ballots.add_rows(rows, weights(chunk), chunk.locate)
-            elif chunk.widths() == {width}:
-                ballots.add(
-                    chunk.cells(indices), np.full(len(chunk), len(used)), weights(chunk), chunk.locate
-                )
-            else:
-                rows = [row[first:] for row in chunk.rows] if first else chunk.rows
-                ballots.add_rows(rows, weights(chunk), chunk.locate)
-    not_ballots.question_titles(sheet)
+def _sharing(columns: Sequence[Column]) -> list[Columns]:
+    """The stretches of columns that hold the same names. Under a heading, most of them must recur."""
+    texts = [c for c in columns if c.words and not (c.is_stamps or c.is_addresses or c.is_known)]
+    spread = Counter(key for column in texts for key in column.tally)
+    last = {key: column.index for column in texts for key in column.tally}
+    groups: list[Columns] = []
+    end = -1
+    for column in texts:
+        shared = sum(times for key, times in column.tally.items() if spread[key] > 1)
+        if 2 * shared >= column.tally.total() or (not column.heading and (shared or column.index < end)):
+            groups += [[]] * (column.index > end)
+            groups[-1].append(column)
+            end = max(end, *map(last.__getitem__, column.tally))
+    return [group for group in groups if len(group) > 1]
+
+
+def _without_winner(columns: Columns) -> Columns:
+    """A third column that repeats one of the other two names the winner of a match."""
+    rows = zip(*(column.keys for column in columns), strict=True)
+    return (
+        columns[:2] if len(columns) == 3 and mostly(row[2] and row[2] in row[:2] for row in rows) else columns
+    )
+
+
+def numbers_over(columns: Sequence[Column]) -> list[int] | None:
+    """The numbers in headings that differ by nothing else, as "Miejsce 1" and "Miejsce 2" do."""
+    parts = [found for column in columns if (found := re.fullmatch(r"(.*?)(\d{1,5})(\D*)", column.heading))]
+    is_series = len(parts) == len(columns) and len({name_key(part[1] + part[3]) for part in parts}) == 1
+    return [int(part[2]) for part in parts] if is_series else None
+
+
+def _in_order(columns: Columns) -> Columns:
+    """By the numbers in their headings, unless those fall."""
+    numbers = numbers_over(columns) or []
+    return columns if numbers == sorted(numbers, reverse=True) else [columns[i] for i in np.argsort(numbers)]
+
+
+def _are_ballots(columns: Columns) -> bool:
+    rows = _votes_of(Plan("ballots", "rows", _in_order(columns)))
+    # If every row holds each of the words once, they could as well be ranks, and the headings names.
+    sets = {frozenset(row) - {""} for row in rows if any(row)}
+    could_be_grid = len(sets) == 1 and columns[0].heading and not numbers_over(columns)
+    return not could_be_grid and not columns[0].says(words.VOTER_SERIES) and _are_clean(rows, 0.75)
+
+
+def _with_neighbours(sheet: Sheet, columns: Columns, sharing: list[Columns]) -> Iterator[Plan]:
+    """Without ranks for headings, it may be open where the ballots start and end."""
+    if numbers := numbers_over(columns):
+        columns = _in_order([c for c in sheet.open if not c.is_numeric and numbers_over([columns[0], c])])
+        yield Plan("ballots", "rows", columns)
+        if numbers[0] > numbers[-1] or columns[-1].says(words.SCORE):  # places or points
+            yield Plan("ballots", "rows", columns[::-1])
+        return
+    taken = {column for group in sharing for column in group}
+    free = {c.index: c for c in sheet.open if c.is_text and not (c in taken or c.is_known or c.is_question)}
+    if not sheet.headings:  # A long row may go on to names that no other has.
+        columns = columns + [c for c in free.values() if c.index > columns[-1].index and "" in c.keys]
+    before, after = free.get(columns[0].index - 1), free.get(columns[-1].index + 1)
+    wider = [before] if before and not before.is_distinct else []
+    wider += columns + (
+        [after] if after and len(columns) > 2 and all(k.count(" ") < 3 for k in after.tally) else []
+    )
+    could_be_voters = (
+        len(columns) > 2 and columns[0].is_distinct and len(columns[0].cells) > 4 and sheet.headings
+    )
+    for some in [columns] + [wider] * (wider != columns) + [columns[1:]] * bool(could_be_voters):
+        yield Plan("ballots", "rows", some)
+
+
+def _down(sheet: Sheet) -> Iterator[Plan]:
+    """The first column may number the places."""
+    is_told, first = sheet.options.votes_in == "columns", sheet.columns[0]
+    counts = voters.counts_row(first)
+    places = np.delete(first.numbers, counts).tolist()
+    is_places = sorted(places) == list(range(1, len(places) + 1)) and not first.says(
+        words.VOTER, words.NO_COUNT
+    )
+    is_apart = first.is_distinct and not any(first.tally.keys() & c.tally.keys() for c in sheet.columns[1:])
+    label = [first] * (
+        is_places or (is_told and is_apart and len(sheet.columns) > 2 and first not in sheet.picked)
+    )
+    columns = [column for column in sheet.open if column.tally and column not in label]
+    is_worded = sum(column.says(words.VOTER_SERIES) for column in columns[:9]) > 1 or (
+        is_places and (first.says(words.RANK) or "#" not in first.forms)
+    )
+    is_named = _hold_names(columns) or sheet.options.layout == "ballots"
+    fits = len(columns) > 1 and (is_worded or sheet.options.layout or [columns] == _sharing(columns))
+    votes = [np.delete(column.keys, counts).tolist() for column in columns] if fits else []
+    if columns and is_named and (is_told or _are_clean(votes, 0.75)):
+        yield Plan("ballots", "columns", columns, names=label, is_worded=is_worded)
+
+
+def _split(cell: str, sign: str) -> list[str]:
+    """The places in a cell. Programs write a list as ['Oslo', 'Lima']."""
+    if sign == "," and cell.startswith("[") and cell.endswith("]"):
+        names = map(str.strip, cell[1:-1].split(sign))
+        return [name[1:-1] if name[:1] == name[-1:] and name[:1] in "'\"" else name for name in names]
+    return cell.split(sign)
+
+
+def _sign(column: Column, is_picked: bool) -> str | None:
+    """What divides the names, if the cells hold whole rankings. Ticked boxes always come in one order."""
+    cells = [cell for cell in column.cells[:200] if cell.strip()]
+    signs = [sign for sign in ">;,|\n" if mostly((sign in cell.strip(sign) for cell in cells), 0.5)]
+    for sign in signs if signs and column.is_text and not column.place else ():
+        lists = [[name_key(name) for name in _split(cell, sign) if name.strip()] for cell in cells]
+        pairs = {pair for one in lists for pair in pairwise(one)}
+        recur = sum(map(len, lists)) >= 1.5 * len(set().union(*lists))
+        is_reordered = recur and any(a in one and b in one[: one.index(a)] for a, b in pairs for one in lists)
+        if (
+            sign == ">"
+            or (recur and is_picked)
+            or (is_reordered and not column.says(words.REMARK, words.NAME))
+        ):
+            return sign
+    return None
+
+
+def _is_pair(sheet: Sheet, plan: Plan) -> bool:
+    """Two columns of names are more often the sides of a match than a first and a second choice."""
+    is_open = sheet.headings and plan.votes_in == "rows" and not (plan.is_worded or sheet.picked)
+    return bool(is_open) and len(plan.columns) == 2 < len(plan.columns[0].tally | plan.columns[-1].tally)
+
+
+def _results(sheet: Sheet, plan: Plan) -> Columns:
+    """The columns that could say who won."""
+    others = (
+        [c for c in sheet.columns if c not in plan.columns and not c.is_stamps]
+        if _is_pair(sheet, plan)
+        else []
+    )
+    return [column for column in others if not column.is_constant and not column.is_distinct]
+
+
+def _not_ballots(sheet: Sheet, plan: Plan) -> InputError:
+    cause = f"{labels_of(plan.columns)} look like the two sides of a match"
+    if results := _results(sheet, plan):
+        return InputError(
+            f"{cause}, whose result is under {labels_of(results)}; write the winner and the loser in "
+            "two columns, or give --columns if they are a first and a second choice"
+        )
+    return Doubt(
+        cause,
+        [Answer({"columns": [sheet.index.span_of(plan.columns)]}, "the first is preferred to the second")],
+    )
+
+
+def read(sheet: Sheet, plan: Plan, votes: Votes) -> Plan:
+    columns = plan.columns
+    if plan.votes_in == "columns":
+        label = plan.names[0] if plan.names else None
+        rows = np.argsort(label.numbers).tolist() if label and label.values else range(len(sheet.rows))
+        kept = list(filterfalse(voters.counts_row(label).__contains__, rows))
+        cells = [[column.cells[i] for i in kept] for column in columns]
+        weights = voters.in_columns(sheet, columns, label, votes)
+        Ballots(votes, Places(votes, cells)).add_rows(cells, weights, lambda _: 0)
+        return plan
+    if _is_pair(sheet, plan):
+        raise _not_ballots(sheet, plan)
+    plan, indices = voters.settled(sheet, plan), [column.index for column in columns]
+    if sign := len(columns) == 1 and _sign(columns[0], bool(sheet.picked)):
+        ballots = Ballots(
+            votes, Places(votes, [_split(cell, sign) for cell in columns[0].cells], sign == ">")
+        )
+        for chunk, weights in voters.in_rows(sheet, plan, votes):
+            ballots.add_rows(
+                [_split(cell, sign) for cell in chunk.column(indices[0])], weights, chunk.locate()
+            )
+    else:
+        ballots = Ballots(votes, Places(votes, list(zip(*(column.cells for column in columns), strict=True))))
+        is_ragged = not sheet.headings and not sheet.picked and columns[-1] is sheet.columns[-1]
+        for chunk, weights in voters.in_rows(sheet, plan, votes, is_ragged):
+            wanted = [*indices, *range(len(sheet.every_column), chunk.width if is_ragged else 0)]
+            ballots.add(chunk.pick(wanted), np.full(len(weights), len(wanted)), weights, chunk.locate())
+    if sheet.columns[0] not in (*columns, plan.count):  # A note would stand in that column.
+        votes.outermost.clear()
+    return plan

@@ -1,145 +1,202 @@
-"""One column of a table, as its first rows show it."""
+"""What the cells of one column show."""
 
-import re
-import shlex
 from collections import Counter
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from functools import cached_property
+from itertools import groupby
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from exactk.core.profile import name_key
-from exactk.io.table import words
+from exactk.io import words
+from exactk.io.faults import ADDRESS, listed
+from exactk.io.names import is_blank_cell, is_overvote, unguarded
+from exactk.io.options import ReadOptions
+from exactk.io.table import values
+from exactk.io.table.values import Value
+from exactk.io.votes import shown
 
 
-@dataclass(eq=False)
+class Cell(NamedTuple):
+    key: str  # empty if it is blank
+    value: Value | None
+
+    @property
+    def is_number(self) -> bool:
+        return self.value is not None and not self.value.is_label
+
+
+def cell_reader(options: ReadOptions) -> Callable[[str], Cell]:
+    """Understands each distinct cell once, as well as can be before the decimal mark is known."""
+    known: dict[str, Cell] = {}
+
+    def read(cell: str) -> Cell:
+        if cell not in known:
+            is_empty = is_blank_cell(cell, options) or is_overvote(cell)
+            mark = "comma" if cell.endswith((",500", ",000")) and len(cell) < 7 else "point"
+            known[cell] = (
+                Cell("", None) if is_empty else Cell(name_key(cell), values.value(options.graded(cell), mark))
+            )
+        return known[cell]
+
+    return read
+
+
+def mostly(truths: Iterable[object], share: float = 0.75) -> bool:
+    found = list(map(bool, truths))
+    return bool(found) and sum(found) >= share * len(found)
+
+
+def numbered(keys: Sequence[Hashable]) -> NDArray[np.int64]:
+    """A number for each key, by first mention."""
+    code = {key: i for i, key in enumerate(dict.fromkeys(keys))}
+    return np.fromiter(map(code.__getitem__, keys), np.int64, len(keys))
+
+
 class Column:
-    """``cells`` has "" for every kind of blank."""
+    def __init__(
+        self, index: int, headings: Sequence[str], cells: list[str], read: Callable[[str], Cell]
+    ) -> None:
+        self.index, self.headings, self.cells = index, [shown(unguarded(text)) for text in headings], cells
+        self.heading = next(filter(None, reversed(self.headings)), "")
+        self.label = self.heading or f"column {index + 1}"
+        self._read = read
 
-    index: int
-    headings: list[str]  # from the top down
-    cells: list[str]
-    key: Callable[[str], str] = name_key
+    def says(self, *patterns: str) -> bool:
+        return any(words.says(heading, *patterns) for heading in self.headings)
 
-    @property
-    def heading(self) -> str:
-        return next(filter(None, reversed(self.headings)), "")
-
-    @property
-    def label(self) -> str:
-        return self.heading or f"column {self.index + 1}"
-
-    def says(self, *patterns: re.Pattern[str]) -> bool:
-        return any(words.says(pattern, self.heading) for pattern in patterns)
-
-    def has(self, word: re.Pattern[str]) -> bool:
-        return bool(word.search(words.plain(self.heading)))
-
-    @property
+    @cached_property
     def is_known(self) -> bool:
         """Whether its heading usually stands over something other than votes."""
-        return words.is_aside(self.heading)
-
-    @property
-    def is_no_id(self) -> bool:
-        """Whether it has an id's heading over decimal fractions, as the benchmark ReCoRD has."""
-        if not self.says(words.IDENTIFIER) or self.is_stamps:
-            return False
-        if len(self.numbers) > 3 and self.numbers == sorted(self.numbers):  # 1.001 may be a serial 1001.
-            return False
-        return 2 * sum(bool(re.match(r"\d{1,3}[.,]\d*[1-9]", cell)) for cell in self.filled) > len(
-            self.filled
-        )
-
-    def rewrite(self, change: Callable[[str], str]) -> None:
-        cells = [cell and change(cell) for cell in self.cells]
-        self.__dict__ = vars(Column(self.index, self.headings, cells, self.key))
+        return self.says(*words.NO_VOTES)
 
     @cached_property
-    def filled(self) -> list[str]:
-        return list(filter(None, self.cells))
+    def place(self) -> int:
+        """The rank that its heading names, or 0."""
+        return next(filter(None, map(words.place, reversed(self.headings))), 0)
 
     @cached_property
-    def keys(self) -> set[str]:
-        return {
-            cell if cell.replace(".", "").isdecimal() and cell.isascii() else self.key(cell)
-            for cell in set(self.filled)
-        }
+    def is_question(self) -> bool:
+        """Whether its heading is a sentence, as in a form."""
+        return any(len(heading.split()) + heading.endswith("?") > 2 for heading in self.headings)
 
     @cached_property
-    def values(self) -> list[float | None]:
-        known = {cell: words.rough_value(cell) for cell in set(self.filled)}
-        return list(map(known.get, self.cells))
+    def asked(self) -> str:
+        """What stands above its heading, or before the item in it, as in "Rank these [Oslo]"."""
+        return " ".join([*self.headings[:-1], words.question(self.heading)[0]]).strip()
 
     @cached_property
-    def numbers(self) -> list[float]:
-        return [value for value in self.values if value is not None]
+    def _kinds(self) -> dict[str, Cell]:
+        return {cell: self._read(cell) for cell in dict.fromkeys(self.cells)}
 
     @cached_property
-    def array(self) -> NDArray[np.float64]:
-        """The values, with NaN for what is no number."""
-        return np.array(self.values, np.float64)
+    def keys(self) -> list[str]:
+        return list(map({cell: kind.key for cell, kind in self._kinds.items()}.__getitem__, self.cells))
 
-    @property
+    @cached_property
+    def tally(self) -> Counter[str]:
+        """How often each value stands there, blanks apart."""
+        return Counter(filter(None, self.keys))
+
+    @cached_property
+    def codes(self) -> NDArray[np.int64]:
+        return numbered(self.keys)
+
+    @cached_property
+    def numbers(self) -> NDArray[np.float64]:
+        """To plan by, so they are finite."""
+        number = {cell: kind.value.number if kind.value else np.nan for cell, kind in self._kinds.items()}
+        return np.fromiter(map(number.__getitem__, self.cells), float).clip(-1e100, 1e100)
+
+    @cached_property
+    def values(self) -> list[Value]:
+        return [kind.value for kind in self._kinds.values() if kind.value]
+
+    @cached_property
+    def forms(self) -> set[str]:
+        return {value.form for value in self.values}
+
+    @cached_property
+    def words(self) -> list[str]:
+        """The distinct cells that are neither blank nor numbers."""
+        return [cell for cell, kind in self._kinds.items() if kind.key and not kind.is_number]
+
+    @cached_property
     def is_numeric(self) -> bool:
-        return 2 * len(self.numbers) > len(self.filled)
+        """A few words among the numbers are an error at their line, and must not lose the column."""
+        if len({value.unit for value in self.values if not value.is_label} - {""}) > 1:
+            return False
+        worded = sum(self.tally[key] for key in {self._read(cell).key for cell in self.words})
+        numbers = self.tally.total() - worded
+        is_one_mark = len(self.words) == 1 and (numbers > 1 or not any(map(str.isalpha, self.words[0])))
+        return numbers > 0 and (numbers >= worded or is_one_mark)
+
+    @property
+    def could_be_ranks(self) -> bool:
+        return self.is_numeric and all(value.is_rank or value.is_label for value in self.values)
+
+    @property
+    def is_empty(self) -> bool:
+        return not self.heading and not any(map(str.strip, self.cells))
 
     @property
     def is_text(self) -> bool:
-        return bool(self.filled) and not self.is_numeric
+        return bool(self.tally) and not (self.is_numeric or self.is_stamps or self.is_addresses)
+
+    @cached_property
+    def is_whole(self) -> bool:
+        return (
+            self.is_numeric and self.forms == {values.PLAIN} and all(v.number % 1 == 0 for v in self.values)
+        )
 
     @cached_property
     def is_stamps(self) -> bool:
-        return 2 * sum(map(words.is_stamp, self.filled[:50])) > len(self.filled[:50])
+        return not self.is_numeric and mostly(map(values.is_stamp, self.words[:50]))
+
+    @cached_property
+    def is_addresses(self) -> bool:
+        return mostly((ADDRESS.fullmatch(cell.strip()) for cell in self.words[:50]), 0.5)
 
     @property
-    def is_unique(self) -> bool:
-        return len(self.keys) == len(self.cells)
+    def is_constant(self) -> bool:
+        return len(self.tally) <= 1
 
     @property
+    def is_distinct(self) -> bool:
+        return len(self.tally) == self.tally.total() > 0
+
+    @cached_property
     def counts_up(self) -> bool:
-        """Whether it numbers the rows."""
-        run = self.numbers
-        return len(run) == len(self.cells) > 1 and run == [run[0] + i for i in range(len(run))]
+        """Whether these number the rows. In a longer table some may have been taken out."""
+        steps = np.diff(self.numbers)
+        is_unbroken = self.numbers[:1].sum() <= 1 and bool((steps == 1).all())
+        return self.is_whole and (
+            is_unbroken or (len(steps) > 4 and steps.min() > 0 and mostly(steps == 1, 0.5))
+        )
+
+    @cached_property
+    def stands_in_blocks(self) -> bool:
+        return sum(1 for _ in groupby(self.keys)) == len(set(self.keys)) < len(self.keys)
 
 
-def sharing(columns: Sequence[Column]) -> list[Column]:
-    """The columns of text that have a name in common with another, as the ranks of ballots do."""
-    texts = [column for column in columns if column.is_text and not column.is_stamps]
-    homes = Counter(key for column in texts for key in column.keys)
-    return [column for column in texts if any(homes[key] > 1 for key in column.keys)]
+def labels_of(columns: Sequence[Column], most: int = 3) -> str:
+    return listed([column.label for column in columns], most)
 
 
-def families(columns: Sequence[Column]) -> list[list[Column]]:
-    """Those columns, in groups that have no name in common."""
-    found: list[tuple[set[str], list[Column]]] = []
-    for column in sharing(columns):
-        names, members = set(column.keys), [column]
-        for family in [family for family in found if family[0] & column.keys]:
-            found.remove(family)
-            names, members = family[0] | names, family[1] + members
-        found.append((names, members))
-    return [sorted(members, key=lambda column: column.index) for _, members in found]
+def matrix(columns: Sequence[Column]) -> NDArray[np.float64]:
+    """The numbers, as they stand in the table."""
+    return np.array([column.numbers for column in columns]).T
 
 
-def repeats(lines: Sequence[Sequence[str]]) -> float:
-    """The share of the cells that repeat an earlier one in their line."""
-    filled = [list(filter(None, line)) for line in lines]
-    return sum(len(line) - len(set(line)) for line in filled) / max(1, sum(map(len, filled)))
-
-
-def span(columns: Sequence[Column]) -> str:
-    """The columns as --columns takes them, such as 2,5-7."""
-    runs: list[list[int]] = []
-    for number in (column.index + 1 for column in columns):
-        if runs and runs[-1][-1] == number - 1:
-            runs[-1][1:] = [number]
-        else:
-            runs.append([number])
-    return ",".join("-".join(map(str, run)) for run in runs)
-
-
-def where(column: Column, value: str) -> str:
-    return "--where " + shlex.quote(f"{column.heading or column.index + 1}={value}")
+def names_over(columns: Sequence[Column]) -> list[str]:
+    """The lowest row of the header that tells these columns apart, less a question that all repeat."""
+    rows = list(zip(*(column.headings for column in columns), strict=True))
+    distinct = (row for row in reversed(rows) if all(row) and len(set(row)) == len(row))
+    names = list(next(distinct, None) or (" / ".join(filter(None, column.headings)) for column in columns))
+    while len(names) > 1 and len({name_key(words.question(name)[0]) for name in names}) == 1:
+        if not words.question(names[0])[0]:
+            break
+        names = [words.question(name)[1] for name in names]
+    return [name or str(column.index + 1) for name, column in zip(names, columns, strict=True)]

@@ -1,227 +1,271 @@
-"""The grid layout: the cells hold ranks. It is only guessed where the numbers can be nothing else."""
+"""A grid: the cells hold ranks, and the headings or a column of names say of what."""
 
-from collections.abc import Sequence
-from itertools import combinations
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
-from exactk.io import levels
-from exactk.io.faults import Fault, listed, quoted
-from exactk.io.table import guesses, numeric, words
-from exactk.io.table.advice import Doubt, Remedy
-from exactk.io.table.column import Column, span
-from exactk.io.table.fit import NEARLY_ALL, Fit, rankings_among
+from exactk.core.profile import UNRANKED
+from exactk.io import levels, words
+from exactk.io.cells import Locate
+from exactk.io.faults import Answer, Doubt, Fault, quoted
+from exactk.io.table import ballots, scores, values, voters
+from exactk.io.table.column import Column, labels_of, matrix, mostly, names_over
+from exactk.io.table.plan import Plan
 from exactk.io.table.sheet import Sheet
-from exactk.runtime.errors import InputError
+from exactk.io.votes import Votes
 from exactk.runtime.text import counted
 
+_FIT = 0.9  # of the votes are rankings; the rest are slips of the pen
+_SEARCHED = 40  # columns, among which every stretch is tried
+_AS_RANKS = Answer({"layout": "grid"}, "the lowest number is best")
+Columns = list[Column]
+Ranks = NDArray[np.float64]
 
-def fits(sheet: Sheet) -> list[Fit]:
-    """The best choice of columns in each orientation that is open."""
-    votes_in = sheet.options.votes_in
-    found = [] if votes_in == "columns" else [_best_fit(sheet)]
-    if votes_in == "rows" or (
-        found and found[0].is_grid and not found[0].scale and (sheet.count or _is_settled(found[0]))
-    ):
+
+def plans(sheet: Sheet) -> list[Plan]:
+    votes_in, is_told, ranks = sheet.options.votes_in, sheet.options.layout == "grid", _rank_columns(sheet)
+    found = list(_across(sheet, ranks)) if votes_in != "columns" and (sheet.headings or is_told) else []
+    found += _down(sheet, ranks) if votes_in != "rows" and sheet.is_whole else []
+    if len(found) == 1 and not (votes_in or found[0].is_worded) and scores.names_in_rows(sheet, ranks):
+        cast = matrix(found[0].columns) if found[0].votes_in == "rows" else matrix(found[0].columns).T
+        # A few votes with many ties may be a table of 1-2-2-3 that fits the other way by chance.
+        found *= (
+            len(cast) > cast.shape[1] or mostly(levels.are_strict(cast), 0.5) or not _fits(cast.T, dense=True)
+        )
+    if is_told and not found:
+        found = scores.wide(sheet, ranks if sheet.picked else [c for c in ranks if not c.is_known])
+    return [replace(p, columns=_with_unranked(sheet, p)) if p.votes_in == "rows" else p for p in found]
+
+
+def _rank_columns(sheet: Sheet) -> Columns:
+    """Those of ranks, or of one word with a number, as in "Sija 2". Points need --layout."""
+    is_told = sheet.options.layout == "grid"
+    worded = {
+        c: min(c.forms)
+        for c in sheet.open
+        if c.is_text and len(c.forms) == 1 and len(c.values) == len(c.tally)
+    }
+    shared = {form for form, times in Counter(worded.values()).items() if times > 1}
+    return [
+        column
+        for column in sheet.open
+        if column.could_be_ranks
+        or (column.is_numeric and is_told)
+        or (worded.get(column) in shared and (is_told or not words.says(worded[column], words.SCORE)))
+        if column.heading or not sheet.headings or sheet.picked
+    ]
+
+
+def _fits(ranks: Ranks, dense: bool = False) -> bool:
+    """Whether nearly all rows are rankings. Ratings pass for 1-2-2-3, so that does not count."""
+    ranks = ranks[~np.isnan(ranks).all(axis=1)]
+    orders = ranks.size and (np.fmax.reduce(ranks, axis=1) > np.fmin.reduce(ranks, axis=1)).any()
+    return bool(orders and levels.are_rankings(ranks, dense).mean() >= _FIT)
+
+
+def _are_points(sheet: Sheet, column: Column) -> bool:
+    """Whether the words around the numbers say that the highest is best."""
+    asked, said = column.asked, [column.asked, *sheet.notes, *set(column.cells)]
+    is_rating = words.says(asked, words.SCORE) or words.says(" ".join(sheet.notes), words.POINTS)
+    return (is_rating and not words.says(asked, words.RANK)) or any(map(words.REVERSED.search, said))
+
+
+def _across(sheet: Sheet, ranks: Columns) -> Iterator[Plan]:
+    for columns in _rankings(sheet, ranks) if len(ranks) > 1 else ():
+        are_places = all(column.place and not column.says(words.VAGUE_RANK) for column in columns)
+        if sheet.options.layout or not (_are_points(sheet, columns[0]) or are_places):
+            has_voters = any(column.says(words.VOTER) for column in sheet.columns if column not in columns)
+            yield Plan(
+                "grid", "rows", columns, is_worded=has_voters and not (columns[0].place or columns[0].words)
+            )
+
+
+def _rankings(sheet: Sheet, ranks: Columns) -> list[Columns]:
+    """The sets of these columns whose rows are rankings."""
+    numbers, at = matrix(ranks), {column: i for i, column in enumerate(ranks)}
+
+    def fitting(sets: Iterable[Columns]) -> list[Columns]:
+        distinct = dict.fromkeys(tuple(some) for some in sets if len(some) > 1)
+        return [list(some) for some in distinct if _fits(numbers[:, [at[column] for column in some]])]
+
+    if sheet.picked:
+        return fitting([ranks])
+    # A column headed Time or Weight is an alternative if the ranks need it to be.
+    plain = [column for column in ranks if not column.is_known and column.index not in sheet.chosen]
+    known = [column for column in ranks[:_SEARCHED] if column not in plain]
+    with_one = (sorted([*plain, one], key=at.__getitem__) for one in known)
+    odd = plain if len(plain) <= _SEARCHED else plain[:3] + plain[-3:]
+    but_one = ([column for column in plain if column is not one] for one in odd)
+    if found := fitting([ranks, plain]) or fitting(with_one) or fitting(but_one):
         return found
-    turned = numeric.turned(sheet, numeric.vote_columns(sheet)) if votes_in or sheet.load_all() else None
-    return [*found, _best_fit(turned)] if turned else found
+    start = 0
+    while start < len(plain) <= _SEARCHED:
+        stretches = (fitting([plain[start:end]]) for end in range(len(plain), start + 1, -1))
+        found += (longest := next(filter(None, stretches), []))
+        start += len(longest[0]) if longest else 1
+    # Among ratings, a few columns may pass for a ranking by chance.
+    is_split = sum(map(len, found)) == len(plain)
+    is_sure = not sheet.options.layout and len(sheet.rows) > 8
+    return found if is_split else [some for some in found if len(some) > 2 and is_sure]
 
 
-def _is_settled(fit: Fit) -> bool:
-    """Whether a column of counts, or more rows than any rank, rules out votes in columns."""
-    counts = any(c.says(words.COUNT) and c.is_numeric and c not in fit.used for c in fit.sheet.columns)
-    return counts or len(fit.ranks) > 500
-
-
-def _best_fit(sheet: Sheet) -> Fit:
-    """A heading such as Time or Weight may name an alternative, so the ranks decide whether it is one."""
-    columns = [column for column in sheet.columns if numeric.holds_numbers(sheet, column)]
-    if sheet.picked or not columns:
-        return Fit(sheet, columns)
-    plain = [c for c in columns if not words.is_aside(c.heading) and not _is_index(sheet, c)]
-    question = _question(sheet, columns)
-    core = set(question or (plain if sheet.origin else _trimmed(plain, len(columns))))
-    doubtful = [c for c in columns if c not in core and c.filled and _in_range(c, len(columns))][:6]
-    choices = {
-        extra: Fit(sheet, [c for c in columns if c in core or c in extra])
-        for size in range(len(doubtful) + 1)
-        for extra in combinations(doubtful, size)
-    }
-    taken, best = max(choices.items(), key=lambda choice: choice[1].valid)
-    if not best.is_grid:
-        return Fit(sheet, question or plain)
-    for column in [] if question else doubtful:
-        other = choices[tuple(c for c in doubtful if c in taken or c is column)]
-        leads = column.index == 0 and column.says(words.COUNT, words.IDENTIFIER)
-        if other is not best and not leads and other.valid == best.valid and other.strict >= best.strict > 0:
-            best.doubt = column
-    return best
-
-
-def _trimmed(columns: list[Column], width: int) -> list[Column]:
-    """Without the columns at either end whose numbers are too large for ranks."""
-    inside = [c.index for c in columns if c.filled and _in_range(c, width)]
-    return [c for c in columns if not (inside and c.filled) or inside[0] <= c.index <= inside[-1]]
-
-
-def _intruder(fit: Fit) -> Column | None:
-    """A column of small numbers beside true rankings, which makes each look like one with a tie."""
-    if fit.sheet.picked or fit.strict >= 0.5 or len(fit.ranks) < 2 or len(fit.used) < 3:
-        return None
-    ends = fit.used[0], fit.used[-1]
-    return next((c for c in ends if all(c.cells) and fit.without(c).strict >= NEARLY_ALL), None)
-
-
-def _is_index(sheet: Sheet, column: Column) -> bool:
-    if column.counts_up and len(column.cells) > len(sheet.columns) and not sheet.origin:
-        return True
-    return column.index == 0 and bool(sheet.header) and (column.counts_up or not column.heading)
-
-
-def _in_range(column: Column, width: int) -> bool:
-    return 2 * sum(1 <= number <= width for number in column.numbers) >= len(column.numbers)
-
-
-def _question(sheet: Sheet, columns: Sequence[Column]) -> list[Column]:
-    """The columns of the one ranking question, in a survey whose headings repeat their question."""
-    groups: dict[str, list[Column]] = {}
-    for column in columns:
-        groups.setdefault(words.question(column.heading)[0], []).append(column)
-    groups.pop("", None)
-    ranked = {
-        stem: group for stem, group in groups.items() if (fit := Fit(sheet, group)).is_grid and fit.orders
-    }
-    if len(ranked) > 1 and not sheet.origin:
-        raise _separate(list(ranked.values()), list(ranked))
-    whole = Fit(sheet, list(columns))
-    return next(
-        (group for group in ranked.values() if len(group) == len(columns) or whole.strict < NEARLY_ALL), []
-    )
-
-
-def _separate(groups: Sequence[Sequence[Column]], titles: Sequence[str] = ()) -> Doubt:
-    titles = titles or [f"{group[0].label} … {group[-1].label}" for group in groups]
-    remedies = (Remedy({"columns": [span(group)]}) for group in groups)
-    return Doubt(f"{listed(titles)} are separate rankings", *remedies)
-
-
-def _one_ranking(sheet: Sheet, fit: Fit) -> Fit:
-    """Stop if the numbers hold two rankings, and leave out tick boxes that stand beside one."""
-    near = Fit(sheet, [c for c in fit.used if min(c.numbers, default=0) <= len(fit.used)])
-    if sheet.options.layout is None and not fit.is_grid and near.exact >= NEARLY_ALL and near.orders:
-        fit = near  # without columns, amid the ranks, whose numbers are all too large
-    columns = [c for c in sheet.columns if c in fit.used or (c.is_numeric and not c.is_known)]
-    if fit.exact >= NEARLY_ALL and fit.orders and len(columns) < len(fit.used) + 2:
-        return fit
-    groups = rankings_among(sheet, columns)
-    is_whole = fit.exact >= NEARLY_ALL and fit.orders
-    if is_whole:  # Two columns may rank each other by chance, and then a warning is enough.
-        groups = [fit.used, *(group for group in groups if len(group) > 2 and not {*group} & {*fit.used})]
-    if len(groups) > 1 and (len(fit.ranks) > 4 or min(map(len, groups)) > 2):
-        raise _separate(sorted(groups, key=lambda group: group[0].index))
-    ticks = [column for column in fit.used if groups and column not in groups[0]]
-    if not is_whole and len(ticks) > 1 and all(set(c.numbers) <= {0, 1} and len(c.keys) for c in ticks):
-        if not all(words.question(column.heading)[0] for column in ticks):
-            sheet.votes.warnings.append(
-                f"{listed([c.label for c in ticks])} look like tick boxes, and are set aside; "
-                f"give --columns {span(fit.used)} if they are alternatives"
-            )
-        return Fit(sheet, groups[0])
-    return fit
-
-
-def _question_intruder(fit: Fit) -> None:
-    """A column of counts passes for an alternative that ties with another in every vote."""
-    if not fit.sheet.picked and len(fit.ranks) > 4 and (column := fit.misfit):
-        number = column.index + 1
-        remedy = f"give --count-column {number} if it holds counts, or --ignore-column {number}"
-        fit.sheet.votes.warnings.append(
-            f"{quoted(column.label)} is read as an alternative, but the ranks fit better without it; "
-            + ("remove its row if it is none" if fit.sheet.origin else remedy)
+def _with_unranked(sheet: Sheet, plan: Plan) -> Columns:
+    """An alternative that nobody ranks leaves its column without a number."""
+    if sheet.picked:
+        return sheet.open
+    chosen, low, high = set(plan.columns), plan.columns[0].index, plan.columns[-1].index
+    asked, marks = words.question(plan.columns[0].heading)[0], {w for column in chosen for w in column.words}
+    empty = [c for c in sheet.open if c.heading and not c.values and marks.issuperset(c.words)]
+    for column in [*empty, *reversed(empty)]:
+        is_like = (
+            words.question(column.heading)[0] == asked
+            if asked
+            else not (column.is_known or column.is_question)
         )
+        if low < column.index < high or (is_like and column.index in (low - 1, high + 1)):
+            chosen.add(column)
+            low, high = min(low, column.index), max(high, column.index)
+    return sorted(chosen, key=lambda column: column.index)
 
 
-def read(sheet: Sheet) -> None:
-    guessed = sheet.options.layout is None
-    found = fits(sheet)
-    if not sheet.picked and not any(fit.sheet.origin and fit.is_grid and not fit.only_dense for fit in found):
-        found = [fit if fit.sheet.origin else _one_ranking(sheet, fit) for fit in found]
-    fit = _chosen(sheet, found)
-    if doubt := fit.doubt or _intruder(fit):
-        problem = f"{quoted(doubt.label)} may or may not be an alternative"
-        among = [c for c in fit.sheet.columns if c in fit.used or c is doubt]
-        if guessed and fit.sheet.origin:
-            raise InputError(f"{problem}; remove its row, or give --layout grid if it is one")
-        if guessed or (fit.doubt and not fit.sheet.origin):
-            raise Doubt(
-                problem,
-                Remedy({"count_column": str(doubt.index + 1)}, "if it holds counts"),
-                Remedy(sheet.ignoring(doubt), "to set it aside"),
-                Remedy({"columns": [span(among)]}, "if it is one"),
-            )
-        fit = Fit(fit.sheet, among)
-        sheet.votes.warnings.append(f"{quoted(doubt.label)} is read as an alternative; check that it is one")
-    else:
-        _question_intruder(fit)
-    if guessed and fit.only_dense and fit.strict == 0 and fit.orders:
-        sheet.votes.warnings.append(
-            "every vote has ties; if these are ratings and the highest is best, give --layout scores"
-        )
-    votes, total, invalid, line = sheet.votes, 0, 0, 0
-    for block, ranks, weights in numeric.rows_of(fit.sheet, fit.used, "grid"):
-        block_levels, valid = levels.from_ranks(ranks)
-        votes.add(block_levels, weights)
-        if not invalid and not valid.all():
-            line = block.locate(int(valid.argmin()))
-        total, invalid = total + len(valid), invalid + int((~valid).sum())
-    if guessed and invalid > (1 - NEARLY_ALL) * total + 1e-9:
-        raise Fault(
-            f"this and {counted(invalid - 1, 'more row')} are not rankings; give --layout grid if 1 is best, "
-            "or --layout scores if the highest number is",
-            line,
-        )
-    if invalid:
-        votes.warnings.append(gaps_warning(invalid, line))
+def _down(sheet: Sheet, ranks: Columns) -> Iterator[Plan]:
+    is_told, names = sheet.options.votes_in == "columns", scores.names_in_rows(sheet, ranks)
+    if not names or (names[0].says(words.VOTER) and not is_told):
+        return
+    columns = [c for c in ranks if c not in names and (sheet.picked or not _is_result(c, names[0]))]
+    if len(columns) < (1 if is_told else 2) or (not sheet.options.layout and _are_points(sheet, columns[0])):
+        return
+    votes = np.delete(matrix(columns), voters.counts_row(names[0]), axis=0).T
+    are_published = np.array(list(map(_is_published, columns)))
+    valid = levels.are_rankings(votes, dense=False) | are_published
+    if valid.mean() >= 0.75 and (are_published.any() or _fits(votes[valid])):
+        yield Plan("grid", "columns", columns, names, is_worded=names[0].says(words.ALTERNATIVE))
 
 
-def gaps_warning(votes: int, line: int = 0) -> str:
-    first = f" (first at line {line})" if line else ""
-    return f"the ranks of {counted(votes, 'vote')} skip a place{first}; they are read in order, lowest first"
+def _is_result(column: Column, names: Column) -> bool:
+    """Row numbers, sums and the final places."""
+    is_index = column.counts_up and column.index < names.index and not column.heading
+    return is_index or column.says(words.ID, words.TOTAL, words.REMARK, "rank|place")
 
 
-def _chosen(sheet: Sheet, found: Sequence[Fit]) -> Fit:
-    guessed = sheet.options.layout is None
-    either = [Remedy({"votes_in": way}, f"if each {way[:-1]} is a vote") for way in ("rows", "columns")]
-    good = [fit for fit in found if fit.is_grid and fit.scale is None]
-    good = [fit for fit in good if not fit.only_dense] or good
-    good = [fit for fit in good if fit.is_named or fit.strict >= NEARLY_ALL] or good
-    if guessed and good and not any(fit.is_named for fit in good):
+def _is_published(column: Column) -> bool:
+    """Ranks such as =3, 201-250 and 601+, whose bands need not be full."""
+    return bool(column.forms & {values.BAND, "=#", "#=", "#+"}) and 1 in column.numbers
+
+
+def _read_down(sheet: Sheet, plan: Plan, votes: Votes) -> None:
+    ranks, weights = scores.turned(sheet, plan, votes)
+    valid = zip(plan.columns, levels.are_rankings(ranks), strict=True)
+    if not sheet.options.layout and (odd := [c for c, fits in valid if not (fits or _is_published(c))]):
+        cause = f"the numbers under {labels_of(odd)} are no ranking; give --ignore-column or --layout"
+        raise Doubt(cause, [sheet.index.ignoring(odd), _AS_RANKS])
+    if strays := [c for c in _strays(plan, votes) if not (sheet.picked or sheet.options.vouches(c.label))]:
         raise Doubt(
-            "nothing names the alternatives, so the numbers could be ranks or alternatives",
-            Remedy({"layout": "grid"}, "for ranks"),
-            Remedy({"layout": "ballots"}, "for alternatives"),
+            f"{labels_of(strays)} may be the result or another numbering, and no vote; give --ignore-column",
+            [sheet.index.ignoring(strays), Answer({"as_written": [c.label for c in strays]}, "it is a vote")],
         )
-    if len(good) > 1:
-        raise Doubt("both rows and columns are rankings", *either)
-    if good:
-        return good[0]
-    usable = [fit for fit in found if fit.used]
-    if not usable:
-        raise InputError("no column holds ranks; check --layout, --header-rows and --separator")
-    best = max(
-        usable, key=lambda fit: 0 if fit.sheet.origin and (fit.scale or not fit.is_named) else fit.valid
-    )
-    if guessed and best.is_grid:
-        problem = f"the numbers could be ratings from 1 to {best.scale:g}, or ranks"
-        raise Doubt(problem, *guesses.remedies(sheet, usable))
-    if guessed:
-        line = None
-        if best.valid > 0.5 and not best.sheet.origin:
-            ranks = np.array([column.array for column in best.used]).T
-            line = best.sheet.sample.locate(int(levels.are_rankings(ranks).argmin()))
-        problem = "the numbers are not rankings, by row or by column"
-        raise Doubt(problem, *guesses.remedies(sheet, usable), line=line)
-    if best.sheet.origin and len(usable) > 1:
-        raise Doubt("neither rows nor columns are all rankings", *either)
-    return best
+    _check_codes(sheet, ranks, lambda _: 0)
+    votes.add(levels.from_values(ranks), weights)
+
+
+def _strays(plan: Plan, votes: Votes) -> Columns:
+    """An outer column that is unlike the rest. In a sorted list, the ranks beside its own."""
+    first, *rest = columns = list(plan.columns)
+    if votes.file is not None and first.counts_up and first.index < plan.names[0].index:
+        return rest
+    return [
+        column
+        for column, others in ((first, rest), (columns[-1], columns[:-1]))
+        if len(others) > 1
+        if (column.counts_up and column.index < plan.names[0].index < others[0].index)
+        or (column.says(words.RESULT) and not others[0].says(words.RESULT))
+        or (ballots.numbers_over(others) and not ballots.numbers_over(columns))
+    ]
+
+
+def read(sheet: Sheet, plan: Plan, votes: Votes) -> Plan:
+    if plan.votes_in == "columns":
+        _read_down(sheet, plan, votes)
+        return plan
+    lengths = set(map(len, sheet.rows))
+    if sheet.headings and len(lengths) == 1 and min(lengths) <= plan.columns[-1].index:
+        cause = "the header has more cells than any row; put quotes around a name that holds the separator"
+        raise Fault(cause, sheet.header_line)
+    beside = [column for column in _rank_columns(sheet) if column in plan.columns or not column.is_known]
+    together = Answer({"layout": "grid", "columns": [sheet.index.span_of(beside)]}, "all are ranks")
+    plan = voters.settled(sheet, plan, [] if sheet.picked else [together])
+    _check_last_row(sheet, plan)
+    votes.declare(names_over(plan.columns))
+    numbers, cast, slips, first = sheet.numbers(votes, plan.columns), 0, 0, 0
+    for chunk, weights in voters.in_rows(sheet, plan, votes):
+        found, valid = levels.from_ranks(ranks := numbers(chunk))
+        if not valid.all():
+            _check_codes(sheet, np.where((weights > 0)[:, None], ranks, np.nan), chunk.locate())
+        cast, slips = cast + len(valid), slips + int((~valid).sum())
+        first = first or (chunk.lines[int(valid.argmin())] if slips else 0)
+        votes.add(found, weights)
+    if slips and not sheet.options.layout:
+        skips = f"the ranks skip a place in {counted(slips, 'vote')}, first at line {first}"
+        if slips > (1 - _FIT) * cast:
+            raise Doubt(f"{skips}; give --layout scores or grid", [Answer({"layout": "scores"}), _AS_RANKS])
+        votes.warnings.append(f"{skips}; only their order counts")
+    if not sheet.picked and len(plan.columns) > 2:
+        _check_ends(sheet, plan, votes)
+    return plan
+
+
+def _check_last_row(sheet: Sheet, plan: Plan) -> None:
+    label, options = sheet.columns[0].cells[-1].strip(), sheet.options
+    is_result = sheet.is_whole and sheet.columns[0] not in plan.columns and words.says(label, words.RESULT)
+    if is_result and not (options.vouches(label) or options.naming("weight", label)):
+        raise Doubt(
+            f"{quoted(label)} may be the result, and no vote",
+            [
+                Answer({"weight": {label: "0"}}, "leaves it out"),
+                Answer({"as_written": [label]}, "it is a vote"),
+            ],
+            sheet.lines[-1],
+        )
+
+
+def _check_codes(sheet: Sheet, ranks: Ranks, locate: Locate) -> None:
+    """A number that is no rank may be a code for "not ranked". Ranks may count from 0 if every vote's do."""
+    from_zero = ((ranks <= 0).sum(axis=1) == 1) | np.isnan(ranks).all(axis=1)
+    wild = (ranks <= 0) & ~from_zero.all()
+    if not sheet.options.layout:
+        wild = (ranks <= 0) | (ranks > 2 * ranks.shape[1]) | (np.nan_to_num(ranks) % 0.5 > 0)
+    codes = [f"{code:g}" for code in np.unique(ranks[wild]).tolist()]
+    if codes and not sheet.options.vouches(codes[0]):
+        raise Doubt(
+            f"{codes[0]} is no rank among {ranks.shape[1]} alternatives; remove a summary, "
+            "or give a code to --blank",
+            [Answer({"blank": codes}, f"{codes[0]} is not ranked")] * (len(codes) == 1)
+            + [Answer({"layout": "grid", "as_written": codes[:1]}, f"{codes[0]} is a rank")],
+            locate(int(wild.any(axis=1).argmax())),
+        )
+
+
+def _check_ends(sheet: Sheet, plan: Plan, votes: Votes) -> None:
+    """An outer column that is never ranked, or only last in votes that leave another out, may be a remark."""
+    found, weights = votes.gathered()
+    votes.add(found, weights, merge=False)
+    for a in (0, -1):
+        column, name, has = plan.columns[a], votes.names[a], found[:, a] != UNRANKED
+        if sheet.options.vouches(name) or column.says(words.WRITE_IN) or words.question(column.heading)[0]:
+            continue
+        place = found[has, a]
+        if not place.all() or (place < found[has].max(axis=1, initial=0)).any():
+            continue
+        has_others = (found != UNRANKED).sum(axis=1) - has == len(votes.names) - 1
+        if not has.any() or (has_others.any() and not has_others[has].any()):
+            how = "only ever last in short votes" if has.any() else "never ranked"
+            raise Doubt(
+                f"{quoted(column.label)} is {how}, so it may be no alternative",
+                [
+                    sheet.index.ignoring([column]),
+                    Answer({"as_written": [name]}, f"{quoted(name)} is an alternative"),
+                ],
+            )

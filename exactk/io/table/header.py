@@ -1,227 +1,161 @@
-"""Where a table's titles end, and where its header does."""
+"""Where the votes start: titles, then the rows of the header."""
 
-from collections import Counter
-from collections.abc import Sequence
+import re
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from itertools import pairwise, zip_longest
 
-from exactk.core.profile import name_key
-from exactk.io.faults import Fault, quoted
-from exactk.io.table import one_cell, words
-from exactk.io.table import rows as chosen_rows
-from exactk.io.table.column import Column, sharing
-from exactk.io.table.sheet import Sheet, first_text, is_rule
-from exactk.runtime.errors import InputError
+from exactk.io import words
+from exactk.io.options import ReadOptions
+from exactk.io.table import values
+from exactk.io.table.column import Cell, Column, mostly
 
-_REACH = 30  # rows in which a header is looked for
-_ROWS = 200  # rows that it is compared with
-
-
-def split_off(sheet: Sheet) -> None:
-    titles, count = _extent(sheet)
-    sheet.skip(titles)
-    if count == 1 and _lacks_corner(sheet):
-        first = sheet.sample.cut(0)
-        first.rows[0] = ["row", *first.rows[0]]
-        sheet.sample = first
-    sheet.take_header(count)
-    chosen_rows.select(sheet)
-    numeric = [column for column in sheet.columns if column.is_numeric]
-    # The lowest row names the columns, unless it repeats itself, as a row of units does.
-    for _ in range(count - 1):
-        lowest = [column.headings[-1] for column in numeric if len(column.headings) > 1]
-        if len(lowest) < 2 or len(set(filter(None, lowest))) > 1:
-            break
-        for column in sheet.every_column:
-            column.headings.pop()
+Rows = Sequence[list[str]]
+Read = Callable[[str], Cell]
+TREC = ["query", "Q0", "document", "rank", "score", "run"]
+_MOST_ROWS = 4  # in a header
+_MOST_TITLES = 30
+_JUDGED = 200  # rows and columns that a row is compared with
 
 
-def _lacks_corner(sheet: Sheet) -> bool:
-    """R writes no heading over its row names, so that the header is one cell short."""
-    header, *rows = sheet.sample.rows[:_ROWS]
-    if len(rows) < 2 or {len(row) for row in rows} != {len(header) + 1} or len(header) < 2:
+def split(rows: Rows, lines: Sequence[int], options: ReadOptions, read: Read, least: int) -> tuple[int, int]:
+    """How many rows are titles, and how many the header has, which is at least this many."""
+    top = [_Row(rows[i : i + _JUDGED], read) for i in range(min(len(rows), _MOST_TITLES))]
+    titles = _titles(top, lines) if options.skip_rows is None and not least else 0
+    if options.header_rows is not None:
+        return titles, options.header_rows
+    if titles == len(top) or not (least or top[titles].is_header):
+        return titles, 0
+    rest, count = [row for row in rows[titles : titles + _JUDGED] if row != rows[titles]], least or 1
+    while count < min(_MOST_ROWS, len(rest)) and _Row(rest[count - 1 :], read).goes_on:
+        count += 1
+    return titles, count
+
+
+def headings(header: Rows, body: Rows, read: Read) -> list[list[str]]:
+    """The rows of the header, over the columns that they belong to."""
+    if not header and all(len(row) == len(TREC) and row[1].upper() == TREC[1] for row in body):
+        return [TREC]
+    header = [row for row in header if not "".join(row).strip().startswith('{"')]  # a survey's own keys
+    if len(header) == 1 and set(map(len, body)) == {len(header[0]) + 1}:
+        # R writes no heading over its row names.
+        first, before, last = (Column(0, header[0][:1], [row[i] for row in body], read) for i in (0, -2, -1))
+        is_names = first.is_distinct and (first.counts_up or not first.is_numeric) and not first.is_known
+        if is_names and any(last.cells) and last.is_text == before.is_text:
+            return [["", *header[0]]]
+    return header
+
+
+class _Row:
+    """A header differs in kind from what stands below it, and its names are not among the votes."""
+
+    def __init__(self, rows: Rows, read: Read) -> None:
+        self.texts, self._rows, self._read = rows[0][:_JUDGED], rows, read
+        self.size = sum(bool(text.strip()) for text in rows[0])
+        self.cells = list(map(read, self.texts))
+        self.has_words = any(cell.key and not (cell.value and cell.value.is_rank) for cell in self.cells)
+
+    @cached_property
+    def _below(self) -> list[list[str]]:
+        """Without copies of the row, since joined files repeat their header."""
+        return [row[:_JUDGED] for row in self._rows if row != self._rows[0]]
+
+    def _columns(self, rows: Rows) -> list[Column]:
+        return [Column(0, (), list(cells), self._read) for cells in zip_longest(*rows, fillvalue="")]
+
+    @cached_property
+    def _lower(self) -> list[Column]:
+        """The rows that are votes even if the header goes on."""
+        return self._columns(self._below[min((len(self._below) - 1) // 2, _MOST_ROWS) :])
+
+    @cached_property
+    def recurs(self) -> bool:
+        """Whether a name of this row stands below. In a longer table, among its column's own kind."""
+        columns = [column.tally.keys() for column in self._columns(self._below)]
+        for cell, own in zip_longest(self.cells, columns[: len(self.cells)], fillvalue=None):
+            if cell and cell.key and not cell.is_number:
+                kin = [keys for keys in columns if own and not own.isdisjoint(keys)]
+                if any(
+                    cell.key in keys for keys in (kin if len(kin) > 1 and len(self._below) > 9 else columns)
+                ):
+                    return True
         return False
-    first, *columns = sheet.columns_under([], rows)
-    if not first.is_unique or not header[0].strip() or not any(row[-1].strip() for row in rows):
-        return False
-    if first.is_text and (first in sharing([first, *columns]) or words.is_aside(header[0])):
-        return False
-    # The last column may instead be one that lacks its heading; it is then unlike its neighbour.
-    if first.is_text and columns[-1].is_text:
-        return columns[-1] in sharing(columns)
-    return first.is_text or (first.counts_up and first.numbers[0] == 1) or max(first.numbers) > len(header)
 
-
-def is_numeric(columns: Sequence[Column]) -> bool:
-    """Whether the table is mainly one of numbers."""
-    numeric = [column for column in columns if column.is_numeric]
-    plain = [column for column in numeric if not words.is_aside(column.heading)]
-    names = [column for column in sharing(columns) if not words.is_aside(column.heading)]
-    ranked = set().union(*(column.keys for column in names))
-    apart = sum(not column.keys & ranked for column in plain)
-    return apart > 2 or len(plain) > max(len(names), 1) or (len(numeric) > 1 and not names and bool(plain))
-
-
-def _extent(sheet: Sheet) -> tuple[int, int]:
-    """How many rows are titles, and how many after them are the header."""
-    rows, options = sheet.sample.rows[:_ROWS], sheet.options
-    filled = [sum(bool(cell.strip()) for cell in row) for row in rows]
-    top = 0
-    if any(row[0].strip() for row in rows):  # A header's corner is often empty.
-        filled = [n + (not row[0].strip()) for n, row in zip(filled, rows, strict=True)]
-    if options.skip_rows is None:
-        notes = [
-            first_text(row).startswith("# ") and not words.says(words.COUNT, first_text(row)) for row in rows
-        ]
-        widest = max((n for n, note in zip(filled, notes, strict=True) if not note), default=0)
-        top = next((i for i, n in enumerate(filled[:_REACH]) if 2 * n > widest and not notes[i]), 0)
-    count = options.header_rows
-    if count is None:
-        if ranks := _rank_header(rows):
-            return ranks
-        count = _header_rows(sheet, rows[top:])
-        while count and top + count < len(rows) and _is_annotation(rows, top + count):
-            count += 1
-    if count:
-        return top, count
-    # Without a header, a short first row may as well be a short vote.
-    titles, locate = 0, sheet.sample.locate
-    while titles < top and first_text(rows[titles]).startswith("#"):
-        titles += 1
-    below = options.names.union(map(name_key, {cell for row in rows[top:] for cell in row})) - {""}
-    for i in range(titles, top if options.header_rows is None else 0):
-        if not any(name_key(cell) in below or words.rough_value(cell) is not None for cell in rows[i]):
-            if i == titles and any(locate(j + 1) > locate(j) + 1 for j in range(i, top)):
-                titles += 1  # An empty row sets it apart from the votes.
+    @cached_property
+    def _kinds(self) -> tuple[int, int]:
+        """How many cells are of the kind of their column, and how many are not. Names tell nothing here."""
+        same, cast = [], set[str]().union(*(column.tally for column in self._lower))
+        for text, cell, column in zip(self.texts, self.cells, self._lower, strict=False):
+            # Ballots may mix names and numbers, such as 1917, or 0 for a blank.
+            is_mixed = (column.words or column.is_constant) and cell.is_number != column.is_numeric
+            if not cell.key or not column.tally or (is_mixed and cell.key in cast):
                 continue
-            raise Fault(
-                f"{quoted(first_text(rows[i]))} could be a title or a vote; give --skip-rows "
-                f"{locate(i)} for a title, or --skip-rows 0",
-                locate(i),
-            )
-    return titles, 0
+            if column.is_numeric:
+                is_phrase = cell.value and " " in cell.value.form and not cell.value.is_rank
+                same.append(cell.is_number and not (is_phrase and column.forms == {values.PLAIN}))
+            elif column.is_stamps or column.is_addresses:
+                same.append(values.is_stamp(text) or "@" in text)
+            elif cell.is_number and len(self._lower) > 1 and 2 * len(column.values) < len(column.tally):
+                same.append(False)
+            elif mostly((re.search("[>;,|]", key) for key in column.tally), 0.5):  # rankings in one cell
+                same += [False] * (not re.search("[>;,|]", text) and cell.key not in "\n".join(column.tally))
+        return sum(same), len(same) - sum(same)
 
-
-def _is_annotation(rows: Sequence[list[str]], i: int) -> bool:
-    """Whether a row belongs to the header above it. Names in brackets would recur below."""
-    texts = {cell for cell in rows[i] if any(map(str.isalnum, cell))}
-    return is_rule(rows[i]) and not any(texts.intersection(row) for row in rows[i + 1 :])
-
-
-def _rank_header(rows: Sequence[list[str]]) -> tuple[int, int] | None:
-    """The place of a header such as "Rank 1, Rank 2". A grid's cells can read the same, row after row."""
-
-    def ranks(row: list[str]) -> set[int | None]:
-        return set(map(words.rank_heading, row[:500])) - {None}
-
-    top = next((i for i, row in enumerate(rows[:_REACH]) if len(ranks(row)) > 1), None)
-    if top is None:
-        return None
-    below = rows[top + 1 : top + 20]
-    if 2 * sum(bool(ranks(row)) for row in below) > len(below) or (top and not below):
-        return None
-    under = [i for i, cell in enumerate(rows[top]) if words.rank_heading(cell) is not None]
-
-    def cells(some: Sequence[list[str]]) -> list[str]:
-        return [row[i] for row in some for i in under if i < len(row) and row[i].strip()]
-
-    # Between a full row and numbers, these are the worded ranks of one vote in a grid.
-    numbers = [words.rough_value(cell) is not None for cell in cells(below)]
-    if any(len(cells([row])) == len(under) for row in rows[:top]) and 2 * sum(numbers) > len(numbers):
-        return None
-    end = top + 1
-    while end < len(rows) and (_is_annotation(rows, end) or len(ranks(rows[end])) > 1):
-        end += 1
-    return top, end - top
-
-
-def _header_rows(sheet: Sheet, rows: Sequence[list[str]]) -> int:
-    for i, row in enumerate(rows[1:4], 1):
-        # A row of dashes may also be a blank vote, so only import ids mark the header's end by themselves.
-        if is_rule(row) and first_text(row).startswith(("{", "---", ":--")):
-            return i + 1
-    if len(rows) == 1:
-        if sheet.options.layout is None:
-            raise InputError(
-                "there are no votes, only one row; if that row is a vote, give --layout and --header-rows 0"
-            )
-        return int(
-            any(map(words.is_aside, rows[0])) or (sheet.options.layout != "ballots" and _is_text(rows[0]))
+    @cached_property
+    def is_header(self) -> bool:
+        alike, unlike = self._kinds
+        known = (words.VOTER, words.ALTERNATIVE, words.NAME, words.COUNT, words.ID, words.RANK)
+        forms = set().union(*(column.forms for column in self._lower))
+        is_worded = any(
+            (words.says(text, *known) or words.place(text)) and ">" not in text
+            for text, cell in zip(self.texts, self.cells, strict=True)
+            if not cell.value or cell.value.form not in forms
         )
-    columns = sheet.columns_under([], rows[len(rows) // 2 :])
-    numeric = [c.index for c in columns if c.numbers and 2 * len(c.numbers) >= len(c.filled)]
-    count = 0
-    # Among ballots, a word that stands in several columns is a name, even above names that are numbers.
-    moves = not is_numeric(sheet.columns_under([], rows[1:]))
-    across = Counter(cell for cell, _ in {(cell, j) for row in rows for j, cell in enumerate(row)})
-    for i, row in enumerate(rows[:10]):
-        cells = [row[j] for j in numeric if j < len(row) and sheet.tidy(row[j])]
-        texts = sum(words.rough_value(cell) is None and not (moves and across[cell] > 1) for cell in cells)
-        # Below a header, a vote with one bad number is told by its other cells, which recur.
-        recurs = (c.key(cell) in c.keys for c, cell in zip(columns, row, strict=False) if c.is_text)
-        if count and texts == 1 and any(recurs):
+        has_corner = (
+            not self.texts[0].strip() and bool(self._lower) and all(self._lower[0].keys) and not alike
+        )
+        if ((is_worded or has_corner) and not self.recurs) or (
+            unlike > alike and (unlike > 1 or not self.recurs)
+        ):
+            return True
+        if alike:  # Years, say, over ranks or scores.
+            numbers = [cell.value.number for cell in self.cells if cell.value and cell.is_number]
+            highest = max((value.number for column in self._lower for value in column.values), default=0)
+            is_series = len(numbers) > 1 and all(a + 1 == b for a, b in pairwise(numbers))
+            return is_series and (numbers[0] > highest + 1 or not self.texts[0].strip())
+        # Over names that recur, words that do not are headings. A row that comes again is taken for a vote.
+        keys = [key for row in self._below for text in row if (key := self._read(text).key)]
+        is_vote = self.recurs or self._rows[0] in self._rows[1:] or ">" in "".join(self.texts)
+        return not is_vote and self.size > 1 and 0 < len(set(keys)) <= 0.75 * len(keys)
+
+    @property
+    def goes_on(self) -> bool:
+        """Whether it belongs to the header above it."""
+        alike, unlike = self._kinds
+        if alike or words.says(self.texts[0], words.COUNT):
+            return False
+        return unlike > 1 or (unlike == 1 and not self.recurs)
+
+    @property
+    def is_note(self) -> bool:
+        """Whether it is short, and shares no word with the rest."""
+        is_short = self.size == 1 or self.size < min(4, max(map(len, self._rows)))
+        return is_short and (self.has_words or self.size == 1) and not self.recurs
+
+
+def _titles(top: Sequence[_Row], lines: Sequence[int]) -> int:
+    """Comments, and notes that a wider header follows, or an empty line and wider rows."""
+    count, widest = 0, max((row.size for row in top), default=0)
+    for i, (row, following) in enumerate(pairwise(top)):
+        is_comment = row.texts[0].startswith("# ") and (row.size == 1 or row.size < following.size)
+        if not is_comment and not row.is_note:
             break
-        if texts and 2 * texts >= len(cells):
+        is_parted = lines[i + 1] > lines[i] + 1 and widest > row.size + (row.size > 1)
+        is_parted = is_parted and (row.has_words or following.is_header)
+        # A heading over an empty cell starts a header of two rows.
+        is_above = row.size < following.size and (row.size == 1 or following.texts[0].strip())
+        if is_comment or is_parted or (is_above and following.is_header):
             count = i + 1
-        elif len(cells) >= min(2, len(numeric)):
-            break
-    if count:
-        return count
-    corner = rows[0][0]
-    labelled = (
-        words.is_aside(corner) or words.says(words.ALTERNATIVE, corner) or words.says(words.RANK, corner)
-    )
-    if not corner.strip() and all(words.rank_heading(row[0]) for row in rows[1:]):
-        return 1
-    if is_numeric(columns):
-        return int(labelled or (not corner.strip() and columns[0].is_text))
-    if sheet.options.layout in ("grid", "scores"):  # The numbers are times, or wrapped in words.
-        marked = [column.index for column in columns if all(map(_has_digit, column.filled))]
-        if any(not _has_digit(rows[0][j]) for j in marked if j < len(rows[0])):
-            return 1
-    return _text_header_rows(sheet, rows)
-
-
-def _has_digit(cell: str) -> bool:
-    return any(map(str.isdigit, cell))
-
-
-def _is_text(row: list[str]) -> bool:
-    return all(words.rough_value(cell) is None for cell in row)
-
-
-def _text_header_rows(sheet: Sheet, rows: Sequence[list[str]]) -> int:
-    """Above ballots, a header is a row whose cells are never ranked."""
-    keys = [{name_key(cell) for cell in row if sheet.tidy(cell)} for row in rows]
-    homes = Counter(key for row in keys for key in row)
-    homes.update(sheet.options.names)
-    lonely = [all(homes[key] == 1 for key in row) and bool(row) for row in keys]
-    first = [cell for cell in rows[0] if cell.strip()]
-    telling = any(words.is_aside(cell) or words.rank_heading(cell) for cell in first)
-    if not lonely[0]:
-        # Where voters rank each other, the header's names recur below. Its corner still tells.
-        corner = rows[0][0]
-        own = (row[j] == cell for j, cell in enumerate(rows[0]) for row in rows[1:] if j < len(row))
-        if len(rows) > 2 * len(homes) and any(homes[key] == 1 for key in keys[0]) and not any(own):
-            return 1  # A column may hold other columns' headings, as one of winners does.
-        return int(
-            homes[name_key(corner)] == 1 and (words.is_aside(corner) or words.says(words.RANK, corner))
-        )
-    body = [cell for cell in rows[1] if cell.strip()]
-    if telling or (words.is_series(first[-2:]) and not words.is_series([*first[-2:], *body[-1:]])):
-        return 1
-    stems = Counter(words.stem(cell) for cell in first if _has_digit(cell))
-    if any(times > 1 and stem not in map(words.stem, body) for stem, times in stems.items()):
-        return 1
-    below = zip(rows[0], sheet.columns_under([], rows[1:]), strict=False)
-    if any((sign := one_cell.sign_of(column)) and sign not in cell for cell, column in below):
-        return 1
-    if not any(lonely[1:]) and 2 * sum(homes[key] == 1 for key in keys[-1]) <= len(keys[-1]):
-        names = {key for row in keys[1:] for key in row if homes[key] > 1}
-        if len(names) <= 2 * max(map(len, keys)) or len(rows) > 5 * len(names):
-            return 1
-    if len(first) == 1 and any(">" in cell for cell in body):
-        return 1
-    raise Fault(
-        "this row could be a header or a vote; give --header-rows 1 or 0, with --layout if it is not ballots"
-        + (", or --separator if its cells run together" if len(first) == 1 else ""),
-        sheet.sample.locate(sheet.sample.rows.index(rows[0])),
-    )
+            if following.size == widest and not is_comment:
+                break
+    return count

@@ -1,154 +1,154 @@
-"""One of several files, when it holds one list: a name a row, best first, perhaps with a rank or a score."""
+"""One of several files holds one list: a name a row, best first or with its rank or its score."""
 
 import re
-from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
-from exactk.io import labels, levels
+from exactk.io import labels, levels, words
 from exactk.io.cells import Packed
-from exactk.io.faults import listed, quoted
-from exactk.io.names import unguarded
-from exactk.io.options import PartOptions
-from exactk.io.table import numeric, words
-from exactk.io.table.column import Column, sharing
-from exactk.io.table.fit import Fit
+from exactk.io.faults import Answer, Doubt
+from exactk.io.names import is_blank_cell, unguarded
+from exactk.io.scored import Entries, add_scores
+from exactk.io.table.column import Column, labels_of
+from exactk.io.table.plan import Plan
+from exactk.io.table.scores import are_costly
 from exactk.io.table.sheet import Sheet
-from exactk.runtime.errors import InputError
+from exactk.io.votes import Votes
 
-_BULLET = re.compile(r"\s*(?:#?(\d{1,5})(?:[.):]\s*|\s+)|[-*•]\s+)(\S.*)")
-
-
-def is_whole_lines(head: Sequence[str], separator: str) -> bool:
-    """Whether the separator only stands inside names, as in "Paris, Texas"."""
-    rows = [line.strip().split(separator) for line in head]
-    cells = [cell.strip() for row in rows for cell in row]
-    if len(head) == 1 or len(set(cells)) < 0.7 * len(cells):
-        return False
-    is_prose = all(
-        cell.startswith(" ") and words.rough_value(cell) is None for row in rows for cell in row[1:]
-    )
-    return sum(len(row) > 1 for row in rows) < 0.9 * len(rows) or (is_prose and not rows[-1][0].isdecimal())
+_BULLET = re.compile(r"\s*(?:(\d{1,5})[.):]?|[-*•])\s+(.+)")
 
 
-def read(sheet: Sheet, options: PartOptions) -> bool:
-    """False if the table holds more than one list. The sheet is then as it was."""
-    if options.layout not in (None, "scores") or options.where or not sheet.load_all():
-        return False
-    rows = sheet.sample.rows
-    titles = next((i for i, row in enumerate(rows) if not row[0].startswith("# ")), 0)
-    rows = [[cell] for cell in rows[titles]] if len(rows) == titles + 1 else rows[titles:]
-    count = _header_rows(sheet, rows) if options.header_rows is None else options.header_rows
-    sheet.every_column = sheet.columns_under(rows[:count], rows[count:])
-    ignored = sheet.find(options.ignore_column, "--ignore-column")
-    columns = sheet.find(options.columns, "--columns") or sheet.every_column
-    columns = [column for column in columns if column.filled and column not in ignored]
-    names = _names_column(sheet, columns)
-    if names is None:
-        return False
-    votes, cells, first = (
-        sheet.votes,
-        [row[names.index :][:1] or [""] for row in rows[count:]],
-        titles + count,
-    )
-
-    def locate(i: int) -> int:
-        return sheet.sample.locate(min(first + i, len(sheet.sample) - 1))
-
-    by = _ordering(options, [column for column in columns if column.is_numeric and column is not names])
-    texts, values = _unbulleted([cell for (cell,) in cells], bare=len(columns) == 1)
-    if by:
-        raw = [(row[by.index :] or [""])[0] for row in rows[count:]]
-        values = numeric.cell_reader(sheet, [by], ranks=False).array(raw, locate)
-        if options.layout == "scores":
-            values = values if labels.is_cost(votes, [*options.file_labels, by.heading]) else -values
-        elif not Fit(sheet, [by]).ranks.size or not _are_ranks(by):
-            values = values if by.numbers[0] <= by.numbers[-1] else -values
-    which = Packed(lambda cell: votes.named(unguarded(cell)) if sheet.tidy(cell) else -1, "i")
-    alternatives = which.array(texts, locate)
-    vote, named = np.full(len(votes.names), np.nan), alternatives >= 0
-    np.fmin.at(vote, alternatives[named], values[named])
-    votes.repeats += int(named.sum() > len(vote))
-    votes.add(levels.from_values(vote[None]), votes.once_each(1))
-    votes.facts.update(layout="list", bare_list=len(columns) == 1 and not count)
-    sheet.set_aside("rows", (row[0] for row in sheet.sample.rows[:first] if len(row) == 1))
-    sheet.set_aside("columns", (c.label for c in sheet.every_column if c.filled and c not in (names, by)))
-    return True
+def _slope(column: Column) -> int:
+    """1 if its numbers rise down the file, -1 if they fall, and otherwise 0."""
+    steps = np.diff(column.numbers[~np.isnan(column.numbers)])
+    return int((steps >= 0).all()) - int((steps <= 0).all())
 
 
-def _header_rows(sheet: Sheet, rows: Sequence[list[str]]) -> int:
-    """A word over numbers is a heading, and so is a known one."""
-    if len(rows) < 2:
-        return 0
-    above = zip(rows[0], sheet.columns_under([], rows[1:]), strict=False)
-    worded = any(c.is_numeric and words.rough_value(cell) is None and cell.strip() for cell, c in above)
-    known = (words.ALTERNATIVE, words.RANK, words.NAME)
-    worded = worded or sum(words.rank_heading(cell) is not None for cell in rows[0]) > 1
-    return int(worded or any(words.says(pattern, cell) for pattern in known for cell in rows[0]))
-
-
-def _are_ranks(column: Column) -> bool:
-    return bool(levels.are_rankings(column.array[None])[0])
-
-
-def _names_column(sheet: Sheet, columns: Sequence[Column]) -> Column | None:
-    numbers = [column for column in columns if column.is_numeric]
-    is_wide = len(numbers) > 1 and (
-        Fit(sheet, [c for c in numbers if not words.is_aside(c.heading)]).is_grid
-        or sum(_are_ranks(c) and not c.counts_up and not c.says(words.RANK) for c in numbers) > 1
-        or (sheet.options.layout == "scores" and sum(not _are_ranks(c) for c in numbers) > 1)
-    )
-    holds_votes = any(
-        words.rank_heading(c.heading) or c.says(words.VOTER_SERIES) or any(">" in cell for cell in c.filled)
-        for c in columns
-    )
-    if is_wide or holds_votes or 2 * len(sharing(columns)) > len(columns) - len(numbers):
-        return None
-    distinct = [c for c in columns if len(set(c.filled)) >= 0.75 * len(c.cells) and not c.is_stamps]
+def plans(sheet: Sheet) -> Iterator[Plan]:
+    columns = sheet.open
+    if len(sheet.rows) == 1 < len(columns) and all(column.is_text for column in columns):
+        yield Plan("ballots", "rows", columns)
+        return
+    distinct = [column for column in columns if len(column.tally) >= 0.75 * len(column.cells)]
     texts = sorted(
         (c for c in distinct if c.is_text), key=lambda c: not c.says(words.ALTERNATIVE, words.NAME)
     )
-    ids = [c for c in distinct if all(map(str.isdecimal, c.filled)) and not (c.counts_up and columns[1:])]
-    return next(iter(texts or (ids if len(numbers) == len(columns) else ())), None)
-
-
-def _ordering(options: PartOptions, numbers: Sequence[Column]) -> Column | None:
-    """The column that orders the names, and shows their ties."""
-    if options.layout == "scores":
-        scores = [column for column in numbers if not _are_ranks(column)] or numbers[-1:]
-        if not scores:
-            raise InputError("this list has no scores; leave out --layout scores")
-        return scores[0]
-    steps = {column: np.diff(column.numbers) for column in numbers}
-    in_order = [column for column, step in steps.items() if (step >= 0).all() or (step <= 0).all()]
-    choices = [
-        *(c for c in numbers if c.says(words.RANK) and _are_ranks(c)),
-        *(
-            c
-            for c in in_order
-            if len(c.keys) > 1 and not (c.counts_up and not c.heading and c.numbers[0] == 0)
-        ),
-        *(c for c in numbers if _are_ranks(c) and len(c.keys) > 1),
+    ids = [c for c in distinct if c.is_whole and not c.counts_up and not c.says(words.RANK)]
+    ids *= len(sheet.rows) > 2
+    if not (names := columns if len(columns) == 1 else (texts or ids)[:1]):
+        return
+    is_index = [
+        c
+        for c in columns
+        if c.counts_up
+        and not c.says(words.RANK)
+        and (c.numbers[0] == 0 or c.says(words.ID) or c.headings == [""])
     ]
-    if numbers and not choices and not any(column.counts_up for column in numbers):
-        raise InputError(
-            f"the list is not sorted by {listed([c.label for c in numbers])}; give --layout scores to rank "
-            f"by scores, or --ignore-column {quoted(numbers[0].heading or str(numbers[0].index + 1))} "
-            "to keep the order of the rows"
+    numeric = [c for c in columns if c.is_numeric and c not in names + is_index and not c.is_constant]
+    ranks = [
+        c
+        for c in numeric
+        if levels.are_rankings(c.numbers[None])[0] or (c.says(words.RANK) and _slope(c) > 0)
+    ]
+    if sheet.options.layout == "scores":
+        scored = [column for column in numeric if column not in ranks] or numeric
+        yield from [Plan("list", "columns", scored, names)] * (len(scored) == 1)
+        return
+    headed = [column for column in ranks if column.says(words.RANK)]
+    # 3, 2, 1 down the file could be points, or ranks from the last place up.
+    in_order = [c for c in headed + numeric if _slope(c) > 0 or (_slope(c) and c not in ranks)]
+    in_order = [c for c in in_order if c in ranks or not c.says(words.SCORE if _slope(c) > 0 else words.COST)]
+    by = headed if len(headed) == 1 else in_order or [c for c in ranks if len(ranks) == 1 and not _slope(c)]
+    if numeric and not by:
+        raise Doubt(
+            f"the list is not plainly sorted by {labels_of(numeric)}; give --layout scores to rank by "
+            "scores, or --ignore-column to keep the order of the rows",
+            [
+                Answer({"layout": "scores"}),
+                Answer({"layout": "scores", "lower_is_better": True}),
+                sheet.index.ignoring(numeric, "each file is best first"),
+            ],
         )
-    return choices[0] if choices else None
+    yield Plan("list", "columns", by[:1], names)
 
 
-def _unbulleted(cells: list[str], bare: bool) -> tuple[list[str], np.ndarray]:
+def read(sheet: Sheet, plan: Plan, votes: Votes) -> Plan:
+    options, cells = sheet.options, plan.names[0].cells
+    if plan.columns:
+        (by,) = plan.columns
+        places = sheet.numbers(votes, [by])(sheet.sample)[:, 0]
+        if options.layout == "scores":
+            _add_scored(sheet, plan, places, votes)
+            return plan
+        places = -places if _slope(by) < 0 and not by.says(words.RANK) else places
+    else:
+        if not (sheet.headings or sheet.picked or any(column.is_numeric for column in sheet.columns)):
+            cells = [", ".join(filter(None, map(str.strip, row))) for row in sheet.rows]  # Paris, Texas
+            plan = replace(plan, names=sheet.columns)
+        cells, places = _unbulleted(cells)
+    votes.add(levels.from_values(_best(sheet, cells, places, votes)), votes.once_each(1))
+    votes.facts["bare_list"] = not plan.columns and not sheet.headings
+    return plan
+
+
+def _best(sheet: Sheet, cells: list[str], places: NDArray[np.float64], votes: Votes) -> NDArray[np.float64]:
+    """One vote, with the least number for each name. In a list, NA is a name."""
+
+    def alternative(cell: str) -> int:
+        is_name = cell.strip() in words.MISSING or not is_blank_cell(cell, sheet.options)
+        return votes.named(unguarded(cell)) if is_name else -1
+
+    which = Packed(alternative, "i").array(cells, sheet.lines.__getitem__)
+    named, vote = (which >= 0) & ~np.isnan(places), np.full(len(votes.names), np.nan)
+    np.fmin.at(vote, which[named], places[named])
+    votes.repeats += int(named.sum() > np.count_nonzero(~np.isnan(vote)))
+    return vote[None]
+
+
+def _add_scored(sheet: Sheet, plan: Plan, scores: NDArray[np.float64], votes: Votes) -> None:
+    """The file is a vote, like a column of a table, or else an alternative whose rows are votes."""
+    (by,), (name,), file = plan.columns, plan.names, labels.of_file(votes.file or "")
+    is_costly, is_list = are_costly(sheet, by), name.says(words.ALTERNATIVE, words.NAME)
+    shown = (
+        "rows"
+        if name.says(words.VOTER)
+        else "columns"
+        if is_list or (_slope(by) and len(scores) > 4)
+        else None
+    )
+    if (sheet.options.votes_in or shown) == "rows":
+        rows = [[cell] for cell in name.cells]
+        votes.entries = Entries(
+            rows,
+            np.arange(len(rows)),
+            file[:1] * len(rows),
+            scores,
+            by.heading,
+            np.full(len(rows), is_costly),
+        )
+    elif sheet.options.votes_in or shown:
+        texts = [*file[:2], *[by.heading] * (not words.says(by.heading, words.NO_SCORE))]
+        sign = 1 if labels.is_cost(votes, texts) else -1
+        best = sign * _best(sheet, name.cells, sign * scores, votes)
+        add_scores(votes, [texts], best, votes.once_each(1), [is_costly])
+    else:
+        raise Doubt(
+            "the files do not show whether each is a vote or an alternative; give --votes-in",
+            [
+                Answer({"votes_in": "columns"}, "each file is a vote"),
+                Answer({"votes_in": "rows"}, "each file is an alternative"),
+            ],
+        )
+
+
+def _unbulleted(cells: list[str]) -> tuple[list[str], NDArray[np.float64]]:
     """The names and places in "1. Oslo" or "- Oslo", if every line is written so."""
     places = np.arange(1.0, len(cells) + 1)
-    found = [match for cell in cells if bare and (match := _BULLET.fullmatch(cell))]
-    if len(found) < len(cells):
-        return cells, places
+    found = [match for cell in cells if (match := _BULLET.fullmatch(cell))]
     numbered = np.array([float(match[1] or 1) for match in found])
-    if len(Counter(numbered)) > 1:
-        if not levels.are_rankings(numbered[None])[0]:
-            return cells, places
-        places = numbered
-    return [match[2] for match in found], places
+    if len(found) < len(cells) or not levels.are_rankings(numbered[None])[0]:
+        return cells, places
+    return [match[2] for match in found], numbered if numbered.max() > 1 else places

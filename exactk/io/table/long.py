@@ -1,144 +1,331 @@
-"""The long layout: each row gives a voter, an alternative, and its rank or score."""
+"""A long table: a row for each alternative in each vote, with its rank or its score."""
 
-import re
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from fractions import Fraction
+from itertools import chain, combinations, product
 
 import numpy as np
+from numpy.typing import NDArray
 
-from exactk.core.profile import name_key
-from exactk.io import labels, levels
-from exactk.io.cells import CHUNK_CELLS, Packed
-from exactk.io.faults import listed
-from exactk.io.names import Blanks, is_overvote, unguarded
-from exactk.io.table import aside, counts, grid, leaderboard, long_aside, numeric, words
-from exactk.io.table.advice import Doubt, Remedy
-from exactk.io.table.roles import Roles
-from exactk.io.table.scores import LONGEST_WINS
+from exactk.io import labels, repeats, words
+from exactk.io.ballots import Ballots, Place
+from exactk.io.cells import CHUNK_ROWS
+from exactk.io.checks import unadorned
+from exactk.io.faults import Answer, Doubt, Fault, quoted
+from exactk.io.names import check_missing_marks, is_blank_cell, is_overvote, unguarded
+from exactk.io.scored import Entries, add_entries
+from exactk.io.table import aside, header, scores, voters
+from exactk.io.table.column import Column, mostly, numbered
+from exactk.io.table.plan import Plan
 from exactk.io.table.sheet import Sheet
+from exactk.io.votes import Votes
 from exactk.runtime.errors import InputError
 
-_BLANK, _OVERVOTE = -1, -2
+MOST_COLUMNS = 30
+Codes = NDArray[np.int64]
+Numbers = NDArray[np.float64]
 
 
-def read(sheet: Sheet, roles: Roles) -> None:
-    votes, scores = sheet.votes, sheet.options.layout == "scores"
-    if not sheet.count:
-        sheet.count = next(
-            (c for c in sheet.others(roles.columns) if c.says(words.COUNT) and c.numbers), None
-        )
-    roles = long_aside.completed(sheet, roles)
-    blanks = Blanks(replace(sheet.options, blank=()))  # --blank 0 is about ranks, and not about voter 0
-    ids: dict[str, int] = {}
-    named: list[str] = []  # the cells that name each voter, with NUL between them
-    is_code = all(re.fullmatch("[A-Z]{2}", cell) for cell in roles.voter.filled)  # NA is then Namibia
-
-    def alternative(cell: str) -> int:
-        if is_overvote(cell):
-            return _OVERVOTE
-        return votes.named(unguarded(cell)) if sheet.tidy(cell) else _BLANK
-
-    def voter(cell: str) -> int:
-        own = cell.rpartition("\0")[2]
-        if own in blanks and not (is_code and own == "NA"):
-            raise InputError("this row has no voter; fill it in on every row")
-        if (number := ids.setdefault(name_key(cell), len(ids))) == len(named):
-            named.append(cell)
-        return number
-
-    readers = (
-        Packed(voter, "i"),
-        Packed(alternative, "i"),
-        numeric.cell_reader(sheet, [roles.value], not scores),
+def _codes(columns: Sequence[Column]) -> Codes:
+    """A number for each combination of values, by first mention."""
+    return (
+        columns[0].codes
+        if len(columns) == 1
+        else numbered(list(zip(*(c.keys for c in columns), strict=True)))
     )
-    parts: list[list[np.ndarray]] = [[], [], []]
-    later: list[list[str]] = []
-    by_voter = counts.ByVoter(sheet, sheet.count) if sheet.count else None
-    with sheet.reading("long", roles.columns):
-        for chunk in aside.spread(sheet, sheet.chunks(len(sheet.every_column)), later):
-            *within, cells, names, numbers = (chunk.column(column.index) for column in roles.columns)
-            cells = list(map("\0".join, zip(*within, cells, strict=True))) if within else cells
-            for part, column, reader in zip(parts, (cells, names, numbers), readers, strict=True):
-                part.append(reader.array(column, chunk.locate))
-            if by_voter:
-                by_voter.add(chunk, parts[0][-1].tolist())
-    long_aside.question(sheet, roles, later)
-    who, which, value = map(np.concatenate, parts)
-    if scores and len(named) <= 200 and len(votes.names) > 1:
-        table = np.full((len(named), len(votes.names) + 2), np.nan)  # Blanks and overvotes fall at the end.
-        table[who, which] = value
-        votes.labels = [labels.joined(names.split("\0")) for names in named]
-        leaderboard.question_rows(sheet, [names.rpartition("\0")[2] for names in named], table[:, :-2])
-    if scores:
-        value = value * _signs(sheet, roles, named)[who]
-    times: Sequence[int | Fraction] = list(by_voter.counts.values()) if by_voter else [1] * len(named)
-    if sheet.options.weight:
-        times = [
-            count * labels.weight(votes, names.split("\0")) for count, names in zip(times, named, strict=True)
+
+
+def _distinct(columns: Sequence[Column]) -> int:
+    return len(set(zip(*(column.keys for column in columns), strict=True)))
+
+
+def plans(sheet: Sheet) -> list[Plan]:
+    layout = sheet.options.layout or "long"
+    if sheet.picked and sheet.options.layout:
+        if len(sheet.open) < 3:
+            return []
+        *voter, name, value = sheet.open
+        is_long = layout == "long" or (
+            value.is_numeric and (name.is_text or name.says(words.ALTERNATIVE, words.ID))
+        )
+        return [Plan(layout, None, [value], [name], voter, is_worded=True)] * is_long
+    if not 2 < len(sheet.open) <= MOST_COLUMNS:
+        return []
+    found = list(_of_scores(sheet) if layout == "scores" else _of_ranks(sheet))
+    return [plan for plan in found if plan.names[0].says(words.ALTERNATIVE, "choice")] or found
+
+
+def of_run(sheet: Sheet) -> Plan:
+    """A TREC run goes by its ranks, unless it has left them unset."""
+    query, _, name, rank, score, run = sheet.every_column
+    is_ranked = sheet.options.layout != "scores" and _distinct([query, run, rank]) == len(rank.cells)
+    value, layout = (rank, "long") if is_ranked else (score, "scores")
+    return Plan(layout, None, [value], [name], [query, run], is_worded=True)
+
+
+def _keys(sheet: Sheet) -> list[Column]:
+    """The columns that could name voters or alternatives. One of several files may have just one."""
+    return [
+        column
+        for column in sheet.open
+        if 1 < len(column.tally) < len(column.cells) or column.says(words.VOTER, words.ALTERNATIVE)
+        if mostly(column.keys) and (column.is_whole or not column.is_numeric) and not column.says(words.COUNT)
+    ]
+
+
+def _of_ranks(sheet: Sheet) -> list[Plan]:
+    """Within each voter the ranks are a ranking, and no name stands twice. The simplest such plans."""
+    keys = sorted(_keys(sheet), key=lambda c: (not c.says(words.VOTER), not c.says(words.ID), not c.is_text))
+    stems = {c: {c.asked, words.question(c.heading)[0]} - {""} for c in sheet.open}
+    asked = Counter(chain(*stems.values()))
+    ranks = [
+        column
+        for column in sheet.open
+        if column.could_be_ranks and not any(value.number % 0.5 for value in column.values)
+        if column.says(words.RANK) or not (column.is_known or column.says(words.SCORE))
+        if all(asked[stem] == 1 for stem in stems[column])  # Several under one question are a grid.
+    ]
+    headed = [column for column in ranks if column.says(words.RANK)]
+    told = ranks if sheet.options.layout else headed
+    found: dict[tuple[int, int, bytes], Plan] = {}
+    # Ranks that are said to be so may be dense or skip a place. Two columns may name the voter.
+    for is_loose, size in product((False, True), (1, 2)):
+        tried = told if is_loose else ranks
+        for rank in headed if size == 2 and len(tried) > 3 else tried:
+            is_told, others = rank in told, [column for column in keys if column is not rank]
+            for voter in combinations(others, size):
+                if not _are_rankings(
+                    codes := _codes(voter), rank.numbers, is_loose, is_told or not rank.heading
+                ):
+                    continue
+                ordered = sorted(voter, key=lambda column: column.index)
+                for name in _names(voter, rank, [c for c in others if c not in voter], is_told):
+                    plan = Plan("long", None, [rank], [name], ordered, is_worded=is_told)
+                    found.setdefault((rank.index, name.index, codes.tobytes()), plan)
+        if any(plan.is_worded or not headed for plan in found.values()):
+            break
+    return list(found.values())
+
+
+def _are_rankings(voter: Codes, ranks: Numbers, is_loose: bool, may_be_unsorted: bool) -> bool:
+    """Whether most voters number their places as 1-2-2-4 or by mean ranks, from 1 or from 0.
+
+    Under an unknown heading each voter's must rise down the file, or they could be points.
+    """
+    order = np.lexsort((ranks, voter)) if may_be_unsorted else np.argsort(voter, kind="stable")
+    order = order[~np.isnan(ranks[order])]
+    voter, ranks = voter[order], ranks[order]
+    is_first, rises = np.diff(voter, prepend=-1) > 0, np.diff(ranks, prepend=np.nan) != 0
+    if not (rises & ~is_first).any() or len(voter) < 1.5 * is_first.sum() or ranks.min() < 0:
+        return False
+    tie = (is_first | rises).cumsum() - 1
+    if is_loose:
+        return mostly(ranks[is_first] <= 1) and 2 * (tie[-1] + 1) > len(tie)
+    place = np.flatnonzero(is_first | rises)[tie] - np.searchsorted(voter, voter) + min(ranks.min(), 1)
+    styles = place, place + (np.bincount(tie)[tie] - 1) / 2
+    return mostly(
+        np.min([np.bincount(voter, ranks != style) for style in styles], axis=0)[voter[is_first]] == 0
+    )
+
+
+def _names(voter: Sequence[Column], rank: Column, others: Sequence[Column], is_told: bool) -> list[Column]:
+    """The columns that could name the alternatives. Of several that say the same, one."""
+    rows = len(rank.cells)
+    found = [
+        c for c in others if not (c.is_stamps or c.is_addresses) and _distinct([*voter, c]) >= 0.75 * rows
+    ]
+    if (
+        not is_told
+    ):  # Some columns of a small table fit by chance, so the names must recur, at different ranks.
+        found = [
+            c
+            for c in found
+            if c.is_text and 1.5 * len(c.tally) <= rows and _distinct([c, rank]) > len(c.tally)
         ]
-    weight = votes.weigh(times) if by_voter or sheet.options.weight else votes.once_each(len(named))
-    stops = np.full(len(named), np.nan)
-    np.fmin.at(stops, who[which == _OVERVOTE], value[which == _OVERVOTE])
-    votes.overvotes += int(weight[~np.isnan(stops)].sum())
-    if sheet.options.overvote == "stop":
-        which[value >= stops[who]] = _BLANK
-    # A blank or an overvote holds its place, so that the ranks around it are no reason for a warning.
-    held = np.zeros(len(named), bool)
-    held[who[(which < 0) & ~np.isnan(value)]] = True
-    keep = np.flatnonzero((which >= 0) & ~np.isnan(value))
-    keep = keep[np.argsort(who[keep], kind="stable")]
-    _add(sheet, named, who[keep], which[keep], value[keep], weight, held)
-    if scores and (missing := len(named) * len(votes.names) - len(keep)):
-        votes.facts["missing_scores"] = missing
+        found = [column for column in found if not column.says(words.VOTER)]
+    found = [c for c in found if c.says(words.ALTERNATIVE)] or [c for c in found if c.is_text] or found
+    found.sort(key=lambda c: (c.is_text, "name" in words.plain(c.heading), -c.index))
+    return list({column.codes.tobytes(): column for column in found}.values())
 
 
-def _signs(sheet: Sheet, roles: Roles, voters: Sequence[str]) -> np.ndarray:
-    """1 for each voter whose lowest score is the best, and -1 for the others."""
-    votes, heading = sheet.votes, roles.value.heading
-    votes.facts["lower_is_better"] = sheet.options.lower_is_better
-    if sheet.options.cost or labels.direction("\n".join(voters)) is not None:
-        costs = [labels.is_cost(votes, [*names.split("\0"), heading]) for names in voters]
+def _of_scores(sheet: Sheet) -> Iterator[Plan]:
+    """Some columns tell the rows apart. One of them names the alternatives, and the rest the vote."""
+    labelling = (words.ID, words.VOTER, words.ALTERNATIVE, words.PART, words.COUNT)
+    numeric = [
+        c for c in sheet.open if c.is_numeric and not (c.counts_up or c.is_constant or c.says(*labelling))
+    ]
+    varied = [c for c in numeric if not c.is_whole or 2 * len(c.tally) > len(c.cells) or c.says(words.SCORE)]
+    valued = varied or numeric or [c for c in sheet.open if c.is_numeric and c.says(words.COUNT)]
+    for value in valued if len(valued) == 1 or not sheet.options.votes_in else ():
+        keys = [c for c in _keys(sheet) if c is not value and not c.says(words.RANK)]
+        most = _distinct(keys)
+        # Drop each column that the others make needless, and the known ones last.
+        for column in sorted(
+            keys, key=lambda c: (c.says(words.VOTER, words.ALTERNATIVE), c.is_text, -c.index)
+        ):
+            rest = [c for c in keys if c is not column]
+            if len(rest) > 1 and _distinct(rest) == most and not column.says(words.ALTERNATIVE):
+                keys = rest
+        for name in keys if len(keys) > 1 else ():
+            voter = [column for column in keys if column is not name]
+            has_voter = any(column.says(words.VOTER, words.PART, words.CONTEST) for column in voter)
+            is_worded = name.says(words.ALTERNATIVE) and has_voter
+            is_crossed = 2 * len(name.tally) <= len(name.cells) >= 1.5 * _distinct(voter)
+            are_labels = name.is_text and (len(valued) == 1 or all(column.is_text for column in voter))
+            if is_worded or (is_crossed and are_labels and not name.says(words.VOTER)):
+                yield Plan("scores", None, [value], [name], voter, is_worded=is_worded)
+
+
+def read(sheet: Sheet, plan: Plan, votes: Votes) -> Plan:
+    (value,), (name,) = plan.columns, plan.names
+    numbers = sheet.numbers(votes, [value])(sheet.sample)[:, 0]
+    for column in plan.voter if plan.layout == "long" else [*plan.voter, name]:
+        is_lacking = [
+            not (cell.strip() if column is name else key)
+            for cell, key in zip(column.cells, column.keys, strict=True)
+        ]
+        for i in np.flatnonzero(is_lacking & ~np.isnan(numbers)).tolist():
+            raise Fault(f"this row has nothing under {quoted(column.label)}; fill it in", sheet.lines[i])
+    if len({one.unit for one in value.values} - {""}) > 1:
+        raise InputError(f"the numbers under {quoted(value.label)} are in different units; write them in one")
+    bare = {key: unadorned(key).replace(" ", "").rstrip(".,;") for c in plan.voter for key in set(c.keys)}
+    voter = numbered(list(zip(*(map(bare.get, column.keys) for column in plan.voter), strict=True)))
+    plan = _settled(sheet, plan, voter)
+    voter, rows = _once(sheet, plan, voter, numbers, votes)
+    firsts = rows[np.unique(voter, return_index=True)[1]].tolist()
+    texts = [[column.cells[i] for column in plan.voter] for i in firsts]
+    lines, names = [sheet.lines[i] for i in firsts], [name.cells[i] for i in rows.tolist()]
+    if len(plan.voter) > 1:
+        votes.facts["voter_columns"] = [column.label for column in plan.voter]
+    if plan.layout == "scores":
+        costly = _costly(sheet, plan)[rows]
+        entries = Entries(texts, voter, list(map(unguarded, names)), numbers[rows], value.heading, costly)
+        if votes.file is not None and name.is_constant:
+            votes.entries = entries
+            return plan
+    counts = [plan.count.cells[i] for i in firsts] if plan.count else None
+    weights = voters.weigher(sheet, plan, votes)(counts, lines, map(labels.ways_to_name, texts))
+    if plan.layout == "scores":
+        add_entries(votes, entries, weights)
     else:
-        costs = [labels.is_cost(votes, [heading])] * len(voters)
-    if roles.value in sheet.timed and not any(costs):
-        votes.warnings.append(LONGEST_WINS)
-    return np.where(costs, 1, -1)
+        _check_zeros(voter, numbers[rows], sheet)
+        _add_ranks(votes, voter, names, numbers[rows], weights, lines)
+    return plan
 
 
-def _add(
-    sheet: Sheet,
-    voters: list[str],
-    who: np.ndarray,
-    which: np.ndarray,
-    value: np.ndarray,
-    weight: np.ndarray,
-    held: np.ndarray,
-) -> None:
-    """Gather the rows, sorted by voter, into votes."""
-    votes, scores = sheet.votes, sheet.options.layout == "scores"
-    width, invalid = max(len(votes.names), 1), 0
-    step = 1 + 10 * CHUNK_CELLS // width
-    for first in range(0, len(voters) if votes.names else 0, step):
-        size = min(step, len(voters) - first)
-        rows = slice(*np.searchsorted(who, [first, first + size]))
-        table = np.full((size, width), np.nan)
-        np.fmin.at(table, (who[rows] - first, which[rows]), value[rows])
-        twice = (~np.isnan(table)).sum(axis=1) < np.bincount(who[rows] - first, minlength=size)
-        if scores and twice.any():
-            voter = listed(voters[first + int(twice.argmax())].split("\0"))
-            raise InputError(f"{voter} scores an alternative twice; average such rows, or keep one of them")
-        votes.repeats += int(weight[first : first + size][twice].sum())
-        invalid += (
-            0 if scores else int((~levels.are_rankings(table) & ~twice & ~held[first : first + size]).sum())
-        )
-        votes.add(levels.from_values(table), weight[first : first + size])
-    if invalid > len(voters) / 2 and sheet.options.layout is None:
-        is_ranks = np.count_nonzero(value == 1) > 0.75 * len(voters)
+def _costly(sheet: Sheet, plan: Plan) -> NDArray[np.bool_]:
+    """The rows whose scores may be costs, by their form or by another column, such as the metric's."""
+    found = np.full(len(sheet.rows), scores.are_costly(sheet, plan.columns[0]))
+    for column in (column for column in sheet.columns if column not in plan.used):
+        if (is_lower := labels.direction(words.plain(column.heading))) is not None:  # higher_is_better
+            found |= np.isin(column.keys, ("true", "yes", "1")) == is_lower
+        elif column.is_text and not column.says(words.REMARK):
+            found |= np.isin(column.keys, list(filter(labels.hints_at_cost, column.tally)))
+    return found
+
+
+def _settled(sheet: Sheet, plan: Plan, voter: Codes) -> Plan:
+    """The other columns that hold one value for each voter are judged as in any table."""
+    firsts = np.unique(voter, return_index=True)[1]
+    ranked: list[set[str]] = [set() for _ in firsts]
+    for v, key in zip(voter.tolist(), plan.names[0].keys, strict=True):
+        ranked[v].add(key)
+
+    def by_voter(columns: Sequence[Column]) -> list[Column]:
+        return [Column(c.index, c.headings, [c.cells[i] for i in firsts], sheet.read) for c in columns]
+
+    # Ids that start again within a column may be those of one election's parts, or of several contests.
+    is_open = len(plan.voter) > 1 and not sheet.picked
+    finest = max(plan.voter, key=lambda column: (not column.says(words.CONTEST), len(column.tally)))
+    splitting = [
+        c
+        for c in plan.voter
+        if is_open and c is not finest and not c.is_constant and c.index not in sheet.chosen
+    ]
+    for column in splitting if plan.layout == "long" or sheet.headings == [header.TREC] else ():
+        if not column.says(words.PART, words.VOTER, words.ID):
+            raise aside.contests(
+                sheet, column, {"layout": plan.layout, "columns": [sheet.index.span_of(plan.used)]}
+            )
+    others = [column for column in sheet.columns if column not in plan.used]
+    for column in (
+        c for c in others if c.says(words.CONTEST) and not c.is_constant and c.index not in sheet.chosen
+    ):
+        if _distinct([*plan.voter, *plan.names, column]) > _distinct([*plan.voter, *plan.names]):
+            raise aside.contests(sheet, column)
+    varying = {c: np.flatnonzero(c.codes != c.codes[firsts][voter]) for c in others}
+    for column in (c for c in others if len(varying[c]) and (c is sheet.count or c.says("count|weight"))):
+        cause = f"{quoted(column.label)} differs within one vote; correct it, or give --ignore-column"
+        raise Fault(cause, sheet.lines[varying[column][0]])
+    steady = [column for column in others if not len(varying[column]) and column is not sheet.count]
+    aside.check_groups(sheet, by_voter([*splitting, *steady]), ranked)
+    # Beside scores, numbers describe the task.
+    numeric = [column for column in steady if plan.layout == "long" or column.says(words.COUNT)]
+    count = aside.count_among(sheet, by_voter(numeric), range(len(firsts)))
+    return replace(plan, count=count and sheet.every_column[count.index])
+
+
+def _once(sheet: Sheet, plan: Plan, voter: Codes, numbers: Numbers, votes: Votes) -> tuple[Codes, Codes]:
+    """The vote of each row that counts, and those rows.
+
+    A name twice is a second vote if it has two scores, or if the voter's ranks come again too.
+    """
+    column = plan.names[0]
+    names = numbered([key and cell.strip() for key, cell in zip(column.keys, column.cells, strict=True)])
+    pairs, times = np.unique((voter * len(names) + names)[list(map(bool, column.keys))], return_counts=True)
+    cast: dict[int, list[list[int]]] = {}
+    for i in np.flatnonzero(np.isin(voter, pairs[times > 1] // len(names))).tolist():
+        own = cast.setdefault(int(voter[i]), [[]])
+        ranks, is_again = numbers[own[-1]], bool(column.keys[i]) and names[i] in names[own[-1]]
+        if plan.layout == "long":
+            starts_over = len(ranks) and numbers[i] == ranks[0] < ranks[-1] and (np.diff(ranks) >= 0).all()
+            is_again = (is_again and numbers[i] in ranks) or bool(starts_over)
+        own += [[]] * is_again
+        own[-1].append(i)
+    twice = [own for own in cast.values() if len(own) > 1]
+    gone = repeats.superseded([[sheet.lines[rows[0]] for rows in own] for own in twice], votes)
+    voter, kept = voter.copy(), np.ones(len(voter), bool)
+    for number, rows in enumerate((rows for own in twice for rows in own), len(voter)):
+        voter[rows], kept[rows] = number, sheet.lines[rows[0]] not in gone
+    return np.unique(voter[kept], return_inverse=True)[1], np.flatnonzero(kept)
+
+
+def _check_zeros(voter: Codes, ranks: Numbers, sheet: Sheet) -> None:
+    """Ranks may count from 0 if every vote's do."""
+    zeros, code = np.bincount(voter, ranks <= 0), f"{np.nanmin(ranks, initial=0):g}"
+    if zeros.any() and (zeros != 1).any() and not sheet.options.vouches(code):
         raise Doubt(
-            "most voters' numbers are not rankings",
-            Remedy({"layout": "scores"}, "if the highest number is best", last=bool(is_ranks)),
-            Remedy({"layout": "long"}, "if the lowest is", last=not is_ranks),
+            f"{code} is no rank, and may mean 'not ranked'; give --blank",
+            [
+                Answer({"blank": [code]}, f"{code} is not ranked"),
+                Answer({"as_written": [code]}, f"{code} is best"),
+            ],
         )
-    if invalid:
-        votes.warnings.append(grid.gaps_warning(invalid))
+
+
+def _add_ranks(
+    votes: Votes, voter: Codes, names: list[str], ranks: Numbers, weights: voters.Weights, lines: list[int]
+) -> None:
+    """As ballots, in which the names of one rank share a cell."""
+
+    def place(cell: str) -> Place:
+        if any(map(is_overvote, tied := cell.split("\0"))):
+            return None
+        return [votes.named(unguarded(name)) for name in tied if not is_blank_cell(name, votes.options)]
+
+    ballots: list[list[str]] = [[] for _ in weights]
+    order, last = np.lexsort((ranks, voter)), None
+    for i, v, rank in zip(order.tolist(), voter[order].tolist(), ranks[order].tolist(), strict=True):
+        if rank != rank:
+            place(names[i])  # It is an alternative, and this vote does not rank it.
+        elif (v, rank) == last:
+            ballots[v][-1] += "\0" + names[i]
+        else:
+            ballots[v].append(names[i])
+        last = v, rank
+    check_missing_marks(ballots[:1000], votes.options)
+    reader = Ballots(votes, place)
+    for part in (slice(start, start + CHUNK_ROWS) for start in range(0, len(ballots), CHUNK_ROWS)):
+        reader.add_rows(ballots[part], weights[part], lines[part].__getitem__)
+    votes.outermost.clear()

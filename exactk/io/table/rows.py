@@ -1,84 +1,104 @@
-"""Which rows hold votes: those that --where keeps, less a survey's previews."""
+"""Which rows of a table hold votes: those below the header and above the totals, that --where keeps."""
 
-from collections.abc import Sequence
-from functools import lru_cache
+import sys
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 from exactk.core.profile import name_key
-from exactk.io import numbers
-from exactk.io.faults import listed, quoted
-from exactk.io.table import words
-from exactk.io.table.column import Column, sharing
-from exactk.io.table.fit import Fit
-from exactk.io.table.sheet import Sheet
+from exactk.io import numbers, words
+from exactk.io.faults import Fault, excerpt, listed, quoted
+from exactk.io.options import ReadOptions
+from exactk.io.table.chunks import Chunk, Walk, walk_of
+from exactk.io.table.column import Column
 from exactk.runtime.errors import InputError
 
-_PREVIEWS = {"survey preview", "survey test", "preview"}
+SAMPLE_ROWS, _SAMPLE_CELLS = 1000, 200_000
+Chunks = Iterator[Chunk]
+Foot = list[tuple[int, list[str]]]  # rows with their lines
 
 
-def select(sheet: Sheet) -> None:
-    where = {sheet.find([name], "--where")[0]: values for name, values in sheet.options.where.items()}
-    voting = {column.index for column in where if _holds_votes(sheet, column)}
-    for column, values in where.items():
-        _keep(sheet, column, values)
-        sheet.votes.facts.setdefault("where", {})[column.label] = values
-    chosen = {column.index: len(values) for column, values in where.items()}
-    _drop_previews(sheet, [column for column in sheet.columns if column.index not in chosen])
-    # A column that rows were chosen by is accounted for, though it may still name voters or alternatives.
-    sheet.explained.update(sheet.every_column[index] for index in chosen)
-    for column in [] if sheet.picked else sheet.explained:
-        if column.index not in voting and (column.is_numeric or chosen[column.index] == 1):
-            sheet.ignored.add(column)
-    sheet.columns = sheet.others(sheet.ignored)
+class Sample(NamedTuple):
+    rows: list[list[str]]
+    lines: list[int]
+    is_whole: bool
 
 
-def _holds_votes(sheet: Sheet, column: Column) -> bool:
-    """As in --where Oslo=1, which keeps those who put Oslo first."""
-    if words.rank_heading(column.heading) or column in sharing(sheet.columns):
-        return True
-    plain = [c for c in sheet.columns if c.is_numeric and not words.is_aside(c.heading)]
-    if column not in plain or len(plain) < 2:
-        return False
-    if sheet.options.layout == "scores":
-        span = [number for c in plain if c is not column for number in c.numbers]
-        is_within = min(span) <= min(column.numbers) and max(column.numbers) <= max(span)
-        return is_within and column.numbers != sorted(column.numbers)
-    return Fit(sheet, plain).exact > Fit(sheet, plain).without(column).exact
+def sample(chunks: Chunks, most_rows: float | None = None) -> Sample:
+    rows: list[list[str]] = []
+    lines: list[int] = []
+    for chunk in chunks:
+        if len(rows) >= (most_rows or min(SAMPLE_ROWS, 20 + _SAMPLE_CELLS / chunk.width)):
+            return Sample(rows, lines, False)
+        rows += chunk.rows()
+        lines += chunk.lines
+    return Sample(rows, lines, True)
 
 
-@lru_cache(maxsize=4096)
+def after(chunks: Chunks, line: int) -> Chunks:
+    for chunk in (chunk for chunk in chunks if chunk.lines):
+        yield (chunk if chunk.lines[0] > line else chunk.keep(n > line for n in chunk.lines)).filled()
+
+
+def without(chunks: Chunks, unwanted: list[str]) -> Chunks:
+    """The rows that differ from this one by more than spacing. One column rules out most chunks."""
+
+    def bare(row: list[str]) -> str:
+        return "\0".join(cell.strip().lstrip("\ufeff") for cell in row).rstrip("\0")
+
+    *others, last = (text := bare(unwanted)).split("\0")
+    for chunk in chunks:
+        may_hold = len(others) < chunk.width and last in "".join(chunk.column(len(others)))
+        yield chunk.keep(bare(row) != text for row in chunk.rows()) if may_hold else chunk
+
+
+def footless(chunks: Chunks, options: ReadOptions, foot: Foot) -> Chunks:
+    """Totals, averages and notes at the end go to ``foot``. Among scores, a summary is a question."""
+    held: list[Chunk] = []
+    for chunk in (chunk for chunk in chunks if chunk.lines):
+        if len(held) > 1:
+            yield held.pop(0)
+        held.append(chunk)
+    rows, lines = [row for chunk in held for row in chunk.rows()], [n for chunk in held for n in chunk.lines]
+    end = len(rows)
+    while end > 1:
+        label, *rest = filter(str.strip, rows[end - 1])
+        is_total = options.layout != "scores" and words.says(label, words.TOTAL)
+        is_name = options.vouches(label) or any(label in row for row in rows[: end - 1])
+        if is_name or not (is_total or (words.NOTE.match(label) and len(rest) < 2)):
+            break
+        end -= 1
+    foot[:] = zip(lines[end:], rows[end:], strict=True)
+    if rows:
+        yield Chunk.of(rows[:end], lines[:end], held[0].width)
+
+
 def _key(cell: str) -> object:
     """A spreadsheet's 2.0 is a user's 2."""
     return numbers.readings(cell).get("point", name_key(cell))
 
 
-def _keep(sheet: Sheet, column: Column, values: Sequence[str]) -> None:
-    index, wanted, met = column.index, set(map(_key, values)), set()
+def where(chunks: Chunks, column: Column, wanted: Sequence[str]) -> Chunks:
+    keys, met = set(map(_key, wanted)), set[object]()
+    for chunk in chunks:
+        if found := {cell: key for cell in set(chunk.column(column.index)) if (key := _key(cell)) in keys}:
+            met.update(found.values())
+            yield chunk.keep(map(found.__contains__, chunk.column(column.index)))
+    for value in (value for value in wanted if _key(value) not in met):
+        holds = "" if column.is_distinct else f"; it holds {listed(list(dict.fromkeys(column.cells)), 8)}"
+        raise InputError(f"--where finds no row in which {quoted(column.label)} is {quoted(value)}{holds}")
 
-    def matches(row: list[str]) -> bool:
-        key = _key(row[index] if index < len(row) else "")
-        if key in wanted:
-            met.add(key)
-        return key in wanted
 
-    def check() -> None:
-        for value in values:
-            if _key(value) not in met:
-                raise InputError(
-                    f"--where finds no row in which {quoted(column.label)} is {quoted(value)}; "
-                    f"it holds {listed(list(dict.fromkeys(column.filled)), 8)}"
+def grouped(chunks: Chunks, column: Column) -> dict[str, Walk]:
+    """The rows of each value of this column."""
+    found: dict[object, tuple[str, list[list[str]], list[int]]] = {}
+    for chunk in chunks:
+        cells = chunk.column(column.index)
+        parts = {c: found.setdefault(_key(c), (excerpt(c, 200), [], [])) for c in dict.fromkeys(cells)}
+        for row, line, cell in zip(chunk.rows(), chunk.lines, cells, strict=True):
+            if not cell.strip():
+                raise Fault(
+                    f"{quoted(column.label)} is empty, so --by cannot place this row; fill it in", line
                 )
-
-    sheet.keep(matches, check)
-
-
-def _drop_previews(sheet: Sheet, columns: Sequence[Column]) -> None:
-    for column in columns:
-        if not column.says(words.STATUS) or not column.keys & _PREVIEWS or column.keys <= _PREVIEWS:
-            continue
-        index, label = column.index, column.label
-        sheet.keep(lambda row, i=index: i >= len(row) or name_key(row[i]) not in _PREVIEWS)  # type: ignore[misc]
-        sheet.votes.warnings.append(
-            f"the rows that {quoted(label)} marks as previews or tests are set aside; "
-            f"--ignore-column {index + 1} counts them"
-        )
-        return
+            parts[cell][1].append(list(map(sys.intern, row)))
+            parts[cell][2].append(line)
+    return {name: walk_of(rows, lines) for name, rows, lines in found.values()}

@@ -1,108 +1,196 @@
-"""The scores layout: each vote gives the alternatives numbers, and only their order counts."""
+"""A wide table of scores. Higher is better, and only the order counts. It is never guessed."""
 
-from collections import Counter
+import re
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
-from exactk.core.profile import MOST_LABELLED
-from exactk.io import labels, levels
-from exactk.io.faults import quoted
-from exactk.io.table import counts, leaderboard, numeric, words
-from exactk.io.table.advice import Doubt, Remedy
-from exactk.io.table.column import Column, span
+from exactk.io import criteria, labels, repeats, words
+from exactk.io.criteria import Scores
+from exactk.io.faults import Answer, Doubt, Fault, excerpt, listed, quoted
+from exactk.io.names import unguarded
+from exactk.io.options import cased_key, means
+from exactk.io.scored import Entries, add_scores
+from exactk.io.table import values, voters
+from exactk.io.table.chunks import Chunk
+from exactk.io.table.column import Column, labels_of, matrix, mostly, names_over
+from exactk.io.table.plan import Plan
 from exactk.io.table.sheet import Sheet
+from exactk.io.votes import Votes
 from exactk.runtime.errors import InputError
 
-LONGEST_WINS = "the longest time is read as the best; if the shortest is, give --lower-is-better"
 
-
-def read(sheet: Sheet) -> None:
-    options, votes = sheet.options, sheet.votes
-    down = options.votes_in == "columns" or (options.votes_in is None and _has_directions(sheet))
-    if options.votes_in is None and not down:
-        _question_orientation(sheet)
-    used = numeric.vote_columns(sheet) if down else _alternatives(sheet)
-    if used and not sheet.picked:
-        used = leaderboard.scores_among(sheet, used, down)
-    table = numeric.turned(sheet, used) if down else sheet
-    used = _alternatives(table) if table and down else used
-    if not table or not used:
-        raise InputError("no column holds scores; check --layout, --header-rows and --separator")
-    if not sheet.header and options.header_rows is None and not table.origin:
-        votes.warnings.append("the first row is read as a vote; if it holds names, give --header-rows 1")
-    if sheet.timed and not (down or options.lower_is_better or options.cost):
-        votes.warnings.append(LONGEST_WINS)
-    votes.facts["lower_is_better"] = options.lower_is_better
-    labels_of, missing = counts.label_reader(table, used), 0
-    texts = {cell for column in table.every_column if column.is_text for cell in column.filled}
-    is_mixed = options.cost or labels.direction("\n".join(texts)) is not None
-    for chunk, scores, weights in numeric.rows_of(table, used, "scores"):
-        costs = [labels.is_cost(votes, names) for names in labels_of(chunk)] if is_mixed else []
-        signs = np.where(costs or [bool(options.lower_is_better)], 1, -1)[:, None]
-        votes.add(levels.from_values(scores * signs), weights)
-        if len(votes.labels) + len(chunk) <= MOST_LABELLED:
-            votes.labels += [labels.joined(names) for names in labels_of(chunk)]
-        missing += int(np.isnan(scores).sum())
-    if missing:
-        votes.facts["missing_scores"] = missing
-
-
-def _has_directions(sheet: Sheet) -> bool:
-    """Only a vote has a direction or a weight, so a heading with one shows where the votes are."""
-    named = [*sheet.options.cost, *sheet.options.weight]
-    cells = {cell for column in sheet.columns if column.is_text for cell in column.filled} if named else set()
-    named = [name for name in named if not any(labels.means(name, cell) for cell in cells)]
-    return any(
-        labels.direction(c.heading) is not None or any(labels.means(name, c.heading) for name in named)
-        for c in sheet.columns
-        if c.is_numeric
-    )
-
-
-def _question_orientation(sheet: Sheet) -> None:
-    names = numeric.names_column(sheet)
-    if names is None or names.says(words.VOTER):
-        return
-    headings = [c.heading for c in sheet.columns if c.is_numeric and not c.is_known]
-    numbered = words.is_series(headings) and not words.names_alternatives(headings[0])
-    voters = bool(headings) and all(words.says(words.VOTER_SERIES, heading) for heading in headings)
-    if names.says(words.ALTERNATIVE) or voters or (numbered and not words.is_series(names.filled)):
-        raise Doubt(
-            "the alternatives seem to run down the table",
-            Remedy({"votes_in": "columns"}),
-            Remedy({"votes_in": "rows"}, "if each row is a vote", last=True),
-        )
-    if leaderboard.looks_turned(sheet):
-        sheet.votes.warnings.append(
-            f"each row is read as a vote, but {quoted(names.label)} may name the alternatives; "
-            "give --votes-in columns if it does, or --votes-in rows"
-        )
-
-
-def _alternatives(sheet: Sheet) -> list[Column]:
-    columns = [column for column in sheet.columns if numeric.holds_numbers(sheet, column)]
+def plans(sheet: Sheet) -> list[Plan]:
     if sheet.picked:
-        return columns
-    if sheet.origin:
-        return [column for column in columns if not column.says(words.COUNT, words.SUMMARY)]
-    used = [
-        c for c in columns if not words.is_aside(c.heading) and (c.heading or c.index or not sheet.header)
-    ]
-    stems = Counter(words.question(column.heading)[0] for column in used)
-    asked = [stem for stem, times in stems.items() if times > 1]
-    if any("?" in stem or len(stem.split()) > 2 for stem in asked) and len(stems) > 1:
-        raise InputError("the columns answer more than one question; choose the scores with --columns")
-    taken = set(used)
-    for column in columns:
-        index = column.index == 0 and column in taken and column.counts_up and len(column.cells) > 2
-        amid = used and column not in taken and used[0].index < column.index < used[-1].index
-        if index or amid:
-            raise Doubt(
-                f"{quoted(column.label)} may or may not be an alternative",
-                Remedy(sheet.ignoring(column), f"if {quoted(column.label)} is none"),
-                Remedy(
-                    {"columns": [span([c for c in columns if c in taken or c is column])]},
-                    f"if {quoted(column.label)} is one",
+        return wide(sheet, [column for column in sheet.open if column.is_numeric or not column.tally])
+    numeric = [c for c in sheet.open if c.is_numeric and not (c.index in sheet.chosen and c.is_constant)]
+    plain = [column for column in numeric if not column.is_known and not column.counts_up] or numeric
+    if not plain:
+        return []
+    have_decimals = mostly((not column.is_whole for column in plain), 0.5)
+    low, high = np.nanmin(matrix(plain)), np.nanmax(matrix(plain))
+
+    def is_label(column: Column) -> bool:
+        """Row numbers, and whole numbers under a known heading that are not like the scores."""
+        is_known = column.says(words.ID, words.VOTER, words.PART, words.CONTEST, words.STATUS)
+        is_unlike = have_decimals or not mostly(low <= value.number <= high for value in column.values)
+        if column.counts_up and column is sheet.columns[0]:
+            return is_known or have_decimals or len(column.cells) > 5 or column.headings == [""]
+        return column.is_whole and is_known and is_unlike
+
+    return wide(sheet, [column for column in numeric if not is_label(column)])
+
+
+def wide(sheet: Sheet, columns: Sequence[Column]) -> list[Plan]:
+    """A plan for each way that a table of numbers may run."""
+    options, names = sheet.options, names_in_rows(sheet, columns)
+    if not columns:
+        return []
+    is_duels = names and criteria.is_duels(names[0].cells, names_over(columns))
+    if is_duels and "*" not in options.as_written:
+        raise InputError(f"{criteria.DUELS}; give --as-written '*' if each one scores the others")
+    others = [column for column in sheet.columns if column not in columns]
+    votes_in = options.votes_in or criteria.orientation(
+        [column.heading for column in others if not column.is_numeric or column.index == 0],
+        [cell for column in names for cell in column.cells],
+        [heading for column in columns for heading in column.headings],
+        lambda text: any(means(name, text) for name in (*options.cost, *options.weight)),
+    )
+    # Rows without names cannot be alternatives, and neither can the responses to a form.
+    is_form = words.question(columns[0].heading)[0] and any(c.is_stamps or c.is_addresses for c in others)
+    votes_in = votes_in or ("rows" if is_form or not names else None)
+    layout = options.layout or "scores"
+    down = Plan(layout, "columns", [column for column in columns if names and column not in names], names)
+    across = Plan(layout, "rows", [c for c in columns if sheet.picked or not c.says(words.COUNT)])
+    return [plan for plan in (down, across) if votes_in in (None, plan.votes_in) and plan.columns]
+
+
+def names_in_rows(sheet: Sheet, numeric: Sequence[Column]) -> list[Column]:
+    """The column that could name the rows, and another to complete a name that repeats."""
+    others = [c for c in sheet.columns if c not in numeric and (not c.is_constant or len(c.cells) == 1)]
+    texts = [column for column in others if column.is_text and not column.says(words.REMARK, words.STATUS)]
+    texts.sort(
+        key=lambda c: (not c.says(words.ALTERNATIVE), not c.says(words.NAME, words.VOTER), c.is_question)
+    )
+    if not texts:  # Alternatives may go by number.
+        first = [c for c in sheet.columns[:1] if c.is_whole and c.is_distinct and c not in sheet.picked]
+        is_told = sheet.options.votes_in == "columns"
+        return [c for c in first if is_told or c.says(words.ALTERNATIVE) or (c.heading and c in others)]
+    if len(set(map(cased_key, texts[0].cells))) == len(sheet.rows):
+        return texts[:1]
+    completing = max(texts, key=lambda c: len(set(zip(texts[0].cells, c.cells, strict=True))))
+    return list(dict.fromkeys([texts[0], completing]))
+
+
+def turned(sheet: Sheet, plan: Plan, votes: Votes) -> tuple[Scores, voters.Weights]:
+    """The numbers of a table with votes in columns, a row for each vote. It declares the alternatives."""
+    counts = voters.counts_row(plan.names[0])
+    chunk = sheet.sample.keep(i not in counts for i in range(len(sheet.rows)))
+    numbers, names, rows = sheet.numbers(votes, plan.columns)(chunk), {}, dict[str, list[int]]()
+    for i, cells in enumerate(zip(*(chunk.column(column.index) for column in plan.names), strict=True)):
+        name, line = " / ".join(filter(None, map(unguarded, cells))), chunk.lines[i]
+        # A row without a number is a note if it reads like one.
+        if np.isnan(numbers[i]).all() and (not name or name.count(" ") > 3 or ":" in name):
+            votes.facts.setdefault("rows_set_aside", []).append(excerpt(name))
+        elif not name:
+            raise Fault("this row has no name; fill it in", line)
+        else:
+            names[line] = name
+            rows.setdefault(cased_key(name), []).append(line)
+    twice = [lines for lines in rows.values() if len(lines) > 1]
+    for line in repeats.superseded(twice, votes, who="alternative"):
+        del names[line]
+    for line in (line for lines in twice for line in lines if sheet.options.repeats == "all"):
+        names[line] += f" (line {line})"
+    votes.declare(list(names.values()))
+    kept = [line in names for line in chunk.lines]
+    return numbers[kept].T, voters.in_columns(sheet, plan.columns, plan.names[0], votes)
+
+
+def read(sheet: Sheet, plan: Plan, votes: Votes) -> Plan:
+    def ignoring(columns: Sequence[int]) -> dict[str, Any]:
+        return {"ignore_column": [sheet.index.name_of(plan.columns[i]) for i in columns]}
+
+    check_mixed(sheet, [c for c in sheet.columns[1:] if c not in plan.used and not sheet.picked])
+    if pairs := [c for c in plan.columns if values.PAIR in c.forms and not sheet.options.vouches(c.label)]:
+        raise Doubt(
+            f"the cells under {labels_of(pairs, 5)} hold two numbers; give each its own column",
+            [
+                Answer(
+                    {"as_written": [c.label for c in pairs]}, f"the first number counts in {labels_of(pairs)}"
                 ),
+                sheet.index.ignoring(pairs),
+            ],
+        )
+    if plan.votes_in == "columns":
+        scores, weights = turned(sheet, plan, votes)
+        texts = [[name, *c.headings] for name, c in zip(names_over(plan.columns), plan.columns, strict=True)]
+        # A merged cell above the headings stands over the first of its columns.
+        above, costly = "", []
+        for column in plan.columns:
+            above = column.asked or above
+            costly.append(are_costly(sheet, column, above, plan.names[0].heading))
+        if votes.file is not None and len(votes.names) == 1:
+            each = np.arange(len(texts))
+            votes.entries = Entries(
+                [t[:1] for t in texts], each, votes.names * len(each), scores[:, 0], "", np.array(costly)
             )
-    return used
+        else:
+            add_scores(votes, texts, scores, weights, costly, leave_votes=ignoring)
+        return plan
+    plan = voters.settled(sheet, plan)
+    votes.declare(names_over(plan.columns))
+    numbers, naming = sheet.numbers(votes, plan.columns), names_in_rows(sheet, plan.columns) or plan.voter
+    texts, costly, parts = [], [], []
+    for chunk, weights in voters.in_rows(sheet, plan, votes):
+        parts.append((numbers(chunk), weights, votes.scale))
+        texts += (
+            map(list, zip(*(chunk.column(c.index) for c in naming), strict=True))
+            if naming
+            else [[]] * len(weights)
+        )
+        costly += _costly_rows(sheet, plan, chunk)
+    votes.labels = list(map(labels.joined, texts[: labels.MOST_LABELS]))
+    weights = np.concatenate([some * (votes.scale // scale) for _, some, scale in parts])
+    add_scores(
+        votes, texts, np.concatenate([part[0] for part in parts]), weights, costly, leave_names=ignoring
+    )
+    return plan
+
+
+def check_mixed(sheet: Sheet, others: Sequence[Column]) -> None:
+    """A column of scores among words must not be lost."""
+    texts = [column for column in others if column.is_text and not column.is_known]
+    if mixed := [
+        c for c in texts if mostly((re.match(r"[-+$<]?\.?\d", key) for key in c.tally.elements()), 0.3)
+    ]:
+        raise Doubt(
+            f"the cells under {labels_of(mixed, 5)} are not all numbers in one unit, as "
+            f"{quoted((mixed[0].words or mixed[0].cells)[0])} shows; correct them, "
+            "or give --blank or --ignore-column",
+            [sheet.index.ignoring(mixed)],
+        )
+
+
+def are_costly(sheet: Sheet, column: Column, *around: str) -> bool:
+    """By the form of the numbers, or by the words around them."""
+    is_hinted = any(map(labels.hints_at_cost, [*sheet.notes, *around]))
+    return is_hinted or any(value.is_costly for value in column.values)
+
+
+def _costly_rows(sheet: Sheet, plan: Plan, chunk: Chunk) -> list[bool]:
+    """Which rows hold times or money. One row must have one unit."""
+    cells, width = chunk.pick([column.index for column in plan.columns]), len(plan.columns)
+    is_hinted = any(map(labels.hints_at_cost, sheet.notes))
+    if not re.search(r"[^-+\d.,e\s]", "".join(cells)):
+        return [is_hinted] * len(chunk.lines)
+    found = []
+    for i, line in enumerate(chunk.lines):
+        row: dict[str, values.Value] = {
+            c: v for c in cells[i * width : (i + 1) * width] if (v := sheet.read(c).value)
+        }
+        if len(units := {value.unit: cell for cell, value in row.items() if value.unit}) > 1:
+            raise Fault(f"{listed(list(units.values()))} are in different units; write them in one", line)
+        found.append(is_hinted or any(value.is_costly for value in row.values()))
+    return found

@@ -1,104 +1,211 @@
-"""Columns that say who voted: a voter who appears twice, and ids that start again."""
+"""Who cast each vote of a table, and how much it counts."""
 
-from collections import Counter
-from collections.abc import Sequence
-from itertools import pairwise
+import re
+from array import array
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from itertools import chain, pairwise
 
-from exactk.io.faults import listed, quoted
-from exactk.io.table import counts, words
-from exactk.io.table.chunk import Chunk
-from exactk.io.table.column import Column, where
+import numpy as np
+from numpy.typing import NDArray
+
+from exactk.core.profile import name_key
+from exactk.io import labels, numbers, repeats, words
+from exactk.io.cells import Memo
+from exactk.io.faults import Answer, Doubt, Fault, listed
+from exactk.io.names import is_blank_cell
+from exactk.io.table import aside
+from exactk.io.table.chunks import Chunk
+from exactk.io.table.column import Column, labels_of, names_over
+from exactk.io.table.plan import Plan
 from exactk.io.table.sheet import Sheet
+from exactk.io.votes import Votes
 
-_MOST_IDS = 20_000
-_ANSWERS = {"yes", "no", "true", "false", "0", "1"}
-
-
-def _names_voters(column: Column) -> bool:
-    """Most of its values stand once, and its heading or their form says that they are ids."""
-    share = len(set(column.filled)) / max(1, len(column.filled))
-    if share < 0.5 or column.keys <= _ANSWERS or counts.is_plural(column):
-        return False
-    if column.is_stamps:
-        return "@" in column.filled[0]
-    if column.says(words.VOTER) or words.plain(column.heading) in ("name", "full name"):
-        return True
-    if share < 0.8 or len(column.filled) < 5 or column.says(words.LABEL):
-        return False
-    if column.is_numeric:
-        return column.numbers == sorted(column.numbers) and column.index == 0
-    return column.index == 0 or words.is_series(column.filled[:20])
+_FEW = 20  # values in a column that may sort the votes into groups
+Weights = NDArray[np.int64]
+Weigh = Callable[[Sequence[str] | None, Sequence[int], Iterable[Sequence[str]]], Weights]
 
 
-class Ids:
-    """Looks for repeats in the column that best tells them apart, and in any of e-mail addresses."""
-
-    def __init__(self, columns: Sequence[Column]) -> None:
-        found = sorted(filter(_names_voters, columns), key=lambda column: -len(column.keys))
-        # Numbers that a program gave out will not repeat, and remembering them would cost memory.
-        found = [column for column in found if not column.counts_up]
-        self._seen: dict[Column, set[str]] = {
-            c: set() for c in found if c is found[0] or c.is_stamps or c.says(words.VOTER)
-        }
-        self.twice: dict[Column, list[str]] = {column: [] for column in self._seen}
-
-    def add(self, chunk: Chunk) -> None:
-        for column, seen in self._seen.items():
-            if len(seen) < _MOST_IDS > len(self.twice[column]) and min(chunk.widths()) > column.index:
-                cells = chunk.column(column.index)
-                if len(fresh := set(cells)) < len(cells) or not seen.isdisjoint(fresh):
-                    self.twice[column] += [c for c, times in Counter(cells).items() if times > 1 or c in seen]
-                seen |= fresh
+def settled(sheet: Sheet, plan: Plan, also: Sequence[Answer] = ()) -> Plan:
+    """A plan with votes in rows, with a role found for every other column."""
+    used = {column.index for column in plan.columns}
+    others = [column for column in sheet.columns if column.index not in used and column is not sheet.count]
+    ballots = list(zip(*(sheet.every_column[column.index].keys for column in plan.columns), strict=True))
+    ranked: aside.Ranked = [{i for i, key in enumerate(ballot) if key} for ballot in ballots]
+    if plan.layout == "ballots":
+        places = (re.split(r"\s*[>;,|]\s*", ballot[0]) if len(ballot) == 1 else ballot for ballot in ballots)
+        ranked = [set(names) - {""} for names in places]
+    aside.check_groups(sheet, others, ranked)
+    count = aside.count_among(sheet, others, ballots, also)
+    return replace(plan, count=count, voter=_ids([c for c in others if c is not count], count is not None))
 
 
-def question(sheet: Sheet, others: Sequence[Column], ids: Ids) -> list[Column]:
-    """Warn, and return the columns that are then accounted for."""
-    for column in others:
-        if within := _restarts_within(column, others):
-            if not within.says(words.PART):
-                sheet.votes.warnings.append(restart_warning(column, within))
-            return [column, within]
-    for column, cells in ids.twice.items():
-        if twice := list(filter(sheet.tidy, dict.fromkeys(cells))):
-            counted = f"--count-column {column.index + 1} if they are counts, or " * column.is_numeric
-            sheet.votes.warnings.append(
-                f"{quoted(column.label)} has {listed(twice, 3)} more than once, and each row counts as a "
-                f"vote; remove the repeats, or give {counted}--ignore-column {column.index + 1} to keep them"
-            )
-            return [other for other in others if other.index == column.index]
+def _ids(others: Sequence[Column], is_counted: bool) -> list[Column]:
+    """The columns that tell voters apart. Ids may start again in each precinct, and addresses do not."""
+    varied = [
+        column for column in others if not (column.is_constant or column.is_stamps or column.says(words.PART))
+    ]
+    if addresses := [column for column in varied if column.is_addresses]:
+        return addresses[:1]
+    nearly = [c for c in varied if all(c.keys) and len(c.tally) >= max(5, 0.8 * len(c.cells))]
+    for found in (
+        [column for column in varied if column.says(words.VOTER)],
+        [column for column in varied if column.says(words.NAME, ".*your name.*")],
+        [
+            column
+            for column in nearly
+            if column.is_text and not (column.is_known or column.is_question or is_counted)
+        ][:1],
+        [column for column in varied if column.says(words.ID) and 2 * len(column.tally) > len(column.cells)],
+    ):
+        if found:
+            return [
+                *found,
+                *(column for column in others if column.says(words.PART) and not column.is_distinct),
+            ]
     return []
 
 
-def restart_warning(ids: Column, within: Column) -> str:
-    return (
-        f"the ids in {quoted(ids.label)} start again within {quoted(within.label)}, and all count as voters "
-        f"in one election; to keep one contest, give {where(within, within.filled[0])}"
-    )
-
-
-def _restarts_within(column: Column, others: Sequence[Column]) -> Column | None:
-    rows, distinct = len(column.cells), len(set(column.cells))
-    if not 2 < distinct < rows or not all(column.cells) or column.says(words.PART):
-        return None
-    for within in others:
-        groups = len(set(within.cells))
-        if not 1 < groups <= min(distinct, rows / 2) or within is column:
-            continue
-        if len(set(zip(within.cells, column.cells, strict=True))) < rows:
-            continue
-        # Two columns of categories may tell a few rows apart by chance, but hardly in runs or in full.
-        changes = sum(one != other for one, other in pairwise(within.cells))
-        is_full = distinct * groups <= 1.25 * rows and rows >= 6
-        is_id = column.says(words.VOTER, words.IDENTIFIER) or (column.is_stamps and "@" in column.cells[0])
-        numbered = [
-            other - one
-            for (one, other), (group, following) in zip(
-                pairwise(column.array.tolist()), pairwise(within.cells), strict=True
+def in_rows(
+    sheet: Sheet, plan: Plan, votes: Votes, is_ragged: bool = False
+) -> Iterator[tuple[Chunk, Weights]]:
+    """The rows that count, with their weights. What only the whole table shows is checked at the end."""
+    is_answered, digests, weigh = bool(sheet.options.repeats), array("q"), weigher(sheet, plan, votes)
+    gone = _superseded(sheet, plan, votes) if plan.voter and is_answered else set()
+    others = [column for column in sheet.columns if column not in plan.columns and column is not plan.count]
+    # A chunk that brings a new value to a column of few may start another contest, or show counts.
+    watched = {c.index: set(c.cells) for c in others if len(c.tally) <= _FEW and not sheet.is_whole}
+    later: dict[int, Chunk] = {}
+    chunks = sheet.chunks(is_ragged)
+    for chunk in _checking_total(sheet, plan, plan.count, chunks) if plan.count else chunks:
+        chunk = chunk.keep(line not in gone for line in chunk.lines) if gone else chunk
+        if plan.voter:
+            digests.extend(filter(None, _digests(chunk, plan)))
+        for index, seen in watched.items():
+            if len(seen) <= _FEW and not seen.issuperset(chunk.column(index)):
+                seen.update(chunk.column(index))
+                later[chunk.lines[0]] = chunk
+        if chunk.lines:
+            texts = (
+                [row[c.index] for c in others if c.index < len(row)]
+                for some in [chunk]
+                for row in some.rows()
             )
-            if group == following
-        ]
-        if (is_id and (changes < groups or rows - distinct > 1)) or is_full:
-            return within
-        if changes < groups and all(step > 0 for step in numbered) and 2 * numbered.count(1) > rows / 2:
-            return within
-    return None
+            yield chunk, weigh(chunk.column(plan.count.index) if plan.count else None, chunk.lines, texts)
+    if later:
+        settled(sheet.with_rows(later.values()), plan)
+    (ordered := np.frombuffer(digests, np.int64)).sort()
+    if not is_answered and (ordered[1:] == ordered[:-1]).any():
+        _superseded(sheet, plan, votes)
+    if votes.file is not None and plan.voter and plan.voter[0].is_addresses:
+        votes.addresses = set(digests)
+
+
+def _digests(chunk: Chunk, plan: Plan) -> Iterator[int]:
+    """A number for each row's voter, whatever the case and spacing. It is 0 where there is no id."""
+    cells = [chunk.column(column.index) for column in plan.voter]
+    ids = (
+        cells[0]
+        if len(cells) == 1
+        else (row[0].strip() and "\1".join(row) for row in zip(*cells, strict=True))
+    )
+    return map(hash, name_key("\0".join(ids)).replace(" ", "").split("\0"))
+
+
+def _superseded(sheet: Sheet, plan: Plan, votes: Votes) -> set[int]:
+    lines: dict[int, list[int]] = {}
+    for chunk in sheet.chunks(is_ragged=True):
+        for digest, line, cell in zip(
+            _digests(chunk, plan), chunk.lines, chunk.column(plan.voter[0].index), strict=True
+        ):
+            is_nobody = is_blank_cell(cell, sheet.options) or name_key(cell) == "anonymous"
+            if digest not in lines or not is_nobody:
+                lines.setdefault(digest, []).append(line)
+    return repeats.superseded(lines.values(), votes, f" under {labels_of(plan.voter)}")
+
+
+def weigher(sheet: Sheet, plan: Plan | None, votes: Votes) -> Weigh:
+    """From the counts of some votes, if they have any, their lines and their labels, to their weights."""
+    counts = Memo(lambda cell: votes.rounded(numbers.count(cell.strip(), sheet.mark)))
+    if plan and plan.count:
+        votes.facts["count_column"] = plan.count.label
+
+    def weigh(cells: Sequence[str] | None, lines: Sequence[int], texts: Iterable[Sequence[str]]) -> Weights:
+        if not cells and not sheet.options.weight:
+            return votes.once_each(len(lines))
+        found = counts.values(cells or ["1"] * len(lines), lines.__getitem__)
+        if sheet.options.weight:
+            found = [count * labels.weight(votes, own) for count, own in zip(found, texts, strict=True)]
+        return votes.weigh(found)
+
+    return weigh
+
+
+def _checking_total(sheet: Sheet, plan: Plan, count: Column, chunks: Iterable[Chunk]) -> Iterator[Chunk]:
+    """A total has its word, or else is a last row that ranks nobody and counts more than any other."""
+    counts = Memo(lambda cell: numbers.count(cell.strip(), sheet.mark))
+    total, most, foot = Fraction(0), Fraction(0), []
+    for chunk, following in pairwise(chain(chunks, [Chunk([], 1, [])])):
+        *found, last = counts.values(chunk.column(count.index), chunk.locate())
+        total, most = total + sum(found), max([most, *found])
+        is_blank = not any(chunk.column(column.index)[-1].strip() for column in plan.columns)
+        if not following.lines and is_blank and last > most > 0:
+            foot.append((chunk.lines[-1], chunk.rows()[-1]))
+            yield chunk.keep(line < chunk.lines[-1] for line in chunk.lines)
+        else:
+            total, most = total + last, max(most, last)
+            yield chunk
+    for line, row in foot + [
+        one for one in sheet.foot if not words.says("".join(filter(str.isalpha, one[1])), words.MEAN)
+    ]:
+        stated = numbers.number("".join(row[count.index : count.index + 1]), sheet.mark)
+        if stated is not None and abs(Fraction(stated) - total) > 0.5:
+            cause = f"the total is {stated}, but the counts above it add up to {float(total):.15g}"
+            raise Fault(f"{cause}; a row is missing, or the total needs correcting", line)
+
+
+def counts_row(label: Column | None) -> list[int]:
+    """Where votes are in columns, the row that says how many cast each, if there is one."""
+    cells = label.cells if label else []
+    return [
+        i for i in {0, len(cells) - 1} if cells and len(cells[i]) > 1 and words.says(cells[i], words.COUNT)
+    ][:1]
+
+
+def in_columns(sheet: Sheet, columns: Sequence[Column], label: Column | None, votes: Votes) -> Weights:
+    """The weight of each column. Its counts stand in a row of their own, or as the headings."""
+    texts, line = names_over(columns), sheet.header_line
+    headed = [
+        re.fullmatch(r"(\d+)(?: ?(?:x|votes?|voters?|ballots?))?", name_key(c.heading)) for c in columns
+    ]
+    are_numbers = all(map(str.isdecimal, texts)) and all(headed)
+    if row := counts_row(label):
+        cells, line = [column.cells[row[0]] for column in columns], sheet.lines[row[0]]
+    elif all(headed) and (not are_numbers or (label and label.says(words.COUNT))):
+        cells = [found[1] for found in headed if found]
+    elif are_numbers and not _are_labels(texts, votes):
+        raise Doubt(
+            f"the headings {listed(texts, 3)} could say how many cast each vote",
+            [
+                Answer({"weight": dict(zip(texts, texts, strict=True))}, "they are counts"),
+                Answer({"as_written": texts}, "they are labels"),
+            ],
+        )
+    else:
+        votes.labels = [labels.joined([text]) for text in texts if sheet.headings]
+        cast: dict[str, list[int]] = {}
+        for column, text in zip(columns, texts, strict=True):
+            cast.setdefault(name_key(text).replace(" ", ""), []).append(column.index + 1)
+        gone = () if are_numbers else repeats.superseded(cast.values(), votes, " in the header", "column")
+        cells = [str(int(column.index + 1 not in gone)) for column in columns]
+    labelled = ([text, *column.headings] for text, column in zip(texts, columns, strict=True))
+    return weigher(sheet, None, votes)(cells, [line] * len(cells), labelled)
+
+
+def _are_labels(texts: Sequence[str], votes: Votes) -> bool:
+    """Numbers that count up, or years."""
+    is_answered = all(votes.options.vouches(text) or votes.options.naming("weight", text) for text in texts)
+    return is_answered or all(
+        int(a) + 1 == int(b) or 1900 < int(a) < int(b) < 2100 for a, b in pairwise(texts)
+    )

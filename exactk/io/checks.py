@@ -1,0 +1,199 @@
+"""Checks on the names in the votes of any format. Each offers to mend them or to let them stand."""
+
+import re
+import unicodedata
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from functools import reduce
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from exactk.core.profile import UNRANKED, name_key
+from exactk.io import words
+from exactk.io.faults import Answer, Doubt, listed, quoted
+from exactk.io.options import with_more
+from exactk.runtime.errors import InputError
+
+_RARE = 3  # a name is rare beside one that this many times more votes rank
+_HEAD = 2000  # votes that rule out most suspects
+
+
+class Cast(NamedTuple):
+    """The votes as they were read."""
+
+    names: Sequence[str]
+    levels: NDArray[np.int16]
+    ranked: NDArray[np.bool_]
+    mentions: list[float]  # the votes that rank each name
+    open: set[int]  # the names that nobody has vouched for
+    doubled: set[int]  # those that some vote gives twice
+    outermost: set[int]  # those of the first vote and of the last
+
+    @property
+    def are_codes(self) -> bool:
+        """Names that are all as long as each other, such as A to F, have no word among them."""
+        return len(set(map(len, self.names))) == 1
+
+
+class Suspicion(NamedTuple):
+    about: list[int]
+    cause: str
+    mend: Answer
+
+
+def suspicions(cast: Cast, may_hold_notes: bool) -> list[Suspicion]:
+    found: dict[int, Suspicion] = {}
+    for check in [_near_misses, *[_fillers, _strangers] * may_hold_notes] if cast.open else ():
+        for one in check(cast):
+            if cast.open.issuperset(one.about) and not found.keys() & one.about:
+                found |= dict.fromkeys(one.about, one)
+    if not found:
+        _check_scale(cast)
+    return [one for a, one in found.items() if a == one.about[0]]
+
+
+def question(found: Sequence[Suspicion], names: Sequence[str], line: int | None) -> Doubt:
+    doubted = [names[a] for one in found for a in one.about]
+    more = f"; and {len(found) - 5:,} more such names" * (len(found) > 5)
+    options: dict[str, object] = reduce(with_more, (one.mend.options for one in found), {})
+    answers = [
+        Answer(options, ", ".join(one.mend.means for one in found[:3]) + ", …" * (len(found) > 3)),
+        Answer({"as_written": doubted if len(doubted) < 9 else ["*"]}, f"keeps {listed(doubted, 3)}"),
+    ]
+    return Doubt("; ".join(one.cause for one in found[:5]) + more, answers, line)
+
+
+def _check_scale(cast: Cast) -> None:
+    """Ranks or grades in the place of names mean that the table holds something else."""
+    names = [cast.names[a] for a in sorted(cast.open)[:100]]
+    found = [
+        n
+        for n in names
+        if words.GRADE.fullmatch(name_key(n)) or (words.place(n) and not words.says(n, words.VAGUE_RANK))
+    ]
+    if len(found) > max(1, len(cast.names) / 2):
+        raise InputError(
+            f"the alternatives {listed(found, 3)} look like ranks or grades; give --layout grid with "
+            f"a number for each, as in --alias {quoted(found[0] + '=1')}, or give --as-written '*'"
+        )
+
+
+def _strangers(cast: Cast) -> Iterator[Suspicion]:
+    """Names that stand beside no name of the main election: a heading, a note, or another contest."""
+    inside, waiting = np.zeros(len(cast.names), bool), np.ones(len(cast.ranked), bool)
+    fresh = cast.ranked[:_HEAD].sum(axis=0).argmax()[None]
+    while len(fresh):
+        inside[fresh] = True
+        if inside.all():
+            return
+        met = waiting & cast.ranked[:, fresh].any(axis=1)
+        waiting &= ~met
+        fresh = np.flatnonzero(cast.ranked[met].any(axis=0) & ~inside)
+    if len(np.unique(cast.levels[~waiting][:_HEAD], axis=0)) < 2:
+        return
+    outside = cast.ranked[waiting]
+    joint = np.flatnonzero(outside[outside.sum(axis=1) > 1].any(axis=0)).tolist()
+    # A vote for one name alone may be a write-in, unless it stands where a title, a note or a total would.
+    notes = [
+        [a]
+        for a in np.flatnonzero(outside.any(axis=0)).tolist()
+        if a not in joint
+        and (
+            cast.names[a].count(" ") > 2
+            or ":" in cast.names[a]
+            or (a in cast.outermost and not cast.are_codes)
+        )
+        and not 1 < cast.mentions[a] < max(cast.mentions)
+    ]
+    for group in filter(None, [joint, *notes]):
+        names = [cast.names[a] for a in group]
+        yield Suspicion(
+            group,
+            f"no vote that ranks {listed(names, 3)} shares a name with the other votes, so it may be "
+            "a heading, a note or another contest",
+            Answer({"exclude": names}, f"leaves out {listed(names, 2)}"),
+        )
+
+
+def _fillers(cast: Cast) -> Iterator[Suspicion]:
+    """Words for "no further choice". They only end votes, and are unlike names or end most short ones."""
+    head = cast.levels[:_HEAD]
+    leads = ((head != UNRANKED) & (head < head.max(axis=1, keepdims=True))).any(axis=0)
+    suspects = [a for a in np.flatnonzero(~leads).tolist() if a in cast.open and cast.mentions[a]]
+    if not suspects or len(cast.names) < 3:
+        return
+    last, lengths = cast.levels.max(axis=1), cast.ranked.sum(axis=1)
+    leaders = [cast.names[a] for a in np.flatnonzero(leads).tolist()]
+    are_capitals, are_words = (
+        all(map(test, (n[:1] for n in leaders))) for test in (str.isupper, str.isalpha)
+    )
+    for a in suspects:
+        name, has = cast.names[a], cast.ranked[:, a]
+        places, others = cast.levels[has, a], lengths - has
+        if (places < last[has]).any():
+            continue
+        is_short = (others > 0) & (others < others.max())
+        is_odd = (are_capitals and name.islower()) or (are_words and words.FILLER.fullmatch(name_key(name)))
+        is_usual = 2 * has[is_short].sum() > is_short.sum() and (
+            a in cast.doubled or len(set(places.tolist())) > 1
+        )
+        is_padding = is_usual and (a in cast.doubled or not cast.are_codes)
+        if (is_odd or is_padding) and (others[has].max() < others.max() or (a in cast.doubled and has.all())):
+            yield Suspicion(
+                [a],
+                f"{quoted(name)} only ever ends short votes, so it may mean 'not ranked'",
+                Answer({"blank": [name]}, f"{quoted(name)} is an empty rank"),
+            )
+
+
+def _near_misses(cast: Cast) -> Iterator[Suspicion]:
+    """A name that nearly spells a commoner one, and never stands beside it.
+
+    They are equal but for accents and punctuation. Or else it is rare, and dropping at most one letter from
+    each makes them equal, or one is the other's first or last word. That needs most names to be common.
+    """
+    names, mentions = cast.names, cast.mentions
+    is_dense = 4 * sum(times for times in mentions if times <= 1) < sum(mentions)
+    # A name with a separator in it falls apart where its quotes are missing.
+    keys, pieces = set(map(name_key, names)), [list(map(name_key, re.split("[,;]", name))) for name in names]
+    wholes = {
+        piece: a for a, some in enumerate(pieces) if len(some) > 1 and keys.issuperset(some) for piece in some
+    }
+    commonest: dict[tuple[str, str], int] = {}
+    for a in sorted(range(len(names)), key=lambda a: -mentions[a]):
+        plain = unadorned(names[a])
+        series = " ".join(
+            re.findall(r"\d+|(?<![^\s_-])(?:[a-z]|[ivx]+)$|[+#*]", plain)
+        )  # Team A, Henry IV, C++
+        letters, parts = "".join(filter(str.isalpha, plain)), re.findall(r"[^\W\d_]{2,}", plain[:200])
+        slips = [letters[:i] + letters[i + 1 :] for i in range(len(letters)) if 3 <= len(letters) <= 60]
+        ends = [parts[0], parts[-1], "".join(parts[:-1]), "".join(parts[1:])] if len(parts) > 1 else []
+        same = commonest.setdefault((series, "=" + letters), a)
+        near = [commonest.setdefault((series, form), a) for form in (letters, *slips)]
+        near += [commonest.get((series, form), a) for form in ("+" + letters, *("=" + end for end in ends))]
+        for end in ends:
+            commonest.setdefault((series, "+" + end), a)
+        near = [b for b in near if is_dense and len(letters) > 1 and _RARE * mentions[a] <= mentions[b]]
+        for b in [same] * bool(letters) + [wholes.get(name_key(names[a]), a)] + near:
+            differ = name_key(names[a]) != name_key(names[b])
+            if differ and mentions[a] and not (cast.ranked[:, a] & cast.ranked[:, b]).any():
+                yield Suspicion(
+                    [a],
+                    f"{quoted(names[a])} looks like {quoted(names[b])}, and never stands beside it",
+                    Answer({"alias": {names[a]: names[b]}}, f"{quoted(names[a])} is {quoted(names[b])}"),
+                )
+                break
+
+
+def unadorned(name: str) -> str:
+    """A name without accents, or what pasting it from elsewhere has added."""
+    with suppress(UnicodeError):
+        name = name.encode("cp1252").decode()
+    bare = re.sub(r"\x1b\[[\d;]*m|</?\w+>|&\w+;|\*\*", "", name_key(name))
+    return (
+        bare
+        if bare.isascii()
+        else "".join(c for c in unicodedata.normalize("NFKD", bare) if not unicodedata.combining(c))
+    )

@@ -1,0 +1,31 @@
+"""A voter who appears twice, in any format."""
+
+from collections.abc import Iterable, Sequence
+
+from exactk.io.faults import Answer, Doubt
+from exactk.io.votes import Votes
+from exactk.runtime.text import counted, listing
+
+
+def superseded(
+    voters: Iterable[Sequence[int]], votes: Votes, where: str = "", unit: str = "line", who: str = "voter"
+) -> set[int]:
+    """The lines that --repeats leaves out. The question may be logged, so it names no voter."""
+    twice, kept = [lines for lines in voters if len(lines) > 1], votes.options.repeats
+    votes.options.met.add(("repeats", ""))
+    if twice and not kept:
+        more = f", and {counted(len(twice) - 1, 'other')} likewise" * (len(twice) > 1)
+        meanings = {
+            "first": f"each {who}'s first {unit}",
+            "last": f"each {who}'s last {unit}",
+            "all": "them all",
+        }
+        raise Doubt(
+            f"the same {who} stands{where} at {unit}s {listing(list(map(str, twice[0])), 5)}{more}; "
+            "give --repeats first, last or all",
+            (Answer({"repeats": one}, f"counts {which}") for one, which in meanings.items()),
+        )
+    gone = {line for lines in twice for line in {"first": lines[1:], "last": lines[:-1]}.get(kept or "", ())}
+    if gone:
+        votes.facts["repeats_set_aside"] = len(gone)
+    return gone

@@ -1,0 +1,146 @@
+"""Every word that the readers know. One may admit a reading or doubt it; its absence proves nothing."""
+
+import re
+from functools import lru_cache
+
+from exactk.core.profile import name_key
+
+_ORDINALS = {
+    word: place
+    for language in (
+        "first second third fourth fifth sixth seventh eighth ninth tenth eleventh twelfth",
+        "erste zweite dritte vierte fünfte sechste",
+        "premier deuxième troisième quatrième cinquième sixième",
+        "primera segunda tercera cuarta quinta sexta",
+        "winner loser",
+    )
+    for place, word in enumerate(language.split(), 1)
+}
+_NTH = rf"\d{{1,5}}(?: ?(?:st|nd|rd|th)|er|re|ère|e|ème|o|a)|{'|'.join(_ORDINALS)}"
+_CHOICE = "choice|place|position|pos|priority|pick|favou?rite|platz|wahl|choix|puesto|opción"
+_RANK = "rank|ranking|order|preference|pref|rang"
+_PERSON = (
+    "voter|judge|juror|respondent|participant|reviewer|rater|ranker|expert|assessor|evaluator|annotator|"
+    "panell?ist|member|delegate|user|wähler|électeur|votante"
+)
+_TEST = "criteri(?:on|a)|benchmark|data ?set|task|metric|test|instance"
+_PART = "precinct|ward|district|county|department|batch|tabulator|box|fold|seed|run|trial|case"
+_SERIAL = (
+    "(?:.* )?(?:id|uuid|guid)|(?:ballot|response|record|row)(?: ?(?:no|number|#))?|"
+    r"(?:student|employee|serial) (?:no|number)|index|cvr|cast vote record|unnamed \d+"
+)
+_NUMBERED = "s?(?: ?(?:id|name|no|number|#))?"
+
+# These match a whole heading, in the form that ``plain`` gives it.
+RANK = rf"(?:.* )?(?:{_RANK})(?: .*)?|{_CHOICE}|#"
+VAGUE_RANK = rf"(?:{_CHOICE}) ?\d+"  # also a name for an alternative
+VOTER = rf"(?:{_PERSON}|{_TEST}){_NUMBERED}"
+VOTER_SERIES = rf"(?:{_PERSON}|{_TEST}|ballot|vote|list) ?#?(?:\d+|\b[a-z])"
+ALTERNATIVE = (
+    "(?:alternative|candidate|item|option|method|model|algorithm|system|team|project|product|contestant|"
+    f"competitor|solver|classifier|gene|doc|document|kandidat|candidat|candidato){_NUMBERED}"
+)
+NAME = "(?:first |last |full |user ?|your )?name|title|symbol"
+ID = f"{_SERIAL}|#|no|nr|number"
+COUNT = (
+    "(?:(?:ballot|vote|voter) )?(?:count|weight)s?|"
+    "(?:(?:number|no|#) (?:of )?|total )?(?:votes|voters|ballots)|"
+    "n|freq|frequency|multiplicity|tally|anzahl|stimmen|gewicht|nombre|poids|votos|peso"
+)
+PART = (  # of one election
+    rf"(?!.*\b(?:voters|votes|weight|size|count|population)\b)"
+    rf"(?:.* )?(?:{_PART}|ballot (?:style|type))(?: .*)?"
+)
+CONTEST = "(?:.* )?(?:contest|race|question|election|round|query|qid|topic)(?: id| name)?|year"
+STATUS = "(?:ballot |vote )?status|response type|distribution channel|valid|spoil(?:ed|t)|rejected"
+REMARK = (
+    "(?:.* )?(?:e ?mail(?: address)?|comments?|notes?|remarks?|feedback|"
+    "date|time|timestamp|l(?:at|ong)itude)|"
+    "duration(?: in seconds)?|progress|finished|ip address|age|gender|sex|total points"
+)
+SPOILED = "spoil(?:ed|t)|rejected|invalid|void|preview|test|spam|duplicate"  # a cell
+RESULT = "(?:final|combined)(?: .*)?|results?|plac(?:e|ing)|position|rank|ranking|consensus"
+WRITE_IN = "write ?ins?|other"
+MEAN = "mean|average|avg|median|std|moyenne"
+TOTAL = (
+    f"(?:(?:grand|overall) )?(?:totals?|sum|overall|summe|gesamt|{MEAN})"
+    "(?: (?:rank|place|score|points|votes|ballots|count))?"
+)
+# Over numbers, these say that they are no counts. "Respondents", "Number" and "Total" do not.
+NO_COUNT = f"{_SERIAL}|(?:{_PERSON}|{_TEST})(?: ?(?:no|number|#))?"
+NO_VOTES = (VOTER, NAME, ID, COUNT, PART, CONTEST, STATUS, REMARK, TOTAL)
+
+# These stand anywhere in a label.
+POINTS = r".*\b(?:scores|points|stars|ratings)\b.*"
+SCORE = r".*\b(?:scores?|points?|pts|stars|rate|ratings?|grades?|value|result|accuracy)\b.*"
+COST = (
+    r".*(?:\b(?:costs?|prices?|fees?|times?|runtimes?|duration|latency|delay|seconds|secs?|ms|minutes|hours|memory|"
+    r"emissions?|err|errors?|loss|regret|distance|perplexity|ppl|r?mse|rmsle|s?mape|mae|wer|cer|fid|"
+    r"nll|logloss|brier|ece|usd|eur|kwh|gb|mb|kosten|preis|zeit|fehler|coût|prix|temps|erreur|coste|costo|precio|tiempo)\b|[$€£]).*"
+)
+NO_SCORE = (
+    r".*\b(?:params?|parameters|size|tokens|length|dim|dimensions?|[gt]?flops|samples|year|"
+    r"totals?|sum|mean|average|avg|median|std|stdev|stderr|sd|sem?|ci|overall|rank)\b.*|score|all"
+)
+
+# These match a whole cell, in the form that ``name_key`` gives it.
+BLANK = re.compile(
+    r"[-–—.:\x1a]*|#?n/a|\(?(under[ -]?vote|skip|skipped|blank|unranked|not ranked"
+    r"|no (further |more |other )?(choice|selection|answer|rank|preference)s?)\)?"
+)
+MISSING = {"NA", "NaN", "nan", "NULL", "null", "<NA>"}  # as programs write them; Nan and Na are names
+MARKS = {"": False, "false": False, "true": True, "x": True, "✓": True, "✔": True}
+FILLER = re.compile(r"none|no ?(one|body)|abstain|0|-1|-?99+|\W+|--.*--")
+NOTE = re.compile(r"(?i)# |\* ?\w+ \w|(notes?|source) ?:|(generated|exported|printed) (by|on|at|from) ")
+OVERVOTE = re.compile(r"\(?over[ -]?vote\)?")
+GRADE = re.compile(
+    r"((very|strongly|somewhat|slightly|extremely|not|not at all) )?((dis)?(agree|like|satisfied|approve)"
+    r"|(un)?(important|likely|acceptable|favou?rabl[ey])|neutral|good|bad|poor|fair|excellent)"
+)
+DIRECTION = re.compile(
+    r"(?i)[(\[$]*(?:(?P<down>[↓⬇▼⇩⇓🔽]|\\downarrow|\b(?:lower|smaller|less)(?: is| the| ?=)? ?better)"
+    r"|[↑⬆▲⇧⇑🔼]|\\uparrow|\b(?:higher|larger|bigger|more)(?: is| the| ?=)? ?better)\ufe0f?[)\]$]*"
+)
+REVERSED = re.compile(  # said of ranks
+    r"(?i)\b1\W+(?:is |being )?(?:the )?(?:worst|least|lowest|last)|\bhigh\w+ \w* ?is (?:the )?be[st]t|"
+    r"\b(?:[2-9]|\d\d)\W+(?:is |being )?(?:the )?(?:best|most|top|highest)"
+)
+# With # for the number: "=#", "#nd choice", "#ª opção", "#. valg", "rank #", "# (best)".
+RANK_FORM = (
+    rf"[=t#]#|#[=+.)]|#(?:st|nd|rd|th|er|re|ère|e|ème|o|a|[.°]|-\w{{1,2}})(?: [^\W\d]+)?|第#.?.?|#位|"
+    rf"(?:{_RANK}|{_CHOICE}|no\.?) ?#?#|# ?(?:{_RANK}|{_CHOICE})|"
+    r"# ?[-(] ?(?:best|worst|top|last|most|least|favo).*"
+)
+_PLACE = (
+    rf"(?:.* )?(?:{_RANK}|{_CHOICE})[ #]*(\d{{1,5}})(?: .*)?|"
+    rf"(?:.* )?({_NTH}|\d{{1,5}}) ?(?:{_RANK}|{_CHOICE})\b.*|"
+    rf"({_NTH})|(\d{{1,5}})[oa] \w+|#(\d{{1,5}})"
+)
+
+
+@lru_cache(maxsize=4096)
+def plain(heading: str) -> str:
+    """A heading in lower case, with spaces between its words."""
+    parted = re.sub("(?<=[a-z]{2})(?=[A-Z])", " ", heading[:300])
+    return " ".join(re.sub(r"[^\w#$€£]|_", " ", name_key(parted)).split())
+
+
+@lru_cache(maxsize=16384)
+def says(text: str, *patterns: str) -> bool:
+    return any(re.fullmatch(pattern, plain(text)) for pattern in patterns)
+
+
+@lru_cache(maxsize=4096)
+def place(heading: str) -> int | None:
+    """The 2 of "Rank 2", "Mayor: 2nd choice" or "Second". "2026 rank" has a year."""
+    if not (found := re.fullmatch(_PLACE, plain(question(heading)[1]))):
+        return None
+    word = next(filter(None, found.groups()))
+    number = _ORDINALS.get(word) or int(re.sub(r"\D", "", word))
+    return None if 1900 < number < 2100 and word.isdecimal() and "rank" in plain(heading) else number
+
+
+def question(heading: str) -> tuple[str, str]:
+    """The question and the item in "Rank these [Oslo]" or "Rank these - Oslo"."""
+    found = re.fullmatch(r"(?s)(.*\S)\s*\[(.+)\]|(.+?)(?:\s[-–]\s|:\s)(.+)", heading.strip()[:1000])
+    return (found[1] or found[3], found[2] or found[4]) if found else ("", heading.strip())

@@ -73,7 +73,7 @@ def test_a_failing_step_is_named_and_names_stay_text(run):
     assert (shown := run("verify", "p")).exit_code == 0 and "\x1b" not in shown.stdout + done.stdout
 
 
-@pytest.mark.parametrize("content", [None, b"", b"a > b", gzip.compress(b"exactk proof 2\n")])
+@pytest.mark.parametrize("content", [None, b"", b"a > b", gzip.compress(b"exactk proof 2\n", mtime=0)])
 def test_what_is_no_proof_is_an_error_that_names_it(run, content):
     if content is not None:
         Path("some.proof").write_bytes(content)

@@ -88,9 +88,10 @@ def in_groups(instance: Instance, reading: Mapping[str, Any]) -> list[Instance]:
     """One for each value under --by. An unreadable file stays whole, so that its run says why it fails."""
     try:
         with warnings.catch_warnings(action="ignore", category=ExactkWarning):  # The records have these.
-            profiles, digest = elections(instance.file, reading, instance.read()), instance.digest()
+            profiles = elections(instance.file, reading, content := instance.read())
     except (InputError, OSError, MemoryError):
         return [instance]
+    digest = hashlib.sha256(content).hexdigest()
     return [
         Instance(instance.file, f"{instance.path} [{value}]", group=Group(str(value), profile, digest))
         for value, profile in profiles.items()

@@ -11,7 +11,8 @@ from exactk.cli.files import force_option, paths_argument
 from exactk.cli.progress import Display
 from exactk.cli.reading import inputs, reading_options
 from exactk.cli.terminal import say, say_json
-from exactk.core.records import FORMAT
+from exactk.core.profile import Profile
+from exactk.core.records import FORMAT, Record
 from exactk.io import elections
 from exactk.io.runlog import append_records
 from exactk.model import mps
@@ -21,6 +22,7 @@ from exactk.runtime import clock
 from exactk.runtime.errors import InputError, Interrupted
 from exactk.runtime.output import check_outputs
 from exactk.solving.options import SolveOptions
+from exactk.solving.result import Result
 from exactk.solving.solver import Solver
 
 
@@ -54,7 +56,7 @@ def command(
 
     Several files, one list each, make one election.
     """
-    model_path, proof_path, interrupted = settings.pop("write_model"), settings.pop("proof"), False
+    model_path, proof_path = settings.pop("write_model"), settings.pop("proof")
     chosen = SolveOptions(**settings, proof=proof_path is not None)
     if by is not None and (model_path or proof_path):
         raise InputError(
@@ -67,18 +69,10 @@ def command(
         append_records(log, [])  # a log that cannot be written should fail before a long run, not after
     imports, began = clock.since_start(), clock.now()
     profiles = elections(files, {**reading, "by": by})
-    reading_time, records = (clock.now() - began) / len(profiles), []
+    reading_time, records = (clock.now() - began) / len(profiles), list[Record]()
     try:
         for group, profile in profiles.items():
-            try:
-                with options.about(files[0]) if len(files) == 1 else nullcontext(), Display() as display:
-                    result = Solver(profile, chosen).solve(display.listener, read=reading_time)
-            except Interrupted as stopped:
-                result, interrupted = stopped.result, True
-            result = replace(
-                result, seconds={**result.seconds, "startup": result.seconds["startup"] + imports}
-            )
-            imports = 0
+            result, interrupted = _solved(profile, chosen, files, reading_time, 0 if records else imports)
             # Files come first, since standard output may be closed. If one fails, the answer is still shown.
             try:
                 try:
@@ -102,3 +96,16 @@ def command(
     finally:
         if as_json and records:
             say_json(records[0] if by is None else {"format": FORMAT, "results": records})
+
+
+def _solved(
+    profile: Profile, chosen: SolveOptions, files: tuple[str, ...], reading_time: float, imports: float
+) -> tuple[Result, bool]:
+    """The result, and whether it was interrupted."""
+    try:
+        with options.about(files[0]) if len(files) == 1 else nullcontext(), Display() as display:
+            result, interrupted = Solver(profile, chosen).solve(display.listener, read=reading_time), False
+    except Interrupted as stopped:
+        result, interrupted = stopped.result, True
+    seconds = {**result.seconds, "startup": result.seconds["startup"] + imports}
+    return replace(result, seconds=seconds), interrupted

@@ -22,7 +22,7 @@ MAX_ALTERNATIVES = 10_000
 MAX_CELLS = 500_000_000  # distinct votes times alternatives, at two bytes each
 MAX_VOTES = 2**53
 MOST_LABELLED = 100
-_INVISIBLE = dict.fromkeys(map(ord, "\xad\u200b\u200e\u200f\u2060\ufeff"))
+INVISIBLE = dict.fromkeys(map(ord, "\xad\u200b\u200e\u200f\u2060\ufeff"))
 # A number for each vote: in their order, or by their labels in a dict or a Series.
 Counts = Iterable[float] | Mapping[Any, float]
 # An alternative's name: text from a file, and from Python the label that was given.
@@ -33,7 +33,7 @@ def name_key(name: str) -> str:
     """What two typed names share when they differ only in case, spacing or Unicode form."""
     if name.isascii():
         return " ".join(name.lower().split())
-    folded = unicodedata.normalize("NFKC", name.translate(_INVISIBLE)).casefold()
+    folded = unicodedata.normalize("NFKC", name.translate(INVISIBLE)).casefold()
     return " ".join(unicodedata.normalize("NFKC", folded).split())
 
 

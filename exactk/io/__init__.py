@@ -19,13 +19,13 @@ from exactk.io.menu import Found, answered
 from exactk.io.options import ReadOptions
 from exactk.io.preflib_writing import write_preflib
 from exactk.io.source import Text, is_blank, piped, unpacked
-from exactk.io.votes import Votes, shown
+from exactk.io.votes import Groups, Votes, shown
 from exactk.runtime.errors import InputError, warn
 
 __all__ = ["read", "read_bytes", "write_preflib"]
 
 Path = str | os.PathLike[str]
-Source = Callable[[ReadOptions, ExitStack], detect.Groups]
+Source = Callable[[ReadOptions, ExitStack], Groups]
 
 
 def read(
@@ -91,7 +91,7 @@ def _sources(source: Any, content: bytes | None) -> dict[str, Source]:
 
 
 def _source(file: str, name: str, content: bytes | None, is_part: bool) -> Source:
-    def votes_in(options: ReadOptions, closing: ExitStack) -> detect.Groups:
+    def votes_in(options: ReadOptions, closing: ExitStack) -> Groups:
         nonlocal content
         with naming(name):
             # A pipe gives its content only once, and there may be several readings to try.

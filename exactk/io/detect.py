@@ -1,7 +1,6 @@
 """Matching a file to its format."""
 
 import re
-from collections.abc import Iterator
 from contextlib import ExitStack
 from typing import IO
 
@@ -9,10 +8,9 @@ from exactk.io.catalogue import FORMATS
 from exactk.io.faults import naming, quoted
 from exactk.io.options import ReadOptions
 from exactk.io.source import Text
-from exactk.io.votes import Votes
+from exactk.io.votes import Groups, Votes
 from exactk.runtime.errors import InputError
 
-Groups = Iterator[tuple[str | None, Votes]]  # one election, or under --by one for each value
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _MARKUP = r"\s*(<[?!a-zA-Z][^<>]*>\s*(<|$)|\{\\rtf|[\[{]\s*$|\[\s*[\[{]|\{.*\[\s*[\[{])"
 

@@ -7,6 +7,7 @@ from exactk.io import table
 from exactk.io.faults import naming
 from exactk.io.objects.rankings import is_missing
 from exactk.io.options import ReadOptions
+from exactk.io.votes import Groups
 
 NAME = "the data frame"
 
@@ -31,7 +32,7 @@ def _text(cell: Any) -> str:
     return "" if is_empty else str(cell).removesuffix(".0" if isinstance(cell, float) else "")
 
 
-def votes_in(content: tuple[int, list[list[str]]], options: ReadOptions) -> table.Groups:
+def votes_in(content: tuple[int, list[list[str]]], options: ReadOptions) -> Groups:
     if options.header_rows is None and not content[0]:
         options.header_rows = 0
     with naming(NAME, "row"):

@@ -11,7 +11,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
-from exactk.core.profile import name_key
+from exactk.core.profile import INVISIBLE, name_key
 from exactk.io.catalogue import FORMATS
 from exactk.io.faults import quoted
 from exactk.io.words import DIRECTION
@@ -205,7 +205,7 @@ def as_flags(options: Mapping[str, Any]) -> list[str]:
 
 def cased_key(name: str) -> str:
     if not name.isascii():
-        name = unicodedata.normalize("NFKC", re.sub("[\xad\u200b\u200e\u200f\u2060\ufeff]", "", name))
+        name = unicodedata.normalize("NFKC", name.translate(INVISIBLE))
     return " ".join(name.split())
 
 

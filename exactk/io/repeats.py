@@ -2,9 +2,15 @@
 
 from collections.abc import Iterable, Sequence
 
+from exactk.core.profile import name_key
 from exactk.io.faults import Answer, Doubt
 from exactk.io.votes import Votes
 from exactk.runtime.text import counted, listing
+
+
+def voter_key(text: str) -> str:
+    """What two ids share when they differ only in case or spacing."""
+    return name_key(text).replace(" ", "")
 
 
 def superseded(

@@ -10,6 +10,7 @@ from exactk.core.profile import name_key
 from exactk.io import labels
 from exactk.io.faults import Answer, Doubt, listed, quoted
 from exactk.io.levels import closed_up
+from exactk.io.options import ASK
 from exactk.io.scored import Entries, add_entries
 from exactk.io.votes import Votes
 from exactk.runtime.errors import InputError
@@ -27,10 +28,8 @@ def pooled(parts: Sequence[Votes]) -> Votes:
                 votes.facts.setdefault(fact, {}).update(value)
             elif fact in ("lower_is_better", "weights_rounded"):
                 votes.facts[fact] = value
-    if len(said := {part.facts.get("unranked") for part in parts}) > 1 and votes.options.unranked not in (
-        "last",
-        "ignore",
-    ):
+    said = {part.facts.get("unranked") for part in parts}
+    if len(said) > 1 and votes.options.unranked in (None, ASK):
         raise Doubt(
             "only some files say that a vote does not rank what it leaves out; give --unranked",
             [Answer({"unranked": "last"}), Answer({"unranked": "ignore"})],

@@ -3,7 +3,7 @@
 import math
 import operator
 import unicodedata
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from typing import Any
 
@@ -32,9 +32,8 @@ class Votes:
     def __init__(self, options: ReadOptions, file: str | None = None, **facts: Any) -> None:
         """``file`` is given for one of several."""
         self.options, self.file = options, file
-        self.entries: Any = (
-            None  # in place of votes, the scores of the one alternative that the file is about
-        )
+        # In place of votes, the scores of the one alternative that the file is about.
+        self.entries: Any = None
         self.facts = facts
         self.warnings: list[str] = []
         self.names: list[str] = []
@@ -145,3 +144,6 @@ class Votes:
             levels[start : start + len(block), : block.shape[1]] = block
             start += len(block)
         return levels, np.concatenate([np.zeros(0, np.int64), *(weights for _, weights in blocks)])
+
+
+Groups = Iterator[tuple[str | None, Votes]]  # one election, or under --by one for each value

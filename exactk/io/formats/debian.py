@@ -6,7 +6,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from exactk.core.profile import name_key
 from exactk.io import levels, repeats
 from exactk.io.faults import Fault
 from exactk.io.source import Text
@@ -43,7 +42,7 @@ def read(text: Text, votes: Votes) -> None:
                     f"the {len(names)} options",
                     number,
                 )
-            cast.setdefault(name_key(voter).replace(" ", "") or f" {number}", {})[number] = ranks
+            cast.setdefault(repeats.voter_key(voter) or f" {number}", {})[number] = ranks
         elif cast and re.search(rf"(?<!\S)[\d-]{{{len(names)}}}(?!\S)", line):
             raise Fault("this line may be a vote; write one as 'V: 21-3 voter', or remove it", number)
     gone = repeats.superseded(map(list, cast.values()), votes)

@@ -1,6 +1,6 @@
 """Tables. Each layout proposes the plans that fit; exactly one is read, and otherwise the user is asked."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
@@ -12,9 +12,8 @@ from exactk.io.source import Text
 from exactk.io.table import aside, ballots, chunks, grid, header, lists, long, marks, questions, scores
 from exactk.io.table.plan import Plan
 from exactk.io.table.sheet import Sheet
-from exactk.io.votes import Votes
+from exactk.io.votes import Groups, Votes
 
-Groups = Iterator[tuple[str | None, Votes]]
 _READERS = {"ballots": ballots, "grid": grid, "marks": marks, "scores": scores, "list": lists}
 
 

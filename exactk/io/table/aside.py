@@ -7,7 +7,7 @@ from typing import Any
 from exactk.io import words
 from exactk.io.faults import Answer, Doubt, listed, quoted
 from exactk.io.table import values
-from exactk.io.table.column import Column, labels_of
+from exactk.io.table.column import Column, distinct, labels_of
 from exactk.io.table.sheet import Sheet
 
 Ranked = Sequence[Collection[Hashable]]  # what each vote ranks
@@ -42,7 +42,7 @@ def count_among(
             "give --count-column or --ignore-column" + ", or --layout scores if all are ratings" * bool(also),
             [
                 *counting[:1],
-                Answer({"ignore_column": names}, f"sets {labels_of(doubted)} aside"),
+                sheet.index.ignoring(doubted),
                 *also,
                 *counting[1:2],
             ],
@@ -101,7 +101,7 @@ def check_groups(sheet: Sheet, others: Sequence[Column], ranked: Ranked) -> None
                 "such as spoiled ballots or previews; give --where or --ignore-column",
                 [
                     Answer({"where": {name: cells[:1]}}, f"counts only those marked {quoted(cells[0])}"),
-                    Answer({"ignore_column": [name]}, "counts them all"),
+                    sheet.index.ignoring([column], "counts them all"),
                     *[Answer({"where": {name: cells[1:2]}}, f"counts only those marked {quoted(cells[1])}")]
                     * (not is_lopsided),
                 ],
@@ -125,7 +125,7 @@ def _vote_again(rounds: Column, ids: Column) -> bool:
     repeat = (
         len(rounds.tally) < len(ids.tally) <= len(ids.cells) / 1.3 and all(ids.keys) and not ids.is_stamps
     )
-    return is_plausible and repeat and len(set(zip(rounds.keys, ids.keys, strict=True))) == len(ids.cells)
+    return is_plausible and repeat and distinct([rounds, ids]) == len(ids.cells)
 
 
 def check_one_contest(sheet: Sheet, voters: Collection[Column]) -> None:

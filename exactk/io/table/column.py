@@ -181,6 +181,11 @@ class Column:
         return sum(1 for _ in groupby(self.keys)) == len(set(self.keys)) < len(self.keys)
 
 
+def distinct(columns: Sequence[Column]) -> int:
+    """How many different rows these columns make."""
+    return len(set(zip(*(column.keys for column in columns), strict=True)))
+
+
 def labels_of(columns: Sequence[Column], most: int = 3) -> str:
     return listed([column.label for column in columns], most)
 
@@ -193,8 +198,8 @@ def matrix(columns: Sequence[Column]) -> NDArray[np.float64]:
 def names_over(columns: Sequence[Column]) -> list[str]:
     """The lowest row of the header that tells these columns apart, less a question that all repeat."""
     rows = list(zip(*(column.headings for column in columns), strict=True))
-    distinct = (row for row in reversed(rows) if all(row) and len(set(row)) == len(row))
-    names = list(next(distinct, None) or (" / ".join(filter(None, column.headings)) for column in columns))
+    telling = (row for row in reversed(rows) if all(row) and len(set(row)) == len(row))
+    names = list(next(telling, None) or (" / ".join(filter(None, column.headings)) for column in columns))
     while len(names) > 1 and len({name_key(words.question(name)[0]) for name in names}) == 1:
         if not words.question(names[0])[0]:
             break

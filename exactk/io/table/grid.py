@@ -20,7 +20,7 @@ from exactk.runtime.text import counted
 
 _FIT = 0.9  # of the votes are rankings; the rest are slips of the pen
 _SEARCHED = 40  # columns, among which every stretch is tried
-_AS_RANKS = Answer({"layout": "grid"}, "the lowest number is best")
+AS_RANKS = Answer({"layout": "grid"}, "the lowest number is best")
 Columns = list[Column]
 Ranks = NDArray[np.float64]
 
@@ -161,7 +161,7 @@ def _read_down(sheet: Sheet, plan: Plan, votes: Votes) -> None:
     valid = zip(plan.columns, levels.are_rankings(ranks), strict=True)
     if not sheet.options.layout and (odd := [c for c, fits in valid if not (fits or _is_published(c))]):
         cause = f"the numbers under {labels_of(odd)} are no ranking; give --ignore-column or --layout"
-        raise Doubt(cause, [sheet.index.ignoring(odd), _AS_RANKS])
+        raise Doubt(cause, [sheet.index.ignoring(odd), AS_RANKS])
     if strays := [c for c in _strays(plan, votes) if not (sheet.picked or sheet.options.vouches(c.label))]:
         raise Doubt(
             f"{labels_of(strays)} may be the result or another numbering, and no vote; give --ignore-column",
@@ -210,7 +210,7 @@ def read(sheet: Sheet, plan: Plan, votes: Votes) -> Plan:
     if slips and not sheet.options.layout:
         skips = f"the ranks skip a place in {counted(slips, 'vote')}, first at line {first}"
         if slips > (1 - _FIT) * cast:
-            raise Doubt(f"{skips}; give --layout scores or grid", [Answer({"layout": "scores"}), _AS_RANKS])
+            raise Doubt(f"{skips}; give --layout scores or grid", [Answer({"layout": "scores"}), AS_RANKS])
         votes.warnings.append(f"{skips}; only their order counts")
     if not sheet.picked and len(plan.columns) > 2:
         _check_ends(sheet, plan, votes)

@@ -16,7 +16,7 @@ from exactk.io.faults import Answer, Doubt, Fault, quoted
 from exactk.io.names import check_missing_marks, is_blank_cell, is_overvote, unguarded
 from exactk.io.scored import Entries, add_entries
 from exactk.io.table import aside, header, scores, voters
-from exactk.io.table.column import Column, mostly, numbered
+from exactk.io.table.column import Column, distinct, mostly, numbered
 from exactk.io.table.plan import Plan
 from exactk.io.table.sheet import Sheet
 from exactk.io.votes import Votes
@@ -34,10 +34,6 @@ def _codes(columns: Sequence[Column]) -> Codes:
         if len(columns) == 1
         else numbered(list(zip(*(c.keys for c in columns), strict=True)))
     )
-
-
-def _distinct(columns: Sequence[Column]) -> int:
-    return len(set(zip(*(column.keys for column in columns), strict=True)))
 
 
 def plans(sheet: Sheet) -> list[Plan]:
@@ -59,7 +55,7 @@ def plans(sheet: Sheet) -> list[Plan]:
 def of_run(sheet: Sheet) -> Plan:
     """A TREC run goes by its ranks, unless it has left them unset."""
     query, _, name, rank, score, run = sheet.every_column
-    is_ranked = sheet.options.layout != "scores" and _distinct([query, run, rank]) == len(rank.cells)
+    is_ranked = sheet.options.layout != "scores" and distinct([query, run, rank]) == len(rank.cells)
     value, layout = (rank, "long") if is_ranked else (score, "scores")
     return Plan(layout, None, [value], [name], [query, run], is_worded=True)
 
@@ -133,15 +129,14 @@ def _names(voter: Sequence[Column], rank: Column, others: Sequence[Column], is_t
     """The columns that could name the alternatives. Of several that say the same, one."""
     rows = len(rank.cells)
     found = [
-        c for c in others if not (c.is_stamps or c.is_addresses) and _distinct([*voter, c]) >= 0.75 * rows
+        c for c in others if not (c.is_stamps or c.is_addresses) and distinct([*voter, c]) >= 0.75 * rows
     ]
-    if (
-        not is_told
-    ):  # Some columns of a small table fit by chance, so the names must recur, at different ranks.
+    # Some columns of a small table fit by chance, so the names must recur, at different ranks.
+    if not is_told:
         found = [
             c
             for c in found
-            if c.is_text and 1.5 * len(c.tally) <= rows and _distinct([c, rank]) > len(c.tally)
+            if c.is_text and 1.5 * len(c.tally) <= rows and distinct([c, rank]) > len(c.tally)
         ]
         found = [column for column in found if not column.says(words.VOTER)]
     found = [c for c in found if c.says(words.ALTERNATIVE)] or [c for c in found if c.is_text] or found
@@ -157,21 +152,22 @@ def _of_scores(sheet: Sheet) -> Iterator[Plan]:
     ]
     varied = [c for c in numeric if not c.is_whole or 2 * len(c.tally) > len(c.cells) or c.says(words.SCORE)]
     valued = varied or numeric or [c for c in sheet.open if c.is_numeric and c.says(words.COUNT)]
+    naming = [column for column in _keys(sheet) if not column.says(words.RANK)]
     for value in valued if len(valued) == 1 or not sheet.options.votes_in else ():
-        keys = [c for c in _keys(sheet) if c is not value and not c.says(words.RANK)]
-        most = _distinct(keys)
+        keys = [column for column in naming if column is not value]
+        most = distinct(keys)
         # Drop each column that the others make needless, and the known ones last.
         for column in sorted(
             keys, key=lambda c: (c.says(words.VOTER, words.ALTERNATIVE), c.is_text, -c.index)
         ):
             rest = [c for c in keys if c is not column]
-            if len(rest) > 1 and _distinct(rest) == most and not column.says(words.ALTERNATIVE):
+            if len(rest) > 1 and distinct(rest) == most and not column.says(words.ALTERNATIVE):
                 keys = rest
         for name in keys if len(keys) > 1 else ():
             voter = [column for column in keys if column is not name]
             has_voter = any(column.says(words.VOTER, words.PART, words.CONTEST) for column in voter)
             is_worded = name.says(words.ALTERNATIVE) and has_voter
-            is_crossed = 2 * len(name.tally) <= len(name.cells) >= 1.5 * _distinct(voter)
+            is_crossed = 2 * len(name.tally) <= len(name.cells) >= 1.5 * distinct(voter)
             are_labels = name.is_text and (len(valued) == 1 or all(column.is_text for column in voter))
             if is_worded or (is_crossed and are_labels and not name.says(words.VOTER)):
                 yield Plan("scores", None, [value], [name], voter, is_worded=is_worded)
@@ -252,7 +248,7 @@ def _settled(sheet: Sheet, plan: Plan, voter: Codes) -> Plan:
     for column in (
         c for c in others if c.says(words.CONTEST) and not c.is_constant and c.index not in sheet.chosen
     ):
-        if _distinct([*plan.voter, *plan.names, column]) > _distinct([*plan.voter, *plan.names]):
+        if distinct([*plan.voter, *plan.names, column]) > distinct([*plan.voter, *plan.names]):
             raise aside.contests(sheet, column)
     varying = {c: np.flatnonzero(c.codes != c.codes[firsts][voter]) for c in others}
     for column in (c for c in others if len(varying[c]) and (c is sheet.count or c.says("count|weight"))):

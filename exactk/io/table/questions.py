@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from exactk.io.faults import Answer, Doubt, quoted
-from exactk.io.table import ballots, chunks, scores
+from exactk.io.table import ballots, chunks, grid, scores
 from exactk.io.table.column import Column, labels_of, matrix
 from exactk.io.table.plan import Plan
 from exactk.io.table.sheet import Sheet
@@ -72,10 +72,9 @@ def _for_numbers(sheet: Sheet, numeric: Sequence[Column]) -> Iterator[Answer]:
     could_be_ranks = not (numbers % 0.5 > 0).any() and numbers.max().item() <= 2 * max(numbers.shape) + 1000
     for code in [code for code in _CODES if ((numbers == code).sum(axis=1) > 1).any()][:could_be_ranks]:
         yield Answer({"blank": [str(code)]}, f"{code} is not ranked")
-    as_ranks = Answer({"layout": "grid"}, "the lowest number is best")
-    yield Answer({"layout": "long"}, as_ranks.means)
+    yield Answer({"layout": "long"}, grid.AS_RANKS.means)
     if could_be_ranks and (not sheet.headings or ballots.numbers_over(numeric[-2:])):
-        yield from (as_ranks, Answer({"layout": "ballots"}, "the numbers name alternatives"))
+        yield from (grid.AS_RANKS, Answer({"layout": "ballots"}, "the numbers name alternatives"))
     yield Answer({"layout": "scores"})
     as_costs = Answer({"layout": "scores", "lower_is_better": True})
-    yield as_ranks if could_be_ranks and len(numeric) > 1 else as_costs
+    yield grid.AS_RANKS if could_be_ranks and len(numeric) > 1 else as_costs

@@ -29,7 +29,8 @@ def plans(sheet: Sheet) -> list[Plan]:
     if not plain:
         return []
     have_decimals = mostly((not column.is_whole for column in plain), 0.5)
-    low, high = np.nanmin(matrix(plain)), np.nanmax(matrix(plain))
+    numbers = matrix(plain)
+    low, high = np.nanmin(numbers), np.nanmax(numbers)
 
     def is_label(column: Column) -> bool:
         """Row numbers, and whole numbers under a known heading that are not like the scores."""
@@ -110,7 +111,7 @@ def turned(sheet: Sheet, plan: Plan, votes: Votes) -> tuple[Scores, voters.Weigh
 
 def read(sheet: Sheet, plan: Plan, votes: Votes) -> Plan:
     def ignoring(columns: Sequence[int]) -> dict[str, Any]:
-        return {"ignore_column": [sheet.index.name_of(plan.columns[i]) for i in columns]}
+        return sheet.index.ignoring([plan.columns[i] for i in columns]).options
 
     check_mixed(sheet, [c for c in sheet.columns[1:] if c not in plan.used and not sheet.picked])
     if pairs := [c for c in plan.columns if values.PAIR in c.forms and not sheet.options.vouches(c.label)]:

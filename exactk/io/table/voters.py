@@ -73,6 +73,7 @@ def in_rows(
     """The rows that count, with their weights. What only the whole table shows is checked at the end."""
     is_answered, digests, weigh = bool(sheet.options.repeats), array("q"), weigher(sheet, plan, votes)
     gone = _superseded(sheet, plan, votes) if plan.voter and is_answered else set()
+    may_recur_elsewhere = votes.file is not None and plan.voter and plan.voter[0].is_addresses
     others = [column for column in sheet.columns if column not in plan.columns and column is not plan.count]
     # A chunk that brings a new value to a column of few may start another contest, or show counts.
     watched = {c.index: set(c.cells) for c in others if len(c.tally) <= _FEW and not sheet.is_whole}
@@ -80,25 +81,22 @@ def in_rows(
     chunks = sheet.chunks(is_ragged)
     for chunk in _checking_total(sheet, plan, plan.count, chunks) if plan.count else chunks:
         chunk = chunk.keep(line not in gone for line in chunk.lines) if gone else chunk
-        if plan.voter:
+        if may_recur_elsewhere or (plan.voter and not is_answered):
             digests.extend(filter(None, _digests(chunk, plan)))
         for index, seen in watched.items():
             if len(seen) <= _FEW and not seen.issuperset(chunk.column(index)):
                 seen.update(chunk.column(index))
                 later[chunk.lines[0]] = chunk
         if chunk.lines:
-            texts = (
-                [row[c.index] for c in others if c.index < len(row)]
-                for some in [chunk]
-                for row in some.rows()
-            )
+            rows = chunk.rows() if sheet.options.weight else ()
+            texts = ([row[c.index] for c in others if c.index < len(row)] for row in rows)
             yield chunk, weigh(chunk.column(plan.count.index) if plan.count else None, chunk.lines, texts)
     if later:
         settled(sheet.with_rows(later.values()), plan)
     (ordered := np.frombuffer(digests, np.int64)).sort()
     if not is_answered and (ordered[1:] == ordered[:-1]).any():
         _superseded(sheet, plan, votes)
-    if votes.file is not None and plan.voter and plan.voter[0].is_addresses:
+    if may_recur_elsewhere:
         votes.addresses = set(digests)
 
 
@@ -110,7 +108,7 @@ def _digests(chunk: Chunk, plan: Plan) -> Iterator[int]:
         if len(cells) == 1
         else (row[0].strip() and "\1".join(row) for row in zip(*cells, strict=True))
     )
-    return map(hash, name_key("\0".join(ids)).replace(" ", "").split("\0"))
+    return map(hash, repeats.voter_key("\0".join(ids)).split("\0"))
 
 
 def _superseded(sheet: Sheet, plan: Plan, votes: Votes) -> set[int]:
@@ -196,7 +194,7 @@ def in_columns(sheet: Sheet, columns: Sequence[Column], label: Column | None, vo
         votes.labels = [labels.joined([text]) for text in texts if sheet.headings]
         cast: dict[str, list[int]] = {}
         for column, text in zip(columns, texts, strict=True):
-            cast.setdefault(name_key(text).replace(" ", ""), []).append(column.index + 1)
+            cast.setdefault(repeats.voter_key(text), []).append(column.index + 1)
         gone = () if are_numbers else repeats.superseded(cast.values(), votes, " in the header", "column")
         cells = [str(int(column.index + 1 not in gone)) for column in columns]
     labelled = ([text, *column.headings] for text, column in zip(texts, columns, strict=True))

@@ -12,8 +12,9 @@ from scipy import sparse
 
 import exactk
 from benchmarks.inputs import load
-from exactk.engines import lp
+from exactk.engines import ENGINES, engines_under
 from exactk.engines.lp import pdhg
+from exactk.engines.lp.policy import Policy
 from tests import twins
 
 FLOOR = """
@@ -64,7 +65,7 @@ def start_up():
         print(f"warm {command} {ours:.2f} s, the floor {floor:.2f} s: {ours / floor:.2f} times (target 1.3)")
 
 
-def by_pdlp(model, rows, point, weight, epochs, crew, stop):
+def by_pdlp(model, rows, point, weights, iterations, crew, stop):
     """``pdhg.solve``'s job, by OR-Tools' PDLP on the explicit matrix."""
     from ortools.pdlp import solvers_pb2
     from ortools.pdlp.python import pdlp
@@ -91,16 +92,16 @@ def by_pdlp(model, rows, point, weight, epochs, crew, stop):
     )
     program.objective_vector = -np.concatenate((model.pair_gains, model.top_gains.ravel())).astype(float)
     start = pdlp.PrimalAndDualSolution()
-    start.primal_solution = point.x.astype(float)
+    start.primal_solution = np.append(point.y, point.t).astype(float)
     on_simplex = (model.top_gains - point.u[:, 0::2] - point.u[:, 1::2]).max(axis=1, initial=-np.inf)
     start.dual_solution = -np.concatenate((point.u.ravel(), point.v, on_simplex)).astype(float)
     settings = solvers_pb2.PrimalDualHybridGradientParams()
-    settings.termination_criteria.iteration_limit = sum(epochs)
+    settings.termination_criteria.iteration_limit = iterations
     found = pdlp.primal_dual_hybrid_gradient(program, settings, start)
     x, dual = found.primal_solution.astype(np.float32), -found.dual_solution.astype(np.float32)
     return pdhg.Point(
         x[:pairs], x[pairs:].reshape(-1, 3), dual[: 6 * count].reshape(-1, 6), dual[6 * count : loose]
-    )
+    ), np.zeros((2, len(weights)))
 
 
 def kernel_against_pdlp():
@@ -113,7 +114,10 @@ def kernel_against_pdlp():
     ours, proved = seconds()
     print(f"the LP engine on {len(profiles)} hard files, one worker: {ours:.2f} s, {proved} proved")
     for iterations in PDLP_ITERATIONS:
-        with mock.patch.object(pdhg, "solve", by_pdlp), mock.patch.object(lp, "EPOCHS", [iterations]):
+        with (
+            mock.patch.object(pdhg, "solve", by_pdlp),
+            mock.patch.dict(ENGINES, engines_under(Policy(iterations=iterations))),
+        ):
             theirs, proved = seconds()
         print(
             f"  PDLP, {iterations} steps a round: {theirs:.2f} s, {proved} proved: {theirs / ours:.1f} times"

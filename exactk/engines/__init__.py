@@ -2,13 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 from exactk.core.attempt import Attempt
 from exactk.core.block import Block
 from exactk.core.tally import SMALL_K
-from exactk.engines import cover, cpsat, dp, lp
+from exactk.engines import cpsat, dp, lp
 from exactk.engines.dp.lattice import Lattice
-from exactk.model import linear
+from exactk.engines.lp.policy import Policy
 from exactk.model.cover import work
 from exactk.runtime.arrays import Array
 from exactk.runtime.clock import Deadline
@@ -48,61 +49,35 @@ class Engine:
         return not self.ks or k in self.ks
 
 
-# For k=3: with more open triples than this, it pays to let the cover fix pairs first.
-COVER_TRIPLES = 200_000
-
-
-def _covers(block: Block) -> bool:
-    """Whether the LP is to work on the cover, and not on the full model."""
-    return not linear.fits(block, COVER_TRIPLES if block.k == 3 else None) and cover.supports(block)
-
-
-def _lp(attempt: Attempt) -> None:
-    (cover.run if _covers(attempt.block) else lp.run)(attempt)
-
-
-def _narrow(attempt: Attempt, most_work: float) -> Block:
-    return (cover.narrow if _covers(attempt.block) else lp.narrow)(attempt, most_work)
-
-
-def _lp_supports(block: Block) -> bool:
-    return linear.fits(block) or cover.supports(block)
-
-
-def _rehearse_lp(attempt: Attempt) -> None:
-    (lp.rehearse if attempt.block.k in SMALL_K else cover.rehearse)(attempt)
-
-
 def _few_subsets(block: Block) -> bool:
     """Whether the DP can go through all of them in the time of a few covers."""
     subsets = 2**block.size
     return dp.supports(block) and subsets <= dp.MOST_PREFIXES and subsets <= 2**16 + work(block) // 4
 
 
-def _auto(attempt: Attempt) -> None:
+def _auto(policy: Policy, attempt: Attempt) -> None:
     """The DP where that is quick or the only way, and else the LP."""
     block = attempt.block
-    if not _lp_supports(block) or (block.k not in SMALL_K and not attempt.case and _few_subsets(block)):
+    if not lp.supports(block) or (block.k not in SMALL_K and not attempt.case and _few_subsets(block)):
         dp.run(attempt)
         return
-    if not _covers(block):
+    if block.open_pairs <= policy.dp_pairs and dp.supports(block):
         dp.try_briefly(attempt)
     if not attempt.proved:
-        _lp(attempt)
+        lp.run(policy, attempt)
 
 
-ENGINES = {
-    engine.name: engine
-    for engine in (
+def engines_under(policy: Policy) -> dict[str, Engine]:
+    engines = (
         Engine(
             "auto",
             "the fastest",
-            lambda block: dp.supports(block) or _lp_supports(block),
-            _auto,
+            lambda block: dp.supports(block) or lp.supports(block),
+            partial(_auto, policy),
             lambda _: None,
             provable=True,
             simplifies=True,
-            bounds_early=_covers,
+            bounds_early=lp.supports,
         ),
         Engine(
             "cpsat",
@@ -116,19 +91,21 @@ ENGINES = {
         Engine(
             "lp",
             "LP with cuts",
-            _lp_supports,
-            _lp,
-            _rehearse_lp,
-            cover.rehearse,
+            lp.supports,
+            partial(lp.run, policy),
+            lp.rehearse,
             provable=True,
-            bounds_early=_covers,
-            narrow=_narrow,
+            bounds_early=lp.supports,
+            narrow=partial(lp.narrow, policy),
         ),
         Engine(
             "dp", "dynamic programming", dp.supports, dp.run, dp.run, provable=True, best_orders=dp.explore
         ),
     )
-}
+    return {engine.name: engine for engine in engines}
+
+
+ENGINES = engines_under(Policy())
 
 
 def choose(name: str, k: int) -> Engine:
@@ -153,4 +130,4 @@ def for_comparing(k: int, proof: bool = False) -> str:
 
 def simple_bound(attempt: Attempt, deadline: Deadline) -> None:
     """A bound that needs no search."""
-    (cover.bound_at_once if attempt.case else floor.bound)(attempt, deadline)
+    (lp.bound_at_once if attempt.case else floor.bound)(attempt, deadline)

@@ -12,13 +12,16 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from exactk.core.block import Block, set_counts
-from exactk.core.tally import Words, fill_masks
+from exactk.core.tally import Words, fill_masks, submatrix
+from exactk.model import linear
 from exactk.runtime.arrays import Array
+from exactk.runtime.clock import Deadline
+from exactk.runtime.crew import Crew
 from exactk.runtime.kernel import f32, i64, inline, inner, kernel, popcount
-from exactk.runtime.threads import Crew
 
 MOST_MEMBERS = 5000
 MOST_BYTES = 2**30  # for the masks, and again for a thread's counts by vote
+MOST_WORK = 3 * 10**10  # a minute or two on one core
 MOST_WEIGHT = 2**10
 # The gains of one set, and of all together, stay below these even when scaled for sharing.
 NARROW, WIDE = 2**29, 2**53
@@ -73,8 +76,16 @@ class _Row(NamedTuple):
 
 
 def fits(block: Block) -> bool:
+    """Whether it can be covered whatever is loose."""
+    if block.size > MOST_MEMBERS or block.k * block.tally.ceiling >= WIDE:
+        return False
     by_vote = 8 * block.size * len(block.tally.counts) * min(block.k, block.size)
-    return block.size <= MOST_MEMBERS and by_vote <= MOST_BYTES and block.k * block.tally.ceiling < WIDE
+    return block.k == 2 or (by_vote <= MOST_BYTES and work(block) <= MOST_WORK)
+
+
+def is_exact(block: Block, loose: Array) -> bool:
+    """Whether the cover is then the linear model, and so the same for any weights."""
+    return block.k == 2 or (block.k == 3 and not np.triu((block.relation == 0) & ~loose, 1).any())
 
 
 def work(block: Block) -> int:
@@ -94,31 +105,62 @@ def work(block: Block) -> int:
     )
 
 
-def cover(block: Block, loose: Array, weights: Array, crew: Crew, stop: Array) -> Cover | None:
-    """Any pairs may be called ``loose``, and have any ``weights`` from 0 to 1. None if ``stop`` rises.
+def cover(
+    block: Block, loose: Array, weights: Array, spare: Array, crew: Crew, deadline: Deadline
+) -> Cover | None:
+    """Any pairs may be called ``loose``, and have any ``weights`` from 0 to 1. None if time runs out.
 
     In each set, the two heaviest loose partners are kept exactly, and firm ones share a loss by weight.
+    A triple of loose pairs that gains nothing is listed only if all three are ``spare``.
     """
-    n, relation = block.size, block.relation
-    loose = np.triu(loose & (relation == 0), 1)
-    degrees = loose.sum(axis=1)
-    starts = np.concatenate(([0], np.cumsum(degrees * (degrees - 1) // 2 * (block.k > 2))))
-    triples, tops = np.empty((starts[-1], 3), np.int64), np.zeros((starts[-1], 2), np.int64)
+    n, relation, stop = block.size, block.relation, deadline.flag
+    loose = np.triu((spare if block.k == 2 else loose) & (relation == 0), 1)
     amounts, shares = np.zeros((n, n), np.int64), np.zeros((n, n), np.int64)
+    if block.k == 2:
+        amounts, triples = np.triu(-block.delta * (relation == 0)), triangles(loose)
+        return Cover(
+            amounts,
+            shares,
+            triples,
+            np.zeros((len(triples), 2), np.int64),
+            loose,
+            np.ones((n, n), np.int16),
+            1,
+        )
+    if is_exact(block, loose):
+        if (model := linear.build(block, deadline)) is None:
+            return None
+        amounts[model.pairs[:, 0], model.pairs[:, 1]], (a, b, c) = -model.pair_gains, model.members.T
+        listed = model.top_gains.any(axis=1) | (spare[a, b] & spare[a, c] & spare[b, c])
+        return Cover(
+            amounts,
+            shares,
+            model.members[listed],
+            model.top_gains[listed, 1:],
+            loose,
+            np.ones((n, n), np.int16),
+            1,
+        )
+    degrees = loose.sum(axis=1)
+    starts = np.concatenate(([0], np.cumsum(degrees * (degrees - 1) // 2)))
+    triples, tops = np.empty((starts[-1], 3), np.int64), np.zeros((starts[-1], 2), np.int64)
     grain = min(64 * MOST_WEIGHT, WIDE // block.tally.ceiling, NARROW // block.tally.profile.votes or 1)
     whole = (1 + np.clip(weights, 0, 1) * (MOST_WEIGHT - 1)).astype(np.int16)
     out = Cover(amounts, shares, triples, tops, loose, whole, grain)
-    crew.run(_cover, _votes_of(block), relation, out, starts, stop)
+    crew.spread(_cover, _votes_of(block), relation, out, starts, stop)
     if stop[0]:
         return None
-    unsorted = triples[:, 1] > triples[:, 2]
-    triples[unsorted, 1:], tops[unsorted] = triples[unsorted, :0:-1], tops[unsorted, ::-1]
-    (a, b, c), (by_b, by_c) = triples.T, tops.T
-    firm = ~loose[b, c]
-    np.add.at(amounts, (a[firm], b[firm]), by_b[firm])
-    turns = firm & (relation[b, c] == 0)
-    np.add.at(amounts, (b[turns], c[turns]), np.maximum(0, by_c - np.minimum(0, by_b))[turns])
-    return out._replace(triples=triples[~firm], top_gains=tops[~firm])
+    count = _fold(relation, out, spare)
+    return out._replace(triples=triples[:count].copy(), top_gains=tops[:count].copy())
+
+
+def triangles(upper: Array) -> Array:
+    """The triples a < b < c of three such pairs, in ascending order."""
+    found = [np.empty((0, 3), np.int64)]
+    for a in np.flatnonzero(upper.sum(axis=1) > 1):
+        partners = np.flatnonzero(upper[a])
+        found.append(np.insert(partners[np.argwhere(submatrix(upper, partners))], 0, a, axis=1))
+    return np.ascontiguousarray(np.concatenate(found))
 
 
 def _votes_of(block: Block) -> _Votes:
@@ -169,11 +211,27 @@ def _cover(
         for i in range(count):
             out.shares[a, partners[i]] = row.shares[i] // grain
             out.amounts[a, partners[i]] = row.amounts[i] - row.shares[i] // grain
-        at = starts[a]
-        for c in range(loose_count if len(tops) else 0):
-            for b in range(c):
-                out.triples[at, 0], out.triples[at, 1], out.triples[at, 2] = a, partners[b], partners[c]
-                at += 1
+
+
+@kernel
+def _fold(relation: Array, out: Cover, spare: Array) -> int:
+    """Of the gains that were collected for each two loose partners, put those on pairs that get no triple.
+    The others move to the front. Returns how many they are."""
+    partners, at, count = np.empty(len(relation), np.int64), 0, 0
+    for a in range(len(relation)):
+        for later in range(_list_partners(relation[a], out.loose[a], out.weights[a], a, partners)[1]):
+            for earlier in range(later):
+                first = i64(partners[earlier] > partners[later])
+                b, c = min(partners[earlier], partners[later]), max(partners[earlier], partners[later])
+                by_b, by_c, at = out.top_gains[at, first], out.top_gains[at, 1 - first], at + 1
+                if not out.loose[b, c]:
+                    out.amounts[a, b] += by_b
+                    out.amounts[b, c] += 0 if relation[b, c] else max(0, by_c - min(0, by_b))
+                elif by_b or by_c or (spare[a, b] and spare[a, c] and spare[b, c]):
+                    out.triples[count, 0], out.triples[count, 1], out.triples[count, 2] = a, b, c
+                    out.top_gains[count, 0], out.top_gains[count, 1] = by_b, by_c
+                    count += 1
+    return count
 
 
 @inner

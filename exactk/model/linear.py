@@ -8,7 +8,6 @@ A literal is a column's index, or ``~index`` for one minus that column.
 from dataclasses import dataclass
 from functools import cached_property
 from math import comb
-from typing import NamedTuple
 
 import numpy as np
 
@@ -21,16 +20,6 @@ from exactk.runtime.kernel import across, inline, kernel, summed
 
 MOST_TRIPLES = 5_000_000  # in about 3 GB, once the LP works on them
 MOST_PAIRS = 1_200_000
-
-
-class Lookup(NamedTuple):
-    """A model's columns, for kernels. The triple a < b < c is number ``slots[corner[literal[a, b]] + c]``."""
-
-    relation: Array
-    literal: Array
-    corner: Array
-    slots: Array
-    first_indicator: int
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,22 +49,6 @@ class Model:
         """One row (a, b, c) for each triple."""
         return np.column_stack((self.pairs[self.triples[:, 0]], self.pairs[self.triples[:, 1], 1]))
 
-    @cached_property
-    def lookup(self) -> Lookup:
-        ab, c = self.triples[:, 0], self.members[:, 2]
-        ends = self.pairs[:, 1] + 1
-        np.maximum.at(ends, ab, c + 1)
-        corner = np.cumsum(ends - self.pairs[:, 1] - 1) - ends
-        slots = np.zeros(int((ends - self.pairs[:, 1] - 1).sum()), np.int32)
-        slots[corner[ab] + c] = np.arange(len(c))
-        return Lookup(self.block.relation, self.literal, corner, slots, len(self.pairs))
-
-    def triple_numbers(self, members: Array) -> Array:
-        """The numbers of these triples, each given as a < b < c."""
-        return self.lookup.slots[
-            self.lookup.corner[self.literal[members[:, 0], members[:, 1]]] + members[:, 2]
-        ]
-
     def point(self, order: Array) -> tuple[Array, Array]:
         """The values of y at an order, and which of the three is each triple's top."""
         place = np.argsort(order)
@@ -87,11 +60,6 @@ class Model:
         """What an order gains on the block's first one."""
         y, tops = self.point(order)
         return int(self.pair_gains @ y + self.top_gains[np.arange(len(tops)), tops].sum()) - self.first_gain
-
-    def value(self, x: Array) -> float:
-        """The same for a point of the relaxation."""
-        pairs = len(self.pairs)
-        return float(self.pair_gains @ (x[:pairs] - 1) + self.top_gains.ravel() @ x[pairs:])
 
     def wins(self, y: Array) -> Array:
         """The matrix that holds, at [a, b], the value of "a precedes b"."""

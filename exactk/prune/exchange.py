@@ -22,8 +22,8 @@ from exactk.prune.likeness import (
     with_unanimity,
 )
 from exactk.runtime.arrays import Array
+from exactk.runtime.crew import Crew
 from exactk.runtime.kernel import i64, inline, inner, kernel, lean
-from exactk.runtime.threads import Crew
 
 BANDS = 48
 UNKNOWN_LEAD = -(2**58)

@@ -1,10 +1,10 @@
-"""Threads: a crew that shares one kernel call, and a watcher that keeps a run to its deadline."""
+"""Threads: how many cores there are, and a watcher that keeps a run to its deadline."""
 
 import os
 import threading
 from collections.abc import Callable
-from concurrent.futures import Future, ThreadPoolExecutor, wait
-from typing import Any, TypeVar
+from concurrent.futures import Future, wait
+from typing import TypeVar
 
 from exactk.runtime.clock import Deadline
 
@@ -21,25 +21,6 @@ class Overdue(Exception):
 def cores() -> int:
     """The cores that this process may use."""
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
-class Crew:
-    """Runs a kernel that releases the GIL on ``size`` threads, the caller's among them."""
-
-    def __init__(self, size: int) -> None:
-        self.size = size
-        self._pool = ThreadPoolExecutor(max(1, size - 1))
-
-    def __enter__(self) -> "Crew":
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self._pool.shutdown()
-
-    def run(self, function: Callable[..., T], *arguments: Any) -> list[T]:
-        """Call ``function(*arguments, part, parts)`` for each part."""
-        others = [self._pool.submit(function, *arguments, part, self.size) for part in range(1, self.size)]
-        return [function(*arguments, 0, self.size), *(other.result() for other in others)]
 
 
 def in_thread(work: Callable[[], T], name: str, daemon: bool) -> tuple[Future[T], threading.Thread]:

@@ -81,16 +81,6 @@ def improve(
     )
 
 
-def crossed(order: Array, gains: Array, other: Array, other_gains: Array) -> tuple[Array, Array]:
-    """Between two places at which both orders have placed the same set, take the stretch that gains more."""
-    ends = np.maximum.accumulate(np.argsort(order)[other]) == np.arange(len(order))
-    stretch = np.cumsum(ends) - ends
-    better = (np.add.reduceat(other_gains - gains, np.searchsorted(stretch, np.arange(ends.sum()))) > 0)[
-        stretch
-    ]
-    return np.where(better, other, order), np.where(better, other_gains, gains)
-
-
 @kernel
 def _add_margins(levels: Array, counts: Array, scores: Array) -> None:
     n = scores.size

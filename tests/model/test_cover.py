@@ -5,8 +5,8 @@ from exactk import Tally
 from exactk.core.block import Block
 from exactk.core.precedences import closure
 from exactk.model import cover
-from exactk.runtime.arrays import NEVER
-from exactk.runtime.threads import Crew
+from exactk.runtime.clock import Deadline
+from exactk.runtime.crew import Crew
 from tests import brute
 
 
@@ -19,7 +19,9 @@ def covered_and_true(seed, k, share_loose):
     block = Block(Tally(profile, k, unranked), first[:size], first[size:], closure(size, pairs))
     loose, weights = rng.random((size, size)) < share_loose, rng.random((size, size)) ** 4
     with Crew(1 + seed % 2) as crew:
-        amounts, _, triples, tops, *_ = cover.cover(block, loose, weights, crew, NEVER)
+        amounts, _, triples, tops, *_ = cover.cover(
+            block, loose, weights, loose * (seed % 2 > 0), crew, Deadline()
+        )
     orders, places = brute.all_rankings(size)
     values = ((places[:, :, None] > places[:, None, :]) * np.triu(amounts, 1)).sum(axis=(1, 2))
     values += np.pad(tops, ((0, 0), (1, 0)))[np.arange(len(tops)), places[:, triples].argmin(axis=2)].sum(

@@ -9,18 +9,15 @@ from dataclasses import dataclass, field
 import numpy as np
 import pytest
 
-from exactk import Profile, Tally, engines
+from exactk import Profile, Tally
 from exactk.core.steps import packed
-from exactk.engines import cover, dp, lp
-from exactk.engines.cover import part, rounds
 from exactk.proof import check
 from exactk.proof.write import content_of
 from exactk.prune.table import rules_for
-from exactk.search import local
 from exactk.solving import pipeline
 from exactk.solving.options import SolveOptions
 from exactk.solving.solver import Solver
-from tests import brute
+from tests import brute, policies
 
 CLAIM = ["levels", "counts", "demands", "ranking", "rho"]
 CUTS = [f"{what}{size}" for size in (3, 4) for what in ("sets", "multipliers", "coefficients")]
@@ -115,16 +112,8 @@ def fault_of(proof, path, checker=check, votes=None):
         return f"no proof: {fault}"
 
 
-_NO_DP = [(dp, "QUICK_PREFIXES", 0)]
-_STALLING = [(lp, "STALL_ROUNDS", 1), (lp, "STALL_SHARE", 1)]
-# With no local search, the first ranking is seldom a median, so that σ changes.
-_POOR = [(local, "improve", lambda block, order, *_, **__: (order, 0))]
-_COVER = [
-    *_NO_DP,
-    (engines, "_covers", cover.supports),
-    *((rounds, name, 0) for name in ("DP_PAIRS", "FULL_TRIPLES", "FULL_FACTOR")),
-]
-# By name: the k, what is patched, the options, and the kinds of step that must turn up.
+_TREE = {"prune": "none", "engine": "lp"}
+# By name: the k, what is patched or else the tree's policy, the options, and the steps that must turn up.
 PATHS = {
     "default": ((2, 3, 4, 5, 9), [], {}, {"unanimous", "exchange", "prefixes", "blocks"}),
     "rules": ((2, 3), [], {"prune": None}, {"exchange", "prefixes"}),
@@ -135,42 +124,11 @@ PATHS = {
         {},
         {"head"},
     ),
-    "fixing": (
-        (2, 3),
-        [*_POOR, (lp, "EPOCHS", [6]), (lp, "LEAST_FIXED", 0)],
-        {"prune": "none", "engine": "lp"},
-        {"bound", "fixed", "pulls", "sets3", "sets4"},
-    ),
-    "branching": (
-        (2, 3),
-        [*_POOR, *_STALLING, *_NO_DP, (lp, "EPOCHS", [1])],
-        {"prune": "none", "engine": "lp"},
-        {"split", "fixed"},
-    ),
-    "indicators": (
-        (2,),
-        [*_POOR, *_STALLING, (lp, "CPSAT_PAIRS", 0), (lp, "EPOCHS", [1])],
-        {"prune": "none", "engine": "lp"},
-        {"pulls"},
-    ),
-    "finishing": (
-        (3,),
-        [*_POOR, *_STALLING, (lp, "EPOCHS", [1])],
-        {"prune": "none", "engine": "lp"},
-        {"prefixes"},
-    ),
-    "cover": (
-        (2, 3, 4, 5),
-        [*_POOR, *_COVER, (part, "LOOSE_AT_FIRST", 0), (rounds, "EPOCHS", [5])],
-        {"prune": "none", "engine": "lp"},
-        {"bound", "fixed", "pulls", "sets3", "blocks"},
-    ),
-    "full cover": (
-        (4, 6),
-        [*_POOR, *_COVER, (rounds, "STALL_ROUNDS", 1), (lp, "STALL_SHARE", 1), (rounds, "EPOCHS", [2])],
-        {"engine": "lp"},
-        {"pulls", "sets4"},
-    ),
+    "fixing": ((2, 3, 4, 5), policies.FIXING, _TREE, {"bound", "fixed", "pulls", "sets3", "blocks"}),
+    "branching": ((2, 3, 4, 6), policies.BRANCHING, _TREE, {"split", "fixed", "pulls", "sets4"}),
+    "threads": ((2, 3, 4), policies.BRANCHING, _TREE | {"workers": 3}, {"split", "blocks"}),
+    "full model": ((3,), policies.FULL, _TREE, {"split", "pulls", "sets3", "sets4"}),
+    "handing over": ((2, 3, 4), policies.HANDING_OVER, _TREE, {"bound", "prefixes"}),
 }
 
 
@@ -187,12 +145,14 @@ def solved(path, seed, most=7, **more):
             "prune": rng.choice(rules) + rng.choice(["", "+" + rules[1]]),
             "max_rounds": rng.choice([1, 9]),
         }
-    chosen = SolveOptions(
-        k, unranked=unranked, before=before, workers=1, ties="skip", proof=True, **options, **more
-    )
+    options = {"workers": 1, "ties": "skip", "proof": True} | options | more
+    chosen = SolveOptions(k, unranked=unranked, before=before, **options)
     with pytest.MonkeyPatch.context() as patch:
-        for patched in patches:
-            patch.setattr(*patched)
+        if isinstance(patches, policies.Policy):
+            policies.use(patch, patches, threads=True, poor=True)
+        else:
+            for patched in patches:
+                patch.setattr(*patched)
         result = Solver(profile, chosen).solve()
     return result, Proof.parse(content_of(result))
 

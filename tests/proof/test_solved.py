@@ -83,7 +83,7 @@ def test_a_run_that_is_stopped_at_any_moment_proves_its_bound(tmp_path, stop_aft
     assert unproved
 
 
-@pytest.mark.parametrize("path", ["fixing", "branching", "indicators", "cover", "full cover"])
+@pytest.mark.parametrize("path", ["fixing", "branching", "threads", "full model"])
 def test_deeper_proofs_hold_too(tmp_path, path):
     for seed in brute.seeds(12):
         result, proof = solved(path, seed, most=11)

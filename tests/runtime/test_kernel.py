@@ -128,7 +128,6 @@ def test_a_folder_that_cannot_be_written_is_still_read(tmp_path, monkeypatch):
 def test_compile_leaves_no_kernel_for_a_later_run(run, tmp_path, monkeypatch):
     assert "kernels are compiled" in run("compile").stdout
     monkeypatch.setattr("exactk.prune.exchange.THREADED_WORK", 0)
-    monkeypatch.setattr("exactk.engines.lp.pdhg.THREADED_WORK", 0)
     hard, small = brute.uniform_profile(2, 40, 7), INSTANCES / "uniform-12.soc"
     heavy = exactk.Profile._from_levels(hard.names, hard.levels, hard.counts * 10**4 + np.arange(7))
     with recording() as calls:
@@ -142,6 +141,6 @@ def test_compile_leaves_no_kernel_for_a_later_run(run, tmp_path, monkeypatch):
             run("study", "--alternatives", 5, "--votes", 3, "--samples", 3, "--jobs", 1, "-k", k)
     later = distinct(every_call() + calls)[len(every_call()) :]
     # Threads call these by themselves. Each is cached along with the kernel that calls it otherwise.
-    inner = {"_test_band", "_absorb_band", "_pace", "_step_pairs", "_step_triples", "_step_cuts"}
+    inner = {"_test_band", "_absorb_band"}
     assert {kernel.__name__ for kernel, _ in later} == inner
     assert python(COMMAND, "solve", INSTANCES / "uniform-25.soc", "--engine", "lp").stderr == ""

@@ -3,12 +3,10 @@ import pytest
 
 import exactk
 from exactk import engines
-from exactk.engines import cover, dp
-from exactk.engines.cover import rounds
 from exactk.prune import table
 from exactk.render.result_text import describe
 from exactk.solving import pipeline
-from tests import brute
+from tests import brute, policies
 
 
 def stop_once_the_top_is_asked(monkeypatch):
@@ -36,11 +34,8 @@ def test_a_top_that_is_settled_before_the_rest_is_that_of_all_medians(monkeypatc
             if by == "head":
                 patch.setattr(pipeline, "LARGE", 0)
             if by == "cover":
-                patch.setattr(engines, "_covers", cover.supports)
+                policies.use(patch, policies.COVER)
                 patch.setattr(engines, "_few_subsets", lambda _: False)
-                patch.setattr(dp, "QUICK_PREFIXES", 0)
-                for name in ("DP_PAIRS", "FULL_TRIPLES", "FULL_FACTOR"):
-                    patch.setattr(rounds, name, 0)
             result = exactk.solve(profile, k, **question)
         assert result.top["complete"]
         for key in ("certain", "possible"):

@@ -36,9 +36,12 @@ class DualBound:
     def bound(self) -> int:
         return self.total // self.scale
 
-    def forced(self, y: Array, gain: int) -> Array:
-        """The variables that have their value in y in every ranking that gains at least so much."""
-        return self.losses[np.arange(len(y)), 1 - y] > self.total - gain * self.scale
+    def forced(self, gain: int) -> Array:
+        """At [a, b] for an open pair a < b: whether every order that gains at least so much keeps it."""
+        slack, (a, b) = self.total - gain * self.scale, self.reason.model.pairs.T
+        forced = -self.reason.cover.amounts > slack // self.scale
+        forced[a, b] = self.losses[:, 0] > slack
+        return forced
 
     def step(self) -> bytes:
         return self.reason.step(self.scale, self.bound, np.empty(0), 0)
@@ -49,12 +52,10 @@ class DualBound:
             case.fix(self, self.reason.step(self.scale, self.bound, pairs, gain - 1))
 
 
-def bound_from(
-    model: Model, rows: Rows, pulls: Array, v: Array, sweeps: int = 0, cover: Cover | None = None
-) -> DualBound:
+def bound_from(model: Model, cover: Cover, rows: Rows, pulls: Array, v: Array, sweeps: int = 0) -> DualBound:
     """The bound from λ = ``pulls`` and v, after so many sweeps of coordinate descent on λ.
 
-    ``cover`` is the one whose pairs the model has some of.
+    The model has some of the cover's pairs.
     """
     pairs = len(model.pairs)
     gains = np.concatenate((model.pair_gains, model.top_gains.ravel()))
@@ -67,9 +68,9 @@ def bound_from(
         _descend(model.triples, reduced[:pairs], reduced[pairs:].reshape(-1, 3), pulls, sweeps)
     # No sum below passes four times this. A row has coefficients, and a limit, of less than 64 in all.
     size = np.abs(gains).sum(dtype=np.float64) + 2 * np.abs(pulls).sum() + 64 * v.sum() + 1
-    size += 0 if cover is None else np.abs(cover.amounts).sum(dtype=np.float64)
+    size += np.abs(cover.amounts).sum(dtype=np.float64)
     if size >= 2.0**59:  # never from the gains alone, which the tally keeps below 2^55
-        return bound_from(model, rows, np.zeros_like(pulls), np.zeros_like(v), cover=cover)
+        return bound_from(model, cover, rows, np.zeros_like(pulls), np.zeros_like(v))
     scale = 1 << min((FINENESS * (len(pulls) + len(v) + 1)).bit_length(), int(np.log2(2.0**59 / size)))
     whole_v, whole_pulls = np.rint(v * scale).astype(np.int64), np.rint(pulls * scale).astype(np.int64)
     scaled, losses = gains * scale, np.zeros((pairs, 2), np.int64)

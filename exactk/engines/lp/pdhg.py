@@ -7,11 +7,10 @@ A triple's indicators lie on a simplex, and its six rows, with their multipliers
 
     t_a ≤ y_ab,  t_a ≤ y_ac,  t_b ≤ 1 − y_ab,  t_b ≤ y_bc,  t_c ≤ 1 − y_ac,  t_c ≤ 1 − y_bc.
 
-Triples are stored in tiles of LANES, one field after another in a single array. All offsets within a
-tile are constants, which is what lets the compiler vectorise the update.
+Pairs, triples and cuts are stored in tiles of LANES, one field after another. All offsets within a tile are
+constants, which is what lets the compiler vectorise the update.
 """
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -19,39 +18,29 @@ import numpy as np
 from exactk.engines.lp.cuts import Rows
 from exactk.model.linear import Model
 from exactk.runtime.arrays import Array
-from exactk.runtime.kernel import f32, i64, inline, lean
-from exactk.runtime.threads import Crew
+from exactk.runtime.crew import Crew
+from exactk.runtime.kernel import f32, i64, inline, inner, lean
+from exactk.runtime.stages import board, claim, finish
 
 LANES = 64
-# A tile's fields: t and u, their anchors, t's gain less the cuts' pull, and t's step.
-T, U, T0, GAIN, STEP, FIELDS = 0, 3, 9, 18, 21, 22
-# A thread's tray, for the tile at hand: a slot that carries the three y in and the pull on them out,
-# and the reflected t.
-SLOT, BAR, TRAY = 0, 3, 6
-
+# The fields of a tile of pairs or of cuts: the value, its anchor, its step, and the gain or the limit.
+VALUE, ANCHOR, STEP, CONSTANT, FIELDS = 0, 1, 2, 3, 4
+# Those of a tile of triples: t and u, their anchors, t's gains, and the steps of t and of u.
+T, U, ANCHORS, GAINS, T_STEP, U_STEP, TRIPLE_FIELDS = 0, 3, 9, 18, 21, 22, 23
+# A thread's tray, for one tile: a slot that carries values in and pulls out, a gradient, and t reflected.
+# A last field keeps it out of the next tray's cache lines.
+SLOT, GRADIENT, REFLECTED, TRAY = 0, 3, 6, 10
 CUT_WEIGHT = 2  # a cut's multiplier moves this much faster than a triple's
-# With less work than this in an iteration, waking a thread costs more than it saves.
-THREADED_WORK = 300_000
+WINDOW = 16 * LANES  # So many neighbouring cuts are sorted by length, so that a tile needs little padding.
 
 
-@dataclass
-class Point:
+class Point(NamedTuple):
     """A primal and dual point: y by pair, t and u by triple, and a multiplier v by cut."""
 
     y: Array
     t: Array
     u: Array
     v: Array
-    # How far the dual moved on the way here, over how far the primal did. 0 if either stood still.
-    balance: float = 0.0
-
-    @property
-    def x(self) -> Array:
-        return np.concatenate((self.y, self.t.ravel()))
-
-    def rebalancing(self, weight: float) -> float:
-        """The factor that takes the dual's scale half way, in logarithms, to the balance that was seen."""
-        return float(np.clip(np.sqrt(self.balance / weight), 0.5, 2)) if 0 < self.balance < np.inf else 1.0
 
     @property
     def pulls(self) -> Array:
@@ -59,45 +48,45 @@ class Point:
         return self.u[:, [0, 1, 3]].astype(np.float64) - self.u[:, [2, 4, 5]]
 
 
-class _Shared(NamedTuple):
-    """By entry of the short vector: the reflected point, the gain, and each thread's share of the pull."""
+class _Program(NamedTuple):
+    """The LP as it is given, and the primal weight of each member."""
 
-    bar: Array
-    gains: Array
-    pulls: Array
-
-
-class _ByPair(NamedTuple):
-    y: Array
-    anchor: Array
-    step: Array
-
-
-class _ByTriple(NamedTuple):
-    tiles: Array
-    # The entries of each lane's three pairs.
-    ends: Array
-    # Where in its tile each indicator that a cut touches stands, and each tile's first such.
-    places: Array
-    firsts: Array
-    trays: Array
-
-
-class _ByCut(NamedTuple):
-    v: Array
-    anchor: Array
-    step: Array
+    pairs: Array
+    pair_gains: Array
+    triples: Array
+    top_gains: Array
+    cuts: Array
     starts: Array
     columns: Array
     coefficients: Array
     limits: Array
+    weights: Array
+
+
+class _Tiles(NamedTuple):
+    pairs: Array
+    triples: Array
+    cuts: Array
+    # By tile, side and lane: the entries of a triple's three pairs.
+    sides: Array
+    # The row in each lane of the cuts; each tile's first line of terms; and by line and lane, the terms.
+    rows: Array
+    lines: Array
+    entries: Array
+    coefficients: Array
+    # By entry, which is y and then t, in their tiles: the reflected point, and each thread's pull on it.
+    reflected: Array
+    pulls: Array
+    # By thread and line of entries: whether it has any pull there. Threads keep to their own stretch of the
+    # ranking, and so mostly to their own cache.
+    pulling: Array
+    trays: Array
 
 
 class _Pace(NamedTuple):
-    """The primal and dual step, and the shares of the stepped point, the present one and the anchor."""
+    """The length of the step, and the shares of the stepped point, the present one and the anchor."""
 
-    tau: float
-    sigma: float
+    length: float
     stepped: float
     present: float
     anchor: float
@@ -109,195 +98,263 @@ def work(model: Model, rows: Rows) -> int:
 
 
 def solve(
-    model: Model, rows: Rows, point: Point, weight: float, epochs: list[int], crew: Crew, stop: Array
-) -> Point:
-    """Run epochs of so many iterations. ``weight`` is the scale of the dual against the primal."""
-    pairs, count = len(model.pairs), len(model.triples)
-    tiles = np.zeros((-(-count // LANES), FIELDS, LANES), f32)
-    # Steps are Pock and Chambolle's: one over the weight of the entries in a column, or in a row.
-    sizes = np.abs(rows.coefficients).astype(f32)
-    load = CUT_WEIGHT * np.bincount(rows.columns, sizes, model.columns).astype(f32)
-    y_step = 1 / np.maximum(1, 2 * np.bincount(model.triples.ravel(), minlength=pairs) + load[:pairs]).astype(
-        f32
+    model: Model, rows: Rows, start: Point, weights: Array, iterations: int, crew: Crew, stop: Array
+) -> tuple[Point, Array]:
+    """Run so many iterations. ``weights`` is the dual's scale against the primal's, by member.
+
+    Also returns, by member, the squares of how far the primal and the dual moved around it.
+    """
+    members = np.ascontiguousarray(rows.cuts["members"])
+    matrix = rows.starts, rows.columns, rows.coefficients, rows.limits
+    program = _Program(
+        model.pairs, model.pair_gains, model.triples, model.top_gains, members, *matrix, weights
     )
-    t_load = _tiled(load[pairs:].reshape(-1, 3))
-    v_step = f32(CUT_WEIGHT) / np.add.reduceat(sizes, rows.starts[:-1]) if len(rows) else point.v
-    tiles[:, T : T + 3], tiles[:, U : U + 6] = _tiled(point.t), _tiled(point.u)
-    tiles[:, GAIN : GAIN + 3], tiles[:, STEP] = _tiled(model.top_gains), 1 / (2 + t_load.max(axis=1))
+    tiles = _blank_tiles(model, rows, crew.size)
+    _pack(program, start, tiles)
+    crew.run(_iterate, tiles, iterations, board(crew.size), stop)
+    end, moved = Point(*map(np.empty_like, start)), np.zeros((2, len(weights) + 1))
+    _unpack(program, start, tiles, end, moved)
+    return end, moved[:, :-1]
 
-    # The cuts work on a short vector: y, a spare entry for the lanes past the last triple, and then the
-    # indicators that some cut touches, tile by tile.
-    tile, top, lane = np.nonzero(t_load)
-    touched = 3 * (lane * len(tiles) + tile) + top
-    entry = np.arange(model.columns, dtype=np.uint32)
-    entry[pairs + touched] = pairs + 1 + np.arange(len(touched))
-    gains = np.concatenate((model.pair_gains, [0], model.top_gains.ravel()[touched])).astype(f32)
-    ends = (_tiled(model.triples - pairs, np.int32) + pairs).astype(np.uint32, order="C").ravel()
-    places = (top * LANES + lane).astype(np.uint32)
-    firsts = np.searchsorted(tile, np.arange(len(tiles) + 1))
 
-    threaded = crew.size > 1 and work(model, rows) >= THREADED_WORK
-    y, v, bar = point.y.copy(), point.v.copy(), np.zeros(len(gains), f32)
-    # Each thread adds to a gradient of its own, and whoever reads an entry sums and clears them.
-    shared = _Shared(bar, gains, np.zeros((crew.size if threaded else 1, len(gains)), f32))
-    matrix = (
-        rows.starts.astype(np.uint64),
-        entry[rows.columns],
-        rows.coefficients.astype(f32),
-        rows.limits.astype(f32),
+def _blank_tiles(model: Model, rows: Rows, threads: int) -> _Tiles:
+    pairs, triples, cuts = (-(-len(each) // LANES) for each in (model.pairs, model.triples, rows))
+    lengths, order = np.diff(rows.starts), np.argsort(rows.cuts["members"][:, 0], kind="stable")
+    order = order[np.argsort(np.arange(len(rows)) // WINDOW * LANES - lengths[order], kind="stable")]
+    lines = np.concatenate(([0], np.cumsum(lengths[order[::LANES]])))
+    entries = (pairs + 3 * triples + 1) * LANES
+    # Lanes that are not used point at a spare line of entries.
+    spare = (entries - LANES + np.arange(LANES)).astype(np.uint32)
+    return _Tiles(
+        np.zeros((pairs, FIELDS * LANES), f32),
+        np.zeros((triples, TRIPLE_FIELDS * LANES), f32),
+        np.zeros((cuts, FIELDS * LANES), f32),
+        np.tile(spare, (triples, 3)),
+        order,
+        lines,
+        np.tile(spare, (lines[-1], 1)),
+        np.zeros((lines[-1], LANES), f32),
+        np.zeros(entries, f32),
+        np.zeros((threads, entries), f32),
+        np.zeros((threads, entries // LANES), np.bool_),
+        np.zeros((threads, TRAY * LANES), f32),
     )
-    trays = np.zeros((crew.size, TRAY * LANES + 64), f32)  # padded, so that no two share a cache line
-    for iterations in epochs:
-        tiles[:, T0 : T0 + 9] = tiles[:, T : T + 9]
-        by_pair, by_triple = (
-            _ByPair(y, y.copy(), y_step),
-            _ByTriple(tiles.ravel(), ends, places, firsts, trays),
-        )
-        by_cut = _ByCut(v, v.copy(), v_step, *matrix)
-        if not threaded:
-            _iterate(shared, by_pair, by_triple, by_cut, weight, iterations, stop)
-            continue
-        for turn in range(iterations + 1):
-            pace = _pace(weight, turn, last := turn == iterations or bool(stop[0]))
-            pace = _Pace(*map(f32, pace))
-            _step_pairs(shared, by_pair, pace)
-            if count:
-                crew.run(_step_triples, shared, by_triple, pace)
-            if len(rows):
-                crew.run(_step_cuts, shared, by_cut, pace)
-            if last:
-                break
-    flat = tiles[:, T : T + 9].transpose(2, 0, 1).reshape(-1, 9)[:count]
-    t, u = flat[:, :3], flat[:, 3:]
-    primal = np.square(y - point.y) @ (1 / y_step) + 2 * np.square(t - point.t).sum()
-    dual = (
-        np.square(v - point.v, dtype=np.float64) @ (1 / v_step)
-        + 2 * np.square(u - point.u, dtype=np.float64).sum()
+
+
+@inline
+def _triple_weight(program: _Program, i: int) -> float:
+    ab, bc, weights = program.triples[i, 0], program.triples[i, 2], program.weights
+    return min(weights[program.pairs[ab, 0]], weights[program.pairs[bc, 0]], weights[program.pairs[bc, 1]])
+
+
+@inline
+def _cut_weight(program: _Program, row: int) -> float:
+    members, weights = program.cuts[row], program.weights
+    return min(
+        weights[members[0]], weights[members[1]], weights[members[2]], weights[max(members[3], members[0])]
     )
-    return Point(y, t, u, v, float(np.sqrt(dual / primal)) if primal else 0.0)
-
-
-def _tiled(by_triple: Array, word: type = f32) -> Array:
-    """By tile, field and lane. Neighbouring triples share pairs, so they go to different tiles, where
-    their additions to the gradient do not wait for each other."""
-    count, fields = by_triple.shape
-    padded: Array = np.zeros((-(-count // LANES) * LANES, fields), word)
-    padded[:count] = by_triple
-    return padded.reshape(LANES, -1, fields).transpose(1, 2, 0)
 
 
 @lean
-def _pace(weight: float, turn: int, last: bool) -> _Pace:
-    """Turn 0 takes no step, and only collects the gradient. The last is a plain step, to end in bounds."""
-    tau, sigma = (f32(1 / weight), f32(weight)) if turn else (f32(0), f32(0))
-    share = f32(turn / (turn + 1))
-    if last or not turn:
-        return _Pace(tau, sigma, f32(1), f32(0), f32(0))
-    return _Pace(tau, sigma, share + share, -share, f32(1) - share)
+def _pack(program: _Program, point: Point, tiles: _Tiles) -> None:
+    """Steps are Pock and Chambolle's: one over the weight of the entries in a column, or in a row."""
+    loads, pairs, threads = tiles.reflected, point.y.size, len(tiles.pulls)
+    first = len(tiles.pairs) * LANES
+    for i in range(point.v.size):
+        row, tile, lane, size = tiles.rows[i], i // LANES, i % LANES, 0
+        weight, thread = CUT_WEIGHT * _cut_weight(program, row), _owner(tile, len(tiles.cuts), threads)
+        for j in range(program.starts[row], program.starts[row + 1]):
+            entry, line = i64(program.columns[j]), tiles.lines[tile] + j - program.starts[row]
+            if entry >= pairs:
+                triple = (entry - pairs) // 3
+                entry = first + (triple // LANES * 3 + entry - pairs - 3 * triple) * LANES + triple % LANES
+            tiles.entries[line, lane], tiles.coefficients[line, lane] = entry, program.coefficients[j]
+            loads[entry] += weight * abs(program.coefficients[j])
+            tiles.pulling[thread, entry // LANES], size = True, size + abs(program.coefficients[j])
+        fields = tiles.cuts[tile, lane:]
+        fields[VALUE * LANES], fields[STEP * LANES] = point.v[row], weight / size
+        fields[CONSTANT * LANES] = program.limits[row]
+    for i in range(len(point.t)):
+        tile, lane, weight, load = i // LANES, i % LANES, _triple_weight(program, i), f32(0)
+        fields, thread = tiles.triples[tile, lane:], _owner(tile, len(tiles.triples), threads)
+        for j in range(3):
+            tiles.sides[tile, j * LANES + lane] = pair = program.triples[i, j]
+            loads[pair] += weight + weight
+            tiles.pulling[thread, pair // LANES] = True
+            load = max(load, loads[first + (3 * tile + j) * LANES + lane])
+            fields[(T + j) * LANES], fields[(GAINS + j) * LANES] = point.t[i, j], program.top_gains[i, j]
+        for j in range(6):
+            fields[(U + j) * LANES] = point.u[i, j]
+        fields[T_STEP * LANES], fields[U_STEP * LANES] = 1 / (weight + weight + load), weight / 2
+    for i in range(pairs):
+        fields, least = tiles.pairs[i // LANES, i % LANES :], program.weights[program.pairs[i, 1]]
+        fields[VALUE * LANES], fields[CONSTANT * LANES] = point.y[i], program.pair_gains[i]
+        fields[STEP * LANES] = 1 / (loads[i] if loads[i] else least)
 
 
 @lean
-def _iterate(
-    shared: _Shared,
-    by_pair: _ByPair,
-    by_triple: _ByTriple,
-    by_cut: _ByCut,
-    weight: float,
-    iterations: int,
-    stop: Array,
-) -> None:
-    for turn in range(iterations + 1):
-        last = turn == iterations or stop[0] != 0
-        pace = _pace(weight, turn, last)
-        _step_pairs(shared, by_pair, pace)
-        _step_triples(shared, by_triple, pace, i64(0), i64(1))
-        _step_cuts(shared, by_cut, pace, i64(0), i64(1))
-        if last:
+def _unpack(program: _Program, start: Point, tiles: _Tiles, end: Point, moved: Array) -> None:
+    for i in range(start.y.size):
+        end.y[i] = y = tiles.pairs[i // LANES, VALUE * LANES + i % LANES]
+        square = (y - start.y[i]) ** 2 / tiles.pairs[i // LANES, STEP * LANES + i % LANES]
+        for j in range(2):
+            moved[0, program.pairs[i, j]] += square / 2
+    for i in range(len(start.t)):
+        fields, primal, dual = tiles.triples[i // LANES, i % LANES :], f32(0), f32(0)
+        for j in range(3):
+            end.t[i, j] = fields[(T + j) * LANES]
+            primal += (end.t[i, j] - start.t[i, j]) ** 2
+        for j in range(6):
+            end.u[i, j] = fields[(U + j) * LANES]
+            dual += (end.u[i, j] - start.u[i, j]) ** 2
+        for j in range(3):
+            member = program.pairs[program.triples[i, j // 2 * 2], i64(j > 0)]
+            moved[0, member] += primal / (3 * fields[T_STEP * LANES])
+            moved[1, member] += dual / (3 * fields[U_STEP * LANES])
+    for i in range(start.v.size):
+        row, fields = tiles.rows[i], tiles.cuts[i // LANES, i % LANES :]
+        end.v[row] = fields[VALUE * LANES]
+        for j in range(4):
+            square = (end.v[row] - start.v[row]) ** 2 / fields[STEP * LANES]
+            moved[1, program.cuts[row, j]] += square / (4 - i64(program.cuts[row, 3] < 0))
+
+
+@inline
+def _owner(tile: int, count: int, parts: int) -> int:
+    return tile * parts // count
+
+
+@inline
+def _share(count: int, part: int, parts: int) -> tuple[int, int]:
+    """The tiles that ``_owner`` gives to this part."""
+    return -(-count * part // parts), -(-count * (part + 1) // parts)
+
+
+@lean
+def _iterate(tiles: _Tiles, iterations: int, stages: Array, stop: Array, own: int, parts: int) -> None:
+    """Turn 0 takes no step: it sets the anchor, and collects the pulls. The last ends within the bounds."""
+    while not stop[0]:
+        stage, part = claim(stages, 3 * (iterations + 1), own)
+        if part < 0:
             break
+        turn = stage // 3
+        share, pace = f32(turn / (turn + 1)), _Pace(f32(min(turn, 1)), f32(1), f32(0), f32(0))
+        if 0 < turn < iterations:
+            pace = _Pace(f32(1), share + share, -share, f32(1) - share)
+        if stage % 3 == 0:
+            _step_pairs(tiles, pace, part, parts)
+        elif stage % 3 == 1:
+            _step_triples(tiles, pace, part, parts)
+        else:
+            _step_cuts(tiles, pace, part, parts)
+        finish(stages)
 
 
 @inline
-def _take_gradient(shared: _Shared, at: int) -> float:
-    total, pulls = shared.gains[at], shared.pulls
-    for thread in range(len(pulls)):
-        total += pulls[thread, at]
-        pulls[thread, at] = 0
-    return total
-
-
-@lean
-def _step_pairs(shared: _Shared, by_pair: _ByPair, pace: _Pace) -> None:
-    bar, (y, y0, step) = shared.bar, by_pair
-    for p in range(y.size):
-        moved = min(f32(1), max(f32(0), y[p] + pace.tau * step[p] * _take_gradient(shared, p)))
-        bar[p] = moved + moved - y[p]
-        y[p] = pace.stepped * moved + pace.present * y[p] + pace.anchor * y0[p]
-
-
-@lean
-def _step_triples(shared: _Shared, by_triple: _ByTriple, pace: _Pace, part: int, parts: int) -> None:
-    bar, pulls, (tiles, ends, places, firsts, trays) = shared.bar, shared.pulls[part], by_triple
-    count, skip, tray = firsts.size - 1, bar.size - places.size, trays[part]
-    for tile in range(count * part // parts, count * (part + 1) // parts):
-        fields, pairs = tiles[tile * FIELDS * LANES :], ends[tile * 3 * LANES :]
-        for i in range(firsts[tile], firsts[tile + 1]):
-            fields[GAIN * LANES + places[i]] = _take_gradient(shared, skip + i)
-        for i in range(3 * LANES):
-            tray[SLOT * LANES + i] = bar[pairs[i]]
-        _update_tile(fields, tray, pace)
-        for i in range(3 * LANES):
-            pulls[pairs[i]] += tray[SLOT * LANES + i]
-        for i in range(firsts[tile], firsts[tile + 1]):
-            bar[skip + i] = tray[BAR * LANES + places[i]]
-
-
-@lean
-def _step_cuts(shared: _Shared, by_cut: _ByCut, pace: _Pace, part: int, parts: int) -> None:
-    bar, pulls = shared.bar, shared.pulls[part]
-    v, v0, step, starts, columns, coefficients, limits = by_cut
-    for row in range(v.size * part // parts, v.size * (part + 1) // parts):
-        excess = -limits[row]
-        for i in range(starts[row], starts[row + 1]):
-            excess += coefficients[i] * bar[columns[i]]
-        moved = max(f32(0), v[row] + pace.sigma * step[row] * excess)
-        v[row] = pull = pace.stepped * moved + pace.present * v[row] + pace.anchor * v0[row]
-        if pull != 0:
-            for i in range(starts[row], starts[row + 1]):
-                pulls[columns[i]] -= coefficients[i] * pull
+def _copy(source: Array, target: Array, count: int) -> None:
+    for i in range(count):
+        target[i] = source[i]
 
 
 @inline
-def _advance(fields: Array, at: int, moved: float, pace: _Pace) -> float:
-    fields[at] = value = (
-        pace.stepped * moved + pace.present * fields[at] + pace.anchor * fields[at + T0 * LANES]
-    )
+def _take_gradient(tiles: _Tiles, gains: Array, line: int, gradient: Array) -> None:
+    """Whoever reads the threads' pulls also clears them."""
+    _copy(gains, gradient, LANES)
+    for thread in range(len(tiles.pulls)):
+        if tiles.pulling[thread, line]:
+            pulls = tiles.pulls[thread, line * LANES :]
+            for i in range(LANES):
+                gradient[i] += pulls[i]
+                pulls[i] = 0
+
+
+@inline
+def _advance(fields: Array, at: int, anchors: int, moved: float, pace: _Pace) -> float:
+    value = pace.stepped * moved + pace.present * fields[at] + pace.anchor * fields[at + anchors * LANES]
+    fields[at] = value
     return value
+
+
+@inner
+def _step_pairs(tiles: _Tiles, pace: _Pace, part: int, parts: int) -> None:
+    gradient, (start, end) = tiles.trays[part], _share(len(tiles.pairs), part, parts)
+    for tile in range(start, end):
+        fields, reflected = tiles.pairs[tile], tiles.reflected[tile * LANES :]
+        if not pace.length:
+            _copy(fields, fields[ANCHOR * LANES :], LANES)
+        _take_gradient(tiles, fields[CONSTANT * LANES :], tile, gradient)
+        for i in range(LANES):
+            moved = min(f32(1), max(f32(0), fields[i] + pace.length * fields[STEP * LANES + i] * gradient[i]))
+            reflected[i] = moved + moved - fields[i]
+            _advance(fields, i, ANCHOR, moved, pace)
+
+
+@inner
+def _step_triples(tiles: _Tiles, pace: _Pace, part: int, parts: int) -> None:
+    reflected, pulls, tray = tiles.reflected, tiles.pulls[part], tiles.trays[part]
+    start, end = _share(len(tiles.triples), part, parts)
+    for tile in range(start, end):
+        fields, sides, line = tiles.triples[tile], tiles.sides[tile], len(tiles.pairs) + 3 * tile
+        if not pace.length:
+            _copy(fields, fields[ANCHORS * LANES :], 9 * LANES)
+        for j in range(3):
+            _take_gradient(tiles, fields[(GAINS + j) * LANES :], line + j, tray[(GRADIENT + j) * LANES :])
+        for i in range(3 * LANES):
+            tray[i] = reflected[sides[i]]
+        _update_tile(fields, tray, pace)
+        _copy(tray[REFLECTED * LANES :], reflected[line * LANES :], 3 * LANES)
+        # Neighbours share a pair, so they are taken apart, where their additions do not wait for each other.
+        for i in range(16):
+            for j in range(3 * LANES // 16):
+                pulls[sides[16 * j + i]] += tray[16 * j + i]
+
+
+@inner
+def _step_cuts(tiles: _Tiles, pace: _Pace, part: int, parts: int) -> None:
+    reflected, pulls, tray = tiles.reflected, tiles.pulls[part], tiles.trays[part]
+    start, end = _share(len(tiles.cuts), part, parts)
+    for tile in range(start, end):
+        fields = tiles.cuts[tile]
+        if not pace.length:
+            _copy(fields, fields[ANCHOR * LANES :], LANES)
+        _copy(fields[CONSTANT * LANES :], tray, LANES)
+        for line in range(tiles.lines[tile], tiles.lines[tile + 1]):
+            entries, coefficients = tiles.entries[line], tiles.coefficients[line]
+            for i in range(LANES):
+                tray[i] -= coefficients[i] * reflected[entries[i]]
+        for i in range(LANES):
+            moved = max(f32(0), fields[i] - pace.length * fields[STEP * LANES + i] * tray[i])
+            tray[i] = _advance(fields, i, ANCHOR, moved, pace)
+        for line in range(tiles.lines[tile], tiles.lines[tile + 1]):
+            entries, coefficients = tiles.entries[line], tiles.coefficients[line]
+            for i in range(LANES):
+                pulls[entries[i]] -= coefficients[i] * tray[i]
 
 
 @inline
 def _ascend(fields: Array, at: int, rise: float, pace: _Pace) -> float:
-    return _advance(fields, at, max(f32(0), fields[at] + rise), pace)
+    return _advance(fields, at, ANCHORS, max(f32(0), fields[at] + rise), pace)
 
 
 @inline
 def _update_tile(f: Array, tray: Array, pace: _Pace) -> None:
-    one, zero, tau, sigma = f32(1), f32(0), pace.tau, pace.sigma * f32(0.5)
+    one, zero = f32(1), f32(0)
     for i in range(LANES):
-        t, u, gain, slot = T * LANES + i, U * LANES + i, GAIN * LANES + i, SLOT * LANES + i
-        step = tau * f[STEP * LANES + i]
+        t, u, gain, slot = T * LANES + i, U * LANES + i, GRADIENT * LANES + i, SLOT * LANES + i
+        step, sigma = pace.length * f[T_STEP * LANES + i], pace.length * f[U_STEP * LANES + i]
         old_a, old_b, old_c = f[t], f[t + LANES], f[t + 2 * LANES]
-        a = old_a + step * (f[gain] - f[u] - f[u + LANES])
-        b = old_b + step * (f[gain + LANES] - f[u + 2 * LANES] - f[u + 3 * LANES])
-        c = old_c + step * (f[gain + 2 * LANES] - f[u + 4 * LANES] - f[u + 5 * LANES])
+        a = old_a + step * (tray[gain] - f[u] - f[u + LANES])
+        b = old_b + step * (tray[gain + LANES] - f[u + 2 * LANES] - f[u + 3 * LANES])
+        c = old_c + step * (tray[gain + 2 * LANES] - f[u + 4 * LANES] - f[u + 5 * LANES])
         # Projecting on the simplex lowers all three by the largest of (sum of the j largest − 1) / j.
         total = a + b + c - one
         level = max(max(a, max(b, c)) - one, max((total - min(a, min(b, c))) * f32(0.5), total * f32(1 / 3)))
         a, b, c = max(zero, a - level), max(zero, b - level), max(zero, c - level)
-        _advance(f, t, a, pace)
-        _advance(f, t + LANES, b, pace)
-        _advance(f, t + 2 * LANES, c, pace)
-        a, b, c = a + a - old_a, b + b - old_b, c + c - old_c
-        tray[BAR * LANES + i], tray[(BAR + 1) * LANES + i], tray[(BAR + 2) * LANES + i] = a, b, c
+        _advance(f, t, ANCHORS, a, pace)
+        _advance(f, t + LANES, ANCHORS, b, pace)
+        _advance(f, t + 2 * LANES, ANCHORS, c, pace)
+        a, b, c, out = a + a - old_a, b + b - old_b, c + c - old_c, REFLECTED * LANES + i
+        tray[out], tray[out + LANES], tray[out + 2 * LANES] = a, b, c
         ab, ac, bc = tray[slot], tray[slot + LANES], tray[slot + 2 * LANES]
         u0 = _ascend(f, u, sigma * (a - ab), pace)
         u1 = _ascend(f, u + LANES, sigma * (a - ac), pace)

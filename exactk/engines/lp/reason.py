@@ -7,16 +7,16 @@ import numpy as np
 
 from exactk.core.steps import packed
 from exactk.engines.lp.cuts import Rows
-from exactk.model.cover import Cover
+from exactk.model.cover import Cover, triangles
 from exactk.model.linear import Model
 from exactk.runtime.arrays import Array
 
 
 class Reason(NamedTuple):
-    """The multipliers, in whole numbers. Without a cover, the model is the full one."""
+    """The multipliers, in whole numbers."""
 
     model: Model
-    cover: Cover | None
+    cover: Cover
     rows: Rows
     pulls: Array
     v: Array
@@ -24,23 +24,17 @@ class Reason(NamedTuple):
     def step(self, scale: int, most: int, fixed: Array, if_broken: int) -> bytes:
         model, cover = self.model, self.cover
         is_open = np.triu(model.block.relation == 0, 1)
-        if cover is None:  # It is the cover in which every pair is loose, or for k=2 may have none.
-            weights, grain, pulls = np.ones(len(model.pairs), np.int8), 1, self.pulls
-            loose = weights * (model.block.k > 2 or len(model.triples) > 0)
-        else:
-            loose, weights, grain = (
-                cover.loose[is_open] * (model.block.k > 2),
-                cover.weights[is_open],
-                cover.grain,
-            )
-            pulls = self.pulls[np.lexsort(cover.triples.T[::-1])]
         cuts = (*self._cuts(3), *self._cuts(4))
+        # The checker has every triple of loose pairs, also those that gain nothing.
+        every, key = triangles(cover.loose), len(is_open) ** np.array([2, 1, 0])
+        pulls = np.zeros_like(every)
+        pulls[np.searchsorted(every @ key, cover.triples @ key)] = self.pulls
+        covering = (cover.loose[is_open], cover.weights[is_open])
         return packed(
             "bound",
             model.block.members,
-            loose,
-            weights,
-            (grain, scale),
+            *covering,
+            (cover.grain, scale),
             pulls,
             *cuts,
             (most, if_broken),
@@ -50,8 +44,8 @@ class Reason(NamedTuple):
     def _cuts(self, size: int) -> tuple[Array, Array, Array]:
         """The cuts over sets of this size, in terms that are 0 in the block's first order."""
         model, rows = self.model, self.rows
-        chosen = (self.v > 0) & ((rows.cuts[:, 3] < 0) == (size == 3))
-        sets, lengths = np.sort(rows.cuts[chosen, :size]), np.diff(rows.starts)
+        chosen = (self.v > 0) & ((rows.cuts["members"][:, 3] < 0) == (size == 3))
+        sets, lengths = np.sort(rows.cuts["members"][chosen, :size]), np.diff(rows.starts)
         entries, row = np.repeat(chosen, lengths), np.repeat(np.arange(len(sets)), lengths[chosen])
         columns, coefficients = rows.columns[entries], rows.coefficients[entries]
         # A pair or a triple is known by the bits of its members' ranks within the set.

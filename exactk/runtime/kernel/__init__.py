@@ -122,6 +122,20 @@ popcount: Callable[[Any], int] = _Primitive(
 )
 
 
+def _exchange_if(cells: Array, old: int, new: int) -> bool:
+    if same := bool(cells[0] == old):
+        cells[0] = new
+    return same
+
+
+# For a 64-bit ``cells[0]`` that threads share: its value, and changing it in one step if it is still ``old``.
+# Uncompiled, only one kernel runs at a time.
+latest: Callable[[Array], int] = _Primitive(lambda cells: cells[0], lambda compiler: compiler.latest)
+exchange_if: Callable[[Array, int, int], bool] = _Primitive(
+    _exchange_if, lambda compiler: compiler.exchange_if
+)
+
+
 @inline
 def next_random(state: Array, below: int) -> int:
     """A number from 0 to ``below`` - 1, by a generator whose one-word state the caller owns."""

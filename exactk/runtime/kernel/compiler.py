@@ -51,6 +51,25 @@ def popcount(_: Any, word: Any) -> Any:
 
 
 @intrinsic
+def exchange_if(_: Any, cells: Any, old: Any, new: Any) -> Any:
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        first = context.make_array(cells)(context, builder, arguments[0]).data
+        return builder.extract_value(builder.cmpxchg(first, *arguments[1:], "seq_cst"), 1)
+
+    return numba.boolean(cells, numba.int64, numba.int64), build
+
+
+@intrinsic
+def latest(_: Any, cells: Any) -> Any:
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.load_atomic(
+            context.make_array(cells)(context, builder, arguments[0]).data, "acquire", 8
+        )
+
+    return numba.int64(cells), build
+
+
+@intrinsic
 def itself(_: Any, number: Any) -> Any:
     return number(number), lambda context, builder, signature, arguments: arguments[0]
 

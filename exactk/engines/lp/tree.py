@@ -1,0 +1,81 @@
+"""The search tree of one block: which leaf gets its next round, and on which worker."""
+
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from math import inf
+
+import numpy as np
+
+from exactk.core.attempt import Attempt
+from exactk.engines.lp.node import Node
+from exactk.engines.lp.policy import History, Policy
+from exactk.engines.lp.relaxation import Relaxation
+from exactk.engines.lp.rounds import Round
+from exactk.runtime.crew import Crew
+from exactk.runtime.kernel import plain
+
+# Of these counters the largest is kept. The others add up.
+SIZES = ("order_variables", "top_indicators")
+
+
+class Tree:
+    """Only the thread that searches changes the tree."""
+
+    def __init__(self, attempt: Attempt, policy: Policy, margin: int) -> None:
+        self.attempt, self.policy, self.margin = attempt, policy, margin
+        block = attempt.block.rearranged(attempt.order)
+        history = History(min(policy.dp_pairs, policy.dp_again * block.open_pairs))
+        self.root = Node((block.members, attempt.gain), attempt.case, Relaxation.of(block, policy), history)
+        self.waiting = [self.root]
+
+    def search(self, most_work: float = inf) -> None:
+        plain.end()  # However small the block, its thousands of steps need the compiler.
+        attempt, running = self.attempt, set[Future[Round]]()
+        with Crew(attempt.workers) as crew:
+            while True:
+                going = most_work > 0 and len(running) < crew.size and not attempt.deadline.check()
+                if going and (work := self._next(crew)):
+                    if work.crew.size == 1:
+                        most_work -= self._take_in(work.run())
+                    else:
+                        running.add(crew.start(work.run))
+                elif running:
+                    done, running = wait(running, return_when=FIRST_COMPLETED)
+                    most_work -= sum(self._take_in(each.result()) for each in done)
+                else:
+                    return
+
+    def _next(self, crew: Crew) -> Round | None:
+        """Depth first, but for the leaves that reach into the urgent places."""
+        urgent = self.attempt.urgent
+        while self.waiting:
+            node = max(reversed(self.waiting), key=lambda node: node.start < urgent)
+            self.waiting.remove(node)
+            if node.relaxation is not None and node.wanted(self.margin) < inf:
+                small = node.relaxation.block.open_pairs < self.policy.threaded_pairs
+                # Where the first places are asked for, so are their ties.
+                spared = 0 if node.start < urgent else self.margin
+                return Round(node, self.margin, spared, Crew(1) if small else crew, self.attempt.deadline)
+            node.relaxation = None
+            node.case.settle()
+        return None
+
+    def _take_in(self, done: Round) -> int:
+        node, attempt, root = done.node, self.attempt, self.root
+        done.commit()
+        if node.relaxation is not None:
+            self.waiting.append(node)
+        self.waiting += sorted(node.blocks or (), key=lambda block: -len(block.best[0])) + node.halves[::-1]
+        for key, count in done.counters.items():
+            attempt.counters[key] = (
+                max(attempt.counters[key], count) if key in SIZES else attempt.counters[key] + count
+            )
+        attempt.engines |= done.engines
+        members = attempt.block.members
+        by_number = np.argsort(members)
+        order = by_number[np.searchsorted(members, root.best[0], sorter=by_number)]
+        attempt.offer(order, root.gain)
+        attempt.head = order[: root.proved_places()]
+        if root.bound < inf:
+            attempt.limit(int(root.bound))
+        attempt.on_bound()
+        return done.work

@@ -148,7 +148,8 @@ class Round:
                 history.gaps = []
             elif not history.effort:
                 history.effort, history.gaps = 1, history.gaps[-1:]
-        if (spare := policy.spare_triples[history.effort]) and len(history.gaps) % policy.spare_rounds == 0:
+        spare = policy.spare_triples[history.effort]
+        if spare and (not history.gaps or history.rounds % policy.spare_rounds == 0):
             adaptation.add_indicators(lp, solution, spare)
 
     def _hand_over(self, run: Callable[[Attempt], None]) -> bool:

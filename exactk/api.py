@@ -2,7 +2,9 @@
 
 import os
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 
+from exactk.analysis.backbone import backbone
 from exactk.analysis.explaining import SECONDS, Questions, read_and_explain
 from exactk.analysis.explanation import Explanation
 from exactk.core.precedences import Precedences
@@ -10,7 +12,8 @@ from exactk.core.profile import Profile
 from exactk.core.rankings import Names
 from exactk.proof.write import write_proof
 from exactk.prune.chain import Request, resolve, run_chain
-from exactk.runtime.errors import Interrupted
+from exactk.prune.table import BACKBONE
+from exactk.runtime.errors import Interrupted, warn
 from exactk.runtime.output import check_outputs
 from exactk.runtime.threads import watched
 from exactk.solving.options import PruneOptions, SolveOptions, naming_keywords
@@ -89,10 +92,21 @@ def find_precedences(
     before: Iterable[Names] = (),
     max_rounds: int | None = None,
     workers: int | None = None,
+    time_limit: float | None = None,
 ) -> Precedences:
     """The pairs that a rule fixes. ``auto`` is the strongest rule whose pairs hold in every median."""
     with naming_keywords():
-        options = PruneOptions(k, rule, unranked, before, max_rounds, workers)
-        chain = resolve(rule, k, every_median=rule == "auto", demands=bool(options.before))
-        job = options.job(profile)
-        return watched(lambda: run_chain(chain, job), job.deadline)
+        options = PruneOptions(k, rule, unranked, before, max_rounds, workers, time_limit)
+        job = replace(options.job(profile), deadline=options.deadline())
+        if rule == BACKBONE:
+            found = watched(lambda: backbone(job), job.deadline)
+            if found.pairs_open:
+                warn(
+                    f"the backbone is not settled: {len(found):,} pairs are sure, and {found.pairs_open:,} open"
+                )
+            return found
+        chain = resolve(options.prune, k, every_median=rule == "auto", demands=bool(options.before))
+        known = watched(lambda: run_chain(chain, job), job.deadline)
+        if job.deadline.flag[0]:
+            warn(f"the time limit cut {known.rule} short, so there may be more to find")
+        return known

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from exactk.analysis.backbone import Backbone
 from exactk.analysis.pruning import Pruning
 from exactk.core.precedences import Precedences
 from exactk.prune.conditions import Pair
@@ -16,6 +17,8 @@ from exactk.runtime.clock import Deadline
 
 def pair_verdict(pruning: Pruning, a: int, b: int) -> dict[str, Any]:
     """A verdict on the pair, and the tests that it rests on."""
+    if isinstance(pruning.found, Backbone):
+        return {"verdict": _of_backbone(pruning.found, a, b), "tests": []}
     if isinstance(pruning.found, Precedences):
         verdict, tests = _of_order(pruning, pruning.found, a, b)
         return {"verdict": verdict, "tests": tests}
@@ -30,10 +33,21 @@ def pair_verdict(pruning: Pruning, a: int, b: int) -> dict[str, Any]:
     return {"verdict": "; ".join(found) or "nothing follows", "tests": tests}
 
 
+def _of_backbone(found: Backbone, a: int, b: int) -> str:
+    if not found.relation[a, b]:
+        return "not settled" if found.unsettled[a, b] else "each precedes the other in some median"
+    x, y = (a, b) if found.relation[a, b] > 0 else (b, a)
+    return f"{found.profile.names[x]} precedes {found.profile.names[y]} in every median"
+
+
 def _of_order(pruning: Pruning, known: Precedences, a: int, b: int) -> tuple[str, list[dict[str, Any]]]:
     names, relation = known.profile.names, known.relation
     if relation[a, b] == 0:
-        rules = [rule for rule in dict.fromkeys(pruning.rule.split("+")) if RULES[rule].conditions]
+        rules = [
+            rule
+            for rule in dict.fromkeys(pruning.rule.split("+"))
+            if rule in RULES and RULES[rule].conditions
+        ]
         tests = [_test(pruning, rule, relation, x, y) for rule in rules for x, y in ((a, b), (b, a))]
         unused = ", though a test passes: the rule had ended, or keeps to one ranking's order"
         return "left open" + unused * any(test["passed"] for test in tests), tests
@@ -41,6 +55,8 @@ def _of_order(pruning: Pruning, known: Precedences, a: int, b: int) -> tuple[str
     if known.round_of is None or not (turn := int(known.round_of[x, y])):
         return f"{names[x]} precedes {names[y]}, as demanded", []
     rule, verdict = known.round_rules[turn - 1], f"{names[x]} precedes {names[y]} from round {turn}"
+    if rule not in RULES:
+        return f"{verdict}, by {rule}", []
     test = _test(pruning, rule, relation * (known.round_of < turn), x, y)
     if test["passed"]:
         return verdict, [test]

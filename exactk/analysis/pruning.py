@@ -6,13 +6,14 @@ from typing import Any
 
 import numpy as np
 
+from exactk.analysis.backbone import Backbone, backbone, open_backbone
 from exactk.core.precedences import Guarantee, Precedences
 from exactk.core.profile import Profile
 from exactk.core.records import Record, problem_record, record_head
-from exactk.prune.chain import name_of, run_chain
+from exactk.prune.chain import guarantee_of, name_of, run_chain
 from exactk.prune.job import Job
 from exactk.prune.statements import ForbiddenNeighbours, SeparatePairs, Statements
-from exactk.prune.table import RULES, Rule
+from exactk.prune.table import BACKBONE, RULES, Rule
 from exactk.runtime.arrays import Array
 from exactk.runtime.clock import now
 from exactk.runtime.threads import watched
@@ -35,9 +36,9 @@ class Pruning:
 
     @property
     def guarantee(self) -> str:
-        if isinstance(self.found, Precedences):
-            return self.found.guarantee.value
-        return EACH_ALONE if isinstance(self.found, SeparatePairs) else Guarantee.EVERY.value
+        return (
+            guarantee_alone(self.rule) if isinstance(self.found, Statements) else self.found.guarantee.value
+        )
 
     @property
     def marked(self) -> Array:
@@ -86,8 +87,11 @@ class Pruning:
         }
         if isinstance(found, ForbiddenNeighbours):
             record["neighbours_forbidden"] = len(found)
+        if isinstance(found, Backbone):
+            record["pairs_open"] = found.pairs_open
+            record |= {"open_pairs": _by_id(np.triu(found.unsettled), profile)} if pairs else {}
         if pairs:
-            listed = [[profile.ids[a], profile.ids[b]] for a, b in np.argwhere(self.marked).tolist()]
+            listed = _by_id(self.marked, profile)
             apart = isinstance(found, ForbiddenNeighbours)
             record |= {"pairs": [], "neighbours": listed} if apart else {"pairs": listed}
         return record
@@ -95,10 +99,23 @@ class Pruning:
 
 def prune_record(profile: Profile, options: PruneOptions, file: str | None = None) -> Record:
     """The record that ``exactk prune --json`` prints for one rule, or ``NotApplicable`` with the reason."""
-    return timed_pruning(options.chain(), options.job(profile)).to_dict(file)
+    job = options.job(profile)
+    if options.prune == BACKBONE:  # It alone has a partial answer that is worth keeping.
+        job = replace(job, deadline=options.deadline())
+    return timed_pruning(options.chain(), job).to_dict(file)
+
+
+def guarantee_alone(rule: str) -> str:
+    """The guarantee of the pairs that ``pruning_by`` gives for a rule or a chain of this name."""
+    guarantee = guarantee_of(rule)
+    return (
+        EACH_ALONE if guarantee is Guarantee.SOME and rule in RULES and RULES[rule].alone else guarantee.value
+    )
 
 
 def pruning_by(chain: list[Rule], job: Job) -> Pruning:
+    if chain[0] is RULES[BACKBONE]:
+        return Pruning(job, BACKBONE, found := backbone(job), complete=not found.pairs_open)
     alone = chain[0].alone if len(chain) == 1 else None
     return Pruning(job, name_of(chain), alone(job) if alone else run_chain(chain, job))
 
@@ -108,10 +125,12 @@ def timed_pruning(chain: list[Rule], job: Job) -> Pruning:
 
     def timed() -> Pruning:
         if job.deadline.check() or not job.tally.count_pairs(job.deadline.flag):
-            return Pruning(job, name_of(chain), job.known, complete=False)
+            nothing = open_backbone(job.known) if chain[0] is RULES[BACKBONE] else job.known
+            return Pruning(job, name_of(chain), nothing, complete=False)
         began = now()
         pruning = pruning_by(chain, job)
-        return replace(pruning, seconds=now() - began, complete=not job.deadline.flag[0])
+        complete = pruning.complete if isinstance(pruning.found, Backbone) else not job.deadline.flag[0]
+        return replace(pruning, seconds=now() - began, complete=complete)
 
     return watched(timed, job.deadline)
 
@@ -135,6 +154,10 @@ def shortlists(known: Precedences) -> list[int]:
     """Each N below n for which it is decided who the first N are: N of them can stand no lower."""
     last = np.sort(_spans(known)[1])
     return [size for size in range(1, len(last)) if last[size - 1] == size]
+
+
+def _by_id(marked: Array, profile: Profile) -> list[list[int]]:
+    return [[profile.ids[a], profile.ids[b]] for a, b in np.argwhere(marked).tolist()]
 
 
 def _spans(known: Precedences) -> tuple[Array, Array]:

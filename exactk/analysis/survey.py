@@ -7,7 +7,8 @@ from dataclasses import replace
 from exactk.analysis.pruning import Pruning, timed_pruning
 from exactk.core.precedences import Guarantee, Precedences
 from exactk.core.profile import Profile
-from exactk.prune.table import Rule, rules_for
+from exactk.core.records import Record
+from exactk.prune.table import BACKBONE, Rule, rules_for
 from exactk.runtime.errors import InputError, NotApplicable
 from exactk.runtime.threads import watched
 from exactk.solving.options import PruneOptions
@@ -20,7 +21,7 @@ _log = logging.getLogger(__name__)
 def check_rules(named: Sequence[str], options: PruneOptions) -> None:
     """Refuse what is wrong whatever the votes are."""
     if not (named or rules_for(options.k)):
-        raise InputError(f"no rule is proved for k={options.k}; use -k 2 or -k 3")
+        raise InputError(f"no rule is proved for k={options.k}; use -k 2 or -k 3, or --rule {BACKBONE}")
     for rule in named:
         replace(options, prune=rule)
 
@@ -54,6 +55,15 @@ class Survey:
                 self.interrupted = True
                 break
             advance(1)
+
+    def records(self, file: str, pairs: bool) -> list[Record]:
+        """Beside a backbone that was settled, each has its share of that."""
+        records = [pruning.to_dict(file, pairs) for pruning in self.prunings]
+        for whole in (record for record in records if record["rule"] == BACKBONE):
+            size = whole["pairs_fixed"] if whole["complete"] else 0
+            for record in records:
+                record["share_of_backbone"] = record["pairs_fixed"] / size if size else None
+        return records
 
 
 def fullest(prunings: Sequence[Pruning]) -> Pruning:

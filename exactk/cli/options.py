@@ -8,15 +8,17 @@ from typing import Any
 
 import click
 
+from exactk.core.records import Record
 from exactk.core.tally import UNRANKED_MODES
 from exactk.engines import ENGINES
 from exactk.runtime.errors import InputError, Refusal
-from exactk.solving.options import SolveOptions
+from exactk.solving.options import PruneOptions, SolveOptions
 from exactk.solving.ties.blocks import BUDGETS
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 
 POSITIVE = click.IntRange(min=1)
+RULE = "A rule, FILE.py:FUNCTION, or a chain a+b."
 
 
 def _seconds(ctx: click.Context, parameter: click.Parameter, value: float | None) -> float | None:
@@ -111,6 +113,11 @@ def time_limit(
 def several(files: Sequence[str]) -> dict[str, list[str]]:
     """What a record gains when several files made one election."""
     return {"files": list(files)} if len(files) > 1 else {}
+
+
+def logged(record: Record, chosen: PruneOptions) -> Record:
+    """The record for --log. Its settings tell a repeat from a run of another kind."""
+    return record | {"settings": chosen.given() | ({"workers": chosen.workers} if chosen.workers else {})}
 
 
 @contextmanager

@@ -1,6 +1,7 @@
 """``exactk prune``"""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import click
@@ -15,6 +16,7 @@ from exactk.cli.terminal import say, say_json
 from exactk.core.records import FORMAT
 from exactk.io import read
 from exactk.io.runlog import append_records
+from exactk.prune.chain import with_code
 from exactk.render import pair_plot
 from exactk.render.plots import checked_ending
 from exactk.render.prune_text import describe_pruning
@@ -32,7 +34,7 @@ from exactk.solving.options import PruneOptions
     "rules",
     multiple=True,
     metavar="RULE",
-    help="A rule, or a chain a+b. Repeatable.  [default: all that apply]",
+    help=f"{options.RULE} Repeatable.  [default: all that apply]",
 )
 @options.max_rounds
 @options.time_limit(help="For all rules together. Each then gives what it has found.")
@@ -60,6 +62,7 @@ def command(
 ) -> None:
     """Show which pairs the pruning rules fix in FILE (- for standard input), without solving it."""
     chosen = PruneOptions(**settings)
+    rules = list(map(with_code, rules))
     check_rules(rules, chosen)
     ending = None if plot is None else checked_ending(plot, [".dot"])
     check_outputs([(plot, "a plot of pairs")], inputs(file), log, force)
@@ -75,9 +78,10 @@ def command(
         with Display("rules", len(survey.rules)) as display:
             survey.run(display.advance, now() - began)
     prunings = survey.prunings
-    records = [pruning.to_dict(file, pairs) for pruning in prunings]
+    records = survey.records(file, pairs)
     if log:
-        append_records(log, records)
+        asked_for = (replace(chosen, prune=rule) for rule in survey.rules if rule not in survey.reasons)
+        append_records(log, map(options.logged, records, asked_for))
     if pair and not survey.interrupted:
         records = [
             r | {"explanation": pair_verdict(p, *pair)} for r, p in zip(records, prunings, strict=True)

@@ -29,7 +29,7 @@ from exactk.solving.solver import Solver
 @click.command("solve")
 @paths_argument("files", "FILE...")
 @options.k
-@click.option("--prune", default="auto", show_default=True, metavar="RULE", help="A rule, or a chain a+b.")
+@click.option("--prune", default="auto", show_default=True, metavar="RULE", help=options.RULE)
 @options.solving(defaults=True)
 @options.time_limit()
 @options.workers
@@ -82,7 +82,7 @@ def command(
                     records.append(result.to_dict(files[0]) | options.several(files))
                     records[-1] |= {} if group is None else {"group": group}
                     if log:
-                        append_records(log, records[-1:])
+                        append_records(log, [options.logged(records[-1], chosen)])
                 if model_path and not interrupted:
                     mps.write_mps(model_path, result)
             finally:

@@ -5,6 +5,7 @@ import json
 import operator
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -175,6 +176,17 @@ class Profile:
         from exactk.io import objects
 
         return objects.from_pref_voting(profile)
+
+    def to_rankings(self) -> Counter[tuple[Any, ...]]:
+        """How many cast each vote, as ``from_rankings`` takes it: best first, with a tie as a frozenset."""
+        votes, names = Counter[tuple[Any, ...]](), self.distinct_names
+        for row, count in zip(self.levels.tolist(), self.counts.tolist(), strict=True):
+            places: list[list[Name]] = [[] for _ in range(max(row) + 1)]
+            for name, level in zip(names, row, strict=True):
+                if level != UNRANKED:
+                    places[level].append(name)
+            votes[tuple(tied[0] if len(tied) == 1 else frozenset(tied) for tied in places)] = count
+        return votes
 
     @property
     def alternatives(self) -> int:

@@ -112,6 +112,13 @@ class Tally:
             _fill_row(self.levels, self.counts, a, b, row)
         return row
 
+    @cached_property
+    def q_table(self) -> Array:
+        """All of Q, with ``Q_abc`` at [a, b, c]."""
+        if 8 * self.n**3 > TABLE_BYTES:
+            raise InputError(f"Q of {self.n:,} alternatives is too large for one array; use q(a, b)")
+        return self.build_table(NEVER).astype(np.int64) if self.k > 2 else np.zeros((self.n,) * 3, np.int64)
+
     @property
     def q_counts(self) -> Array:
         """The counts that Q is counted from. With none, every Q is 0, as k=2 needs."""

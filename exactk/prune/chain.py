@@ -1,14 +1,16 @@
 """How a request for rules is understood, and the one way in which they are run."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
+from functools import partial, reduce
 
 from exactk.core.precedences import Guarantee, Precedences
 from exactk.prune import own, shares
 from exactk.prune.job import Job
 from exactk.prune.own import OwnRule
-from exactk.prune.table import RULES, Rule, strongest
+from exactk.prune.rule_file import RuleFile, WithCode
+from exactk.prune.table import BACKBONE, RULES, Rule, strongest
 from exactk.runtime.errors import InputError, NotApplicable
 
 Request = str | OwnRule | Sequence[str | OwnRule]
@@ -19,17 +21,17 @@ def resolve(
 ) -> list[Rule]:
     """The chain of rules that a request stands for, once it is known to be safe for the question.
 
-    With ``alone``, a single rule need not give an order.
+    With ``alone``, a single rule need not be one that a solve can use.
     """
-    parts = list(request) if isinstance(request, list | tuple) else [request]
-    steps = [step for part in parts for step in (part.split("+") if isinstance(part, str) else [part])]
-    named = [_rule(step) for step in steps]
+    named = list(map(_rule, _steps(request)))
     keep_all = every_median or any(rule and rule.guarantee is not Guarantee.EVERY for rule in named)
     chain = [rule or strongest(k, keep_all) for rule in named]
     for rule in chain:
         if rule.run is None and not (alone and len(chain) == 1):
             raise NotApplicable(
-                f"{rule.name} forbids neighbours and fixes no pair; name it alone, to exactk prune"
+                f"{rule.name} is found by solving, and so cannot prune; name it alone, to prune, study or batch"
+                if rule.name == BACKBONE
+                else f"{rule.name} forbids neighbours and fixes no pair; name it alone, to exactk prune"
             )
         if rule.ks and k not in rule.ks:
             proved = " and ".join(f"k={each}" for each in rule.ks)
@@ -60,12 +62,53 @@ def name_of(chain: Sequence[Rule]) -> str:
     return "+".join(rule.name for rule in chain)
 
 
+def guarantee_of(name: str) -> Guarantee:
+    """That of a chain, from its name alone. A rule that is not in the table is the user's own."""
+    rules = [RULES.get(step) for step in name.split("+")]
+    return reduce(Guarantee.weaker, (rule.guarantee if rule else Guarantee.CONDITIONAL for rule in rules))
+
+
+def with_code(request: str) -> str:
+    """The same text, with the code of the files that it names as that is now."""
+    files = {
+        text: step
+        for text, step in zip(_split(request), _steps(request), strict=True)
+        if isinstance(step, RuleFile)
+    }
+    if not files:
+        return request
+    loaded = WithCode(request)
+    loaded.files = files
+    return loaded
+
+
+def _split(text: str) -> list[str]:
+    """At each + that follows a rule. Any other is part of a path."""
+    steps = [""]
+    for piece in text.split("+"):
+        in_path = ".py" in text and steps[-1] and not re.fullmatch(r"auto|.*\.py:\w+", steps[-1].strip())
+        if in_path and steps[-1].strip() not in RULES:
+            steps[-1] += "+" + piece
+        else:
+            steps.append(piece)
+    return [step.strip() for step in steps[1:]]
+
+
+def _steps(request: object) -> list[object]:
+    if isinstance(request, list | tuple):
+        return [step for part in request for step in _steps(part)]
+    if isinstance(request, WithCode):
+        return [request.files.get(text, text) for text in _split(request)]
+    return (
+        [RuleFile.read(text) or text for text in _split(request)] if isinstance(request, str) else [request]
+    )
+
+
 def _rule(step: object) -> Rule | None:
     """The rule of one step of a chain, or None for ``auto``."""
     if callable(step):
-        name = getattr(step, "__name__", "own rule")
+        name = step.name if isinstance(step, RuleFile) else getattr(step, "__name__", "own rule")
         return Rule(name, partial(own.run, step), guarantee=Guarantee.CONDITIONAL)
-    name = step.strip() if isinstance(step, str) else None
-    if name in RULES or name == "auto":
-        return RULES.get(name)
-    raise InputError(f"there is no rule {step!r}; choose from auto, {', '.join(RULES)}")
+    if isinstance(step, str) and (step in RULES or step == "auto"):
+        return RULES.get(step)
+    raise InputError(f"there is no rule {step!r}; choose from auto, {', '.join(RULES)} or FILE.py:FUNCTION")

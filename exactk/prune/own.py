@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import replace
+from graphlib import CycleError, TopologicalSorter
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -18,6 +20,12 @@ from exactk.runtime.errors import InputError
 OwnRule = Callable[[Tally, Precedences], Iterable[Any]]
 
 
+class Contradiction(InputError):
+    """A rule's ``pairs``, by position, form a cycle."""
+
+    pairs: list[tuple[int, int]]
+
+
 def run(function: OwnRule, job: Job) -> Precedences:
     """Call the rule again and again, until it returns no new pair."""
     # A tally of its own, so that nothing the rule does to it can falsify the bound.
@@ -27,10 +35,29 @@ def run(function: OwnRule, job: Job) -> Precedences:
         returned = function(tally, replace(job.known, relation=relation.copy()))
         pairs = _positions(returned, job.tally.profile)
         direct = sum(int(relation[pair] == 0) for pair in pairs)
-        relation[:] = closed_with(relation, pairs)
+        try:
+            relation[:] = closed_with(relation, pairs)
+        except InputError:
+            raise _contradiction(relation, pairs, job.tally.profile) from None
         return direct
 
     return iterate(job, one_round)
+
+
+def _contradiction(relation: Array, pairs: list[tuple[int, int]], profile: Profile) -> Contradiction:
+    sorter, cycle = TopologicalSorter[int](), []
+    for a, b in [*pairs, *np.argwhere(relation > 0).tolist()]:
+        sorter.add(b, a)
+    try:
+        sorter.prepare()
+    except CycleError as found:
+        cycle = found.args[1]
+    told = " > ".join(profile.texts[a] for a in cycle)
+    error = Contradiction(
+        f"your rule gives the cycle {told}, so it is false; return pairs that fit in one ranking"
+    )
+    error.pairs = list(pairwise(cycle))
+    return error
 
 
 def _positions(returned: Iterable[Any], profile: Profile) -> list[tuple[int, int]]:

@@ -11,11 +11,14 @@ from exactk.prune.conditions import Condition, Pair
 from exactk.prune.job import Job
 from exactk.prune.statements import Statements
 
+# It takes a solve, so ``analysis/backbone.py`` finds it.
+BACKBONE = "backbone"
+
 
 @dataclass(frozen=True)
 class Rule:
     name: str
-    # None for a rule that gives no order.
+    # None for a rule that no solve can use.
     run: Callable[[Job], Precedences] | None
     # The k for which it is proved; empty for all.
     ks: tuple[int, ...] = ()
@@ -75,6 +78,7 @@ RULES = {rule.name: rule for rule in (
          Guarantee.SOME, alone=equality.separate_pairs,
          provable=True, one_round=True, quartic=True, studied=3),
     Rule("consecutive", None, (3,), conditions.consecutive, alone=adjacent.consecutive, one_round=True),
+    Rule(BACKBONE, None),
 )}
 # fmt: on
 

@@ -5,13 +5,14 @@ from decimal import Decimal
 from itertools import groupby
 
 from exactk.analysis.pruning import EACH_ALONE
+from exactk.core.precedences import Guarantee
 from exactk.core.profile import Profile
 from exactk.core.records import Record
+from exactk.prune.table import BACKBONE
 from exactk.render.reading import describe_reading
 from exactk.render.tables import to_text
 from exactk.runtime.text import counted, duration, percent
 
-HEADER = ("rule", "holds in", "direct", "fixed", "share", "rounds", "search space cut ≥", "time")
 MARKS = {True: "yes", False: "NO", None: ""}
 
 
@@ -23,9 +24,10 @@ def describe_pruning(
     demands = ", ".join(" > ".join(pair) for pair in first["problem"]["before"])
     question = f"k={first['problem']['k']}, {counted(first['pairs_total'], 'pair')}"
     yield (question + (f"; a median here is a best ranking with {demands}" if demands else ""))
-    if rows := [_row(record) for record in records if "neighbours_forbidden" not in record]:
+    backbone = next((record for record in records if record["rule"] == BACKBONE), None)
+    if rows := [_row(record, backbone) for record in records if "neighbours_forbidden" not in record]:
         yield ""
-        yield from to_text(HEADER, rows, left=2)
+        yield from to_text(list(rows[0]), [list(row.values()) for row in rows], left=2)
     if notes := [*_notes(records), *(f"Does not apply: {reason}" for reason in skipped.values())]:
         yield ""
         yield from notes
@@ -38,26 +40,31 @@ def describe_pruning(
             yield from _explanation(record)
 
 
-def _holds_in(record: Record) -> str:
-    return (
-        "some median, each alone"
-        if record["guarantee"] == EACH_ALONE
-        else record["guarantee"].replace("-", " ")
-    )
+def holds_in(guarantee: str) -> str:
+    """A guarantee in words."""
+    own = {EACH_ALONE: "some median, each alone", Guarantee.CONDITIONAL: "a median if true"}
+    return own.get(guarantee, guarantee.replace("-", " "))
 
 
-def _row(record: Record) -> list[str]:
-    fixed, total, exponent = record["pairs_fixed"], record["pairs_total"], record["log10_reduction"]
-    return [
-        record["rule"],
-        _holds_in(record),
-        f"{record['pairs_direct']:,}",
-        f"{fixed:,}",
-        f"{fixed / total:.2%}" if fixed > total else percent(fixed, total),
-        str(record["rounds"]),
-        "" if exponent is None else f"{10 ** Decimal(exponent):.3g}×",
-        duration(record["seconds"]),
-    ]
+def _row(record: Record, backbone: Record | None) -> dict[str, str]:
+    fixed, exponent = record["pairs_fixed"], record["log10_reduction"]
+    return {
+        "rule": record["rule"],
+        "holds in": holds_in(record["guarantee"]),
+        "direct": f"{record['pairs_direct']:,}",
+        "fixed": f"{fixed:,}",
+        "share": percent(fixed, record["pairs_total"]),
+        **({} if backbone is None else {"of backbone": _of_backbone(record, backbone)}),
+        "rounds": str(record["rounds"]),
+        "search space cut ≥": "" if exponent is None else f"{10 ** Decimal(exponent):.3g}×",
+        "time": duration(record["seconds"]),
+    }
+
+
+def _of_backbone(record: Record, backbone: Record) -> str:
+    """While the backbone is not settled, the least that the share can be."""
+    most = backbone["pairs_fixed"] + backbone["pairs_open"]
+    return "≥ " * (not backbone["complete"]) + percent(record["pairs_fixed"], most) if most else ""
 
 
 def _notes(records: Sequence[Record]) -> list[str]:
@@ -67,9 +74,14 @@ def _notes(records: Sequence[Record]) -> list[str]:
         if record["consensus_level"] is not None
     ]
     notes = [f"Consensus level: {', '.join(levels)}"] if levels else []
-    if cut := [record["rule"] for record in records if not record["complete"]]:
+    if cut := [record["rule"] for record in records if not record["complete"] and record["rule"] != BACKBONE]:
         notes.append(f"Cut short by the time limit, so there may be more to find: {', '.join(cut)}")
     for record in records:
+        if record.get("pairs_open"):
+            notes.append(
+                f"The backbone is NOT settled: it has {counted(record['pairs_fixed'], 'pair')} for sure, and "
+                f"{record['pairs_open']:,} more are still open"
+            )
         if record["guarantee"] == EACH_ALONE:
             notes.append(f"{record['rule']} counts ordered pairs, and may claim a pair both ways")
         if "neighbours_forbidden" in record:
@@ -83,7 +95,7 @@ def _notes(records: Sequence[Record]) -> list[str]:
 def _places(record: Record) -> Iterator[str]:
     places, sizes = record["places"], record["shortlists"]
     yield ""
-    yield (f"Places by {record['rule']}, in {_holds_in(record)}:")
+    yield (f"Places by {record['rule']}, in {holds_in(record['guarantee'])}:")
     spans = [f"{p['first']}" + (f"-{p['last']}" if p["last"] > p["first"] else "") for p in places]
     width = max(map(len, spans))
     for span, place in zip(spans, places, strict=True):
@@ -107,6 +119,10 @@ def _pairs(record: Record, names: dict[int, str]) -> Iterator[str]:
     for a, pairs in groupby(listed, lambda pair: pair[0]):
         later = ", ".join(names[b] for _, b in pairs)
         yield (f"  {names[a]} {'is never immediately before' if neighbours else '>'} {later}")
+    if record.get("open_pairs"):
+        yield "Still open:"
+        for a, pairs in groupby(record["open_pairs"], lambda pair: pair[0]):
+            yield f"  {names[a]} against {', '.join(names[b] for _, b in pairs)}"
 
 
 def _explanation(record: Record) -> Iterator[str]:

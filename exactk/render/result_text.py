@@ -96,6 +96,8 @@ def _verdict(result: Result, interrupted: bool) -> Iterator[str]:
     yield f"NOT PROVED{' (interrupted)' if interrupted else ''}: the best {k}-wise ranking found"
     share = f"{100 * gap / result.distance:.3g}%"
     yield f"Distance {result.distance}, lower bound {result.lower_bound}: a gap of {gap} ({share})"
+    if (own := result.conditional) and own["lower_bound"] == result.distance:
+        yield f"It is optimal if {own['rule']} is true; exactk check-rule looks for a counterexample"
     if result.proved_places:
         yield f"Proved so far: some {_best(result)} shares the first {counted(result.proved_places, 'place')}"
 
@@ -127,6 +129,7 @@ def _pruning(result: Result) -> str:
         return "none"
     fixed, total = pruning["pairs_fixed"], pruning["pairs_total"]
     scope = ("every " if pruning["guarantee"] == "every-median" else "at least one ") + _best(result)
+    scope += " if it is true" * (pruning["guarantee"] == "conditional")
     return (
         f"{pruning['rule']} fixed {fixed:,} of {counted(total, 'pair')} ({percent(fixed, total)}) in "
         f"{counted(pruning['rounds'], 'round')}, keeping {scope}"

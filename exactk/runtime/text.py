@@ -25,9 +25,12 @@ def listing(items: Sequence[str], most: int | None = None) -> str:
     return " and ".join((", ".join(shown[:-1]), shown[-1])) if len(shown) > 1 else "".join(shown)
 
 
-def percent(part: int, whole: int) -> str:
+def percent(part: float, whole: float) -> str:
     """A share that reads 100% only when it is all."""
-    return "100%" if part == whole else f"{min(99.99, 100 * part / whole):.2f}%"
+    if part == whole:
+        return "100%"
+    share = 100 * part / whole
+    return f"{min(99.99, share) if part < whole else max(100.01, share):.2f}%"
 
 
 def duration(seconds: float) -> str:

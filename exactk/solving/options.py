@@ -4,16 +4,18 @@ import math
 import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from numbers import Integral, Real
+from typing import Any
 
 from exactk import engines
 from exactk.core.problem import Problem
 from exactk.core.profile import Profile
 from exactk.core.rankings import Names, parse_demands
 from exactk.core.tally import Tally, check_question
-from exactk.prune.chain import Request, resolve
+from exactk.prune.chain import Request, resolve, with_code
 from exactk.prune.job import Job
+from exactk.prune.rule_file import WithCode
 from exactk.prune.table import Rule
 from exactk.runtime.clock import Deadline
 from exactk.runtime.errors import InputError
@@ -21,6 +23,8 @@ from exactk.runtime.output import FORCE_REMEDY
 from exactk.runtime.threads import cores
 from exactk.solving.ties.blocks import BUDGETS, Budget
 
+# The options that a run log spells out even at their defaults, and those that it leaves out.
+_ALWAYS, _NEVER = ("k", "unranked", "engine", "ties"), ("prune", "workers")
 # Messages name flags. These are the keywords that a Python caller is shown in their place.
 _KEYWORDS = {
     "--ties skip": 'ties="skip"',
@@ -52,12 +56,28 @@ class PruneOptions:
             raise InputError(f"the time limit is {self.time_limit!r}; give 0 or more seconds")
         before = [self.before] if isinstance(self.before, str) else self.before
         object.__setattr__(self, "before", tuple(before))
+        if isinstance(self.prune, str):
+            object.__setattr__(self, "prune", with_code(self.prune))
         self.chain()
 
     def chain(self) -> list[Rule]:
-        """Here ``auto`` keeps every median, and a single rule need not give an order."""
+        """Here ``auto`` keeps every median, and a single rule need not be one that a solve can use."""
         every = self.prune == "auto"
         return resolve(self.prune, self.k, every_median=every, demands=bool(self.before), alone=True)
+
+    def given(self) -> dict[str, Any]:
+        """As a run log holds them. One is here only when it is given, so a new one leaves old keys alone."""
+        given: dict[str, Any] = {"rule": str(self.prune)}
+        for option in fields(self):
+            name, value = option.name, getattr(self, option.name)
+            if name == "limit":
+                counts = "all_medians" in given and value is not None
+            else:
+                counts = name in _ALWAYS or (name not in _NEVER and value != option.default)
+            if counts:
+                given[name] = value
+        given["unranked"] = self.unranked or "last"
+        return given | ({"rule_sha256": self.prune.sha256} if isinstance(self.prune, WithCode) else {})
 
     @property
     def threads(self) -> int:

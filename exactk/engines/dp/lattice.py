@@ -63,6 +63,13 @@ class Lattice:
         first, last = self._best_steps[1][a].tolist()
         return first, last
 
+    def ever_before(self) -> Array:
+        """At [a, b]: whether some best order has a before b."""
+        n, used = len(self.graph.earlier), self._best_steps[0].any(axis=1)
+        steps, prefixes = self._best_steps[0][used], self.prefixes[used]
+        ahead = [np.bitwise_or.reduce(prefixes[steps[:, b >> 6] >> (b & 63) & 1 > 0]) for b in range(n)]
+        return np.unpackbits(np.array(ahead, "<u8").view(np.uint8), 1, n, "little").T > 0
+
     @cached_property
     def _best_steps(self) -> tuple[Array, Array]:
         n = len(self.graph.earlier)

@@ -30,14 +30,17 @@ def main():
     times = []
     for file in files("paper"):
         find = partial(exactk.find_precedences, profile := exactk.read(PREFLIB / file), workers=1)
-        ours, solve = least_time(partial(find, "backbone")), least_time(partial(exactk.solve, profile, workers=1))
+        ours, solve = (
+            least_time(partial(find, "backbone")),
+            least_time(partial(exactk.solve, profile, workers=1)),
+        )
         times.append((ours, solve))
         backbone = find("backbone")
         assert not backbone.pairs_open
         shares = ", ".join(f"{rule} fixes {len(find(rule)) / len(backbone):.2%}" for rule in RULES)
-        print(f"{file}: {ours:.3f} s, {ours / solve:.2f} times its solve; of its {len(backbone):,} pairs, {shares}")
+        print(f"{file}: {ours / solve:.2f} times its solve; of its {len(backbone):,} pairs, {shares}")
     ours, solve = map(sum, zip(*times, strict=True))
-    print(f"in all {ours:.2f} s, {ours / solve:.2f} times the solves; at most {max(a / b for a, b in times):.2f} times")
+    print(f"in all {ours / solve:.2f} times the solves, and at most {max(a / b for a, b in times):.2f} times")
 
 
 if __name__ == "__main__":

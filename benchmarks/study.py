@@ -24,7 +24,8 @@ from exactk.prune.marks import absorb
 from exactk.runtime.arrays import NEVER, Array
 from exactk.runtime.kernel import kernel
 from exactk.search.local import Swaps, descend
-from exactk.study.simulation import Culture, Study, default_rules, simulate
+from exactk.study.culture import Culture
+from exactk.study.simulation import Study, default_rules, simulate
 from exactk.study.vote_models import VoteModel
 
 N, M = 10, 15

@@ -12,6 +12,7 @@ from exactk.runtime.errors import ExactkWarning, InputError, Interrupted, NotApp
 if TYPE_CHECKING:
     from exactk.analysis.explanation import Explanation
     from exactk.api import explain, find_precedences, solve
+    from exactk.batch.report.rows import read_log
     from exactk.core.distance import score
     from exactk.core.precedences import Precedences
     from exactk.core.profile import Profile
@@ -19,6 +20,8 @@ if TYPE_CHECKING:
     from exactk.io import read
     from exactk.proof.verdict import Verdict, verify
     from exactk.solving.result import Result
+    from exactk.study.generation import generate
+    from exactk.study.rule_check import check_rule
 
 __version__ = "0.3.0"
 
@@ -33,9 +36,12 @@ __all__ = [
     "Result",
     "Tally",
     "Verdict",
+    "check_rule",
     "explain",
     "find_precedences",
+    "generate",
     "read",
+    "read_log",
     "score",
     "solve",
     "verify",
@@ -48,9 +54,12 @@ _HOMES = {
     "Result": "solving.result",
     "Tally": "core.tally",
     "Verdict": "proof.verdict",
+    "check_rule": "study.rule_check",
     "explain": "api",
     "find_precedences": "api",
+    "generate": "study.generation",
     "read": "io",
+    "read_log": "batch.report.rows",
     "score": "core.distance",
     "solve": "api",
     "verify": "proof.verdict",

@@ -4,7 +4,7 @@ import os
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 
-from exactk.analysis.backbone import backbone
+from exactk.analysis.backbone import backbone, not_settled
 from exactk.analysis.explaining import SECONDS, Questions, read_and_explain
 from exactk.analysis.explanation import Explanation
 from exactk.core.precedences import Precedences
@@ -101,9 +101,7 @@ def find_precedences(
         if rule == BACKBONE:
             found = watched(lambda: backbone(job), job.deadline)
             if found.pairs_open:
-                warn(
-                    f"the backbone is not settled: {len(found):,} pairs are sure, and {found.pairs_open:,} open"
-                )
+                warn(not_settled(len(found), found.pairs_open))
             return found
         chain = resolve(options.prune, k, every_median=rule == "auto", demands=bool(options.before))
         known = watched(lambda: run_chain(chain, job), job.deadline)

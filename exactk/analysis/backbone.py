@@ -16,6 +16,7 @@ from exactk.prune.likeness import twin_classes, unheard, with_twins_in_line, wit
 from exactk.prune.table import BACKBONE, rules_for, strongest
 from exactk.runtime.arrays import Array
 from exactk.runtime.errors import ProofError
+from exactk.runtime.text import counted
 
 # Up to here no rule is used. That is no slower, and lets the backbone be a check on the rules.
 MOST_WITHOUT_RULES = 10
@@ -35,6 +36,12 @@ class Backbone(Precedences):
     @property
     def pairs_open(self) -> int:
         return int(np.count_nonzero(self.unsettled)) // 2
+
+
+def not_settled(sure: int, still_open: int) -> str:
+    return (
+        f"the backbone is not settled: it has {counted(sure, 'pair')} for sure, and {still_open:,} are open"
+    )
 
 
 def open_backbone(known: Precedences) -> Backbone:

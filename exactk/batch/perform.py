@@ -8,13 +8,14 @@ import warnings
 from contextlib import suppress
 from dataclasses import replace
 
+from exactk.analysis.duels import condorcet_winner
 from exactk.analysis.explaining import Questions, read_and_explain
 from exactk.analysis.pruning import prune_record
 from exactk.batch.settings import Settings
 from exactk.batch.task import Task
 from exactk.core.distance import distance
 from exactk.core.profile import Profile
-from exactk.core.records import Record
+from exactk.core.records import Record, recorded
 from exactk.io import elections
 from exactk.proof.write import content_of
 from exactk.runtime.clock import now, startup
@@ -62,15 +63,21 @@ def _record(task: Task, profile: Profile | None = None) -> Record:
         result = (
             read_and_explain(load, options, Questions()) if options.explain else read_and_solve(load, options)
         )
-        record = result.to_dict(task.file) | {"kind": "solve"}
+        record: Record = result.to_dict(task.file) | {"kind": "solve"}
         if task.settings.other_ks:
             record["distance_by_k"] = {
                 str(k): distance(result.profile, result.positions.ranking, k, result.problem["unranked"])
                 for k in task.settings.other_ks
             }
         # The proof itself travels to the batch, since this may be another machine.
-        return record | ({"proof": content_of(result)} if options.proof else {})
-    return prune_record(load(), options, task.file)
+        record |= {"proof": content_of(result)} if options.proof else {}
+        profile = result.profile
+    else:
+        record = prune_record(profile := load(), options, task.file)
+    champion = condorcet_winner(profile, record["problem"]["unranked"])
+    return record | {
+        "condorcet_winner": None if champion is None else recorded(profile.distinct_names[champion])
+    }
 
 
 def _warm_up(task: Task) -> None:

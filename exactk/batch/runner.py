@@ -41,33 +41,37 @@ class Batch:
         retry: bool = False,
         proofs: str | None = None,
     ) -> None:
-        self.proofs = proofs
+        self.proofs, self.solving = proofs, not all(each.prune_only for each in settings)
         self.log, self.workers, self.memory_limit = log, settings[0].options.threads, memory_limit
         self.counts: dict[str, Counter[str]] = {each.label: Counter() for each in settings}
         self.failures: list[tuple[str, str, str]] = []  # file, rule, message
-        self.pending: list[tuple[Instance, Settings]] = []
+        self.pending: list[tuple[Instance, Settings, bool]] = []  # and whether it is a retry
         self.proof_paths: list[str] = []  # of the pending runs
         self.warned: set[str] = set()  # the files that got a warning
-        done = {record["key"]: _brief(record) for _, record in log.records() if "key" in record}
-        kept = []
+        done, content, kept = dict[str, _Done](), dict[str, str | None](), []
+        for record in (record for _, record in log.records() if "key" in record):
+            done[record["key"]] = _brief(record)
+            content[str(record.get("file"))] = record.get("run", {}).get("sha256")
         for instance, digest in zip(instances, digests(instances), strict=True):
+            # A report goes by the content that was run last, so an edit that was undone needs new runs.
+            edited = instance.file != "-" and digest and content.get(instance.file) not in (None, digest)
             for each in settings:
                 last = done.get(key := each.key(instance.path, digest))
+                proof = self._proof(instance.path, key) if proofs and not each.prune_only else None
                 if (
                     last is None
+                    or edited
                     or each.options.unranked not in (None, last.unranked)
                     or (retry and last.outcome in ("failed", "unproved"))
-                    or (
-                        proofs
-                        and last.outcome != "failed"
-                        and not os.path.exists(self._proof(instance.path, key))
-                    )
+                    or (proof and last.outcome != "failed" and not os.path.exists(proof))
                 ):
-                    self.pending.append((instance, each))
-                    self.proof_paths += [self._proof(instance.path, key)] if proofs else []
+                    self.pending.append((instance, each, last is not None))
+                    self.proof_paths += [proof] if proof else []
                 else:
                     kept.append(last)
                     self._count(instance.file, each.label, last)
+        # One turn after another, so that a slow spell of the machine does not fall on all repeats of a file.
+        self.pending.sort(key=lambda run: run[1].repeat)
         self.skipped = len(kept)
         self._warn_of_differences(kept)
 
@@ -99,14 +103,16 @@ class Batch:
         name = re.sub(r"[^\w.-]", "_", os.path.basename(path))[-50:]
         return os.path.join(self.proofs or "", f"{name}.{key[:12]}.proof")
 
-    def _task(self, instance: Instance, settings: Settings) -> Task:
+    def _task(self, instance: Instance, settings: Settings, retry: bool) -> Task:
         content, fault = None, ""
         try:
             content = b"" if instance.group else instance.read()
         except (OSError, MemoryError) as error:
             why = getattr(error, "strerror", None) or str(error) or "too large for memory"
             fault = f"{instance.file}: {why}; check the file and its permissions"
-        return Task(instance.file, instance.path, content, settings, self.memory_limit, fault, instance.group)
+        return Task(
+            instance.file, instance.path, content, settings, self.memory_limit, fault, instance.group, retry
+        )
 
     def _count(self, file: str, rule: str, done: _Done) -> None:
         self.counts[rule][done.outcome] += 1

@@ -3,18 +3,18 @@
 import hashlib
 import json
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 from exactk import engines
 from exactk.io.options import ASK, ReadOptions
+from exactk.prune.chain import name_of, with_code
+from exactk.prune.table import BACKBONE
 from exactk.runtime.errors import InputError
 from exactk.solving.options import PruneOptions, SolveOptions
 
 _FLAGS = {"all_medians": "all", "proof": "proofs"}
-# The options that a key spells out even at their defaults, and those that it leaves out.
-_ALWAYS, _NEVER = ("k", "unranked", "engine", "ties"), ("prune", "workers")
 
 
 @dataclass(frozen=True)
@@ -25,14 +25,12 @@ class Settings:
     reading: Mapping[str, Any] = field(default_factory=dict)
     # The batch's other values of k, under which the ranking is scored too. They are no part of the key.
     other_ks: tuple[int, ...] = ()
+    repeat: int = 1
 
-    @property
-    def rule(self) -> str:
-        return str(self.options.prune)
-
-    @property
+    @cached_property
     def label(self) -> str:
-        return f"{self.rule}, k={self.options.k}" if self.other_ks else self.rule
+        rule = name_of(self.options.chain()) + " (as auto)" * (self.options.prune == "auto")
+        return f"{rule}, k={self.options.k}" if self.other_ks else rule
 
     @property
     def prune_only(self) -> bool:
@@ -45,18 +43,12 @@ class Settings:
     @cached_property
     def given(self) -> dict[str, Any]:
         """An option is here only when it is given, so that a new one leaves the keys of old logs alone."""
-        given: dict[str, Any] = {"rule": self.rule}
-        for option in fields(self.options):
-            name, value = option.name, getattr(self.options, option.name)
-            if name == "limit":
-                counts = "all_medians" in given and value is not None
-            else:
-                counts = name in _ALWAYS or (name not in _NEVER and value != option.default)
-            if counts:
-                given[name] = value
-        given["unranked"] = self.options.unranked or "last"
-        others = {"reading": self.reading, "prune_only": self.prune_only}
-        return given | {name: value for name, value in others.items() if value}
+        others = {
+            "reading": self.reading,
+            "prune_only": self.prune_only,
+            "repeat": self.repeat > 1 and self.repeat,
+        }
+        return self.options.given() | {name: value for name, value in others.items() if value}
 
     @cached_property
     def _canonical(self) -> str:
@@ -72,10 +64,11 @@ def batch_settings(
     reading: Mapping[str, Any] | None = None,
     prune_only: bool = False,
     k: int | Sequence[int] = SolveOptions.k,
+    repeat: int = 1,
     **asked: Any,
 ) -> list[Settings]:
     """Defaults are spelled out, so that naming one gives the same key as leaving it out."""
-    rules, reading = list(dict.fromkeys(rules or ["auto"])), dict(reading or {})
+    rules, reading = list(map(with_code, dict.fromkeys(rules or ["auto"]))), dict(reading or {})
     reading.pop("unranked", None)  # It is an option of the run.
     ReadOptions.given(reading)
     asked = {name: value for name, value in asked.items() if _in_use(value)}
@@ -86,17 +79,24 @@ def batch_settings(
             raise InputError(f"--prune-only solves nothing; leave out --{flag}")
         if asked.get("time_limit") == 0:
             raise InputError("--prune-only can do nothing in 0 seconds; give a longer --time-limit")
-    kind = PruneOptions if prune_only else SolveOptions
-    ks, found = [k] if isinstance(k, int) else list(dict.fromkeys(k)), []
+    ks, found = [k] if isinstance(k, int) else list(dict.fromkeys(k)), list[Settings]()
+    pruning = {name: value for name, value in asked.items() if name in PruneOptions.__annotations__}
     for own in ks:
         defaults: dict[str, Any] = {}
-        if len(rules) > 1 and not prune_only:  # Only the rule may change.
+        if len({*rules} - {BACKBONE}) > 1:  # Only the rule may change.
             defaults["engine"] = engines.for_comparing(own, "proof" in asked)
             if not asked.keys() & {"all_medians", "top", "explain"}:
                 defaults["ties"] = "skip"
         others = tuple(other for other in ks if other != own)
-        found += [Settings(kind(own, rule, **defaults | asked), reading, others) for rule in rules]
-    return found
+        for rule in rules:
+            solving = not prune_only and rule != BACKBONE
+            options = (
+                SolveOptions(own, rule, **defaults | asked) if solving else PruneOptions(own, rule, **pruning)
+            )
+            found.append(Settings(options, reading, others))
+    # Beside solves, the backbone is only a yardstick, and its time does not count.
+    timed = [each for each in found if each.prune_only == all(one.prune_only for one in found)]
+    return found + [replace(each, repeat=turn) for turn in range(2, repeat + 1) for each in timed]
 
 
 def _in_use(value: Any) -> bool:

@@ -4,6 +4,7 @@ from exactk.batch.perform import perform
 from exactk.batch.task import Task
 from exactk.core.records import Record
 from exactk.io.runlog.environment import stamped
+from exactk.prune.table import BACKBONE
 from exactk.runtime.pool.worker import Worker, WorkerLost
 
 # A solve counts as hung this long after its time limit, or a quarter of the limit if that is more.
@@ -15,7 +16,8 @@ def supervise(worker: Worker, task: Task) -> Record:
     if task.content is None:
         return stamped(task.failure("input", task.fault))
     seconds = task.settings.options.time_limit
-    if seconds is not None and not task.settings.prune_only:  # Pruning alone has no limit but this one.
+    # A rule alone has no limit but this one, since it has no partial answer.
+    if seconds is not None and (not task.settings.prune_only or task.settings.options.prune == BACKBONE):
         seconds += max(GRACE_SECONDS, seconds / 4)
     try:
         return stamped(worker.call(perform, task, seconds, task.memory_limit))

@@ -19,7 +19,7 @@ from exactk.cli.progress import Display
 from exactk.cli.reading import inputs, reading_options
 from exactk.cli.terminal import complain, say_json
 from exactk.core.records import FORMAT
-from exactk.io.runlog import RunLog
+from exactk.io.runlog import OUTCOMES, RunLog
 from exactk.runtime.errors import InputError
 from exactk.runtime.output import check_outputs
 from exactk.runtime.pool import open_pool
@@ -50,6 +50,7 @@ def _size(ctx: click.Context, parameter: click.Parameter, text: str | None) -> i
 )
 @force_option
 @click.option("--explain", is_flag=True, help="Put the margins of each result in the log too.")
+@click.option("--repeat", type=options.POSITIVE, default=1, metavar="N", help="Do each run N times.")
 @click.option("--retry", is_flag=True, help="Take the failed and unproved runs again.")
 @click.option("--jobs", type=options.POSITIVE, metavar="N", help="Runs at once.  [default: cores / workers]")
 @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
@@ -92,7 +93,6 @@ def command(
     began, interrupted = time.perf_counter(), False
     asked["reading"] |= {} if by is None else {"by": by}
     settings = batch_settings(rules, workers=workers, proof=proofs is not None, **asked)
-    outcomes = ("pruned", "failed") if asked["prune_only"] else ("proved", "unproved", "failed")
     check_outputs([], inputs(), out)
     instances = files = find_instances(sources, globs, out)
     if by is not None:
@@ -110,16 +110,16 @@ def command(
                 pool = open_pool(jobs or max(1, cores() // workers), scheduler)
                 with closing(pool), Display("", len(instances) * len(settings), batch.skipped) as display:
                     for _ in batch.run(pool):
-                        display.advance(1, in_words(batch.total(), outcomes))
+                        display.advance(1, in_words(batch))
         except KeyboardInterrupt:
             interrupted = True
     total = batch.total()
     if as_json:
-        counts = {name: total[name] for name in ("proved", "unproved", "pruned", "failed")}
+        counts = {name: total[name] for name in OUTCOMES}
         sizes = {"files": len(files), "runs": len(instances) * len(settings), "skipped": batch.skipped}
         say_json({"format": FORMAT, **sizes, **counts})
     else:
-        summarise(batch, len(files), outcomes, time.perf_counter() - began)
+        summarise(batch, len(files), time.perf_counter() - began)
     if interrupted:
         complain("interrupted; the same command again does the rest")
         raise SystemExit(130)

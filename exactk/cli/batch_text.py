@@ -1,17 +1,16 @@
 """The summary that ``exactk batch`` ends with."""
 
-from collections import Counter
-
 from exactk.batch.runner import Batch
 from exactk.cli.terminal import complain, say, say_table
+from exactk.io.runlog import OUTCOMES
 from exactk.runtime.text import counted, duration
 
 FAILURES_SHOWN = 10
 
 
-def summarise(batch: Batch, files: int, outcomes: tuple[str, ...], seconds: float) -> None:
-    total = batch.total()
-    say(f"{counted(files, 'file')}, {counted(total.total(), 'run')}: {in_words(total, outcomes)}")
+def summarise(batch: Batch, files: int, seconds: float) -> None:
+    total, outcomes = batch.total(), _outcomes(batch)
+    say(f"{counted(files, 'file')}, {counted(total.total(), 'run')}: {in_words(batch)}")
     if len(batch.counts) > 1:
         rows = [[rule, *(f"{counts[name]:,}" for name in outcomes)] for rule, counts in batch.counts.items()]
         say_table(["rule", *outcomes], rows)
@@ -34,5 +33,11 @@ def _fault(file: str, rule: str, message: str) -> str:
     return message if message.startswith(file) else f"{file} under {rule}: {message}"
 
 
-def in_words(total: Counter[str], outcomes: tuple[str, ...]) -> str:
-    return ", ".join(f"{total[name]:,} {name}" for name in outcomes)
+def in_words(batch: Batch) -> str:
+    total = batch.total()
+    return ", ".join(f"{total[name]:,} {name}" for name in _outcomes(batch))
+
+
+def _outcomes(batch: Batch) -> list[str]:
+    usual, total = ("proved", "unproved", "failed") if batch.solving else ("pruned", "failed"), batch.total()
+    return [name for name in OUTCOMES if name in usual or total[name]]

@@ -1,6 +1,7 @@
 """``exactk compare``"""
 
 from collections.abc import Sequence
+from itertools import product
 from typing import Any
 
 import click
@@ -14,13 +15,24 @@ from exactk.cli.terminal import say, say_json, say_table
 from exactk.core.records import FORMAT
 from exactk.io import read
 from exactk.io.runlog import append_records
+from exactk.prune.chain import guarantee_of
+from exactk.render.estimate_text import TIME_METHOD, interval, signed, times_as_fast
+from exactk.render.prune_text import holds_in
 from exactk.render.reading import describe_reading
 from exactk.runtime.errors import Interrupted
 from exactk.runtime.output import check_outputs
 from exactk.runtime.text import duration, percent
 from exactk.solving.options import SolveOptions
 from exactk.solving.result import Result
-from exactk.study.compare import check_agreement, compared_rules, speed_up, typical_run
+from exactk.study.compare import (
+    check_agreement,
+    compared_rules,
+    is_refuted,
+    mean_time,
+    speed_up,
+    timed_run,
+    typical,
+)
 
 COUNTS = ("blocks", "order_variables", "top_indicators", "constraints", "branches", "conflicts")
 TIMED = ("tally", "prune", "build", "search", "total")
@@ -37,9 +49,7 @@ TIMED = ("tally", "prune", "build", "search", "total")
     help=f"Repeat for each rule; the first is the baseline.  [default: {', '.join(compared_rules(3))}]",
 )
 @options.engine(engines.for_comparing(SolveOptions.k))
-@click.option(
-    "--repeat", type=options.POSITIVE, default=1, metavar="N", help="Show the median time of N runs."
-)
+@click.option("--repeat", type=options.POSITIVE, default=1, metavar="N", help="Run each rule N times.")
 @options.time_limit()
 @options.workers
 @options.ties("skip")
@@ -58,47 +68,61 @@ def command(
     **settings: Any,
 ) -> None:
     """Solve FILE under several rules, with nothing else changed, and show the runs side by side."""
-    results: list[Result] = []
     interrupted = False
     if click.get_current_context().get_parameter_source("engine") is ParameterSource.DEFAULT:
         settings["engine"] = engines.for_comparing(settings["k"])
     rules = rules or compared_rules(settings["k"])
     variants = [SolveOptions(prune=rule, **settings) for rule in rules]
+    columns: list[list[Result]] = [[] for _ in variants]
     check_outputs([], inputs(file), log)
     if log:
         append_records(log, [])
     with options.about(file):
         profile = read(file, **reading)
-        for variant in variants:
+        # The rules take turns, so that a slow spell of the machine falls on all alike.
+        for turn, (variant, runs) in product(range(repeat), zip(variants, columns, strict=True)):
             try:
                 with Display(f"{variant.prune}: ") as display:
-                    results.append(typical_run(profile, variant, repeat, display.listener))
+                    runs.append(timed_run(profile, variant, turn > 0, display.listener))
             except Interrupted as stopped:
-                results.append(stopped.result)
                 interrupted = True
+                if runs:  # What Ctrl-C cut short is no repeat of these.
+                    break
+                runs.append(stopped.result)
             if log:
-                append_records(log, [results[-1].to_dict(file)])
+                append_records(log, [options.logged(runs[-1].to_dict(file), variant)])
             if interrupted:
                 break
-    check_agreement(results)
+    columns = [runs for runs in columns if runs]
+    check_agreement([run for runs in columns for run in runs])
     if as_json:
-        say_json({"format": FORMAT, "results": [result.to_dict(file) for result in results]})
+        say_json({"format": FORMAT, "results": [typical(runs).to_dict(file) for runs in columns]})
     else:
         say(f"{file}: {describe_reading(profile)}")
         say(f"k={settings['k']}, engine {settings['engine']}")
         say()
-        columns = [_column(result, results[0]) for result in results]
-        rows = [[label, *(column[label] for column in columns)] for label in columns[0]]
-        say_table(["", *rules[: len(results)]], rows)
+        shown = [_column(runs, columns) for runs in columns]
+        header, *rows = ([label, *(column[label] for column in shown)] for label in shown[0])
+        say_table(header, [row for row in rows if any(row[1:])])
+        say(TIME_METHOD)
+        if repeat > 1:
+            say("Intervals are 95% t-intervals on the logarithms. Other rows are of the run of median time.")
     if interrupted:
         raise SystemExit(130)
 
 
-def _column(result: Result, baseline: Result) -> dict[str, str]:
-    pruning, model = result.pruning, dict(result.model)
+def _column(runs: list[Result], columns: list[list[Result]]) -> dict[str, str]:
+    result = typical(runs)
+    pruning, model, time = result.pruning, dict(result.model), mean_time(runs)
+    status = "proved" if all(run.status == "optimal" for run in runs) else "NOT PROVED"
+    if status != "proved" and not time.sign:
+        status = "proved if true"
+    refuted, first = is_refuted(result, [run for own in columns for run in own]), runs is columns[0]
+    ratio = None if first or refuted else speed_up(columns[0], runs)
     return {
         "rule": pruning["rule"],
-        "status": "proved" if result.status == "optimal" else "NOT PROVED",
+        "holds in": "NO MEDIAN" if refuted else holds_in(guarantee_of(pruning["rule"])),
+        "status": "WRONG" if refuted else status,
         "distance": str(result.distance),
         "lower bound": str(result.lower_bound),
         "pairs fixed": f"{pruning['pairs_fixed']:,}",
@@ -106,5 +130,8 @@ def _column(result: Result, baseline: Result) -> dict[str, str]:
         "rounds": str(pruning["rounds"]),
         **{key.replace("_", " "): f"{model[key]:,}" for key in COUNTS},
         **{f"{phase} time": duration(result.seconds[phase]) for phase in TIMED},
-        "speed-up": speed_up(baseline, result),
+        "solving time": signed(time, duration(time.value)),
+        "time interval": interval(time, " ms", 1000),
+        "speed-up": "baseline" if first else times_as_fast(ratio),
+        "speed-up interval": interval(ratio, "×"),
     }

@@ -5,7 +5,7 @@ from functools import cache, partial
 
 import click
 
-from exactk.batch.report.by_file import GROUPINGS
+from exactk.batch.report.groups import GROUPINGS
 from exactk.batch.report.sections import TABLES, Report
 from exactk.batch.report.writers import WRITERS
 from exactk.cli.files import force_option, paths_argument
@@ -25,7 +25,7 @@ from exactk.runtime.output import check_outputs, ending_of, replace_file
     type=click.Choice(TABLES),
     help="Rules side by side, or a row for each run or file.  [default: rules; runs in CSV; both in HTML]",
 )
-@click.option("--group", type=click.Choice(list(GROUPINGS)), help="Sum up the table of files by this.")
+@click.option("--group", type=click.Choice(list(GROUPINGS)), help="Give figures for each group of files.")
 @click.option("--baseline", metavar="RULE", help="What speed-ups are against.  [default: the weakest rule]")
 @force_option
 def command(
@@ -37,16 +37,18 @@ def command(
     force: bool,
 ) -> None:
     """Compare the rules in run logs on the same files, in tables and plots."""
-    if group is not None and table not in (None, "files"):
-        raise InputError(f"--group sums up the table of files; leave out --table {table}")
+    if group is not None and table == "runs":
+        raise InputError("--group sums runs up; leave out --table runs")
     endings = {out: ending_of(out, list(WRITERS)) for out in outs}
     check_outputs([(out, "a report") for out in outs], logs, force=force)
-    report_with = cache(partial(Report, logs, baseline, "files" if group else table, group))
+    report_with = cache(partial(Report, logs, baseline, table, group))
     report = report_with(folders=not outs)
     for out, ending in endings.items():
         # CSV is data to work on, and the rest is for others to read.
         replace_file(out, WRITERS[ending](report_with(folders=ending == ".csv")))
     say(report.headline)
+    for remark in report.remarks[len(report.alarms) :]:
+        say(remark)
     if not outs:
         _show(report)
     for out in outs:

@@ -1,47 +1,25 @@
 """``exactk study``"""
 
-from collections.abc import Callable, Sequence
-from itertools import product
+from collections.abc import Sequence
 
 import click
 
 from exactk.cli import options, sampling
 from exactk.cli.files import force_option
 from exactk.cli.progress import Display
-from exactk.cli.terminal import complain, say, say_json, say_table
-from exactk.core.profile import MAX_ALTERNATIVES, MAX_CELLS
+from exactk.cli.terminal import complain, say, say_json
 from exactk.core.records import FORMAT
 from exactk.render import simulation_output as output
 from exactk.render.plots import checked_ending
 from exactk.runtime.errors import InputError
 from exactk.runtime.output import check_outputs
-from exactk.study.simulation import Culture, Study, choose_rules, simulate
-from exactk.study.vote_models import VoteModel
-
-MOST_CULTURES = 10_000
-
-
-def _sizes(least: int, most: int) -> Callable[[click.Context, click.Parameter, str], list[int]]:
-    def parse(_: click.Context, __: click.Parameter, text: str) -> list[int]:
-        spans = [sampling.span(part, least, most) for part in text.split(",")]
-        if sum(high - low + 1 for low, high in spans) > MOST_CULTURES:
-            raise click.BadParameter(f"that is more than {MOST_CULTURES:,} values; list fewer")
-        return list(dict.fromkeys(size for low, high in spans for size in range(low, high + 1)))
-
-    return parse
+from exactk.study.culture import grid
+from exactk.study.simulation import Study, choose_rules, simulate
 
 
 @click.command("study")
-@click.option(
-    "--alternatives",
-    required=True,
-    metavar="LIST",
-    callback=_sizes(2, MAX_ALTERNATIVES),
-    help="The values of n, such as 3,5,10 or 3-8.",
-)
-@click.option(
-    "--votes", required=True, metavar="LIST", callback=_sizes(1, MAX_CELLS), help="The values of m."
-)
+@sampling.alternatives(2)
+@sampling.votes()
 @click.option(
     "--samples", type=options.POSITIVE, default=1000, show_default=True, metavar="N", help="Elections a cell."
 )
@@ -50,16 +28,9 @@ def _sizes(least: int, most: int) -> Callable[[click.Context, click.Parameter, s
     "named",
     multiple=True,
     metavar="RULE",
-    help="A rule, or a chain a+b. Repeatable.  [default: the paper's columns and exchange]",
+    help=f"{options.RULE} Repeatable.  [default: the paper's columns and exchange]",
 )
-@click.option(
-    "--model",
-    "models",
-    multiple=True,
-    default=["uniform"],
-    metavar="MODEL",
-    help=f"{sampling.MODELS}. Repeatable.  [default: uniform]",
-)
+@sampling.models("uniform")
 @sampling.truncate
 @options.unranked
 @options.k
@@ -95,9 +66,7 @@ def command(
     """Measure the mean share of pairs that rules fix in random elections."""
     if jobs and scheduler:
         raise InputError("--jobs counts local processes and --scheduler names a cluster; give only one")
-    parsed = dict.fromkeys(VoteModel.parse(text, keep) for listed in models for text in listed.split(","))
-    if len(parsed) * len(alternatives) * len(votes) > MOST_CULTURES:
-        raise InputError(f"the grid has more than {MOST_CULTURES:,} cells; list fewer sizes or models")
+    cultures = grid(models, alternatives, votes, keep)
     for path in out:
         checked_ending(path, output.TABLE_ENDINGS)
     check_outputs([(path, "a study") for path in out], force=force)
@@ -105,7 +74,6 @@ def command(
     rules, reasons = choose_rules(named, k, unranked)
     for reason in reasons:
         complain(f"left out: {reason}")
-    cultures = [Culture(*each) for each in product(parsed, alternatives, votes)]
     with Display("elections", samples * len(cultures)) as display:
         results = simulate(
             Study(cultures, rules, samples, seed, k, unranked), jobs, scheduler, display.advance
@@ -117,6 +85,5 @@ def command(
         if as_json:
             say_json({"format": FORMAT, "results": results})
         else:
-            say(output.caption(results, direct))
-            say()
-            say_table(*output.table(results, direct))
+            for line in output.lines(results, direct):
+                say(line)

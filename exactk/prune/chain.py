@@ -1,5 +1,6 @@
 """How a request for rules is understood, and the one way in which they are run."""
 
+import os
 import re
 from collections.abc import Sequence
 from dataclasses import replace
@@ -29,7 +30,7 @@ def resolve(
     for rule in chain:
         if rule.run is None and not (alone and len(chain) == 1):
             raise NotApplicable(
-                f"{rule.name} is found by solving, and so cannot prune; name it alone, to prune, study or batch"
+                f"{rule.name} is found by solving; name it alone, to exactk prune, study or batch"
                 if rule.name == BACKBONE
                 else f"{rule.name} forbids neighbours and fixes no pair; name it alone, to exactk prune"
             )
@@ -66,6 +67,17 @@ def guarantee_of(name: str) -> Guarantee:
     """That of a chain, from its name alone. A rule that is not in the table is the user's own."""
     rules = [RULES.get(step) for step in name.split("+")]
     return reduce(Guarantee.weaker, (rule.guarantee if rule else Guarantee.CONDITIONAL for rule in rules))
+
+
+def without_folders(request: str) -> str:
+    return "+".join(map(os.path.basename, _split(request)))
+
+
+def foreseen_name(request: str, k: int, every_median: bool) -> str:
+    """The name of the chain that ``resolve`` would give. No file is opened, so the request may be a log's."""
+    steps = without_folders(request).split("+")
+    every_median |= any(guarantee_of(step) is not Guarantee.EVERY for step in steps if step != "auto")
+    return "+".join(strongest(k, every_median).name if step == "auto" else step for step in steps)
 
 
 def with_code(request: str) -> str:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from io import BytesIO
 from typing import Any
 
-from exactk.prune.table import RULES
+from exactk.prune.table import BACKBONE, RULES, strongest
 from exactk.runtime.errors import import_extra
 from exactk.runtime.output import ending_of
 
@@ -57,6 +57,13 @@ def picture(draw: Callable[[Any], None], command: str, ending: str, width: float
     return image.getvalue()
 
 
+def plain_ticks(axis: Any, formatter: Any, multiples: Sequence[int] = (1,)) -> None:
+    """A logarithmic axis labels itself with mathtext, which is switched off for the sake of users' text."""
+    axis.get_major_locator().set_params(subs=multiples)
+    axis.set_major_formatter(formatter)
+    axis.set_minor_formatter(lambda *_: "")
+
+
 def colour_of(rule: str) -> str:
     """The same in every plot. The rules that are plotted most have the clearest, and a chain has any."""
     return COLOURS[_number_of(rule) % len(COLOURS)]
@@ -75,7 +82,8 @@ def looks(rules: Sequence[str]) -> list[dict[str, Any]]:
 def _number_of(rule: str) -> int:
     usual = sorted(RULES.values(), key=lambda each: (not each.compared, each.studied is None))
     names = [each.name for each in usual]
-    names.insert(3, "auto")
+    for place, name in ((3, strongest(3, every_median=False).name), (COLOURS.index("#000000"), BACKBONE)):
+        names.insert(place, names.pop(names.index(name)))
     return (
         names.index(rule)
         if rule in names

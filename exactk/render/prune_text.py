@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from itertools import groupby
 
+from exactk.analysis.backbone import not_settled
 from exactk.analysis.pruning import EACH_ALONE
 from exactk.core.precedences import Guarantee
 from exactk.core.profile import Profile
@@ -78,10 +79,7 @@ def _notes(records: Sequence[Record]) -> list[str]:
         notes.append(f"Cut short by the time limit, so there may be more to find: {', '.join(cut)}")
     for record in records:
         if record.get("pairs_open"):
-            notes.append(
-                f"The backbone is NOT settled: it has {counted(record['pairs_fixed'], 'pair')} for sure, and "
-                f"{record['pairs_open']:,} more are still open"
-            )
+            notes.append(not_settled(record["pairs_fixed"], record["pairs_open"]).capitalize())
         if record["guarantee"] == EACH_ALONE:
             notes.append(f"{record['rule']} counts ordered pairs, and may claim a pair both ways")
         if "neighbours_forbidden" in record:

@@ -1,119 +1,94 @@
-"""A study's results as a table or a plot."""
+"""A study's results as tables or a plot."""
 
-import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
-from exactk.prune.table import RULES
+from exactk.analysis.estimates import Estimate
+from exactk.prune.table import BACKBONE, RULES
 from exactk.render import tables
-from exactk.render.plots import IMAGE_ENDINGS, checked_ending, looks, picture
+from exactk.render.grid_plot import Point, grid_plot
+from exactk.render.plots import IMAGE_ENDINGS, checked_ending
+from exactk.render.prune_text import holds_in
 from exactk.runtime.output import replace_file
 from exactk.runtime.text import counted
 
 Results = Sequence[dict[str, Any]]
 
 TABLE_ENDINGS = (".txt", ".csv", ".md", ".tex")
-SHORT = {"alternatives": "n = ", "votes": "m = "}
+CELL = ("model", "alternatives", "votes")
 
 
-def caption(results: Results, direct: bool) -> str:
-    first = results[0]
-    text = f"Percent of pairs fixed ± standard error; k={first['k']}, {counted(first['samples'], 'sample')}"
-    text += f", seed {first['seed']}"
-    if first["truncate"]:
-        text += f"; votes keep {first['truncate']} places, unranked {first['unranked']}"
-    return text + "; one-pass rules before closure" * direct
-
-
-def table(results: Results, direct: bool) -> tuple[list[str], list[list[str]]]:
-    """A row for each cell of the grid, and a column for each rule."""
-    rows: dict[tuple[str, ...], list[str]] = {}
-    for result in results:
-        mean, error = _estimate(result, direct)
-        cell = tuple(str(result[key]) for key in ("model", "alternatives", "votes"))
-        rows.setdefault(cell, []).append(f"{mean:.2f}" + ("" if error is None else f" ± {error:.2f}"))
-    return ["model", "n", "m", *(rule for (rule,) in _grouped(results, ["rule"]))], [
-        [*c, *row] for c, row in rows.items()
-    ]
+def lines(results: Results, direct: bool) -> Iterator[str]:
+    for number, (caption, header, rows) in enumerate(_tables(results, direct)):
+        yield from [""] * number + [caption, ""]
+        yield from tables.to_text(header, rows)
 
 
 def write(path: str, results: Results, direct: bool) -> None:
     """Write what the path's ending asks for. CSV holds every key of every result, unrounded."""
-    ending = checked_ending(path, TABLE_ENDINGS)
+    ending, parts = checked_ending(path, TABLE_ENDINGS), list(_tables(results, direct))
     if ending in IMAGE_ENDINGS:
-        replace_file(path, _plot(ending, results, direct))
+        replace_file(path, grid_plot([(parts[0][0], list(_points(results, direct)))], "study", ending))
         return
-    (header, rows), words = table(results, direct), caption(results, direct)
     if ending == ".csv":
         text = tables.to_csv(list(results[0]), [list(result.values()) for result in results])
     elif ending == ".md":
-        text = f"{tables.markdown_text(words)}\n\n{tables.to_markdown(header, rows)}"
+        text = "\n".join(
+            f"{tables.markdown_text(words)}\n\n{tables.to_markdown(header, rows)}"
+            for words, header, rows in parts
+        )
     elif ending == ".tex":
-        text = f"% {tables.latex_text(words)}\n{tables.to_latex(header, rows)}"
+        text = "\n".join(
+            f"% {tables.latex_text(words)}\n{tables.fitted_latex(header, rows, keys=3)}"
+            for words, header, rows in parts
+        )
     else:
-        text = "\n".join([words, "", *tables.to_text(header, rows, left=0), ""])
+        text = "".join(f"{line}\n" for line in lines(results, direct))
     replace_file(path, text.encode())
 
 
-def _estimate(result: dict[str, Any], direct: bool) -> tuple[float, float | None]:
+def _tables(results: Results, direct: bool) -> Iterator[tuple[str, list[str], list[list[str]]]]:
+    """Each with its caption. A row is a cell of the grid, and a column a rule."""
+    first = results[0]
+    caption = (
+        f"Percent of pairs fixed ± standard error; k={first['k']}, {counted(first['samples'], 'sample')}"
+    )
+    caption += f", seed {first['seed']}"
+    if first["truncate"]:
+        caption += f"; votes keep {first['truncate']} places, unranked {first['unranked']}"
+    yield caption + "; one-pass rules before closure" * direct, *_table(results, direct, False)
+    if beside := [
+        each for each in results if "mean_percent_of_backbone" in each and each["rule"] != BACKBONE
+    ]:
+        yield "Percent of the backbone fixed ± standard error, after closure", *_table(beside, direct, True)
+
+
+def _table(results: Results, direct: bool, of_backbone: bool) -> tuple[list[str], list[list[str]]]:
+    rows: dict[tuple[str, ...], list[str]] = {}
+    for result in results:
+        mean, error = _mean_and_error(result, direct, of_backbone)
+        text = "" if mean is None else f"{mean:.2f}" + ("" if error is None else f" ± {error:.2f}")
+        rows.setdefault(tuple(str(result[key]) for key in CELL), []).append(text)
+    claims = {result["rule"]: holds_in(result["guarantee"]) for result in results}
+    body = [[*cell, *row] for cell, row in rows.items()]
+    return ["model", "n", "m", *claims], [["holds in", "", "", *claims.values()], *body]
+
+
+def _mean_and_error(result: dict[str, Any], direct: bool, of_backbone: bool) -> tuple[Any, Any]:
     """The paper's uniform tables count the rules of one round before closure."""
     rule = RULES.get(result["rule"])
-    suffix = "_direct" if direct and rule and rule.one_round else ""
-    return result[f"mean_percent{suffix}"], result[f"standard_error{suffix}"]
+    suffix = "_of_backbone" if of_backbone else "_direct" if direct and rule and rule.one_round else ""
+    return result.get(f"mean_percent{suffix}"), result.get(f"standard_error{suffix}")
 
 
-def _grouped(results: Results, keys: Iterable[str]) -> dict[tuple[Any, ...], list[dict[str, Any]]]:
-    groups: dict[tuple[Any, ...], list[dict[str, Any]]] = {}
+def _points(results: Results, direct: bool) -> Iterator[Point]:
     for result in results:
-        groups.setdefault(tuple(result[key] for key in keys), []).append(result)
-    return groups
-
-
-def _family_and_parameter(model: str) -> dict[str, Any]:
-    family, _, parameter = model.partition(":")
-    return {"family": family, "parameter": float(parameter or 0)}
-
-
-def _plot(ending: str, results: Results, direct: bool) -> bytes:
-    """Along x runs whichever of n, m and the model takes the most values. The other two make the panels.
-
-    Where a family of models has several parameters, those run along x, and each family has its panels.
-    """
-    results = [result | _family_and_parameter(result["model"]) for result in results]
-    parameters = max(len(_grouped(own, ["parameter"])) for own in _grouped(results, ["family"]).values())
-    sizes = {key: len(_grouped(results, [key])) for key in ("alternatives", "votes", "model")}
-    along = max(sizes, key=sizes.__getitem__)
-    others = [key for key in sizes if key != along]
-    if along == "model" and parameters > 1:
-        along, others = "parameter", ["family", *others]
-    panels = _grouped(results, others)
-    columns = len(panels) if len(panels) <= 3 else math.ceil(math.sqrt(len(panels)))
-    rows = math.ceil(len(panels) / columns)
-
-    def draw(figure: Any) -> None:
-        for number, (values, panel) in enumerate(panels.items(), 1):
-            axes = figure.add_subplot(rows, columns, number)
-            lines = {rule: line for (rule,), line in _grouped(panel, ["rule"]).items()}
-            for (rule, line), look in zip(lines.items(), looks(list(lines)), strict=True):
-                line = line if along == "model" else sorted(line, key=lambda result: result[along])
-                means, errors = zip(*(_estimate(result, direct) for result in line), strict=True)
-                axes.errorbar(
-                    [result[along] for result in line],
-                    means,
-                    [error or 0 for error in errors],
-                    label=rule,
-                    **look | {"linestyle": "none"} if along == "model" else look,
-                    markersize=4,
-                    capsize=2,
-                )
-            if along == "model":
-                axes.tick_params(axis="x", labelrotation=30)
-            elif along != "parameter":
-                axes.locator_params(axis="x", integer=True, min_n_ticks=1)
-            named = (f"{SHORT.get(key, '')}{value}" for key, value in zip(others, values, strict=True))
-            axes.set(xlabel=along, ylabel="% of pairs", ylim=(-3, max(103, axes.get_ylim()[1])))
-            axes.set_title(", ".join(named), fontsize=10)
-        figure.legend(*axes.get_legend_handles_labels(), loc="outside right center", frameon=False)
-        figure.suptitle(caption(results, direct), fontsize=9, wrap=True)
-
-    return picture(draw, "study", ending, max(7.5, 3.4 * columns + 1.6), 3.0 * rows + 1.2)
+        legend, cell = (
+            f"{result['rule']} ({holds_in(result['guarantee'])})",
+            {key: result[key] for key in CELL},
+        )
+        for of_backbone, measure in ((False, "pairs fixed, %"), (True, "backbone fixed, %")):
+            mean, error = _mean_and_error(result, direct, of_backbone)
+            if mean is not None:
+                ends = None if error is None else (mean - error, mean + error)
+                yield Point(cell, result["rule"], legend, measure, Estimate(mean, ends))

@@ -31,6 +31,21 @@ _LATEX = {
     "±": r"$\pm$",
     "−": "$-$",
 }
+# The width of the text in LaTeX's article, and the rows that fit on its page.
+TEXT_POINTS, PAGE_ROWS = 345, 40
+# Each size of type, with its em and the space on either side of a column, in points.
+_SIZES = (("normalsize", 10.0, 6), ("small", 9.25, 4), ("footnotesize", 8.5, 3), ("scriptsize", 8.0, 2))
+_EMS = {
+    char: width
+    for chars, width in (
+        (".,:;il", 0.28),
+        (" -fj", 0.34),
+        ("()rst", 0.4),
+        ("bdghnpu", 0.56),
+        ("%mw±×≥≤≈", 0.84),
+    )
+    for char in chars
+}
 _LATEX_KNOWS = "ßæÆøØœŒłŁı¡¿£§©°·–—‘’“”…€"
 _LATEX_ACCENTS = "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327"
 
@@ -60,9 +75,16 @@ def to_latex(
 ) -> str:
     """A ``tabular`` that needs no package, or a ``longtable``, which breaks across pages.
 
-    ``groups`` are headings over runs of so many columns.
+    ``groups`` are headings over runs of so many columns. A row of one cell heads the rows below it.
     """
-    head, *body = (" & ".join(map(latex_text, row)) + r" \\" for row in (header, *rows))
+
+    def line(row: Sequence[Cell]) -> str:
+        cells = " & ".join(map(latex_text, row))
+        return (
+            cells if len(row) == len(header) else rf"\multicolumn{{{len(header)}}}{{l}}{{\textit{{{cells}}}}}"
+        )
+
+    head, *body = (line(row) + r" \\" for row in (header, *rows))
     name, columns = "longtable" if long else "tabular", ("l" * left).ljust(len(header), "r")[: len(header)]
     over = " & ".join(rf"\multicolumn{{{width}}}{{c}}{{{latex_text(group)}}}" for group, width in groups)
     top = [
@@ -74,6 +96,55 @@ def to_latex(
         *[r"\endhead"] * long,
     ]
     return "\n".join([*top, *body, r"\hline", rf"\end{{{name}}}", ""])
+
+
+def fitted_latex(
+    header: Sequence[str],
+    rows: Sequence[Sequence[Cell]],
+    left: int = 1,
+    *,
+    keys: int = 1,
+    groups: Sequence[tuple[str, int]] = (),
+) -> str:
+    """Within the width of a page: in smaller type, or else as several tables that share ``keys`` columns."""
+    ems = [
+        max(map(_ems, column)) for column in zip(header, *(row for row in rows if len(row) > 1), strict=True)
+    ]
+    spans, start = [], 0
+    for name, width in groups or [("", 1)] * len(header):
+        spans.append((name, range(start, start := start + width)))
+
+    def points(parts: Sequence[tuple[str, range]], em: float, gap: int) -> float:
+        own = (
+            max(_ems(name) * em + 2 * gap, sum(ems[c] * em + 2 * gap for c in span)) for name, span in parts
+        )
+        return sum(own)
+
+    shared = [(name, span) for name, span in spans if span.start < keys]
+    pieces = [shared.copy()]
+    for span in spans[len(shared) :]:
+        if pieces[-1] != shared and points([*pieces[-1], span], *_SIZES[-1][1:]) > TEXT_POINTS:
+            pieces.append(shared.copy())
+        pieces[-1].append(span)
+    size, _, gap = next(
+        (s for s in _SIZES if all(points(p, *s[1:]) <= TEXT_POINTS for p in pieces)), _SIZES[-1]
+    )
+    texts = []
+    for piece in pieces:
+        columns, over = [c for _, span in piece for c in span], [(name, len(span)) for name, span in piece]
+        head, body = (
+            [header[c] for c in columns],
+            ([row[c] for c in columns] if len(row) > 1 else row for row in rows),
+        )
+        flush = sum(c < left for c in columns)
+        texts.append(to_latex(head, body, flush, long=len(rows) > PAGE_ROWS, groups=over if groups else ()))
+    text = "\\par\\medskip\\noindent\n".join(texts)
+    return f"{{\\{size}\\setlength{{\\tabcolsep}}{{{gap}pt}}\\noindent\n{text}\\par}}\n"
+
+
+def _ems(cell: Cell) -> float:
+    """About how wide it is in Computer Modern."""
+    return sum(_EMS.get(char, 0.75 if char.isupper() else 0.5) for char in plain_text(cell))
 
 
 def to_text(header: Sequence[str], rows: Body, left: int = 1) -> list[str]:

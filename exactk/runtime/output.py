@@ -30,7 +30,7 @@ _SIGNS = {
         _PAGE + b"<title>exactk report</title>",
         rb"# exactk report\n",
         rb"[%\\].*% Written by exactk report\n\Z",
-        b"(file,rule,status,k,unranked|question,rule,files|(file|folder,files|dataset,files),n,m,pairs),",
+        b"(file,rule,status,k,unranked|question,rule,files|(file|(folder|dataset|model),files),n,m,pairs),",
     ],
     "a study": [_PICTURE + b"study", b"(% )?Percent of pairs fixed ", b"model,truncate,alternatives,votes,"],
 }

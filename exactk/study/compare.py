@@ -4,6 +4,8 @@ import gc
 from collections.abc import Sequence
 from dataclasses import replace
 
+from exactk.analysis import estimates
+from exactk.analysis.estimates import Estimate, solving_time
 from exactk.core.profile import Profile
 from exactk.prune.table import RULES, rules_for
 from exactk.runtime.errors import ProofError
@@ -21,19 +23,31 @@ def compared_rules(k: int) -> list[str]:
     return [*named, "auto"] if rules_for(k) else named
 
 
-def typical_run(profile: Profile, options: SolveOptions, repeat: int, progress: Listener | None) -> Result:
-    """After a short warm-up, the run of median time among ``repeat``. Each has a solver of its own.
+def timed_run(profile: Profile, options: SolveOptions, warm: bool, progress: Listener | None) -> Result:
+    """A run with a solver of its own, after a short one unless these options are ``warm``.
 
     Local search is deterministic and comes before any rule, so all rules start from the same ranking.
     """
     plain.end()
-    Solver(profile, replace(options, time_limit=WARM_UP_SECONDS)).solve()
-    runs = []
-    for _ in range(repeat):
-        gc.collect()  # or the last run's model would be freed on this run's time
-        runs.append(Solver(profile, options).solve(progress))
-    check_agreement(runs)
-    return sorted(runs, key=lambda run: run.seconds["total"])[(repeat - 1) // 2]
+    if not warm:
+        Solver(profile, replace(options, time_limit=WARM_UP_SECONDS)).solve()
+    gc.collect()  # or the last run's model would be freed on this run's time
+    return Solver(profile, options).solve(progress)
+
+
+def typical(runs: Sequence[Result]) -> Result:
+    """The run of median time."""
+    return sorted(runs, key=lambda run: solving_time(run.seconds))[(len(runs) - 1) // 2]
+
+
+def finished(result: Result) -> bool:
+    """Under a rule of the user's own, that is a proof which rests on the rule."""
+    return result.distance in (result.lower_bound, result.conditional and result.conditional["lower_bound"])
+
+
+def is_refuted(result: Result, results: Sequence[Result]) -> bool:
+    """Whether some run found a ranking that is better than any which this run's own rule allows."""
+    return bool(result.conditional and result.conditional["lower_bound"] > min(r.distance for r in results))
 
 
 def check_agreement(results: Sequence[Result]) -> None:
@@ -47,12 +61,15 @@ def check_agreement(results: Sequence[Result]) -> None:
         )
 
 
-def speed_up(baseline: Result, result: Result) -> str:
-    """The ratio of the total times. A run that ended unproved would have taken longer."""
-    ratio = baseline.seconds["total"] / result.seconds["total"]
-    proved = (baseline.status == "optimal", result.status == "optimal")
-    if proved == (False, False):
-        return "unknown"
-    return {(False, True): "≥ ", (True, False): "≤ "}.get(
-        proved, ""
-    ) + f"{ratio:,.{1 if ratio >= 1 else 2}f}×"
+def mean_time(runs: Sequence[Result]) -> Estimate:
+    return estimates.mean_time(_times(runs), all(map(finished, runs)))
+
+
+def speed_up(baseline: Sequence[Result], runs: Sequence[Result]) -> Estimate | None:
+    """None if neither side finished."""
+    ended = all(map(finished, baseline)), all(map(finished, runs))
+    return estimates.speed_up(_times(baseline), _times(runs), ended) if any(ended) else None
+
+
+def _times(runs: Sequence[Result]) -> estimates.Times:
+    return [[solving_time(run.seconds) for run in runs]]

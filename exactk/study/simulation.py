@@ -10,37 +10,25 @@ from typing import Any
 
 import numpy as np
 
-from exactk.analysis.pruning import pruning_by
+from exactk.analysis.pruning import guarantee_alone, pruning_by
 from exactk.analysis.survey import check_rules
 from exactk.core.profile import UNRANKED
-from exactk.prune import bulk
-from exactk.prune.chain import resolve
-from exactk.prune.table import rules_for
+from exactk.core.tally import Tally
+from exactk.prune import bulk, shares
+from exactk.prune.chain import name_of, resolve, with_code
+from exactk.prune.table import BACKBONE, rules_for
 from exactk.runtime.arrays import Array
-from exactk.runtime.errors import NotApplicable
+from exactk.runtime.errors import InputError, NotApplicable
 from exactk.runtime.kernel import plain
 from exactk.runtime.pool import parallel_map
 from exactk.runtime.threads import cores
 from exactk.solving.options import PruneOptions
-from exactk.study.vote_models import VoteModel, check_room, drawn_profile
-
-# Samples are drawn in chunks, each from a seed of its own. Changing these changes every seeded figure.
-CHUNK_SAMPLES = 1000
-CHUNK_CELLS = 4_000_000
-
-
-@dataclass(frozen=True)
-class Culture:
-    """One way to draw an election."""
-
-    model: VoteModel
-    alternatives: int
-    votes: int
+from exactk.study.culture import Culture, drawn_profile
 
 
 @dataclass(frozen=True)
 class Study:
-    """Every rule sees the same elections, which depend only on the seed, the culture and ``samples``."""
+    """Every rule sees the same elections."""
 
     cultures: Sequence[Culture]
     rules: Sequence[str]
@@ -52,15 +40,10 @@ class Study:
     def chunks(self) -> Iterator[tuple[int, int, int]]:
         """The culture's index, the chunk's number in that culture, and its size."""
         for index, culture in enumerate(self.cultures):
-            n = culture.alternatives
-            size = max(1, min(CHUNK_SAMPLES, CHUNK_CELLS // (n**3 + n * culture.votes)))
-            for number, start in enumerate(range(0, self.samples, size)):
-                yield index, number, min(size, self.samples - start)
+            yield from ((index, *chunk) for chunk in culture.chunks(self.samples))
 
     def draw(self, index: int, number: int, size: int) -> Array:
-        culture = self.cultures[index]
-        rng = np.random.default_rng([culture.alternatives, culture.votes, number, self.seed])
-        return culture.model.draw(rng, (size, culture.votes, culture.alternatives))
+        return self.cultures[index].draw(number, size, self.seed)[0]
 
 
 def default_rules(k: int) -> list[str]:
@@ -70,19 +53,31 @@ def default_rules(k: int) -> list[str]:
 
 def choose_rules(named: Sequence[str], k: int, unranked: str) -> tuple[list[str], list[str]]:
     """The rules to study, and why any default one is left out. For a named one, that is an error."""
+    named = list(map(with_code, named))
     check_rules(named, PruneOptions(k))
     # Drawn votes tie only in last place, so one small election shows whether a rule applies to all.
-    job = PruneOptions(k, unranked=unranked, workers=1).job(drawn_profile(np.array([[0, 1]], np.int16)))
-    rules, reasons = [], []
+    tally = Tally(drawn_profile(np.array([[0, 1]], np.int16)), k, unranked)
+    rules, reasons = dict[str, str](), []
     for rule in named or default_rules(k):
         try:
-            resolve(rule, k)  # A rule that fixes no pair has no share to study.
-            rules.append(pruning_by(PruneOptions(k, rule).chain(), job).rule)
+            if rule != BACKBONE:
+                resolve(rule, k)  # A rule that fixes no pair has no share to study.
+            for step in PruneOptions(k, rule).chain():
+                if step.by_shares:
+                    shares.check_votes(tally, step.name)
         except NotApplicable as reason:
             if named:
                 raise
             reasons.append(str(reason).partition(";")[0])
-    return list(dict.fromkeys(rules)), reasons
+            continue
+        first = rules.setdefault(name := _name(rule, k), rule)
+        if getattr(first, "sha256", None) != getattr(rule, "sha256", None):
+            raise InputError(f"{first} and {rule} would both be called {name}; rename a file or a function")
+    return list(rules.values()), reasons
+
+
+def _name(rule: str, k: int) -> str:
+    return name_of(PruneOptions(k, rule).chain())
 
 
 def simulate(
@@ -92,20 +87,22 @@ def simulate(
     advance: Callable[[int], None] = lambda samples: None,
 ) -> list[dict[str, Any]]:
     """One result for each culture and rule. The sums are integers, so their terms may come in any order."""
-    for culture in study.cultures:
-        check_room(culture.alternatives, culture.votes)
     jobs = sum(1 for _ in islice(study.chunks(), jobs or cores()))
-    sums = np.zeros((len(study.cultures), len(study.rules), 2, 2), object)
+    sums = np.zeros((len(study.cultures), len(study.rules), 2, 3), object)
     with closing(
         parallel_map(partial(_measure, study), study.chunks(), jobs=jobs, scheduler=scheduler)
     ) as done:
         for _, (index, size, moments) in done:
             sums[index] += moments
             advance(size)
+    names = [_name(rule, study.k) for rule in study.rules]
     return [
-        _result(study, culture, rule, *sums[index, r])
-        for index, culture in enumerate(study.cultures)
-        for r, rule in enumerate(study.rules)
+        _result(study, culture, name, *own)
+        | _of_backbone(own[1], cell[names.index(BACKBONE), 1], study.samples)
+        if BACKBONE in names
+        else _result(study, culture, name, *own)
+        for culture, cell in zip(study.cultures, sums, strict=True)
+        for name, own in zip(names, cell, strict=True)
     ]
 
 
@@ -127,14 +124,22 @@ def count_pairs(drawn: Array, rules: Sequence[str], k: int, unranked: str) -> Ar
             others.append(r)
     for i in range(size if others else 0):
         job = PruneOptions(k, unranked=unranked, workers=1).job(drawn_profile(drawn[i]))
-        counts[others, :, i] = [pruning_by(chains[r], job).counts for r in others]
+        prunings = [pruning_by(chains[r], job) for r in others]
+        if not all(pruning.complete for pruning in prunings):
+            raise InputError(f"the backbone of {n} alternatives is past the engines' limits; study fewer")
+        counts[others, :, i] = [pruning.counts for pruning in prunings]
     return counts
 
 
 def _measure(study: Study, chunk: tuple[int, int, int]) -> tuple[int, int, Array]:
-    """The chunk's culture and size, and the sums of its counts and of their squares."""
+    """The chunk's culture and size, and the sums of its counts, alone, squared and times the backbone's."""
     counts = count_pairs(study.draw(*chunk), study.rules, study.k, study.unranked)
-    return chunk[0], chunk[2], np.stack((counts.sum(axis=2), (counts**2).sum(axis=2)), axis=2).astype(object)
+    whole = counts[study.rules.index(BACKBONE), 1] if BACKBONE in study.rules else 0
+    return (
+        chunk[0],
+        chunk[2],
+        np.stack((counts, counts**2, counts * whole), axis=2).sum(axis=3).astype(object),
+    )
 
 
 def _result(study: Study, culture: Culture, rule: str, direct: Array, fixed: Array) -> dict[str, Any]:
@@ -150,10 +155,21 @@ def _result(study: Study, culture: Culture, rule: str, direct: Array, fixed: Arr
         "samples": samples,
         "seed": study.seed,
     }
-    for suffix, (total, squares) in (("", fixed), ("_direct", direct)):
+    for suffix, (total, squares, _) in (("", fixed), ("_direct", direct)):
         spread = samples * squares - total * total
         result[f"mean_percent{suffix}"] = 100 * total / (samples * pairs)
         result[f"standard_error{suffix}"] = (
             100 * math.sqrt(spread / (samples - 1)) / (samples * pairs) if samples > 1 else None
         )
-    return result
+    return result | {"guarantee": guarantee_alone(rule)}
+
+
+def _of_backbone(own: Array, backbone: Array, samples: int) -> dict[str, float | None]:
+    """The ratio of the two totals, with its standard error by the delta method."""
+    (total, squares, products), (whole, whole_squares, _) = own, backbone
+    spread = squares * whole**2 - 2 * total * whole * products + total**2 * whole_squares
+    error = 100 * math.sqrt(spread * samples / (samples - 1)) / whole**2 if whole and samples > 1 else None
+    return {
+        "mean_percent_of_backbone": 100 * total / whole if whole else None,
+        "standard_error_of_backbone": error,
+    }

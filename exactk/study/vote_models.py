@@ -1,4 +1,4 @@
-"""Random votes: the uniform, Mallows, Plackett-Luce and urn models, optionally truncated."""
+"""Random votes: the families of models, and truncation."""
 
 import math
 from collections.abc import Callable
@@ -7,15 +7,16 @@ from functools import cache
 from itertools import product
 
 import numpy as np
-import psutil
 from numpy.random import Generator
 
-from exactk.core.profile import UNRANKED, Profile, check_size, merge_equal
+from exactk.core.profile import UNRANKED
 from exactk.runtime.arrays import Array
 from exactk.runtime.errors import InputError
 
 # Elections, votes and alternatives.
 Shape = tuple[int, int, int]
+# How many places a vote keeps, or the fewest and the most.
+Truncation = int | tuple[int, int] | None
 
 
 # Only the places, at two bytes each, are held for all votes. The rest is done for so many cells at a time,
@@ -28,13 +29,13 @@ def _blank(shape: Shape) -> Array:
     return np.zeros((shape[0] * shape[1], shape[2]), np.int16)
 
 
-def _pieces(rows: Array) -> list[Array]:
+def pieces(rows: Array) -> list[Array]:
     size = max(1, PIECE_CELLS // rows[0].size)
     return [rows[start : start + size] for start in range(0, len(rows), size)]
 
 
 def _uniform(rng: Generator, shape: Shape, _: float = 0.0) -> Array:
-    for piece in _pieces(places := _blank(shape)):
+    for piece in pieces(places := _blank(shape)):
         piece[:] = rng.random(piece.shape).argsort()
     return places
 
@@ -43,7 +44,7 @@ def _mallows(rng: Generator, shape: Shape, normalised: float) -> Array:
     """Repeated insertion: alternative j goes ahead of i of the j before it with a chance in step with φ^i."""
     n = shape[2]
     weights = np.cumsum(dispersion(n, normalised) ** np.arange(n))
-    for j, piece in product(range(1, n), _pieces(places := _blank(shape))):
+    for j, piece in product(range(1, n), pieces(places := _blank(shape))):
         place = j - np.searchsorted(weights[:j], rng.random(len(piece)) * weights[j], side="right")
         piece[:, :j] += piece[:, :j] >= place[:, None]
         piece[:, j] = place
@@ -52,7 +53,7 @@ def _mallows(rng: Generator, shape: Shape, normalised: float) -> Array:
 
 def _plackett_luce(rng: Generator, shape: Shape, ratio: float) -> Array:
     """Sorting log weights plus Gumbel noise is the same as drawing by weight without replacement."""
-    for piece in _pieces(places := _blank(shape)):
+    for piece in pieces(places := _blank(shape)):
         piece[:] = (
             (-(math.log(ratio) * np.arange(shape[2]) + rng.gumbel(size=piece.shape))).argsort().argsort()
         )
@@ -62,15 +63,37 @@ def _plackett_luce(rng: Generator, shape: Shape, ratio: float) -> Array:
 def _urn(rng: Generator, shape: Shape, contagion: float) -> Array:
     """After j draws the urn holds its n! first rankings, and α·n! copies of each of the j."""
     source = np.arange(shape[0] * shape[1], dtype=np.int32)
-    fresh = [rng.random(len(piece)) * (1 + contagion * (piece % shape[1])) < 1 for piece in _pieces(source)]
-    for piece, is_fresh in zip(_pieces(source), fresh, strict=True):
+    fresh = [rng.random(len(piece)) * (1 + contagion * (piece % shape[1])) < 1 for piece in pieces(source)]
+    for piece, is_fresh in zip(pieces(source), fresh, strict=True):
         earlier = piece % shape[1]
         piece -= np.where(is_fresh, 0, earlier - (rng.random(len(piece)) * earlier).astype(np.int32))
         while not np.array_equal(origin := source[piece], piece):
             piece[:] = origin
     places, done = _uniform(rng, shape), 0
-    for piece in _pieces(places):
+    for piece in pieces(places):
         piece[:], done = places[source[done : done + len(piece)]], done + len(piece)
+    return places
+
+
+def _euclidean(rng: Generator, shape: Shape, dimensions: float) -> Array:
+    """Voters and alternatives are uniform in the unit cube, and a voter likes the nearer better."""
+    places = _blank(shape)
+    for election, points in zip(
+        places.reshape(shape), rng.random((shape[0], shape[2], int(dimensions))), strict=True
+    ):
+        for piece in pieces(election):
+            voters = rng.random((len(piece), points.shape[1]))
+            piece[:] = ((points**2).sum(axis=1) - 2 * voters @ points.T).argsort().argsort()
+    return places
+
+
+def _single_peaked(rng: Generator, shape: Shape, _: float) -> Array:
+    """From the last place up, a coin picks one end of what is left of the axis."""
+    n = shape[2]
+    for piece in pieces(places := _blank(shape)):
+        left = rng.random(piece.shape) < 0.5
+        chosen = np.where(left, left.cumsum(axis=1) - 1, n - (~left).cumsum(axis=1))
+        piece[:] = n - 1 - chosen.argsort()
     return places
 
 
@@ -95,7 +118,7 @@ class _Family:
     default: float = 0.0
     allows: Callable[[float], bool] = lambda _: False
     meaning: str = "no parameter"
-    # Whether votes lean towards c1 > c2 > …
+    # Whether c1, c2, … is a centre or an axis.
     centred: bool = False
 
 
@@ -108,6 +131,8 @@ FAMILIES = {
         _plackett_luce, 0.8, lambda p: 0 < p <= 1, "a weight ratio above 0, up to 1", centred=True
     ),
     "urn": _Family(_urn, 0.1, lambda p: 0 <= p <= 1e9, "a contagion from 0 to 1e9"),
+    "euclidean": _Family(_euclidean, 2, lambda p: p in range(1, 21), "a number of dimensions from 1 to 20"),
+    "single-peaked": _Family(_single_peaked, centred=True),
 }
 
 
@@ -119,7 +144,7 @@ class VoteModel:
     keep: tuple[int, int] | None = None
 
     @classmethod
-    def parse(cls, text: str, keep: tuple[int, int] | None = None) -> "VoteModel":
+    def parse(cls, text: str, keep: Truncation = None) -> "VoteModel":
         """Understand ``NAME`` or ``NAME:PARAMETER``."""
         name, colon, number = (part.strip() for part in text.partition(":"))
         if name not in FAMILIES:
@@ -132,10 +157,13 @@ class VoteModel:
         if colon and not family.allows(parameter):
             example = cls(name, family.default)
             raise InputError(f"{name} takes {family.meaning}, not {number!r}; write it as {example}")
-        return cls(name, parameter, keep)
+        ends = (keep, keep) if isinstance(keep, int) else keep
+        if ends is not None and not (len(ends) == 2 and 1 <= ends[0] <= ends[1]):
+            raise InputError(f"truncate is {keep!r}; give the places to keep, from 1 up, or (fewest, most)")
+        return cls(name, parameter, ends and (ends[0], ends[1]))
 
     def __str__(self) -> str:
-        return self.family if self.family == "uniform" else f"{self.family}:{self.parameter:.15g}"
+        return f"{self.family}:{self.parameter:.15g}" if FAMILIES[self.family].default else self.family
 
     @property
     def truncation(self) -> str | None:
@@ -146,29 +174,6 @@ class VoteModel:
         """The place of each alternative in each vote of each election, as in ``Profile.levels``."""
         levels = FAMILIES[self.family].draw(rng, shape, self.parameter)
         if self.keep is not None:
-            for piece in _pieces(levels):
+            for piece in pieces(levels):
                 piece[piece >= rng.integers(*self.keep, (len(piece), 1), endpoint=True)] = UNRANKED
         return levels.reshape(shape)
-
-
-def check_room(alternatives: int, votes: int) -> None:
-    """Refuse, before anything is drawn, an election that would not fit in memory."""
-    check_size(alternatives, votes)
-    distinct = min(votes, 2 * math.factorial(min(alternatives, 20)))
-    needed = votes * (2 * alternatives + 5) + distinct * (100 + 12 * alternatives)
-    if needed > (free := psutil.virtual_memory().available):
-        raise InputError(
-            f"{votes:,} votes over {alternatives:,} alternatives need about {needed / 2**30:.1f} GB, "
-            f"and {free / 2**30:.1f} GB of memory are free; draw fewer votes"
-        )
-
-
-def drawn_profile(levels: Array) -> Profile:
-    """One drawn election, with its alternatives named c1, c2, …"""
-    distinct, counts, done = levels[:0], np.zeros(0, np.int64), 0
-    while done < len(levels):
-        piece = levels[done : (done := done + max(PIECE_CELLS, len(distinct)))]
-        distinct, counts = merge_equal(
-            np.vstack((distinct, piece)), np.append(counts, np.ones(len(piece), np.int64))
-        )
-    return Profile._from_levels([f"c{a}" for a in range(1, levels.shape[1] + 1)], distinct, counts)

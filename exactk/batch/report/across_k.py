@@ -7,7 +7,7 @@ from typing import Any
 
 from exactk.batch.report.runs import Question, Run, Span
 from exactk.batch.report.section import Section
-from exactk.runtime.text import counted
+from exactk.runtime.text import counted, listing
 
 SAME, TIE, REAL, OPEN = (
     "the same",
@@ -30,6 +30,8 @@ def across_k(runs: Sequence[Run]) -> Iterator[Section]:
         if low._replace(k=high.k) == high and pairs:
             title = f"k={low.k} against {high.title}"
             yield _differences(title, pairs)
+            if differing := [pair for pair in pairs if {_winners(*pair), _rankings(*pair)} != {SAME}]:
+                yield _files(title, differing)
             if explained := [(one, other) for one, other in pairs if one.margins and other.margins]:
                 yield _margins(title, explained)
 
@@ -42,6 +44,20 @@ def _differences(title: str, pairs: Sequence[tuple[Run, Run]]) -> Section:
         "Winners, or rankings, really differ if none is best under both values of k.",
     ]
     return Section(title, ["files", "winners", "rankings"], rows, notes=notes)
+
+
+def _files(title: str, pairs: Sequence[tuple[Run, Run]]) -> Section:
+    rows = [
+        [
+            pair[0].file,
+            _winners(*pair),
+            _rankings(*pair),
+            *(listing(r.winners or [str(r.first)], 3) for r in pair),
+        ]
+        for pair in sorted(pairs, key=lambda pair: pair[0].file)
+    ]
+    header = ["file", "winners", "rankings", *(f"first under k={run.question.k}" for run in pairs[0])]
+    return Section(f"Files that differ, {title}", header, rows, left=5)
 
 
 def _winners(one: Run, other: Run) -> str:

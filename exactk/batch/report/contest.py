@@ -1,19 +1,22 @@
-"""Rules side by side on the same files, and their speed-ups."""
+"""Rules side by side on the same files, and the figures by which they are compared."""
 
-import math
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
 from statistics import fmean
 from typing import Any
 
-from exactk.batch.report.runs import Question, Run, Variant
+from exactk.analysis import estimates
+from exactk.analysis.estimates import Estimate, mean_ratio
+from exactk.batch.report.runs import Question, Run, Variant, merged
+from exactk.prune.table import BACKBONE
+from exactk.render.prune_text import holds_in
 from exactk.runtime.errors import InputError
 
-# Added to each time before the geometric mean, so that runs too short to matter do not decide it.
-SHIFT_SECONDS = 0.1
-
-# By variant, and then by file.
+# By variant, and then by file. Each run stands for all its repeats.
 Table = dict[Variant, dict[Any, Run]]
+REFUTED = "NO MEDIAN"
 
 
 @dataclass(frozen=True)
@@ -23,6 +26,7 @@ class Contest:
     question: Question
     columns: dict[str, list[Run]]
     rules: list[str]  # of the columns
+    claims: dict[str, str]  # in which medians each column's pairs hold
     unpaired: int  # files left out since some variant has no run of them
     refused: int  # files left out since they could not be read, or a rule does not apply to them
 
@@ -38,16 +42,75 @@ class Contest:
     def files(self) -> int:
         return len(self.columns[self.baseline])
 
-    def without_failures(self) -> dict[str, list[Run]]:
-        """The columns, for the files on which no variant failed."""
-        rows = zip(*self.columns.values(), strict=True)
-        sound = [row for row in rows if all(run.outcome != "failed" for run in row)]
-        return {label: [row[column] for row in sound] for column, label in enumerate(self.columns)}
+    @property
+    def legends(self) -> list[str]:
+        return [f"{label} ({claim})" for label, claim in self.claims.items()]
+
+    @cached_property
+    def sound(self) -> dict[str, list[Run]]:
+        """The columns, for the files on which every variant has a share to show."""
+        rows = [row for row in zip(*self.columns.values(), strict=True) if all(run.measured for run in row)]
+        return {label: [row[column] for row in rows] for column, label in enumerate(self.columns)}
+
+    def split(self, group_of: Callable[[Run], Any]) -> dict[Any, "Contest"]:
+        """A contest for each group of files."""
+        groups: dict[Any, list[int]] = {}
+        for row, run in enumerate(self.columns[self.baseline]):
+            groups.setdefault(group_of(run), []).append(row)
+        return {
+            group: replace(
+                self, columns={name: [own[row] for row in rows] for name, own in self.columns.items()}
+            )
+            for group, rows in groups.items()
+        }
+
+    def fixed(self, label: str) -> Estimate | None:
+        """The mean percentage of pairs."""
+        shares = [run.percent_fixed or 0 for run in self.sound[label]]
+        return mean_ratio(shares, [1] * len(shares)) if shares else None
+
+    def backbone(self) -> Estimate | None:
+        """The same for the backbone, over the files for which it is known."""
+        shares = [run.percent_in_backbone for run in self.with_backbone(self.baseline)]
+        return mean_ratio(shares, [1] * len(shares)) if shares else None
+
+    def of_backbone(self, label: str) -> Estimate | None:
+        """The one mean as a percentage of the other, on those files."""
+        wholes = [run.percent_in_backbone / 100 for run in self.with_backbone(label)]
+        return (
+            mean_ratio([run.percent_fixed or 0 for run in self.with_backbone(label)], wholes)
+            if any(wholes)
+            else None
+        )
+
+    def with_backbone(self, label: str) -> list[Run]:
+        return [run for run in self.sound[label] if run.pairs_in_backbone is not None]
+
+    def time(self, label: str) -> Estimate | None:
+        """Where nothing is solved, it is the rule's own time, on the files that all rules finished."""
+        runs = (self.sound if self.question.prune_only else self.columns)[label]
+        return (
+            estimates.mean_time([run.times for run in runs], all(run.finished for run in runs))
+            if runs
+            else None
+        )
+
+    def speed_up(self, label: str) -> tuple[Estimate | None, int]:
+        """And how many files it rests on: those that either side finished. A false rule has none."""
+        both = zip(self.columns[self.baseline], self.columns[label], strict=True)
+        pairs = [pair for pair in both if any(run.finished for run in pair)]
+        if not pairs or REFUTED in (self.claims[label], self.claims[self.baseline]):
+            return None, 0
+        slow, fast = zip(*pairs, strict=True)
+        finished = all(run.finished for run in slow), all(run.finished for run in fast)
+        return estimates.speed_up([run.times for run in slow], [run.times for run in fast], finished), len(
+            pairs
+        )
 
 
 def contests(runs: Sequence[Run], baseline: str | None = None) -> list[Contest]:
     """One for each question; or one for each variant, where the variants have no file in common."""
-    rules = sorted({run.variant.rule for run in runs})
+    rules = sorted({name for run in runs for name in (run.variant.rule, run.variant.requested)})
     if baseline is not None and baseline not in rules:
         raise InputError(f"no run has the rule {baseline!r}; for --baseline choose from {', '.join(rules)}")
     return [
@@ -56,18 +119,38 @@ def contests(runs: Sequence[Run], baseline: str | None = None) -> list[Contest]:
 
 
 def by_question(runs: Sequence[Run]) -> dict[Question, Table]:
-    questions: dict[Question, Table] = {}
+    """A backbone that only stands beside solves is no question of its own."""
+    repeats: dict[tuple[Question, Variant, Any], list[Run]] = {}
     for run in runs:
-        questions.setdefault(run.question, {}).setdefault(run.variant, {})[run.instance] = run
-    return dict(sorted(questions.items()))
+        repeats.setdefault((run.question, run.variant, run.instance), []).append(run)
+    questions: dict[Question, Table] = {}
+    for (question, variant, instance), own in repeats.items():
+        questions.setdefault(question, {}).setdefault(variant, {})[instance] = merged(own)
+    return {
+        question: table
+        for question, table in sorted(questions.items())
+        if question._replace(prune_only=False) not in questions or any(v.rule != BACKBONE for v in table)
+    }
 
 
 def weakest_first(table: Table, baseline: str | None = None) -> list[Variant]:
     def strength(variant: Variant) -> tuple[Any, ...]:
         shares = [share for run in table[variant].values() if (share := run.percent_fixed) is not None]
-        return variant.rule != baseline, variant.rule != "none", fmean(shares or [0]), repr(variant)
+        chosen = baseline in (variant.rule, variant.requested)
+        return (
+            not chosen,
+            variant.rule != "none",
+            variant.rule == BACKBONE,
+            fmean(shares or [0]),
+            repr(variant),
+        )
 
     return sorted(table, key=strength)
+
+
+def claim(runs: Sequence[Run]) -> str:
+    """In which medians the pairs of one variant hold."""
+    return REFUTED if any(run.refuted for run in runs) else holds_in(runs[0].guarantee)
 
 
 def _contests(question: Question, table: Table, baseline: str | None) -> Iterator[Contest]:
@@ -78,18 +161,22 @@ def _contests(question: Question, table: Table, baseline: str | None) -> Iterato
         common = [instance for instance in table[group[0]] if all(instance in table[v] for v in group)]
         usable = [instance for instance in common if all(table[v][instance].cause != "input" for v in group)]
         columns = {names[v]: [table[v][instance] for instance in usable] for v in group}
-        known = len(set().union(*(table[variant] for variant in group)))
-        yield Contest(
-            question, columns, [v.rule for v in group], known - len(common), len(common) - len(usable)
-        )
+        claims = {names[v]: claim(list(table[v].values())) for v in group}
+        unpaired = len(set().union(*(table[variant] for variant in group))) - len(common)
+        yield Contest(question, columns, [v.rule for v in group], claims, unpaired, len(common) - len(usable))
 
 
 def labels(variants: Sequence[Variant]) -> dict[Variant, str]:
-    """Each one's rule, with whichever other settings are not the same for all."""
+    """The rule that each ran, with whatever else tells them apart."""
     same = set.intersection(*(set(variant.settings) for variant in variants))
+    alike = Counter((variant.rule, variant.settings) for variant in variants)
 
     def label(variant: Variant) -> str:
         own = [setting(*item) for item in variant.settings if item not in same]
+        if alike[variant.rule, variant.settings] > 1 and variant.code:
+            own.append(f"version {variant.code[:8]}")
+        if alike[variant.rule, variant.settings] > 1 and variant.requested != variant.rule:
+            own.append(f"as {variant.requested}")
         return f"{variant.rule} ({', '.join(own)})" if own else variant.rule
 
     return {variant: label(variant) for variant in variants}
@@ -99,24 +186,3 @@ def setting(name: str, value: Any) -> str:
     if name == "time_limit":
         return f"limit {value} s".replace(".0 s", " s")
     return name.replace("_", " ") + ("" if value is True else f" {value}")
-
-
-def shifted_mean(runs: Sequence[Run]) -> float:
-    """The shifted geometric mean of their times."""
-    return max(1e-9, SHIFT_SECONDS * math.expm1(fmean(math.log1p(r.charged / SHIFT_SECONDS) for r in runs)))
-
-
-def speed_up(baseline: Sequence[Run], runs: Sequence[Run]) -> tuple[str, int]:
-    """The ratio of the shifted means, and how many files it rests on: those that either side finished.
-
-    An unfinished run needed more time than it is charged, so the ratio is a bound where one side has such
-    runs, and no bound at all where both have.
-    """
-    pairs = [(base, run) for base, run in zip(baseline, runs, strict=True) if base.finished or run.finished]
-    if not pairs:
-        return "unknown", 0
-    slow, fast = zip(*pairs, strict=True)
-    ratio = shifted_mean(slow) / shifted_mean(fast)
-    cut_short = (not all(run.finished for run in slow), not all(run.finished for run in fast))
-    sign = {(True, False): "≥ ", (False, True): "≤ ", (True, True): "≈ "}.get(cut_short, "")
-    return sign + (f"{ratio:,.1f}×" if ratio >= 1 else f"{ratio:.2g}×"), len(pairs)

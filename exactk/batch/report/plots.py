@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 from typing import Any
 
+from exactk.analysis.estimates import mean_time
 from exactk.batch.report.contest import Contest
 from exactk.batch.report.runs import Run
-from exactk.render.plots import GUIDE_COLOUR, looks, picture
+from exactk.render.plots import GUIDE_COLOUR, looks, picture, plain_ticks
 from exactk.runtime.text import printable
 
 PANEL_INCHES = (4.0, 3.7)
@@ -41,7 +42,7 @@ def _draw(contest: Contest, row: Any) -> None:
         panel(axes, contest)
     handles = [Line2D([], [], **look) for look in looks(contest.rules)]
     # The space keeps matplotlib from hiding a name that starts with an underscore.
-    names = [" " + printable(label) for label in contest.columns]
+    names = [" " + printable(legend) for legend in contest.legends]
     if _against_baseline in panels and not all(r.finished for runs in contest.columns.values() for r in runs):
         handles.append(Line2D([], [], color="black", marker="o", fillstyle="none", linestyle=""))
         names.append(" hollow: either run unproved")
@@ -59,24 +60,28 @@ def _proved(axes: Any, contest: Contest) -> None:
         axes.step([low, *times, end], counts, where="post", linewidth=1.8, **look | {"marker": ""})
     axes.axhline(contest.files, color=GUIDE_COLOUR, linestyle=":", linewidth=1)
     axes.set(
-        title="Files proved in a given time", xlabel="time", ylabel=f"files proved, of {contest.files:,}"
+        title="Files proved in a given time",
+        xlabel="solving time",
+        ylabel=f"files proved, of {contest.files:,}",
     )
     axes.set(xscale="log", xlim=(low, high), ylim=(0, 1.04 * max(1, contest.files)))
     axes.yaxis.get_major_locator().set_params(integer=True)
-    _plain_ticks(axes.xaxis, _seconds)
+    plain_ticks(axes.xaxis, _seconds)
 
 
 def _pairs_fixed(axes: Any, contest: Contest) -> None:
     sizes = []
     for look, runs in zip(looks(contest.rules), contest.columns.values(), strict=True):
-        points = [(run.alternatives, run.percent_fixed or 0) for run in runs if run.alternatives]
+        points = [
+            (run.alternatives, run.percent_fixed or 0) for run in runs if run.alternatives and run.measured
+        ]
         sizes += [n for n, _ in points]
         _scatter(axes, points, look)
     axes.set(
         title="Pairs fixed by pruning", xlabel="alternatives, n", ylabel="pairs fixed, %", ylim=(-4, 104)
     )
     axes.set(xlim=(min(sizes, default=1) / 1.6, max(sizes, default=10) * 1.6), xscale="log")
-    _plain_ticks(axes.xaxis, lambda n, _: f"{n:,g}", (1, 2, 5))
+    plain_ticks(axes.xaxis, lambda n, _: f"{n:,g}", (1, 2, 5))
 
 
 def _against_baseline(axes: Any, contest: Contest) -> None:
@@ -93,8 +98,8 @@ def _against_baseline(axes: Any, contest: Contest) -> None:
     else:
         axes.set(title="Time against the baseline", xlabel=printable(contest.baseline), ylabel="other rules")
     axes.set(xscale="log", yscale="log", xlim=span, ylim=span)
-    _plain_ticks(axes.xaxis, _seconds)
-    _plain_ticks(axes.yaxis, _seconds)
+    plain_ticks(axes.xaxis, _seconds)
+    plain_ticks(axes.yaxis, _seconds)
 
 
 def _scatter(
@@ -110,7 +115,7 @@ def _scatter(
 
 
 def _time(run: Run) -> float:
-    return max(run.charged, SHORTEST_SECONDS)
+    return max(mean_time([run.times]).value, SHORTEST_SECONDS)
 
 
 def _time_range(contest: Contest) -> tuple[float, float]:
@@ -121,10 +126,3 @@ def _time_range(contest: Contest) -> tuple[float, float]:
 
 def _seconds(value: float, _: int) -> str:
     return f"{1000 * value:g} ms" if value < 1 else f"{value:,g} s"
-
-
-def _plain_ticks(axis: Any, formatter: Any, multiples: Sequence[int] = (1,)) -> None:
-    """A logarithmic axis labels itself with mathtext, which is switched off for the sake of users' text."""
-    axis.get_major_locator().set_params(subs=multiples)
-    axis.set_major_formatter(formatter)
-    axis.set_minor_formatter(lambda *_: "")

@@ -2,19 +2,24 @@
 
 import json
 import math
-import os
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from statistics import fmean
+from typing import Any, NamedTuple, TypeVar
 
-from exactk.analysis.pruning import log10_reduction
+from exactk.analysis.backbone import not_settled
+from exactk.analysis.estimates import solving_time
+from exactk.analysis.pruning import guarantee_alone, log10_reduction
 from exactk.core.records import Record
-from exactk.io.runlog import outcome, read_records, warnings_in
+from exactk.io.runlog import outcome, warnings_in
+from exactk.prune.chain import foreseen_name, guarantee_of, without_folders
 from exactk.runtime.errors import InputError
+
+T = TypeVar("T")
 
 KINDS = ("solve", "prune", "error")
 MODEL_SIZES = ("order_variables", "top_indicators", "constraints")
-_NOT_VARIANT = ("rule", "k", "unranked", "before", "reading", "prune_only")
+_NOT_VARIANT = ("rule", "rule_sha256", "k", "unranked", "before", "reading", "prune_only", "repeat")
 # The fewest and the most added ballots that a margin can be.
 Span = tuple[float, float]
 
@@ -34,166 +39,219 @@ class Question(NamedTuple):
 
 
 class Variant(NamedTuple):
-    """A way to answer a question: a rule, and the other settings that its record gives."""
+    """A way to answer a question: the rule that ran, and the other settings that its record gives."""
 
     rule: str
     settings: tuple[tuple[str, Any], ...]
+    requested: str  # without folders
+    code: str  # the digest of a rule of the user's own
 
 
 @dataclass(slots=True)
 class Run:
-    place: str  # the log and the line
+    log: str
+    line: int
     file: str  # as the report shows it
     path: str  # as the log has it
-    instance: tuple[Any, ...]
+    instance: tuple[Any, ...]  # its name, its content, and how it was read
     question: Question
     variant: Variant
     outcome: str
     seconds: Mapping[str, float]
     origin: str  # the version, the hardware and the threads, in words
+    date: str
+    # What the runs of all versions of one file share. None where the content is unknown, or was piped.
+    source: tuple[Any, ...] | None
+    drawn: Mapping[str, Any] | None
     time_limit: float = 0.0
     alternatives: int | None = None
     votes: int | None = None
     pairs_fixed: int | None = None
     pairs_total: int | None = None
+    pairs_open: int | None = None
+    pairs_in_backbone: int | None = None
     rounds: int | None = None
     log10_reduction: float | None = None
     problem: str = ""
     distance: int | None = None
     lower_bound: int | None = None
+    conditional_bound: int | None = None
+    refuted: bool = False  # whether another run passed that bound
     first: str | None = None
     ranking: int | None = None  # its hash
     winners: Sequence[str] | None = None
     unique: bool | None = None
+    condorcet_winner: str | None = None
+    classical_winners: Sequence[str] | None = None
+    nearest_rival: str | None = None
     distance_by_k: Mapping[int, int] = field(default_factory=dict)
     margins: Mapping[str, Span] = field(default_factory=dict)  # of the winner, and of the ranking
     model: Mapping[str, int] = field(default_factory=dict)
     warnings: Sequence[str] = ()
     cause: str | None = None
     error: str | None = None
+    repeats: Sequence["Run"] = ()  # those that it stands for, once they are merged
+
+    @property
+    def place(self) -> str:
+        return f"{self.log}, line {self.line}"
 
     @property
     def finished(self) -> bool:
-        return self.outcome in ("proved", "pruned")
+        return self.outcome in ("proved", "conditional", "pruned")
 
     @property
-    def charged(self) -> float:
-        """Its time; for an unfinished run, less than finishing takes. To give up early earns nothing."""
-        return max(self.seconds["total"], 0.0 if self.finished else self.time_limit)
+    def measured(self) -> bool:
+        """Whether its share is a measure of its rule."""
+        return self.finished or (self.outcome == "unproved" and not self.question.prune_only)
+
+    @property
+    def guarantee(self) -> str:
+        return (guarantee_alone if self.question.prune_only else _guarantee)(self.variant.rule)
+
+    @property
+    def solving(self) -> float:
+        return solving_time(self.seconds)
+
+    @property
+    def times(self) -> list[float]:
+        """Each repeat's solving time. One that is unfinished is charged all that its limit allowed."""
+        return [run.solving if run.finished else max(run.solving, run._allowed) for run in self.repeats]
+
+    @property
+    def _allowed(self) -> float:
+        spent = self.seconds["total"] if self.outcome == "failed" else 0.0
+        return max(spent, self.time_limit - self.seconds.get("read", 0.0) - self.seconds.get("tally", 0.0))
 
     @property
     def percent_fixed(self) -> float | None:
-        if self.pairs_fixed is None:
-            return None
-        return 100 * self.pairs_fixed / self.pairs_total if self.pairs_total else 100.0
+        return None if self.pairs_fixed is None else self.percent(self.pairs_fixed)
+
+    @property
+    def percent_in_backbone(self) -> float:
+        return self.percent(self.pairs_in_backbone or 0)
+
+    @property
+    def percent_of_backbone(self) -> float | None:
+        return (
+            100 * (self.pairs_fixed or 0) / self.pairs_in_backbone
+            if self.measured and self.pairs_in_backbone
+            else None
+        )
+
+    def percent(self, pairs: int) -> float:
+        return 100 * pairs / self.pairs_total if self.pairs_total else 100.0
 
 
-def read_runs(logs: Sequence[str], folders: bool = True) -> tuple[list[Run], list[tuple[Run, Run]]]:
-    """The runs that count, and the pairs of runs that contradict each other, replaced runs included.
-
-    Without ``folders``, files and logs go by their names.
-    """
-    everything, last = [], dict[Any, Run]()
-    for log in logs:
-        for number, record in read_records(log):
-            if record["kind"] in KINDS:
-                everything.append(run := _checked(record, f"{log}, line {number}"))
-                last[str(record.get("key") or (run.instance, run.question, run.variant))] = run
-    if not last:
-        raise InputError(f"there are no runs in {', '.join(logs)}; fill a log with batch or --log")
-    # A failure is history once the file was mended, or read in another way, and run again.
-    newest = {(run.file, run.question, run.variant): run for run in everything}
-    runs = [r for r in last.values() if r.outcome != "failed" or newest[r.file, r.question, r.variant] is r]
-    if not folders:
-        _drop_folders(everything, logs)
-    return runs, _disagreements(everything)
+def merged(repeats: Sequence[Run]) -> Run:
+    """The one that went worst, with the mean seconds of all."""
+    worst = max(repeats, key=lambda run: (run.outcome == "failed", not run.finished, run.refuted))
+    seconds = {phase: fmean(run.seconds.get(phase, 0.0) for run in repeats) for phase in worst.seconds}
+    return replace(worst, seconds=seconds, repeats=repeats)
 
 
-def _drop_folders(runs: Sequence[Run], logs: Sequence[str]) -> None:
-    """Files that share a name are numbered in the order of their paths."""
-    namesakes: dict[str, list[str]] = {}
-    for path in sorted({*logs, *(run.path for run in runs)}):
-        namesakes.setdefault(os.path.basename(path.rstrip("/")), []).append(path)
-    names = {
-        path: f"{name} ({number})" if len(paths) > 1 else name
-        for name, paths in namesakes.items()
-        for number, path in enumerate(paths, 1)
-    }
-    for run in runs:
-        log, _, line = run.place.rpartition(", ")
-        run.file, run.place = names[run.path], f"{names[log]}, {line}"
-        run.error = run.error and run.error.replace(run.path, run.file)
-        run.warnings = [warning.replace(run.path, run.file) for warning in run.warnings]
-
-
-def _disagreements(runs: Sequence[Run]) -> list[tuple[Run, Run]]:
-    """For each problem with a bound above a distance: the run with that bound, and the one below it."""
-    problems: dict[str, list[Run]] = {}
-    for run in runs:
-        if run.distance is not None:
-            problems.setdefault(run.problem, []).append(run)
-    extremes = (
-        (max(same, key=lambda run: run.lower_bound or 0), min(same, key=lambda run: run.distance or 0))
-        for same in problems.values()
-    )
-    return [(high, low) for high, low in extremes if (high.lower_bound or 0) > (low.distance or 0)]
-
-
-def _checked(record: Record, place: str) -> Run:
+def run_of(record: Record, log: str, line: int) -> Run:
     try:
-        run = _run(record, place)
+        run = _run(record, log, line)
         hash((run.instance, run.question, run.variant))
     except (LookupError, TypeError, ValueError, AttributeError, OverflowError) as error:
         fault = f"has no {error}" if isinstance(error, KeyError) else f"holds a wrong value ({error})"
-        raise InputError(f"{place}: this record {fault}; mend or delete the line") from None
+        raise InputError(f"{log}, line {line}: this record {fault}; mend or delete the line") from None
     return run
 
 
-def _run(record: Record, place: str) -> Run:
+def _run(record: Record, log: str, line: int) -> Run:
     file, kind, batch = str(record["file"]), record["kind"], record.get("run")
     if "group" in record:
         file += f" [{str(record['group']).replace('/', ' ')}]"
+    pruning = record["pruning"] if kind == "solve" else record
     if batch:
         asked = batch["settings"]
         instance = (batch["path"], batch["sha256"], json.dumps(asked.get("reading"), sort_keys=True))
-        before, rule = asked.get("before", ()), asked["rule"]
-        settings = tuple(sorted(item for item in asked.items() if item[0] not in _NOT_VARIANT))
+        before = asked.get("before", ())
     else:
-        asked = record["problem"]
-        instance = (file, asked["profile_hash"], "")
-        before, settings = [" > ".join(pair) for pair in asked["before"]], ()
-        rule = record["pruning"]["requested"] if kind == "solve" else record["rule"]
+        asked = {
+            "rule": pruning.get("requested", pruning["rule"]),
+            **record.get("settings", {}),
+            **record["problem"],
+        }
+        instance = (file, asked.pop("profile_hash"), "")
+        before = [" > ".join(pair) for pair in asked["before"]]
     prune_only = kind == "prune" or bool(asked.get("prune_only"))
     question = Question(
         prune_only, int(asked["k"]), str(record.get("problem", asked)["unranked"]), tuple(map(str, before))
     )
+    requested = without_folders(str(asked["rule"]))
+    listing = bool(asked.get("all_medians") or asked.get("top"))
+    rule = (
+        pruning["rule"]
+        if kind != "error"
+        else foreseen_name(requested, question.k, listing or (prune_only and requested == "auto"))
+    )
+    settings = tuple(sorted(item for item in asked.items() if item[0] not in _NOT_VARIANT))
     run = Run(
-        *(place, file, file, instance, question, Variant(str(rule), settings), outcome(record)),
+        *(log, line, file, file, instance, question),
+        Variant(str(rule), settings, requested, str(asked.get("rule_sha256", ""))),
+        outcome(record),
         seconds=_seconds(record["seconds"]),
         origin=_origin(record),
+        date=str(record.get("finished", "")),
+        source=(file, instance[2], *record.get("files", ()))
+        if instance[1] and record["file"] != "-"
+        else None,
+        drawn=_drawn(batch.get("drawn")) if batch else None,
         time_limit=float(asked.get("time_limit", 0.0)),
     )
     if kind == "error":
         run.cause, run.error = record.get("cause"), str(record["error"])
         return run
-    if record.get("complete") is False:  # A share that was cut short is no measure of its rule.
+    if (
+        record.get("complete") is False and "pairs_open" not in record
+    ):  # Such a share is no measure of its rule.
         run.outcome, run.cause, run.error = "failed", "hang", "the time limit cut the rule short"
         return run
-    pruning = record["pruning"] if kind == "solve" else record
     run.alternatives, run.votes = int(record["alternatives"]), int(record["votes"])
     run.pairs_fixed, run.pairs_total = int(pruning["pairs_fixed"]), int(pruning["pairs_total"])
     run.warnings, run.rounds = list(map(str, warnings_in(record))), int(pruning["rounds"])
+    run.pairs_open, run.condorcet_winner = (
+        _of(record, "pairs_open", int),
+        _of(record, "condorcet_winner", str),
+    )
+    if run.pairs_open:
+        run.warnings.append(not_settled(run.pairs_fixed, run.pairs_open))
     if kind == "solve" or record.get("log10_reduction") is not None:
         run.log10_reduction = log10_reduction(run.alternatives, (run.percent_fixed or 0) / 100)
     if kind == "solve":
         run.problem = json.dumps(record["problem"], sort_keys=True)
         run.distance, run.lower_bound = int(record["distance"]), int(record["lower_bound"])
+        run.conditional_bound = _of(record, "conditional", lambda own: int(own["lower_bound"]))
         run.first, run.ranking = str(record["ranking"][0]), hash(tuple(record["ranking_ids"]))
-        run.winners = None if record["winners"] is None else list(map(str, record["winners"]))
+        run.winners, run.classical_winners = (
+            _of(record, key, lambda names: list(map(str, names))) for key in ("winners", "classical_winners")
+        )
         run.unique, run.margins = record["unique"], _margins(record)
+        run.nearest_rival = next(
+            (str(rival["name"]) for rival in record.get("rivals", ()) if rival["ballot"]), None
+        )
         run.distance_by_k = {int(k): int(score) for k, score in record.get("distance_by_k", {}).items()}
         run.model = {size: int(record["model"][size]) for size in MODEL_SIZES}
     return run
+
+
+def _guarantee(rule: str) -> str:
+    return guarantee_of(rule).value
+
+
+def _of(record: Record, key: str, convert: Callable[[Any], T]) -> T | None:
+    return None if record.get(key) is None else convert(record[key])
+
+
+def _drawn(drawn: Record | None) -> Record | None:
+    if drawn is None:
+        return None
+    float(drawn["model"].partition(":")[2] or 0)  # A plot has the parameter on an axis.
+    sizes = {key: int(drawn[key]) for key in ("alternatives", "votes")}
+    return {"model": drawn["model"], "truncate": _of(drawn, "truncate", str), **sizes}
 
 
 def _margins(record: Record) -> dict[str, Span]:
@@ -212,7 +270,7 @@ def _seconds(given: Mapping[str, float] | float) -> dict[str, float]:
     seconds = {phase: float(given[phase]) for phase in ("total", *given)}
     if not all(-1e-6 <= value < math.inf for value in seconds.values()):
         raise ValueError("a time that is negative or not finite")
-    return seconds
+    return seconds | {"total": seconds["total"] + seconds.get("explain", 0.0)}
 
 
 def _origin(record: Record) -> str:

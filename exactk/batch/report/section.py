@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from exactk.render.tables import Cell
+from exactk.runtime import text
 
 
 @dataclass(frozen=True)
@@ -15,6 +16,8 @@ class Section:
     notes: Sequence[str] = ()
     # Headings over runs of columns, each with its number of columns.
     groups: Sequence[tuple[str, int]] = ()
+    keys: int = 1  # how many columns say which row this is
+    headings: int = 0  # how many name a group of rows, and are filled only in its first
 
     @property
     def flat_header(self) -> list[str]:
@@ -24,4 +27,4 @@ class Section:
 
 
 def share(percent: float | None) -> str:
-    return "" if percent is None else "100%" if percent == 100 else f"{min(percent, 99.99):.2f}%"
+    return "" if percent is None else text.percent(round(percent, 9), 100)

@@ -16,6 +16,7 @@ from exactk.io.runlog.environment import stamped
 from exactk.runtime.errors import InputError, os_fault, warn
 from exactk.runtime.output import RECORD_OPENING
 
+OUTCOMES = ("proved", "conditional", "unproved", "pruned", "failed")
 SYNC_SECONDS = 5.0
 _CHUNK = 2**16
 
@@ -34,10 +35,15 @@ def read_records(path: str) -> Iterator[tuple[int, Record]]:
 
 
 def outcome(record: Record) -> str:
-    """``proved``, ``unproved``, ``pruned`` or ``failed``."""
-    if record["kind"] == "solve":
-        return "proved" if record.get("status") == "optimal" else "unproved"
-    return "pruned" if record["kind"] == "prune" else "failed"
+    """One of ``OUTCOMES``. A run is conditional if it is proved only should a user's own rule be true."""
+    if record["kind"] == "prune":
+        return "unproved" if record.get("pairs_open") else "pruned"
+    if record["kind"] != "solve":
+        return "failed"
+    if record.get("status") == "optimal":
+        return "proved"
+    own = record.get("conditional")
+    return "conditional" if own and own.get("lower_bound") == record.get("distance") else "unproved"
 
 
 def warnings_in(record: Record) -> list[str]:

@@ -13,8 +13,8 @@ INTERVAL_METHOD = (
 
 
 def figure(value: float) -> str:
-    """To three significant digits, or the nearest whole number."""
-    return f"{value:,.0f}" if value >= 99.95 else f"{value:#.3g}"
+    """To three significant digits, two below 1, or the nearest whole number."""
+    return f"{value:,.0f}" if value >= 99.95 else f"{value:#.{2 + (value >= 0.995)}g}"
 
 
 def signed(estimate: Estimate, text: str) -> str:

@@ -22,7 +22,7 @@ _SIZES = {"alternatives": "n", "votes": "m"}
 PANEL_INCHES = (3.1, 2.7)
 
 
-class Point(NamedTuple):
+class Dot(NamedTuple):
     # Its model, alternatives and votes, or else the one name of its group.
     cell: Mapping[str, Any]
     rule: str
@@ -32,7 +32,7 @@ class Point(NamedTuple):
     estimate: Estimate
 
 
-def grid_plot(figures: Sequence[tuple[str, Sequence[Point]]], command: str, ending: str) -> bytes:
+def grid_plot(figures: Sequence[tuple[str, Sequence[Dot]]], command: str, ending: str) -> bytes:
     """Each caption with its points, one below the other."""
     grids = [_Grid(*each) for each in figures]
     width = max(6.0, *(PANEL_INCHES[0] * grid.columns for grid in grids))
@@ -52,7 +52,7 @@ class _Grid:
     Where a family of models has several parameters, those run along x, and each family has its panels.
     """
 
-    def __init__(self, caption: str, points: Sequence[Point]) -> None:
+    def __init__(self, caption: str, points: Sequence[Dot]) -> None:
         keys = sorted(points[0].cell, key=lambda key: key not in _SIZES)
         along = max(keys, key=lambda key: len({point.cell[key] for point in points}))
         others = [key for key in keys if key != along]
@@ -87,7 +87,7 @@ class _Grid:
             handles[" hollow: some runs unfinished"] = Line2D(
                 [], [], color="k", marker="o", mfc="none", ls=""
             )
-        across = max(1, int(inches * 14) // (max(map(len, handles)) + 8))
+        across = max(1, int(inches * 15) // (max(map(len, handles)) + 6))
         figure.legend(handles.values(), handles, loc="outside lower center", ncols=across, frameon=False)
         figure.suptitle(printable(self.caption), fontsize=9, wrap=True)
 
@@ -96,7 +96,7 @@ def _named(key: str, value: Any) -> str:
     return f"{_SIZES[key]} = {value or 'any'}" if key in _SIZES else str(value)
 
 
-def _panel(axes: Any, points: Sequence[Point], along: str, styles: Mapping[str, dict[str, Any]]) -> None:
+def _panel(axes: Any, points: Sequence[Dot], along: str, styles: Mapping[str, dict[str, Any]]) -> None:
     numeric, measure = along in (*_SIZES, "parameter"), points[0].measure
     for legend, line in _grouped(points, lambda point: point.legend).items():
         line = sorted(line, key=lambda point: point.cell[along]) if numeric else line
@@ -134,8 +134,8 @@ def _family(model: str) -> dict[str, Any]:
     return {"family": family + space + rest, "parameter": float(parameter or 0)}
 
 
-def _grouped(points: Iterable[Point], key: Callable[[Point], T]) -> dict[T, list[Point]]:
-    groups: dict[T, list[Point]] = {}
+def _grouped(points: Iterable[Dot], key: Callable[[Dot], T]) -> dict[T, list[Dot]]:
+    groups: dict[T, list[Dot]] = {}
     for point in points:
         groups.setdefault(key(point), []).append(point)
     return groups

@@ -6,7 +6,7 @@ from typing import Any
 from exactk.analysis.estimates import Estimate
 from exactk.prune.table import BACKBONE, RULES
 from exactk.render import tables
-from exactk.render.grid_plot import Point, grid_plot
+from exactk.render.grid_plot import Dot, grid_plot
 from exactk.render.plots import IMAGE_ENDINGS, checked_ending
 from exactk.render.prune_text import holds_in
 from exactk.runtime.output import replace_file
@@ -81,7 +81,7 @@ def _mean_and_error(result: dict[str, Any], direct: bool, of_backbone: bool) -> 
     return result.get(f"mean_percent{suffix}"), result.get(f"standard_error{suffix}")
 
 
-def _points(results: Results, direct: bool) -> Iterator[Point]:
+def _points(results: Results, direct: bool) -> Iterator[Dot]:
     for result in results:
         legend, cell = (
             f"{result['rule']} ({holds_in(result['guarantee'])})",
@@ -89,6 +89,6 @@ def _points(results: Results, direct: bool) -> Iterator[Point]:
         )
         for of_backbone, measure in ((False, "pairs fixed, %"), (True, "backbone fixed, %")):
             mean, error = _mean_and_error(result, direct, of_backbone)
-            if mean is not None:
+            if mean is not None and not (of_backbone and result["rule"] == BACKBONE):
                 ends = None if error is None else (mean - error, mean + error)
-                yield Point(cell, result["rule"], legend, measure, Estimate(mean, ends))
+                yield Dot(cell, result["rule"], legend, measure, Estimate(mean, ends))

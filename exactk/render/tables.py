@@ -31,10 +31,14 @@ _LATEX = {
     "±": r"$\pm$",
     "−": "$-$",
 }
-# The width of the text in LaTeX's article, and the rows that fit on its page.
-TEXT_POINTS, PAGE_ROWS = 345, 40
-# Each size of type, with its em and the space on either side of a column, in points.
-_SIZES = (("normalsize", 10.0, 6), ("small", 9.25, 4), ("footnotesize", 8.5, 3), ("scriptsize", 8.0, 2))
+TEXT_POINTS = 345  # the width of the text in LaTeX's article
+# Each size of type: its em and the space on either side of a column, in points, and the rows that fit a page.
+_SIZES = (
+    ("normalsize", 10.0, 6, 40),
+    ("small", 9.25, 4, 44),
+    ("footnotesize", 8.5, 3, 50),
+    ("scriptsize", 8.0, 2, 60),
+)
 _EMS = {
     char: width
     for chars, width in (
@@ -110,9 +114,10 @@ def fitted_latex(
     ems = [
         max(map(_ems, column)) for column in zip(header, *(row for row in rows if len(row) > 1), strict=True)
     ]
-    spans, start = [], 0
-    for name, width in groups or [("", 1)] * len(header):
-        spans.append((name, range(start, start := start + width)))
+    spans, start = list[tuple[str, range]](), 0
+    for name, width in groups or [("", len(header))]:  # Only the columns under a heading must stay together.
+        under = range(start, start := start + width)
+        spans += [(name, under)] if name else [(name, range(c, c + 1)) for c in under]
 
     def points(parts: Sequence[tuple[str, range]], em: float, gap: int) -> float:
         own = (
@@ -123,12 +128,16 @@ def fitted_latex(
     shared = [(name, span) for name, span in spans if span.start < keys]
     pieces = [shared.copy()]
     for span in spans[len(shared) :]:
-        if pieces[-1] != shared and points([*pieces[-1], span], *_SIZES[-1][1:]) > TEXT_POINTS:
+        if pieces[-1] != shared and points([*pieces[-1], span], *_SIZES[-1][1:3]) > TEXT_POINTS:
             pieces.append(shared.copy())
         pieces[-1].append(span)
-    size, _, gap = next(
-        (s for s in _SIZES if all(points(p, *s[1:]) <= TEXT_POINTS for p in pieces)), _SIZES[-1]
+    long = len(rows) > _SIZES[-1][3]
+    fitting = (
+        s
+        for s in _SIZES
+        if (long or len(rows) <= s[3]) and all(points(p, *s[1:3]) <= TEXT_POINTS for p in pieces)
     )
+    size, _, gap, _ = next(fitting, _SIZES[-1])
     texts = []
     for piece in pieces:
         columns, over = [c for _, span in piece for c in span], [(name, len(span)) for name, span in piece]
@@ -137,7 +146,7 @@ def fitted_latex(
             ([row[c] for c in columns] if len(row) > 1 else row for row in rows),
         )
         flush = sum(c < left for c in columns)
-        texts.append(to_latex(head, body, flush, long=len(rows) > PAGE_ROWS, groups=over if groups else ()))
+        texts.append(to_latex(head, body, flush, long=long, groups=over if groups else ()))
     text = "\\par\\medskip\\noindent\n".join(texts)
     return f"{{\\{size}\\setlength{{\\tabcolsep}}{{{gap}pt}}\\noindent\n{text}\\par}}\n"
 

@@ -28,8 +28,8 @@ from exactk.study.shrinking import shrunk
 from exactk.study.vote_models import Truncation
 
 ALTERNATIVES, VOTES = range(3, 9), range(2, 12)
-MODELS = "uniform,mallows:0.7,urn:0.2,euclidean"
-SAMPLES, SECONDS = 3000, 10.0
+MODELS = "uniform,mallows:0.9,urn:0.2,euclidean"
+SAMPLES, SECONDS = 4000, 10.0
 TIE_CHANCE = 0.25
 CLAIMS = ("every_median", "some_median")
 

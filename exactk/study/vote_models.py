@@ -77,13 +77,12 @@ def _urn(rng: Generator, shape: Shape, contagion: float) -> Array:
 
 def _euclidean(rng: Generator, shape: Shape, dimensions: float) -> Array:
     """Voters and alternatives are uniform in the unit cube, and a voter likes the nearer better."""
-    places = _blank(shape)
-    for election, points in zip(
-        places.reshape(shape), rng.random((shape[0], shape[2], int(dimensions))), strict=True
-    ):
-        for piece in pieces(election):
-            voters = rng.random((len(piece), points.shape[1]))
-            piece[:] = ((points**2).sum(axis=1) - 2 * voters @ points.T).argsort().argsort()
+    points, done = rng.random((int(dimensions), shape[0], shape[2])), 0
+    for piece in pieces(places := _blank(shape)):
+        elections = np.arange(done, done := done + len(piece)) // shape[1]
+        voters = rng.random((len(piece), len(points), 1))
+        squares = sum((axis[elections] - voters[:, i]) ** 2 for i, axis in enumerate(points))
+        piece[:] = np.argsort(squares).argsort()
     return places
 
 

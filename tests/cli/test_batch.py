@@ -159,7 +159,7 @@ def test_the_options_of_solve_give_the_record_of_solve(run, log):
     run("batch", "-", "--out", log, *flags, stdin=votes)
     run("solve", "-", "--log", log, *flags, stdin=votes)
     batched, solved = records(log)
-    assert batched.keys() - solved.keys() == {"key", "run"}
+    assert batched.keys() - solved.keys() == {"key", "run", "condorcet_winner"}
     assert {key for key in solved if solved[key] != batched[key]} <= {"seconds", "finished"}
 
 

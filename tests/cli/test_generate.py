@@ -1,10 +1,12 @@
+import json
 import re
 from collections import Counter
+from statistics import fmean
 
 import pytest
 
+import exactk
 from exactk import read
-from tests.instances import INSTANCES
 
 SIZE = ("generate", "--alternatives", 6, "--votes", 25)
 
@@ -38,15 +40,35 @@ def test_an_election_can_be_piped_to_solve(run):
     assert "Proved optimal" in run("solve", "-", stdin=run(*SIZE, "--out", "-").stdout).stdout
 
 
-def test_the_synthetic_instances_are_what_their_headers_say(run, tmp_path):
-    commands = {
-        path: re.search("of exactk (generate .*)", path.read_text()) for path in INSTANCES.glob("*.so?")
-    }
-    commands = {path: found[1].split() for path, found in commands.items() if found}
-    assert len(commands) >= 4
-    for path, command in commands.items():
-        run(*command, "--out", tmp_path / path.name)
-        assert read(tmp_path / path.name) == read(path), path
+@pytest.mark.parametrize("flags", ["mallows:0.4,0.8 --truncate 2-5", "euclidean,single-peaked,urn"])
+def test_a_grid_of_files_holds_the_elections_that_a_study_draws(run, tmp_path, flags):
+    grid = ("--alternatives", "5,6", "--votes", 4, "--seed", 7, "--model", *flags.split())
+    run("generate", *grid, "--count", 6, "--out", tmp_path / "grid")
+    rules = ("--rule", "3mot", "--rule", "exchange-one")
+    results = json.loads(run("study", *grid, *rules, "--samples", 6, "--jobs", 1, "--json").stdout)["results"]
+    assert len(list((tmp_path / "grid").iterdir())) == 3 * len(results)
+    for result in results:
+        model, n = result["model"], result["alternatives"]
+        files = sorted((tmp_path / "grid").glob(f"{model.replace(':', '-')}-*n{n}-*"))
+        found = [exactk.find_precedences(read(file), result["rule"]) for file in files]
+        assert result["mean_percent"] == pytest.approx(
+            fmean(100 * len(one) / one.pairs_total for one in found)
+        )
+        more = exactk.generate(model, n, 4, 9, 7, truncate=result["truncate"] and (2, 5))
+        assert list(map(read, files)) == more[:6]
+
+
+def test_a_header_gives_the_command_that_makes_the_file_again(run):
+    text = run(*SIZE, "--model", "mallows:0.3", "--truncate", "2-4", "--seed", 5, "--out", "-").stdout
+    assert run(*re.search("of exactk (generate .*)", text)[1].split(), "--out", "-").stdout == text
+
+
+@pytest.mark.parametrize(
+    "arguments", [("uniform", 0, 3), ("uniform", 3, 2.5), ("uniform", 3, 3, 1, -1), ("zipf", 3, 3)]
+)
+def test_python_refuses_what_cannot_be_drawn(arguments):
+    with pytest.raises(exactk.InputError, match=r"give|choose"):
+        exactk.generate(*arguments)
 
 
 @pytest.mark.parametrize(
@@ -55,8 +77,9 @@ def test_the_synthetic_instances_are_what_their_headers_say(run, tmp_path):
         ("--truncate 2", "e.soc", ".soi"),
         ("", "e.csv", ".soc"),
         ("--count 2", "e.soc", "folder"),
+        ("--model mallows:0.2,0.4", "e.soc", "folder"),
         ("--truncate 0", "e.soi", "from 1"),
-        ("--alternatives 99999", "e.soc", "limit"),
+        ("--alternatives 99999", "e.soc", "to 10,000"),
         ("--seed -1", "e.soc", "--seed"),
         ("", "nowhere/e.soc", "nowhere"),
     ],

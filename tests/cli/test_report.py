@@ -13,13 +13,13 @@ from tests.batch.batches import AWKWARD, FROZEN_LOG, records
 SOLVED, FAILED = (next(r for r in records(FROZEN_LOG) if r["kind"] == kind) for kind in ("solve", "error"))
 
 
-def record(file, rule, seconds=1.0, status="optimal", distance=48, fixed=3, **settings):
+def record(file, rule, seconds=1.0, status="optimal", distance=48, fixed=3, sha256="00", **settings):
     """A record of a batch, with the time limit 60."""
     made = deepcopy(FAILED if status == "error" else SOLVED)
-    made |= {"file": file, "status": status, "key": f"{file} {rule} {settings}"}
+    made |= {"file": file, "status": status, "key": f"{file} {rule} {sha256} {settings}"}
     made["run"]["settings"] |= {"rule": rule, **settings}
-    made["run"] |= {"path": file, "sha256": "00"}
-    made["seconds"]["total"] = seconds
+    made["run"] |= {"path": file, "sha256": sha256}
+    made["seconds"] = {"total": seconds} | ({} if status == "error" else {"search": seconds})
     if status == "error":
         return made | {"cause": "memory", "error": f"{file} was too much"}
     made["problem"]["profile_hash"] = file
@@ -65,10 +65,10 @@ def test_rules_are_compared_on_the_same_files_by_their_last_records(report):
     assert row(done, "rule") == ["none", "3mot"]
     assert row(done, "proved") == ["2", "2"]
     assert row(done, "pairs fixed") == ["0.00%", "75.00%"]
-    assert row(done, "shifted mean time") == ["1.90 s", "300 ms"]  # √(1·4) − 0.1 and √(0.2·0.8) − 0.1
-    assert row(done, "speed-up") == ["baseline", "6.3×"]
+    assert row(done, "solving time") == ["1.87 s", "265 ms"]  # √(0.9·3.9) and √(0.1·0.7)
+    assert row(done, "speed-up") == ["baseline", "7.1×"]
     assert "1 file not run under every column" in done.stdout
-    assert row(report(runs, "--baseline", "3mot"), "speed-up") == ["baseline", "0.16×"]
+    assert row(report(runs, "--baseline", "3mot"), "speed-up") == ["baseline", "0.14×"]
 
 
 PROVED, TIMED_OUT, CRASHED = (6, "optimal"), (60, "feasible"), (0.01, "error")
@@ -104,7 +104,7 @@ def test_other_settings_and_questions_are_never_mixed_in(report):
 
 def test_rules_with_no_file_in_common_each_get_a_table(report):
     done = report([record("a", "none"), record("b", "3mot")])
-    assert (done.stdout.count("shifted mean time"), "speed-up" in done.stdout) == (2, False)
+    assert (done.stdout.count("\nsolving time"), "speed-up" in done.stdout) == (2, False)
 
 
 def test_runs_from_different_machines_are_pointed_out(report):
@@ -115,7 +115,7 @@ def test_runs_from_different_machines_are_pointed_out(report):
 
 
 def test_the_failure_of_a_file_that_was_then_mended_is_not_reported(report):
-    done = report([record("a", "none", status="error") | {"key": "as it was"}, record("a", "none")])
+    done = report([record("a", "none", status="error", sha256="old"), record("a", "none")])
     assert "1 run of 1 file: 1 proved\n" in done.stdout
 
 
@@ -126,7 +126,9 @@ def test_runs_that_contradict_each_other_are_flagged_everywhere(report, tmp_path
     assert done.exit_code == 3
     for text in (done.stderr, *((tmp_path / name).read_text() for name in ("r.html", "r.md", "r.tex"))):
         assert re.search(r"disagree on a: none proved the distance 48 .*line 1.* found 47 .*line 2", text)
-    assert (tmp_path / "r.csv").read_text().splitlines()[-1].split(",")[-5] == "yes"
+    assert {
+        line["disagreement"] for line in csv.DictReader((tmp_path / "r.csv").read_text().splitlines())
+    } == {"yes"}
 
 
 def test_a_worse_unproved_answer_is_no_disagreement(report):

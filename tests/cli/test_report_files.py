@@ -11,7 +11,8 @@ import pytest
 import exactk
 from exactk.io import write_preflib
 from exactk.prune.table import RULES
-from exactk.render import plots, simulation_output
+from exactk.render import grid_plot, plots
+from exactk.study.vote_models import FAMILIES
 from tests import brute
 from tests.batch.batches import FROZEN_LOG, records
 from tests.cli.test_report import record
@@ -51,10 +52,12 @@ def test_batch_and_report_give_the_papers_table(run):
         assert float(row["iterated-3mot: log10_reduction"]) == pytest.approx(own["log10_reduction"], abs=1e-4)
         assert (int(row["iterated-3mot: rounds"]), int(row["pairs"])) == (own["rounds"], own["pairs_total"])
     assert "| gilbert.soc | 6 | 10 | 15 | 60.00% |" in Path("t.md").read_text(encoding="utf-8")
-    assert r"\multicolumn{3}{c}{3mot} & \multicolumn{3}{c}{iterated-3mot}" in Path("t.tex").read_text(
+    assert r"\multicolumn{3}{c}{3mot (every median)} & \multicolumn{3}{c}{iterated-3mot " in Path(
+        "t.tex"
+    ).read_text(encoding="utf-8")
+    assert '<th colspan="3" class="group">iterated-3mot (every median)</th>' in Path("t.html").read_text(
         encoding="utf-8"
     )
-    assert '<th colspan="3" class="group">iterated-3mot</th>' in Path("t.html").read_text(encoding="utf-8")
 
 
 def test_a_file_has_a_row_whatever_became_of_its_runs(run):
@@ -82,21 +85,28 @@ def test_groups_sum_up_folders_or_data_sets(run):
 def test_several_k_are_compared_as_brute_force_would(run):
     Path("votes").mkdir()
     winners, rankings, margins = Counter(), Counter(), Counter()
+    differing = set()
     for seed in range(60):
         profile = brute.uniform_profile(seed, 5, 3 + seed % 4) if seed else exactk.read(PARTIES)
         write_preflib(profile, f"votes/{seed}.soc")
         two, three = (brute.medians(profile, k)[1] for k in (2, 3))
+        differing |= (
+            {f"votes/{seed}.soc"}
+            if two[0] != three[0] or {m[0] for m in two} != {m[0] for m in three}
+            else set()
+        )
         first, other = ({median[0] for median in medians} for medians in (two, three))
         winners["the same" if first == other else "tie" if first & other else "really differ"] += 1
         rankings["the same" if two[0] == three[0] else "tie" if {*two} & {*three} else "really differ"] += 1
         low, high = (exactk.explain(profile, k).rivals[0]["ballots_at_most"] for k in (2, 3))
         margins["as many" if low == high else f"more under k={2 + (high > low)}"] += 1
     done = run("batch", "votes", "-k", 2, "-k", 3, "--explain", "--out", "log")
-    assert cells(done.stdout, "auto, k=2") == [["60", "0", "0"]]
+    assert cells(done.stdout, "exchange-one (as auto), k=2") == [["60", "0", "0"]]
     text = run("report", "log").stdout
     shown = {name: list(map(int, cells(text, label)[0])) for name, label in (
         ("the same", "the same"), ("tie", "differ, but share a tied one"), ("really differ", "really differ")
     )}  # fmt: skip
+    assert set(re.findall(r"(?m)^votes/\S+", text)) == differing
     [(_, unsettled)] = cells(text, "differ; ties not settled")
     assert (
         Counter({name: counts[0] for name, counts in shown.items()}) == winners and winners["really differ"]
@@ -111,12 +121,17 @@ def test_several_k_are_compared_as_brute_force_would(run):
     for row in table("t.csv"):
         own = logged[row["file"], row["k"]]
         assert (row["winners"].split("; "), row["unique"] == "yes") == (own["winners"], own["unique"])
+        assert row["nearest_rival"] == own["rivals"][0]["name"]
+        assert float(row["winner_ballots_at_most"]) == own["rivals"][0]["ballots_at_most"]
+        assert row["classical_winners"].split("; ") == own["classical_winners"]
+        whole = own["seconds"]["total"] + own["seconds"]["explain"]
+        assert float(row["seconds_total"]) == pytest.approx(whole, abs=1e-6)
         assert int(row["rounds"]) == own["pruning"]["rounds"] and float(row["log10_reduction"]) >= 0
 
 
 def test_a_rule_has_one_colour_whatever_is_plotted_beside_it(run):
     pytest.importorskip("matplotlib")
-    assert len({plots.colour_of(rule) for rule in [*RULES, "auto"]}) == len(RULES) + 1
+    assert len({plots.colour_of(rule) for rule in RULES}) == len(RULES)
     log([record("a", "3mot")])
     run("report", "log", "--out", "report.svg")
     run(
@@ -144,7 +159,7 @@ def test_a_rule_has_one_colour_whatever_is_plotted_beside_it(run):
 
 def test_a_models_parameter_is_a_numeric_axis_with_lines(run, monkeypatch):
     figure = pytest.importorskip("matplotlib.figure").Figure(layout="constrained")
-    monkeypatch.setattr(simulation_output, "picture", lambda draw, *_: draw(figure) or b"")
+    monkeypatch.setattr(grid_plot, "picture", lambda draw, *_: draw(figure) or b"")
     models = "mallows:0.9,mallows:0.1,mallows:0.2,urn:0.5"
     run(
         "study",
@@ -164,3 +179,5 @@ def test_a_models_parameter_is_a_numeric_axis_with_lines(run, monkeypatch):
     mallows, urn = figure.axes
     assert list(mallows.lines[0].get_xdata()) == [0.1, 0.2, 0.9] and mallows.lines[0].get_linestyle() == "-"
     assert urn.get_title() == "urn, n = 4, m = 3"
+    assert (mallows.get_xlabel(), urn.get_xlabel()) == ("normalised dispersion", "contagion")
+    assert set(grid_plot.PARAMETERS) == {name for name, family in FAMILIES.items() if family.default}

@@ -9,6 +9,7 @@ import pytest
 
 from exactk import InputError, Profile, Tally
 from exactk.core.profile import merge_equal
+from tests import brute
 from tests.io.support import election, text
 
 NAN = float("nan")
@@ -253,3 +254,8 @@ def test_both_profiles_of_pref_voting_are_understood():
 
 def test_texts_that_permute_the_same_letters_rank_them_whatever_their_case():
     assert Profile.from_rankings(["Abc", "bAc"]).levels.tolist() == [[0, 1, 2], [1, 0, 2]]
+
+
+def test_a_profile_comes_back_from_its_rankings():
+    for profile in map(brute.random_profile, range(60)):
+        assert Profile.from_rankings(profile.to_rankings(), alternatives=profile.names) == profile

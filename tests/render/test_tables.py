@@ -22,7 +22,7 @@ def cells(page):
 
 
 def test_text_stays_text_in_html():
-    section, report = Section("", ["name"], [[text] for text in TEXTS]), {"headline": "", "alarms": []}
+    section, report = Section("", ["name"], [[text] for text in TEXTS]), {"headline": "", "remarks": []}
     html = page("report.html", report=report, comparisons=[], more=[], lists=[section])
     assert cells(html[html.index("<table>") : html.index("</div>")]) == TEXTS
 

@@ -3,9 +3,10 @@ import pytest
 
 from exactk.prune import bulk
 from exactk.prune.table import rules_for
-from exactk.study import simulation
-from exactk.study.simulation import Culture, Study, count_pairs, simulate
-from exactk.study.vote_models import VoteModel, drawn_profile
+from exactk.study import culture
+from exactk.study.culture import Culture, drawn_profile
+from exactk.study.simulation import Study, count_pairs, simulate
+from exactk.study.vote_models import VoteModel
 from tests.pruning import prune_record
 
 
@@ -50,7 +51,7 @@ def test_the_papers_uniform_tables_are_met_within_sampling_error(n, m, samples, 
 
 
 def test_the_mean_and_its_error_are_those_of_all_chunks_together(monkeypatch):
-    monkeypatch.setattr(simulation, "CHUNK_SAMPLES", 16)
+    monkeypatch.setattr(culture, "CHUNK_SAMPLES", 16)
     study, steps = Study([Culture(VoteModel(), 5, 4)], ["3mot"], 50, seed=3), []
     drawn = np.concatenate([study.draw(*chunk) for chunk in study.chunks()])
     assert len(np.unique(drawn, axis=0)) == 50
@@ -59,6 +60,17 @@ def test_the_mean_and_its_error_are_those_of_all_chunks_together(monkeypatch):
     assert result["mean_percent"] == pytest.approx(percents.mean())
     assert result["standard_error"] == pytest.approx(percents.std(ddof=1) / 50**0.5)
     assert steps == [16, 16, 16, 2]
+
+
+def test_a_share_of_the_backbone_is_a_ratio_of_totals_with_its_error():
+    study = Study([Culture(VoteModel(), 5, 4)], ["3mot", "backbone"], 60)
+    (_, part), (_, whole) = count_pairs(study.draw(0, 0, 60), study.rules, 3, "last")
+    own, backbone = simulate(study, jobs=1)
+    ratio = part.sum() / whole.sum()
+    assert own["mean_percent_of_backbone"] == pytest.approx(100 * ratio) and ratio < 1
+    error = 100 * (part - ratio * whole).std(ddof=1) / whole.mean() / 60**0.5
+    assert own["standard_error_of_backbone"] == pytest.approx(error)
+    assert (backbone["mean_percent_of_backbone"], backbone["standard_error_of_backbone"]) == (100, 0)
 
 
 def test_a_cells_figures_depend_on_the_seed_and_not_on_the_rest_of_the_study():

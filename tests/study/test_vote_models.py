@@ -7,6 +7,7 @@ import pytest
 
 from exactk import InputError
 from exactk.study import vote_models
+from exactk.study.culture import drawn_profile
 from exactk.study.vote_models import VoteModel, dispersion
 
 
@@ -30,6 +31,8 @@ def luce(order):
         ("mallows:0.6", lambda order: dispersion(4, 0.6) ** swaps(order)),
         ("plackett-luce:0.5", luce),
         ("urn:2", lambda order: 1),
+        ("euclidean", lambda order: 1),
+        ("single-peaked", lambda order: all(max(order[:i]) - min(order[:i]) == i - 1 for i in range(1, 5))),
     ],
 )
 def test_each_ranking_turns_up_as_often_as_the_model_says(model, weight):
@@ -38,7 +41,7 @@ def test_each_ranking_turns_up_as_often_as_the_model_says(model, weight):
     total = sum(map(weight, permutations(range(4))))
     for order in permutations(range(4)):
         expected = size * weight(order) / total
-        assert abs(seen[order] - expected) < 4.5 * expected**0.5, order
+        assert abs(seen[order] - expected) <= 4.5 * expected**0.5, order
 
 
 @pytest.mark.parametrize(("n", "normalised"), [(5, 0.2), (40, 0.5), (40, 0.9), (7, 0)])
@@ -54,6 +57,13 @@ def test_any_two_urn_votes_are_copies_as_often_as_the_contagion_says(contagion):
     for first, second in ((0, 1), (0, 5), (3, 5)):
         equal = (votes[:, first] == votes[:, second]).all(axis=1).mean()
         assert equal == pytest.approx(contagion / (1 + contagion), abs=0.02)
+
+
+def test_the_voters_of_a_euclidean_election_share_its_alternatives():
+    """On a line, n alternatives leave at most C(n, 2) + 1 rankings, and a plane leaves more."""
+    line, plane = (draw(f"euclidean:{dimensions}", (20, 300, 5)) for dimensions in (1, 2))
+    assert max(len(np.unique(votes, axis=0)) for votes in line) == 11
+    assert 11 < max(len(np.unique(votes, axis=0)) for votes in plane) <= 46
 
 
 def test_truncation_keeps_the_first_places_of_the_same_votes():
@@ -75,6 +85,8 @@ def test_truncation_keeps_the_first_places_of_the_same_votes():
         "plackett-luce:0",
         "urn:-1",
         "urn:inf",
+        "euclidean:1.5",
+        "single-peaked:1",
     ],
 )
 def test_a_model_that_makes_no_sense_is_refused(text):
@@ -86,7 +98,7 @@ def test_a_model_that_makes_no_sense_is_refused(text):
 def test_drawing_in_pieces_gives_the_same_election(monkeypatch, name):
     def drawn():
         levels = VoteModel.parse(name, (2, 4)).draw(np.random.default_rng(1), (3, 200, 5))
-        return levels.tolist(), vote_models.drawn_profile(levels[0])
+        return levels.tolist(), drawn_profile(levels[0])
 
     whole = drawn()
     monkeypatch.setattr(vote_models, "PIECE_CELLS", 37)

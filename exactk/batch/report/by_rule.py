@@ -12,7 +12,7 @@ from exactk.batch.report.section import Section, share
 from exactk.core.precedences import Guarantee
 from exactk.prune.table import BACKBONE
 from exactk.render import estimate_text as text
-from exactk.render.grid_plot import Point
+from exactk.render.grid_plot import Dot
 from exactk.render.prune_text import holds_in
 from exactk.render.tables import Cell
 from exactk.runtime.text import counted, duration
@@ -96,14 +96,14 @@ def grouped_rows(contest: Contest, grouping: str) -> Iterator[dict[str, Cell]]:
             yield row
 
 
-def grouped_points(contest: Contest, grouping: str) -> Iterator[Point]:
+def grouped_points(contest: Contest, grouping: str) -> Iterator[Dot]:
     for cell, part in cells_of(contest, grouping):
         for label, rule, claim, found in _figures(part):
             for name, (value, ends, sign) in found.items():
                 _, axis, scale = _MEASURES[name]
                 if axis:
                     scaled = Estimate(scale * value, ends and (scale * ends[0], scale * ends[1]), sign)
-                    yield Point(cell, rule, f"{label} ({claim})", axis.format(contest.baseline), scaled)
+                    yield Dot(cell, rule, f"{label} ({claim})", axis.format(contest.baseline), scaled)
 
 
 def _figures(contest: Contest) -> Iterator[tuple[str, str, str, dict[str, Estimate]]]:
@@ -160,7 +160,7 @@ def _notes(contest: Contest) -> list[str]:
     solving = not contest.question.prune_only
     ending = "no run failed" if solving else "every rule ran to its end"
     notes = [
-        f"Shares, sizes and times by phase are means, and cover the {counted(sound, 'file')} on which {ending}."
+        f"Shares, sizes and times by phase are means over the {counted(sound, 'file')} on which {ending}."
     ]
     if 0 < known < sound:
         notes.append(

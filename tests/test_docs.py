@@ -28,6 +28,12 @@ def test_the_python_examples_run(monkeypatch, page):
         exec(example, {})
 
 
+def test_a_profile_goes_to_pref_voting_as_the_docs_show(monkeypatch):
+    pytest.importorskip("pref_voting")
+    monkeypatch.chdir(ROOT)
+    exec(re.search(r"```py\n(.*?)```", (ROOT / "docs/python.md").read_text(encoding="utf-8"), re.S)[1], {})
+
+
 def commands_in(page):
     """Those in blocks of code and in backticks, in order. Synopses have placeholders, and are left out."""
     text = page.read_text(encoding="utf-8")
@@ -57,6 +63,8 @@ def test_every_command_that_needs_no_outside_data_runs(run, tmp_path, monkeypatc
     for command in commands_in(page):
         if re.search(OUTSIDE, command):
             continue
+        command = re.sub(r"--count \d+", "--count 2", command)
+        command += " --votes 3 --samples=30" * bool(re.match(r"exactk check-rule [^-]", command))
         piped = None
         for part in re.sub(r"--samples \d+", "--samples 3 --jobs 1", command).split(" | "):
             program, *arguments = shlex.split(part)

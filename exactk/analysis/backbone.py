@@ -84,6 +84,8 @@ def backbone(job: Job) -> Backbone:
         rule=BACKBONE,
         pairs_direct=fixed,
         pairs_by_round=(fixed,) * (fixed > 0),
+        round_rules=(BACKBONE,) * (fixed > 0),
+        round_of=((sure | sure.T) & (problem.demanded.relation == 0)).astype(np.int16),
         unsettled=(possible | possible.T) & ~(sure | sure.T),
         median=np.concatenate([*orders, anywhere]) if len(orders) == len(blocks) else None,
     )

@@ -18,6 +18,7 @@ from exactk.core.profile import Profile
 from exactk.core.records import Record, recorded
 from exactk.io import elections
 from exactk.proof.write import content_of
+from exactk.prune.own import Contradiction
 from exactk.runtime.clock import now, startup
 from exactk.runtime.errors import ExactkWarning, InputError, Refusal
 from exactk.runtime.kernel import plain
@@ -46,6 +47,8 @@ def perform(task: Task) -> Record:
         # What each reading says is left out, since it may name voters.
         readings = " or ".join(shlex.join(reading.flags) for reading in error.readings)
         return task.failure("input", error.cause + f"; try {readings}" * bool(readings), now() - began)
+    except Contradiction as error:
+        return task.failure("input", str(error), now() - began) | {"refuted": True}
     except InputError as error:
         return task.failure("input", str(error), now() - began)
     except MemoryError:

@@ -21,9 +21,10 @@ OwnRule = Callable[[Tally, Precedences], Iterable[Any]]
 
 
 class Contradiction(InputError):
-    """A rule's ``pairs``, by position, form a cycle."""
+    """Among the ``pairs`` that a rule claims, by position, is a ``cycle``."""
 
     pairs: list[tuple[int, int]]
+    cycle: list[tuple[int, int]]
 
 
 def run(function: OwnRule, job: Job) -> Precedences:
@@ -46,7 +47,7 @@ def run(function: OwnRule, job: Job) -> Precedences:
 
 def _contradiction(relation: Array, pairs: list[tuple[int, int]], profile: Profile) -> Contradiction:
     sorter, cycle = TopologicalSorter[int](), []
-    for a, b in [*pairs, *np.argwhere(relation > 0).tolist()]:
+    for a, b in (claimed := sorted({*pairs, *((a, b) for a, b in np.argwhere(relation > 0).tolist())})):
         sorter.add(b, a)
     try:
         sorter.prepare()
@@ -56,7 +57,7 @@ def _contradiction(relation: Array, pairs: list[tuple[int, int]], profile: Profi
     error = Contradiction(
         f"your rule gives the cycle {told}, so it is false; return pairs that fit in one ranking"
     )
-    error.pairs = list(pairwise(cycle))
+    error.pairs, error.cycle = claimed, list(pairwise(cycle))
     return error
 
 

@@ -10,6 +10,7 @@ from exactk.analysis.survey import fullest
 from exactk.core.precedences import Guarantee, Precedences
 from exactk.prune.statements import ForbiddenNeighbours
 from exactk.render.plots import OPEN_COLOUR, RAMP, checked_ending, colour_of, picture
+from exactk.render.prune_text import holds_in
 from exactk.runtime.arrays import Array
 from exactk.runtime.errors import InputError
 from exactk.runtime.output import replace_file
@@ -25,7 +26,7 @@ def write_hasse(path: str, pruning: Pruning) -> None:
     if not isinstance(pruning.found, Precedences):
         raise InputError(f"{pruning.rule} gives no order, so it has no Hasse diagram; plot it to a .png")
     profile, before = pruning.found.profile, pruning.marked.astype(np.float32)
-    caption = f"{pruning.rule}: true of {pruning.guarantee.replace('-', ' ')}"
+    caption = f"{pruning.rule}: true of {holds_in(pruning.guarantee)}"
     lines = [
         f"label={_quoted(caption)};",
         "node [shape=box];",
@@ -80,7 +81,7 @@ def _layers(prunings: Sequence[Pruning]) -> tuple[str, list[tuple[str, Array]]]:
         return "In no median is the row immediately before the column", [(shown.rule, known.marked)]
     if not isinstance(known, Precedences):
         return "Each cell alone: the row precedes the column in some median", [(shown.rule, known.marked)]
-    title = f"The row precedes the column in {shown.guarantee.replace('-', ' ')}"
+    title = f"The row precedes the column in {holds_in(shown.guarantee)}"
     layers, seen = [("demanded", demanded)], demanded
     if len(orders) > 1:
         for pruning in sorted(orders, key=lambda pruning: len(pruning.found)):

@@ -80,7 +80,9 @@ def looks(rules: Sequence[str]) -> list[dict[str, Any]]:
 
 
 def _number_of(rule: str) -> int:
-    usual = sorted(RULES.values(), key=lambda each: (not each.compared, each.studied is None))
+    usual = sorted(
+        RULES.values(), key=lambda each: (not each.compared, bool(each.ks) and each.studied is None)
+    )
     names = [each.name for each in usual]
     for place, name in ((3, strongest(3, every_median=False).name), (COLOURS.index("#000000"), BACKBONE)):
         names.insert(place, names.pop(names.index(name)))

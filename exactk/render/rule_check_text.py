@@ -75,14 +75,11 @@ def _margin(margin: float) -> str:
 
 
 def _vote_lines(example: Record) -> Iterator[str]:
-    """Typed lines have no list of alternatives, so what is tied last is spelled out."""
-    names, unheard = example["alternatives"], set(example["alternatives"])
+    """Typed lines have no blank vote and no list of alternatives, so lines of the same effect stand in."""
+    everyone, unheard = " = ".join(example["alternatives"]), set(example["alternatives"])
     for vote in example["votes"]:
         places = [[one] if isinstance(one, str) else one for one in vote["ranking"]]
-        rest = [name for name in names if not any(name in tied for tied in places)]
-        if rest and example["unranked"] == "last":
-            places.append(rest)
         unheard.difference_update(*places)
-        yield f"  {vote['count']}: {' > '.join(map(' = '.join, places)) or names[0]}"
+        yield f"  {vote['count']}: {' > '.join(map(' = '.join, places)) or everyone}"
     if unheard:
-        yield f"  0: {' = '.join(names)}"
+        yield f"  0: {everyone}"

@@ -91,7 +91,6 @@ def _counterexample(
         raise ProofError("the solver does not confirm the linear programme's counterexample")
     return {
         "alternatives": names,
-        "unranked": "last",
         "votes": [{"count": count, "ranking": vote} for count, vote in votes],
         "non_dirty": "x",
         "beaten_by": names[:pivot],

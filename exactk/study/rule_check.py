@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from numbers import Integral
 from string import ascii_lowercase
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -33,6 +33,7 @@ SAMPLES, SECONDS = 4000, 10.0
 TIE_CHANCE = 0.25
 CLAIMS = ("every_median", "some_median")
 
+T = TypeVar("T")
 Pairs = list[tuple[int, int]]
 
 
@@ -100,21 +101,23 @@ class _Trial:
     job: Job
     truth: Backbone
     pairs: Pairs
-    cyclic: bool
+    cycle: Pairs
 
     @property
     def outside(self) -> Pairs:
         return [pair for pair in self.pairs if self.truth.relation[pair] <= 0]
 
     def fails(self, claim: str) -> bool:
-        return bool(self.outside) and (claim == "every_median" or self.cyclic or self._loses(self.outside))
+        return bool(self.outside) and (
+            claim == "every_median" or bool(self.cycle) or self._loses(self.outside)
+        )
 
     def at_fault(self, claim: str) -> Pairs:
         """Those that some median breaks; or else pairs that no median has together, and none to spare."""
         if claim == "every_median":
             return self.outside
-        if self.cyclic:
-            return self.pairs
+        if self.cycle:
+            return self.cycle
         needed = self.outside
         for pair in self.outside:
             if self._loses(fewer := [other for other in needed if other != pair]):
@@ -145,7 +148,7 @@ class _Hunt:
 
     def examine(self, profile: Profile) -> None:
         try:
-            counts = self._tried(profile, self._count)
+            counts = _tried(self.chain, profile, self.options, self._count)
         except NotApplicable as reason:
             self.skipped[str(reason).partition(";")[0]] += 1
         except _Unsettled:
@@ -176,22 +179,6 @@ class _Hunt:
             | {key: counts[f"adds {key}"] for key in adds},
         }
 
-    def _tried(self, profile: Profile, question: Callable[[_Trial], Any]) -> Any:
-        """The answer to a question about the rule in this election, within the time limit."""
-        job = replace(self.options.job(profile), deadline=self.options.deadline())
-
-        def work() -> Any:
-            try:
-                pairs, cyclic = _pairs(run_chain(self.chain, job).relation), False
-            except Contradiction as cycle:
-                pairs, cyclic = cycle.pairs, True
-            truth = backbone(job)
-            if truth.pairs_open or truth.median is None:
-                raise _Unsettled
-            return question(_Trial(job, truth, pairs, cyclic))
-
-        return watched(work, job.deadline)
-
     def _count(self, trial: _Trial) -> dict[str, int]:
         theirs = trial.truth if self.against is None else run_chain(self.against, trial.job)
         if trial.job.deadline.flag[0]:
@@ -209,23 +196,36 @@ class _Hunt:
         }
 
     def _example(self, claim: str) -> Record | None:
-        def fails(profile: Profile) -> bool:
-            try:
-                return self._tried(profile, lambda trial: trial.fails(claim))
-            except (InputError, _Unsettled):  # A rule may be written for larger elections only.
-                return False
-
         if (found := self.smallest.get(claim)) is None:
             return None
         # A part of the votes no longer says what a missing alternative means.
-        unranked = self.options.unranked or found.unranked()
-        asked, self.options = self.options, replace(self.options, unranked=unranked)
+        options = replace(self.options, unranked=self.options.unranked or found.unranked())
+
+        def fails(profile: Profile) -> bool:
+            try:
+                return _tried(self.chain, profile, options, lambda trial: trial.fails(claim))
+            except (InputError, _Unsettled):  # A rule may be written for larger elections only.
+                return False
+
+        small, unlimited = shrunk(found, fails), replace(options, time_limit=None)
+        return _tried(self.chain, small, unlimited, lambda trial: _counterexample(trial, claim))
+
+
+def _tried(chain: list[Rule], profile: Profile, options: PruneOptions, question: Callable[[_Trial], T]) -> T:
+    """The answer to a question about the rule in this election, within the time limit."""
+    job = replace(options.job(profile), deadline=options.deadline())
+
+    def work() -> T:
         try:
-            small = shrunk(found, fails)
-            self.options = replace(self.options, time_limit=None)
-            return self._tried(small, lambda trial: _counterexample(trial, claim))
-        finally:
-            self.options = asked
+            pairs, cycle = _pairs(run_chain(chain, job).relation), Pairs()
+        except Contradiction as false:
+            pairs, cycle = false.pairs, false.cycle
+        truth = backbone(job)
+        if truth.pairs_open or truth.median is None:
+            raise _Unsettled
+        return question(_Trial(job, truth, pairs, cycle))
+
+    return watched(work, job.deadline)
 
 
 def _pairs(relation: Array) -> Pairs:

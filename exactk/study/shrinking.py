@@ -1,6 +1,8 @@
 """Making an election smaller for as long as it stays a counterexample."""
 
 from collections.abc import Callable
+from functools import partial
+from itertools import combinations
 
 import numpy as np
 
@@ -8,36 +10,34 @@ from exactk.core.profile import Profile
 from exactk.io.levels import closed_up
 from exactk.runtime.arrays import Array
 
+# Votes that cancel each other can only go together. That is tried where there are at most so many.
+MOST_PAIRED = 20
+
 
 def shrunk(profile: Profile, fails: Callable[[Profile], bool]) -> Profile:
     """A part of the election that still fails, and would not without any one voter or alternative."""
-    members, counts = np.ones(profile.alternatives, np.int64), profile.counts
-
-    def part(members: Array, counts: Array) -> Profile:
-        kept = np.flatnonzero(members)
-        return Profile._from_levels(
-            [profile.names[a] for a in kept], closed_up(profile.levels[:, kept]), counts
-        )
-
-    def with_members(fewer: Array) -> bool:
-        return fails(part(fewer, counts))
-
-    def with_counts(fewer: Array) -> bool:
-        return fails(part(members, fewer))
-
     size = None
-    while size != (size := members.sum() + counts.sum()):
-        members = _lowered(members, with_members)
-        counts = _lowered(counts, with_counts)
-    return part(members, counts)
+    while size != (size := profile.alternatives + profile.votes):
+        profile = _lowered(np.ones(profile.alternatives, np.int64), partial(_among, profile), fails)
+        profile = _lowered(
+            profile.counts, partial(Profile._from_levels, profile.names, profile.levels), fails
+        )
+    return profile
 
 
-def _lowered(amounts: Array, fails: Callable[[Array], bool]) -> Array:
-    """One pass, from large cuts to small: halve all, drop stretches, and then take from each by itself."""
+def _among(profile: Profile, members: Array) -> Profile:
+    kept = np.flatnonzero(members)
+    return Profile._from_levels(
+        [profile.names[a] for a in kept], closed_up(profile.levels[:, kept]), profile.counts
+    )
+
+
+def _lowered(amounts: Array, part: Callable[[Array], Profile], fails: Callable[[Profile], bool]) -> Profile:
+    """One pass, from large cuts to small: halve all, drop stretches, take from two, and take from one."""
 
     def take(fewer: Array) -> bool:
         nonlocal amounts
-        if works := bool(0 < fewer.sum() < amounts.sum() and fewer.min() >= 0 and fails(fewer)):
+        if works := bool(0 < fewer.sum() < amounts.sum() and fewer.min() >= 0 and fails(part(fewer))):
             amounts = fewer
         return works
 
@@ -49,10 +49,12 @@ def _lowered(amounts: Array, fails: Callable[[Array], bool]) -> Array:
             fewer = amounts.copy()
             fewer[left[start : start + width]] = 0
             take(fewer)
-    for i in np.flatnonzero(amounts > 1):
-        for step in _halvings(int(amounts[i])):
-            take(amounts - step * (np.arange(len(amounts)) == i))
-    return amounts
+    rest = np.flatnonzero(amounts).tolist()
+    large = [i for i in rest if amounts[i] > 1]
+    for together in (*combinations(rest if len(rest) <= MOST_PAIRED else (), 2), *combinations(large, 1)):
+        for step in _halvings(2 * int(amounts[list(together)].min())):
+            take(amounts - step * np.isin(np.arange(len(amounts)), together))
+    return part(amounts)
 
 
 def _halvings(size: int) -> list[int]:

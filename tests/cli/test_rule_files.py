@@ -52,6 +52,11 @@ def test_a_comparison_tells_a_false_rule_from_one_that_may_be_true(run):
     assert "first_is_last is FALSE" in shown.stdout
 
 
+def test_a_rule_that_gave_a_cycle_in_a_batch_is_reported_as_false(run):
+    run("batch", VOTES, "--prune", "c++/mine.py:majority", "--prune-only", "--out", "log", "--jobs", 1)
+    assert "majority is FALSE" in run("report", "log").stdout
+
+
 def test_its_content_is_in_the_key_and_a_log_runs_no_code(run):
     fill(Path("votes"), 2)
     command = ("batch", "votes", "--prune", "c++/mine.py:unanimity", "--out", "log", "--jobs", 1, "--json")

@@ -76,7 +76,7 @@ class Run:
     distance: int | None = None
     lower_bound: int | None = None
     conditional_bound: int | None = None
-    refuted: bool = False  # whether another run passed that bound
+    refuted: bool = False  # whether another run passed that bound, or the rule gave a cycle
     first: str | None = None
     ranking: int | None = None  # its hash
     winners: Sequence[str] | None = None
@@ -203,7 +203,7 @@ def _run(record: Record, log: str, line: int) -> Run:
         time_limit=float(asked.get("time_limit", 0.0)),
     )
     if kind == "error":
-        run.cause, run.error = record.get("cause"), str(record["error"])
+        run.cause, run.error, run.refuted = record.get("cause"), str(record["error"]), "refuted" in record
         return run
     if (
         record.get("complete") is False and "pairs_open" not in record

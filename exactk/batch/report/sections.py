@@ -103,8 +103,7 @@ def _refutations(runs: Sequence[Run]) -> list[str]:
     for run in (run for run in runs if run.refuted):
         files.setdefault(run.variant.rule, set()).add(run.file)
     return [
-        f"{rule} is FALSE: another run found a better ranking than it allows on {listing(sorted(own), 3)}."
-        for rule, own in files.items()
+        f"{rule} is FALSE: it allows no median of {listing(sorted(own), 3)}." for rule, own in files.items()
     ]
 
 

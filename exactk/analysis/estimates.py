@@ -35,6 +35,10 @@ def mean_ratio(parts: Sequence[float], wholes: Sequence[float]) -> Estimate:
     return Estimate(ratio, None if reach is None else (ratio - reach, ratio + reach))
 
 
+def shifted_mean(times: Sequence[float]) -> float:
+    return SHIFT_SECONDS * math.expm1(sum(map(_log, times)) / len(times))
+
+
 def mean_time(times: Times, finished: bool = True) -> Estimate:
     """The shifted geometric mean. Each file counts once, however often it was run."""
     mean, by_file, by_repeat = _influences(times)
@@ -53,12 +57,17 @@ def speed_up(baseline: Times, times: Times, finished: tuple[bool, bool] = (True,
     return Estimate(slow / fast, sign="≤" if finished[0] else "≥" if finished[1] else "≈")
 
 
+def _log(time: float) -> float:
+    return math.log1p(time / SHIFT_SECONDS)
+
+
 def _influences(times: Times) -> tuple[float, Array, Array]:
     """The mean, and what each file and each repeat adds to its logarithm, to first order."""
-    logs = [np.log1p(np.array(own) / SHIFT_SECONDS) for own in times]
-    by_file, by_repeat = np.array([own.mean() for own in logs]), np.zeros(max(map(len, logs)))
-    for own, centre in zip(logs, by_file, strict=True):
-        by_repeat[: len(own)] += (own - centre) / len(logs)
+    by_file, by_repeat = np.empty(len(times)), np.zeros(max(map(len, times)))
+    for file, own in enumerate(times):
+        by_file[file] = centre = _log(shifted_mean(own))
+        for repeat, time in enumerate(own if len(own) > 1 else ()):
+            by_repeat[repeat] += (_log(time) - centre) / len(times)
     mean = max(1e-9, SHIFT_SECONDS * math.expm1(by_file.mean()))
     scale = (mean + SHIFT_SECONDS) / mean
     return mean, scale * by_file, scale * by_repeat

@@ -4,7 +4,7 @@ import os
 import re
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial, reduce
+from functools import cache, partial, reduce
 
 from exactk.core.precedences import Guarantee, Precedences
 from exactk.prune import own, shares
@@ -63,12 +63,14 @@ def name_of(chain: Sequence[Rule]) -> str:
     return "+".join(rule.name for rule in chain)
 
 
+@cache
 def guarantee_of(name: str) -> Guarantee:
     """That of a chain, from its name alone. A rule that is not in the table is the user's own."""
     rules = [RULES.get(step) for step in name.split("+")]
     return reduce(Guarantee.weaker, (rule.guarantee if rule else Guarantee.CONDITIONAL for rule in rules))
 
 
+@cache
 def without_folders(request: str) -> str:
     return "+".join(map(os.path.basename, _split(request)))
 
@@ -96,14 +98,14 @@ def with_code(request: str) -> str:
 
 def _split(text: str) -> list[str]:
     """At each + that follows a rule. Any other is part of a path."""
-    steps = [""]
+    steps: list[str] = []
     for piece in text.split("+"):
-        in_path = ".py" in text and steps[-1] and not re.fullmatch(r"auto|.*\.py:\w+", steps[-1].strip())
-        if in_path and steps[-1].strip() not in RULES:
-            steps[-1] += "+" + piece
-        else:
+        last = steps[-1].strip() if steps and ".py" in text else "auto"
+        if last in RULES or re.fullmatch(r"auto|.*\.py:\w+", last):
             steps.append(piece)
-    return [step.strip() for step in steps[1:]]
+        else:
+            steps[-1] += "+" + piece
+    return [step.strip() for step in steps]
 
 
 def _steps(request: object) -> list[object]:

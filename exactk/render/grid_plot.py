@@ -19,7 +19,8 @@ PARAMETERS = {
     "euclidean": "dimensions",
 }
 _SIZES = {"alternatives": "n", "votes": "m"}
-PANEL_INCHES = (3.1, 2.7)
+_NUMERIC = (*_SIZES, "parameter")
+PANEL_INCHES, NAME_INCHES = (3.1, 2.7), 0.3
 
 
 class Dot(NamedTuple):
@@ -33,9 +34,9 @@ class Dot(NamedTuple):
 
 
 def grid_plot(figures: Sequence[tuple[str, Sequence[Dot]]], command: str, ending: str) -> bytes:
-    """Each caption with its points, one below the other."""
+    """Each caption with its dots, one below the other."""
     grids = [_Grid(*each) for each in figures]
-    width = max(6.0, *(PANEL_INCHES[0] * grid.columns for grid in grids))
+    width = max(6.0, *(grid.inches * grid.columns for grid in grids))
     heights = [PANEL_INCHES[1] * grid.rows + 1.1 for grid in grids]
 
     def draw(figure: Any) -> None:
@@ -52,38 +53,40 @@ class _Grid:
     Where a family of models has several parameters, those run along x, and each family has its panels.
     """
 
-    def __init__(self, caption: str, points: Sequence[Dot]) -> None:
-        keys = sorted(points[0].cell, key=lambda key: key not in _SIZES)
-        along = max(keys, key=lambda key: len({point.cell[key] for point in points}))
+    def __init__(self, caption: str, dots: Sequence[Dot]) -> None:
+        keys = sorted(dots[0].cell, key=lambda key: key not in _SIZES)
+        along = max(keys, key=lambda key: len({dot.cell[key] for dot in dots}))
         others = [key for key in keys if key != along]
         if along == "model":
-            split = [point._replace(cell={**point.cell, **_family(point.cell["model"])}) for point in points]
-            families = _grouped(split, lambda point: point.cell["family"]).values()
-            if any(len({point.cell["parameter"] for point in own}) > 1 for own in families):
-                points, along, others = split, "parameter", ["family", *others]
-        self.caption, self.points, self.along = caption, points, along
-        self.titled = _grouped(
-            points, lambda point: ", ".join(_named(key, point.cell[key]) for key in others)
-        )
-        self.measures = list(dict.fromkeys(point.measure for point in points))
+            split = [dot._replace(cell={**dot.cell, **_family(dot.cell["model"])}) for dot in dots]
+            families = _grouped(split, lambda dot: dot.cell["family"]).values()
+            if any(len({dot.cell["parameter"] for dot in own}) > 1 for own in families):
+                dots, along, others = split, "parameter", ["family", *others]
+        self.caption, self.dots, self.along = caption, dots, along
+        self.titled = _grouped(dots, lambda dot: ", ".join(_named(key, dot.cell[key]) for key in others))
+        self.measures = list(dict.fromkeys(dot.measure for dot in dots))
         self.columns, cells = len(self.measures), len(self.titled)
         if self.columns == 1:
             self.columns = cells if cells <= 3 else math.ceil(math.sqrt(cells))
+        names = 0 if along in _NUMERIC else len({dot.cell[along] for dot in dots})
+        self.inches = min(30, max(PANEL_INCHES[0], NAME_INCHES * names))
+        if self.inches > PANEL_INCHES[0]:
+            self.columns = 1
         self.rows = math.ceil(cells * len(self.measures) / self.columns)
 
     def draw(self, figure: Any, inches: float) -> None:
         from matplotlib.lines import Line2D
 
-        rules = {point.legend: point.rule for point in self.points}
+        rules = {dot.legend: dot.rule for dot in self.dots}
         styles = dict(zip(rules, looks(list(rules.values())), strict=True))
         for number, ((title, own), measure) in enumerate(product(self.titled.items(), self.measures), 1):
-            if shown := [point for point in own if point.measure == measure]:
+            if shown := [dot for dot in own if dot.measure == measure]:
                 axes = figure.add_subplot(self.rows, self.columns, number)
                 _panel(axes, shown, self.along, styles)
                 axes.set_title(printable(title), fontsize=9.5)
         # The space keeps matplotlib from hiding a name that starts with an underscore.
         handles = {" " + printable(legend): Line2D([], [], **look) for legend, look in styles.items()}
-        if any(point.estimate.sign for point in self.points):
+        if any(dot.estimate.sign for dot in self.dots):
             handles[" hollow: some runs unfinished"] = Line2D(
                 [], [], color="k", marker="o", mfc="none", ls=""
             )
@@ -96,12 +99,16 @@ def _named(key: str, value: Any) -> str:
     return f"{_SIZES[key]} = {value or 'any'}" if key in _SIZES else str(value)
 
 
-def _panel(axes: Any, points: Sequence[Dot], along: str, styles: Mapping[str, dict[str, Any]]) -> None:
-    numeric, measure = along in (*_SIZES, "parameter"), points[0].measure
-    for legend, line in _grouped(points, lambda point: point.legend).items():
-        line = sorted(line, key=lambda point: point.cell[along]) if numeric else line
-        xs = [point.cell[along] if numeric else printable(point.cell[along]) for point in line]
-        estimates, look = [point.estimate for point in line], styles[legend] | {"markersize": 4}
+def _panel(axes: Any, dots: Sequence[Dot], along: str, styles: Mapping[str, dict[str, Any]]) -> None:
+    numeric, measure, values = along in _NUMERIC, dots[0].measure, [dot.estimate.value for dot in dots]
+    names = {name: x for x, name in enumerate(dict.fromkeys(dot.cell[along] for dot in dots))}
+    for number, (legend, line) in enumerate(_grouped(dots, lambda dot: dot.legend).items()):
+        line = sorted(line, key=lambda dot: dot.cell[along])
+        aside = 0.5 * (
+            (number + 0.5) / len(styles) - 0.5
+        )  # so that the bars of one name do not hide each other
+        xs = [dot.cell[along] if numeric else names[dot.cell[along]] + aside for dot in line]
+        estimates, look = [dot.estimate for dot in line], styles[legend] | {"markersize": 4}
         bars = [[abs(end - each.value) for end in each.interval or (each.value,) * 2] for each in estimates]
         look |= {} if numeric else {"linestyle": "none"}
         axes.errorbar(
@@ -109,22 +116,23 @@ def _panel(axes: Any, points: Sequence[Dot], along: str, styles: Mapping[str, di
         )
         for x, each in zip(xs, estimates, strict=True):
             if each.sign:
-                axes.plot(x, each.value, zorder=3, **look | {"markerfacecolor": "white", "markersize": 6})
+                axes.plot(x, each.value, zorder=3, **look | {"markerfacecolor": "white", "markersize": 5})
     label = f"{along}, {_SIZES[along]}" if along in _SIZES else along
     if along == "parameter":
-        label = PARAMETERS.get(points[0].cell["family"].partition(" ")[0], "no parameter")
+        label = PARAMETERS.get(dots[0].cell["family"].partition(" ")[0], "no parameter")
     elif numeric:
         axes.locator_params(axis="x", integer=True, min_n_ticks=1)
     else:
-        axes.tick_params(axis="x", labelrotation=30)
+        axes.set_xticks(range(len(names)), list(map(printable, names)), rotation=45, ha="right")
     axes.set(xlabel=label, ylabel=measure)
     if "%" in measure:
-        axes.set(ylim=(-3, 3 + max(100, *(point.estimate.value for point in points))))
-    else:
-        axes.set(yscale="log")
-        low, high = axes.get_ylim()
-        steps = range(1, 10) if high < 4 * low else (1, 2, 5) if high < 100 * low else (1,)
-        plain_ticks(axes.yaxis, lambda value, _: f"{value:,g}", steps)
+        axes.set(ylim=(-3, 3 + max(100, *values)))
+        return
+    axes.set(yscale="log")
+    low, high = axes.get_ylim()  # The interval of a group of two files may span many powers of ten.
+    low, high = axes.set_ylim(max(low, min(values) / 10), min(high, max(values) * 10))
+    steps = range(1, 10) if high < 4 * low else (1, 2, 5) if high < 300 * low else (1,)
+    plain_ticks(axes.yaxis, lambda value, _: f"{value:,.10g}", steps)
 
 
 def _family(model: str) -> dict[str, Any]:
@@ -134,8 +142,8 @@ def _family(model: str) -> dict[str, Any]:
     return {"family": family + space + rest, "parameter": float(parameter or 0)}
 
 
-def _grouped(points: Iterable[Dot], key: Callable[[Dot], T]) -> dict[T, list[Dot]]:
+def _grouped(dots: Iterable[Dot], key: Callable[[Dot], T]) -> dict[T, list[Dot]]:
     groups: dict[T, list[Dot]] = {}
-    for point in points:
-        groups.setdefault(key(point), []).append(point)
+    for dot in dots:
+        groups.setdefault(key(dot), []).append(dot)
     return groups

@@ -28,7 +28,7 @@ def write(path: str, results: Results, direct: bool) -> None:
     """Write what the path's ending asks for. CSV holds every key of every result, unrounded."""
     ending, parts = checked_ending(path, TABLE_ENDINGS), list(_tables(results, direct))
     if ending in IMAGE_ENDINGS:
-        replace_file(path, grid_plot([(parts[0][0], list(_points(results, direct)))], "study", ending))
+        replace_file(path, grid_plot([(parts[0][0], list(_dots(results, direct)))], "study", ending))
         return
     if ending == ".csv":
         text = tables.to_csv(list(results[0]), [list(result.values()) for result in results])
@@ -81,7 +81,7 @@ def _mean_and_error(result: dict[str, Any], direct: bool, of_backbone: bool) -> 
     return result.get(f"mean_percent{suffix}"), result.get(f"standard_error{suffix}")
 
 
-def _points(results: Results, direct: bool) -> Iterator[Dot]:
+def _dots(results: Results, direct: bool) -> Iterator[Dot]:
     for result in results:
         legend, cell = (
             f"{result['rule']} ({holds_in(result['guarantee'])})",

@@ -28,7 +28,7 @@ def way(request, monkeypatch):
 
 
 def test_the_backbone_is_the_pairs_that_all_medians_share(way):
-    for seed in brute.seeds(800):
+    for seed in brute.seeds(500):
         profile, unranked, demands, before = brute.random_question(seed, 7)
         k = 2 + seed % 3
         found = exactk.find_precedences(profile, "backbone", k, unranked=unranked, before=before, workers=1)

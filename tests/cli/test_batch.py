@@ -160,6 +160,7 @@ def test_the_options_of_solve_give_the_record_of_solve(run, log):
     run("solve", "-", "--log", log, *flags, stdin=votes)
     batched, solved = records(log)
     assert batched.keys() - solved.keys() == {"key", "run", "condorcet_winner"}
+    assert solved.pop("settings")["rule"] == batched["run"]["settings"]["rule"]
     assert {key for key in solved if solved[key] != batched[key]} <= {"seconds", "finished"}
 
 

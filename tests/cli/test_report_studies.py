@@ -36,10 +36,10 @@ def test_repeats_in_several_logs_all_count_and_a_copy_counts_once(run):
     assert (row(done, "solving time"), row(done, "speed-up")) == (["8.00 s", "2.00 s"], ["baseline", "4.0×"])
     assert row(done, "time interval")[0] == "1,430–44,760 ms"  # 8 s times 2 to the ±4.303/√3
     assert "run 3 times" in done.stdout and "95% t-intervals" in done.stdout
-    assert [each["repeat"] for each in exactk.read_log(["a", "b", "c"])] == [1, 1, 2, 2, 3, 3]
+    assert [each["repeat"] for each in exactk.read_log(["a", "b", "c"])] == [1, 2, 3] * 2
 
 
-def test_a_retry_replaces_its_failure_and_a_repeat_replaces_no_time_out():
+def test_a_retry_replaces_its_failure_and_a_repeat_replaces_no_time_out(warned):
     late, crashed, proved = (
         record("f", "none", 60, "feasible"),
         record("f", "none", 1, "error"),
@@ -53,6 +53,7 @@ def test_a_retry_replaces_its_failure_and_a_repeat_replaces_no_time_out():
 
     assert statuses("retry") == statuses("old_retry") == statuses("crashed", "proved") == ["proved"]
     assert statuses("late", "proved") == statuses("joined") == ["unproved", "proved"]
+    assert warned() == ["Left out: 1 run that failed, and that a later log has again."]
 
 
 def test_a_speed_up_leaves_out_the_time_that_no_rule_can_affect(run):

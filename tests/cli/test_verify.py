@@ -112,7 +112,7 @@ def test_what_can_give_no_proof_is_refused_before_any_file_is_read(run, flags):
     k = ["-k", 2] * ("always" in flags)
     for command in ("solve missing.soc --proof p", "batch missing --out log --proofs p"):
         done = run(*command.split(), *flags.split(), *k)
-        assert done.exit_code == 2 and ("no proof" in done.stderr or "fixes no pair" in done.stderr)
+        assert done.exit_code == 2 and ("no proof" in done.stderr or "name it alone" in done.stderr)
     assert not list(Path().iterdir())
 
 

@@ -1,7 +1,7 @@
 """The comparison of rules as a table: over all files, or with rows for each group of them."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from statistics import fmean
 
 from exactk.analysis.estimates import Estimate
@@ -83,7 +83,7 @@ def grouped_rows(contest: Contest, grouping: str) -> Iterator[dict[str, Cell]]:
             row: dict[str, Cell] = {"question": contest.title, "rule": label, "files": part.files, **cell}
             row["holds in"] = claim
             row["finished"] = (
-                sum(run.finished for run in part.columns.get(label, ())) if label in part.columns else None
+                sum(run.finished for run in part.columns[label]) if label in part.columns else None
             )
             for name, each in found.items():
                 low, high = each.interval or (None, None)
@@ -96,7 +96,7 @@ def grouped_rows(contest: Contest, grouping: str) -> Iterator[dict[str, Cell]]:
             yield row
 
 
-def grouped_points(contest: Contest, grouping: str) -> Iterator[Dot]:
+def grouped_dots(contest: Contest, grouping: str) -> Iterator[Dot]:
     for cell, part in cells_of(contest, grouping):
         for label, rule, claim, found in _figures(part):
             for name, (value, ends, sign) in found.items():
@@ -172,7 +172,8 @@ def _notes(contest: Contest) -> list[str]:
         notes.append(f"Left out: {counted(contest.unpaired, 'file')} not run under every column.")
     runs = [run for column in contest.columns.values() for run in column]
     if (repeats := sorted({len(run.times) for run in runs}))[-1:] > [1]:
-        notes.append(f"Each file was run {_span(repeats)} times under each rule, and all those runs count.")
+        span = f"{repeats[0]} to " * (len(repeats) > 1) + str(repeats[-1])
+        notes.append(f"Each file was run {span} times under each rule, and all those runs count.")
     notes += [text.INTERVAL_METHOD, text.TIME_METHOD]
     if solving:
         if len(contest.columns) > 1:
@@ -183,11 +184,7 @@ def _notes(contest: Contest) -> list[str]:
             notes.append("An unproved run may have stopped before it fixed all its pairs or built its model.")
     if runs and (shared := set.intersection(*({*run.variant.settings} for run in runs))):
         notes.append(f"Settings: {', '.join(setting(*item) for item in sorted(shared))}.")
-    origins = sorted({repeat.origin for run in runs for repeat in run.repeats})
+    origins = sorted({repeat.origin for run in runs for repeat in run.repeats or [run]})
     if len(origins) > 1:
         notes.append("Times may not compare, since these runs come from different set-ups.")
     return notes + [f"Run with {origin}." for origin in origins]
-
-
-def _span(numbers: Sequence[int]) -> str:
-    return str(numbers[0]) if len(numbers) == 1 else f"{numbers[0]} to {numbers[-1]}"

@@ -126,11 +126,13 @@ def by_question(runs: Sequence[Run]) -> dict[Question, Table]:
     questions: dict[Question, Table] = {}
     for (question, variant, instance), own in repeats.items():
         questions.setdefault(question, {}).setdefault(variant, {})[instance] = merged(own)
-    return {
-        question: table
-        for question, table in sorted(questions.items())
-        if question._replace(prune_only=False) not in questions or any(v.rule != BACKBONE for v in table)
-    }
+    for question, table in list(questions.items()):
+        solved = {
+            each for own in questions.get(question._replace(prune_only=False), {}).values() for each in own
+        }
+        if all(variant.rule == BACKBONE and own.keys() <= solved for variant, own in table.items()):
+            del questions[question]
+    return dict(sorted(questions.items()))
 
 
 def weakest_first(table: Table, baseline: str | None = None) -> list[Variant]:

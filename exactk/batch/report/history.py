@@ -1,7 +1,7 @@
 """Which of the runs in some logs count: every repeat, and nothing that a later run replaced."""
 
-import json
 import os
+from collections import Counter
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -21,47 +21,47 @@ class History(NamedTuple):
 
 def read_history(logs: Sequence[str], folders: bool = True) -> History:
     """Without ``folders``, files and logs go by their names."""
-    everything, seen, undated = list[Run](), set[int](), 0
-    by_key: dict[Any, list[Run]] = {}
+    everything, seen, left_out = list[Run](), set[object](), Counter[str]()
+    by_key: dict[str, list[Run]] = {}
     for log in logs:
         for number, record in read_records(log):
-            # One record may stand in two logs, if one is a copy or holds the other.
-            if record["kind"] not in KINDS or (text := hash(json.dumps(record))) in seen:
+            if record["kind"] not in KINDS:
                 continue
-            seen.add(text)
-            everything.append(run := run_of(record, log, number))
-            earlier = by_key.setdefault(
-                str(record.get("key") or (run.instance, run.question, run.variant)), []
-            )
-            if earlier and "run" not in record and "settings" not in record:
-                undated += bool(earlier.pop())  # Nothing says that the two had the same settings.
+            run = run_of(record, log, number)
+            key = str(record.get("key") or (run.instance, run.question, run.variant))
+            # One record may stand in two logs, if one is a copy or holds the other.
+            if (same := (key, run.date, run.outcome, run.distance, *run.seconds.values())) in seen:
+                continue
+            seen.add(same)
+            everything.append(run)
+            earlier = by_key.setdefault(key, [])
+            if earlier and not record.keys() & {"run", "settings"}:
+                left_out["logged without settings, and then done again"] += bool(earlier.pop())
             elif earlier and _replaces(run, earlier[-1], record.get("run")):
-                earlier.pop()
+                left_out["that failed, and that a later log has again"] += earlier.pop().log != log
             earlier.append(run)
-    # A failure is history once the file was mended, or read in another way, and run again.
-    newest = {(run.file, run.question, run.variant): run.instance for run in everything}
-    runs = [
-        run
-        for own in by_key.values()
-        for run in own
-        if run.outcome != "failed" or newest[run.file, run.question, run.variant] == run.instance
-    ]
-    content = {
-        run.source: run.instance[1] for run in sorted(everything, key=lambda run: run.date) if run.source
-    }
-    outdated = [run for run in runs if run.source and run.instance[1] != content[run.source]]
-    runs = [run for run in runs if not run.source or run.instance[1] == content[run.source]]
+    runs, outdated = _current([run for own in by_key.values() for run in own], everything)
     _mark_backbones(runs)
     _mark_refuted(everything)
     if not folders:
         _drop_folders(everything, logs)
-    omissions = []
-    if edited := sorted({run.file for run in outdated if run.outcome != "failed"}):
-        count = counted(sum(run.outcome != "failed" for run in outdated), "run")
-        omissions.append(f"Left out: {count} of earlier versions of {listing(edited, 3)}.")
-    if undated:
-        omissions.append(f"Left out: {counted(undated, 'run')} logged without settings, and then done again.")
+    left_out[f"of earlier versions of {listing(sorted({run.file for run in outdated}), 3)}"] = len(outdated)
+    omissions = [f"Left out: {counted(count, 'run')} {why}." for why, count in left_out.items() if count]
     return History(runs, _disagreements(everything), omissions)
+
+
+def _current(runs: Sequence[Run], everything: Sequence[Run]) -> tuple[list[Run], list[Run]]:
+    """Those of each file's latest content, and the others.
+
+    A failure is in neither once the file was mended, or read in another way, and run again.
+    """
+    newest = {(run.file, run.question, run.variant): run.instance for run in everything}
+    content = {run.source: run.instance[1] for run in sorted(everything, key=lambda run: run.date)}
+    current, outdated = list[Run](), list[Run]()
+    for run in runs:
+        if run.outcome != "failed" or newest[run.file, run.question, run.variant] == run.instance:
+            (outdated if run.source and run.instance[1] != content[run.source] else current).append(run)
+    return current, outdated
 
 
 def _replaces(run: Run, earlier: Run, batch: dict[str, Any] | None) -> bool:

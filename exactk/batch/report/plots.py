@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from exactk.analysis.estimates import mean_time
+from exactk.analysis.estimates import shifted_mean
 from exactk.batch.report.contest import Contest
 from exactk.batch.report.runs import Run
 from exactk.render.plots import GUIDE_COLOUR, looks, picture, plain_ticks
@@ -115,7 +115,7 @@ def _scatter(
 
 
 def _time(run: Run) -> float:
-    return max(mean_time([run.times]).value, SHORTEST_SECONDS)
+    return max(shifted_mean(run.times), SHORTEST_SECONDS)
 
 
 def _time_range(contest: Contest) -> tuple[float, float]:

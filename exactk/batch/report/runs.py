@@ -90,7 +90,7 @@ class Run:
     warnings: Sequence[str] = ()
     cause: str | None = None
     error: str | None = None
-    repeats: Sequence["Run"] = ()  # those that it stands for, once they are merged
+    repeats: Sequence["Run"] = ()  # those that it stands for, if several were merged
 
     @property
     def place(self) -> str:
@@ -116,7 +116,9 @@ class Run:
     @property
     def times(self) -> list[float]:
         """Each repeat's solving time. One that is unfinished is charged all that its limit allowed."""
-        return [run.solving if run.finished else max(run.solving, run._allowed) for run in self.repeats]
+        return [
+            run.solving if run.finished else max(run.solving, run._allowed) for run in self.repeats or [self]
+        ]
 
     @property
     def _allowed(self) -> float:
@@ -145,6 +147,8 @@ class Run:
 
 def merged(repeats: Sequence[Run]) -> Run:
     """The one that went worst, with the mean seconds of all."""
+    if len(repeats) == 1:
+        return repeats[0]
     worst = max(repeats, key=lambda run: (run.outcome == "failed", not run.finished, run.refuted))
     seconds = {phase: fmean(run.seconds.get(phase, 0.0) for run in repeats) for phase in worst.seconds}
     return replace(worst, seconds=seconds, repeats=repeats)

@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any
 
 from exactk.batch.report.across_k import across_k
-from exactk.batch.report.by_rule import comparison, grouped_points, grouped_rows
+from exactk.batch.report.by_rule import comparison, grouped_dots, grouped_rows
 from exactk.batch.report.contest import Contest
 from exactk.batch.report.plots import contest_plots
 from exactk.batch.report.rows import flat_rows
@@ -44,7 +44,7 @@ def _csv(report: Report) -> bytes:
         for row in rows:
             row |= {name: "yes" * row[name] for name in ("disagreement", "refuted")}
             row["unique"] = None if row["unique"] is None else "yes" if row["unique"] else "no"
-    header = list(dict.fromkeys(name for row in rows for name in row))
+    header = sorted(dict.fromkeys(name for row in rows for name in row), key=lambda name: name == "warnings")
     return to_csv(header, ([row.get(name) for name in header] for row in rows)).encode()
 
 
@@ -110,8 +110,8 @@ def _plots(ending: str, report: Report) -> bytes:
 
 def _picture(contests: Sequence[Contest], report: Report, ending: str) -> bytes:
     if report.grouping:
-        figures = [(each.title, list(grouped_points(each, report.grouping))) for each in contests]
-        if figures := [(f"{title}; bars are 95% intervals", points) for title, points in figures if points]:
+        figures = [(each.title, list(grouped_dots(each, report.grouping))) for each in contests]
+        if figures := [(f"{title}; bars are 95% intervals", dots) for title, dots in figures if dots]:
             return grid_plot(figures, "report", ending)
     return contest_plots(contests, ending)
 

@@ -31,6 +31,25 @@ _LATEX = {
     "±": r"$\pm$",
     "−": "$-$",
 }
+TEXT_POINTS = 345  # the width of the text in LaTeX's article
+# Each size of type: its em and the space on either side of a column, in points, and the rows that fit a page.
+_SIZES = (
+    ("normalsize", 10.0, 6, 40),
+    ("small", 9.25, 4, 44),
+    ("footnotesize", 8.5, 3, 50),
+    ("scriptsize", 8.0, 2, 60),
+)
+_EMS = {
+    char: width
+    for chars, width in (
+        (".,:;il", 0.28),
+        (" -fj", 0.34),
+        ("()rst", 0.4),
+        ("bdghnpu", 0.56),
+        ("%mw±×≥≤≈", 0.84),
+    )
+    for char in chars
+}
 _LATEX_KNOWS = "ßæÆøØœŒłŁı¡¿£§©°·–—‘’“”…€"
 _LATEX_ACCENTS = "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327"
 
@@ -60,9 +79,16 @@ def to_latex(
 ) -> str:
     """A ``tabular`` that needs no package, or a ``longtable``, which breaks across pages.
 
-    ``groups`` are headings over runs of so many columns.
+    ``groups`` are headings over runs of so many columns. A row of one cell heads the rows below it.
     """
-    head, *body = (" & ".join(map(latex_text, row)) + r" \\" for row in (header, *rows))
+
+    def line(row: Sequence[Cell]) -> str:
+        cells = " & ".join(map(latex_text, row))
+        return (
+            cells if len(row) == len(header) else rf"\multicolumn{{{len(header)}}}{{l}}{{\textit{{{cells}}}}}"
+        )
+
+    head, *body = (line(row) + r" \\" for row in (header, *rows))
     name, columns = "longtable" if long else "tabular", ("l" * left).ljust(len(header), "r")[: len(header)]
     over = " & ".join(rf"\multicolumn{{{width}}}{{c}}{{{latex_text(group)}}}" for group, width in groups)
     top = [
@@ -74,6 +100,60 @@ def to_latex(
         *[r"\endhead"] * long,
     ]
     return "\n".join([*top, *body, r"\hline", rf"\end{{{name}}}", ""])
+
+
+def fitted_latex(
+    header: Sequence[str],
+    rows: Sequence[Sequence[Cell]],
+    left: int = 1,
+    *,
+    keys: int = 1,
+    groups: Sequence[tuple[str, int]] = (),
+) -> str:
+    """Within the width of a page: in smaller type, or else as several tables that share ``keys`` columns."""
+    ems = [
+        max(map(_ems, column)) for column in zip(header, *(row for row in rows if len(row) > 1), strict=True)
+    ]
+    spans, start = list[tuple[str, range]](), 0
+    for name, width in groups or [("", len(header))]:  # Only the columns under a heading must stay together.
+        under = range(start, start := start + width)
+        spans += [(name, under)] if name else [(name, range(c, c + 1)) for c in under]
+
+    def points(parts: Sequence[tuple[str, range]], em: float, gap: int) -> float:
+        own = (
+            max(_ems(name) * em + 2 * gap, sum(ems[c] * em + 2 * gap for c in span)) for name, span in parts
+        )
+        return sum(own)
+
+    shared = [(name, span) for name, span in spans if span.start < keys]
+    pieces = [shared.copy()]
+    for span in spans[len(shared) :]:
+        if pieces[-1] != shared and points([*pieces[-1], span], *_SIZES[-1][1:3]) > TEXT_POINTS:
+            pieces.append(shared.copy())
+        pieces[-1].append(span)
+    long = len(rows) > _SIZES[-1][3]
+    fitting = (
+        s
+        for s in _SIZES
+        if (long or len(rows) <= s[3]) and all(points(p, *s[1:3]) <= TEXT_POINTS for p in pieces)
+    )
+    size, _, gap, _ = next(fitting, _SIZES[-1])
+    texts = []
+    for piece in pieces:
+        columns, over = [c for _, span in piece for c in span], [(name, len(span)) for name, span in piece]
+        head, body = (
+            [header[c] for c in columns],
+            ([row[c] for c in columns] if len(row) > 1 else row for row in rows),
+        )
+        flush = sum(c < left for c in columns)
+        texts.append(to_latex(head, body, flush, long=long, groups=over if groups else ()))
+    text = "\\par\\medskip\\noindent\n".join(texts)
+    return f"{{\\{size}\\setlength{{\\tabcolsep}}{{{gap}pt}}\\noindent\n{text}\\par}}\n"
+
+
+def _ems(cell: Cell) -> float:
+    """About how wide it is in Computer Modern."""
+    return sum(_EMS.get(char, 0.75 if char.isupper() else 0.5) for char in plain_text(cell))
 
 
 def to_text(header: Sequence[str], rows: Body, left: int = 1) -> list[str]:

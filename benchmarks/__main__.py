@@ -9,7 +9,7 @@ from pathlib import Path
 from benchmarks import inputs, runs
 
 # Each of these prints a few ratios of its own, and is left out of the quick form.
-RATIOS = ("kernels", "reading", "workbooks", "study", "batch", "first_run", "proofs", "explaining", "sizes")
+RATIOS = ("kernels", "reading", "workbooks", "study", "batch", "first_run", "proofs", "explaining", "sizes", "backbone")
 
 
 def main():

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 from exactk.analysis.duels import condorcet_winner
+from exactk.core.profile import Profile
 from exactk.engines import ENGINES
 from exactk.render.reading import describe_input
 from exactk.runtime.text import counted, duration, percent
@@ -11,6 +12,8 @@ from exactk.solving.result import PHASES, Result, TopRecord
 
 # Under --top, a longer ranking is cut short, and so is a longer list of names.
 MOST_ROWS = 30
+# Long, truncated lists rank at least so many on average, and at most this share of all.
+LONG_LIST, TRUNCATED_SHARE = 30, 2 / 3
 
 
 def describe(result: Result, file: str, top: int | None, interrupted: bool) -> Iterator[str]:
@@ -100,6 +103,13 @@ def _verdict(result: Result, interrupted: bool) -> Iterator[str]:
         yield f"It is optimal if {own['rule']} is true; exactk check-rule looks for a counterexample"
     if result.proved_places:
         yield f"Proved so far: some {_best(result)} shares the first {counted(result.proved_places, 'place')}"
+    if k > 2 and not result.conditional and _has_long_lists(result.profile):
+        yield "The votes are long lists that each leave many out. On such lists, -k 2 is far easier to prove"
+
+
+def _has_long_lists(profile: Profile) -> bool:
+    length = (profile.levels >= 0).sum(axis=1).mean()
+    return bool(LONG_LIST <= length <= TRUNCATED_SHARE * profile.alternatives)
 
 
 def _best(result: Result) -> str:

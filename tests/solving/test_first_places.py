@@ -57,3 +57,11 @@ def test_the_text_leads_with_the_top_of_a_ranking_that_is_not_proved(monkeypatch
     assert lines[0] == f"Top 2 is proved. In it for certain: {first}, {second}; also possible: nobody"
     assert (lines[1].startswith("NOT PROVED"), result.proved_places >= 3) == (True, True)
     assert "  and 230 more, which --json lists" in lines
+
+
+@pytest.mark.parametrize(("k", "length", "told"), [(3, 40, True), (2, 40, False), (3, 120, False), (3, 5, False)])
+def test_an_unproved_answer_on_long_truncated_lists_points_to_kemeny(k, length, told):
+    lists = [np.random.default_rng(seed).permutation(120)[:length].tolist() for seed in range(6)]
+    result = exactk.solve(exactk.Profile.from_rankings(lists, alternatives=range(120)), k, time_limit=0)
+    assert result.status != "optimal"
+    assert any("-k 2 is far easier" in line for line in describe(result, "lists.csv", None, False)) == told

@@ -30,6 +30,8 @@ class Policy:
     # Other engines. The DP is tried again whenever the open pairs have fallen to this share.
     dp_pairs: int = 1000
     dp_again: float = 2 / 3
+    # For k ≥ 4 the cover can be far off, so a stalled leaf of so few members goes to the DP whatever is open.
+    dp_size: int = 25
     # A gap below this share of a typical gain is lost in single precision, so it goes to CP-SAT.
     blur: float = 1e-4
 
@@ -60,7 +62,7 @@ class Policy:
     iterations: int = 120
     lp_share: float = 0.5
     # A new cover upsets the point, and the cuts of a first turn put it right.
-    turns: tuple[int, int] = (2, 6)
+    turns: tuple[int, int] = (2, 10)
     # Primal weights, in typical gains. A member's tends to ``balance`` times how far the dual moved around it
     # for the primal, with the share ``pooling`` of the average mixed in.
     first_weight: float = 0.25

@@ -11,6 +11,7 @@ from exactk.core.attempt import Attempt
 from exactk.core.block import Block
 from exactk.core.precedences import closed_with
 from exactk.core.steps import Case
+from exactk.core.tally import SMALL_K
 from exactk.engines import cpsat, dp
 from exactk.engines.lp import adaptation, pdhg, rounding
 from exactk.engines.lp.cuts import Rows
@@ -133,11 +134,8 @@ class Round:
         elif policy.can_try_harder(history):
             history.effort, history.gaps = history.effort + 1, []
             self._adapt(solution)
-        else:
-            blurred = history.gaps[-1] < policy.blur * typical_gain(solution.model)
-            # A proof has no step for CP-SAT.
-            if not (blurred and not self.node.case and cpsat.supports(block) and self._hand_over(cpsat.run)):
-                self._split(solution)
+        elif not self._finish(solution):
+            self._split(solution)
 
     def _adapt(self, solution: Solution) -> None:
         lp, history, policy = self.lp, self.history, self.policy
@@ -151,6 +149,16 @@ class Round:
         spare = policy.spare_triples[history.effort]
         if spare and (not history.gaps or history.rounds % policy.spare_rounds == 0):
             adaptation.add_indicators(lp, solution, spare)
+
+    def _finish(self, solution: Solution) -> bool:
+        """Hand a stalled leaf to another engine, if one suits it better than a split."""
+        policy, block = self.policy, self.block
+        if self.node.case:  # A proof has no step for CP-SAT, nor for a DP that drops prefixes.
+            return False
+        if block.k not in SMALL_K:
+            return block.size <= policy.dp_size and dp.supports(block) and self._hand_over(dp.run)
+        blurred = self.history.gaps[-1] < policy.blur * typical_gain(solution.model)
+        return blurred and cpsat.supports(block) and self._hand_over(cpsat.run)
 
     def _hand_over(self, run: Callable[[Attempt], None]) -> bool:
         """Let another engine try the leaf, and say whether it did all."""

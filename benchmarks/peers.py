@@ -12,11 +12,24 @@ import time
 import numpy as np
 
 
-def by_igraph(margins):
-    """The majority margins are handed over free: only building the graph and solving it are timed."""
+def tally(levels, counts):
+    """The majority margins, with the unranked last. numpy is quickest with the longer axis innermost."""
+    places = levels.view(np.uint16)
+    if len(places) > places.shape[1]:
+        columns = np.ascontiguousarray(places.T)
+        wins = np.einsum("abv,v->ab", columns[:, None] < columns, counts)
+    else:
+        wins = np.einsum("v,vab->ab", counts, places[:, :, None] < places[:, None])
+    return wins - wins.T
+
+
+def by_igraph(margins=None, levels=None, counts=None):
+    """Given the votes, their tally is timed too, as exactk's is."""
     import igraph
 
+    levels = None if levels is None else levels.astype(np.int16)
     began = time.perf_counter()
+    margins = tally(levels, counts) if margins is None else margins
     graph = igraph.Graph(n=len(margins), edges=np.argwhere(margins > 0).tolist(), directed=True)
     graph.delete_edges(graph.feedback_arc_set(weights=margins[margins > 0].tolist(), method="ip"))
     ranking = graph.topological_sorting()
@@ -69,7 +82,7 @@ def main():
     solve = {"igraph": by_igraph, "HiGHS": by_highs, "corankco": by_corankco}[sys.argv[1]]
     answers, sys.stdout = sys.stdout, sys.stderr
     cycle = np.array([[0, 1, 2], [2, 0, 1], [1, 2, 0]])
-    solve(cycle, np.ones(3, int)) if solve is by_corankco else solve(cycle - cycle.T)
+    solve(cycle - cycle.T) if solve is by_highs else solve(levels=cycle, counts=np.ones(3, int))
     print("ready", file=answers, flush=True)
     for line in sys.stdin:
         seconds, ranking = solve(**{key: np.array(value) for key, value in json.loads(line).items()})

@@ -130,8 +130,9 @@ def _solve(series, name):
     }
 
 
-def _for_peer(peer, profile, name):
-    if peer == "corankco":
+def for_peer(peer, profile, name):
+    """A matrix of LOLIB is its own tally."""
+    if peer != "HiGHS" and not name.startswith("lolib/"):
         return {"levels": profile.levels.tolist(), "counts": profile.counts.tolist()}
     return {"margins": exactk.Tally(profile, 2, unranked(name)).delta.tolist()}
 
@@ -148,7 +149,7 @@ def _by_peer(series, names, peer_python):
                 answer = True
                 while names and answer:
                     profile = load(name := names.pop(0))
-                    print(json.dumps(_for_peer(series.config, profile, name)), file=peer.stdin, flush=True)
+                    print(json.dumps(for_peer(series.config, profile, name)), file=peer.stdin, flush=True)
                     answer = (
                         select.select([peer.stdout], [], [], series.limit + 1)[0] and peer.stdout.readline()
                     )

@@ -18,7 +18,7 @@ import numpy as np
 from exactk import Profile, find_precedences
 from exactk.core.block import count_below
 from exactk.core.tally import Margins, Words, add_support, fill_table
-from exactk.prune.exchange import BANDS, UNKNOWN_LEAD, Sweep, sweep
+from exactk.prune.exchange import BANDS, Sweep, sweep
 from exactk.prune.major_order import passing_3mot
 from exactk.prune.marks import absorb
 from exactk.runtime.arrays import NEVER, Array
@@ -66,17 +66,14 @@ def bare_exchange(elections: Array, words: Words, stop: Array) -> int:
         ranked = np.ascontiguousarray(levels[:, order])
         add_support(words, ranked, support, stop)
         fill_table(words, ranked, table, stop)
-        votes, leads, stamp = (
-            Margins(support - support.T, table, ranked, counts),
-            np.full((N, N), UNKNOWN_LEAD),
-            0,
-        )
+        votes, stamp = Margins(support - support.T, table, ranked, counts), 0
         state = Sweep(
             relation,
             np.zeros((N, N), np.int32),
             np.zeros(N, np.int32),
-            np.zeros(N, np.int64),
-            leads,
+            np.zeros((2, N), np.int64),
+            votes.delta - N * M,
+            votes.delta + N * M,
             stop,
         )
         while np.count_nonzero(relation) < 2 * PAIRS and sweep(votes, state, sums, 1, 1, stamp):

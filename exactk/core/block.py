@@ -34,12 +34,12 @@ class Block:
         relation = self.relation if relation is None else relation
         return Block(self.tally, self.members[order], self.later, submatrix(relation, order))
 
-    def split(self) -> list["Block"]:
-        """The blocks into which the open pairs divide this one, first to last."""
+    def split(self, least: int = 1) -> list["Block"]:
+        """The blocks into which the open pairs divide this one, first to last, but for those below ``least``."""
         everyone = np.concatenate((self.members, self.later))
         return [
             Block(self.tally, everyone[span], everyone[span.stop :], self.relation[span, span].copy())
-            for span in block_spans(self.relation, self.identity)
+            for span in block_spans(self.relation, self.identity, least)
         ]
 
     @property
@@ -66,7 +66,7 @@ class Block:
     @cached_property
     def columns(self) -> Array:
         """By member, then by vote."""
-        return np.ascontiguousarray(self.levels.T)
+        return self.tally.columns.take(self.members, axis=0)
 
     @cached_property
     def delta(self) -> Array:
@@ -76,7 +76,7 @@ class Block:
     def tail(self) -> Array:
         """``tail[a, v]``: how many alternatives after the block vote v places no higher than member a."""
         tail = np.zeros(self.columns.shape, np.int16)
-        _count_tail(self.columns, np.ascontiguousarray(self.tally.levels.T[self.later]), tail)
+        _count_tail(self.columns, self.tally.columns.take(self.later, axis=0), tail)
         return tail
 
     @property

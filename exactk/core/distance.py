@@ -9,7 +9,11 @@ from exactk.core.rankings import Names, parse_ranking
 from exactk.core.tally import check_question
 from exactk.runtime.arrays import Array
 from exactk.runtime.errors import InputError
-from exactk.runtime.kernel import lean, plain, uncompiled_as
+from exactk.runtime.kernel import across, lean, plain, summed
+
+# Up to so many alternatives, comparing every pair in many votes at once is quicker than a tree for each vote.
+MOST_BY_PAIRS = 200
+_STRETCH = 512
 
 
 def score(profile: Profile, ranking: Names, k: int = 3, *, unranked: str | None = None) -> int:
@@ -27,35 +31,59 @@ def distance(profile: Profile, order: Array | Sequence[int], k: int, unranked: s
         raise InputError(
             f"{profile.votes:,} votes over {n:,} alternatives would overflow; scale the counts down"
         )
-    spoken, agreed = np.zeros(n, np.int64), np.zeros(n, np.int64)
-    tree = np.zeros(n + 2, np.int32)
-    _count_later(profile.levels, profile.counts, np.array(order), unranked == "last", tree, spoken, agreed)
+    surpluses, votes = (
+        np.zeros(n, np.int64),
+        (profile.levels, profile.counts, np.asarray(order), unranked == "last"),
+    )
+    if n <= MOST_BY_PAIRS:
+        _count_by_pairs(*votes, np.empty((n + 2, min(len(profile.counts), _STRETCH)), np.int16), surpluses)
+    else:
+        _count_by_tree(*votes, np.empty(n + 2, np.int32), surpluses)
     # With r later alternatives, sets = Σ C(r, j) over j = 1 … k − 1, and largest = C(r, k − 1).
     total = sets = largest = 0
-    for r, surplus in enumerate((spoken - agreed).tolist()):
+    for r, surplus in enumerate(surpluses.tolist()):
         total += surplus * sets
         sets += sets + 1 - largest
         largest = 1 if r + 2 == k else largest and largest * (r + 1) // (r + 2 - k)
     return total
 
 
-def _later_at_once(
-    levels: Array, counts: Array, order: Array, last: bool, _: Array, spoken: Array, agreed: Array
-) -> None:
-    levels = np.where(levels < 0, order.size if last else -1, levels)[:, order]
-    for place, mine in enumerate(levels.T):
-        later, voiced = levels[:, place + 1 :], counts * (mine >= 0)
-        np.add.at(spoken, (later >= 0).sum(axis=1), voiced)
-        np.add.at(agreed, (later >= mine[:, None]).sum(axis=1), voiced)
-
-
-@uncompiled_as(_later_at_once)
 @lean
-def _count_later(
-    levels: Array, counts: Array, order: Array, last: bool, tree: Array, spoken: Array, agreed: Array
+def _count_by_pairs(
+    levels: Array, counts: Array, order: Array, last: bool, spare: Array, surpluses: Array
 ) -> None:
-    """Histograms, over votes and alternatives, of how many later alternatives the vote speaks about, and
-    of how many of those it places no higher. ``tree`` is a Fenwick tree over levels, from the lowest."""
+    """``surpluses[r]``: how often, over votes and alternatives, the vote speaks about r later alternatives,
+    less how often it places r of them no higher. It takes a stretch of votes at a time, by place in ``spare``."""
+    n = order.size
+    spoken, agreed = spare[n], spare[n + 1]
+    for first in range(0, counts.size, spare.shape[1]):
+        weights, total = counts[first : first + spare.shape[1]], 0
+        for v in across(weights.size):
+            spoken[v] = 0
+            total += summed(weights[v])
+        for place in range(n - 1, -1, -1):
+            mine, given = spare[place], levels[first:, order[place]]
+            for v in across(weights.size):
+                mine[v], agreed[v] = given[v] + (given[v] < 0) * last * (n + 1), 0
+            for later in range(place + 1, n):
+                other = spare[later]
+                for v in across(weights.size):
+                    agreed[v] += other[v] >= mine[v]
+            if last:
+                surpluses[n - 1 - place] += total
+            for v in range(weights.size):
+                if mine[v] >= 0:
+                    surpluses[agreed[v]] -= weights[v]
+                    if not last:
+                        surpluses[spoken[v]] += weights[v]
+                        spoken[v] += 1
+
+
+@lean
+def _count_by_tree(
+    levels: Array, counts: Array, order: Array, last: bool, tree: Array, surpluses: Array
+) -> None:
+    """The same in n log n steps a vote. ``tree`` is a Fenwick tree over levels, from the lowest."""
     n = order.size
     for v in range(counts.size):
         for i in range(tree.size):
@@ -70,8 +98,8 @@ def _count_later(
             while i > 0:
                 no_higher += tree[i]
                 i -= i & -i
-            spoken[later] += counts[v]
-            agreed[no_higher] += counts[v]
+            surpluses[later] += counts[v]
+            surpluses[no_higher] -= counts[v]
             later += 1
             i = height
             while i < tree.size:

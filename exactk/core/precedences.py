@@ -5,13 +5,14 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from functools import cached_property
 from graphlib import TopologicalSorter
+from itertools import accumulate, pairwise
 
 import numpy as np
 
 from exactk.core.profile import Name, Profile
 from exactk.runtime.arrays import Array
 from exactk.runtime.errors import InputError
-from exactk.runtime.kernel import inline, kernel
+from exactk.runtime.kernel import inline, kernel, lean
 
 
 class Guarantee(StrEnum):
@@ -22,7 +23,7 @@ class Guarantee(StrEnum):
     CONDITIONAL = "conditional"  # on a rule of the user's own being true
 
     def weaker(self, other: "Guarantee") -> "Guarantee":
-        return max(self, other, key=list(Guarantee).index)
+        return self if other is Guarantee.EVERY or self is Guarantee.CONDITIONAL else other
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +60,11 @@ class Precedences:
         return len(self.relation) * (len(self.relation) - 1) // 2
 
     @property
+    def complete(self) -> bool:
+        """Whether no pair is open."""
+        return self.pairs_fixed == self.pairs_total
+
+    @property
     def rounds(self) -> int:
         return len(self.pairs_by_round)
 
@@ -90,11 +96,13 @@ def closure(n: int, pairs: Iterable[tuple[int, int]]) -> Array:
     for a, b in pairs:
         nexts.setdefault(a, []).append(b)
     relation = np.zeros((n, n), np.int8)
+    if not nexts:
+        return relation
     for a in TopologicalSorter(nexts).static_order():
         for b in nexts.get(a, ()):
             relation[a] |= relation[b]
             relation[a, b] = 1
-    return relation - relation.T if nexts else relation
+    return relation - relation.T
 
 
 def closed_with(relation: Array, pairs: Iterable[tuple[int, int]] | Array) -> Array:
@@ -113,7 +121,7 @@ def closed_with(relation: Array, pairs: Iterable[tuple[int, int]] | Array) -> Ar
 
 def extension(relation: Array, order: Array) -> Array:
     """A ranking that respects a closed order and stays close to ``order``: the same, if that respects it."""
-    if not relation.any():
+    if not np.count_nonzero(relation):
         return order
     place = np.argsort(order).astype(np.int16)
     # Each alternative moves up to the first place of any that it must precede.
@@ -121,12 +129,23 @@ def extension(relation: Array, order: Array) -> Array:
     return np.lexsort((place, (relation < 0).sum(axis=1), first))
 
 
-def block_spans(relation: Array, order: Array) -> list[slice]:
-    """Where the blocks stand in a ranking that respects the order."""
-    place = np.argsort(order).astype(np.int16)
-    reach = np.maximum.accumulate(np.where(relation == 0, place, np.int16(0)).max(axis=1)[order])
-    ends = (np.flatnonzero(reach == np.arange(len(order))) + 1).tolist()
-    return [slice(start, end) for start, end in zip([0, *ends], ends, strict=False)]
+def block_spans(relation: Array, order: Array, least: int = 1) -> list[slice]:
+    """Where the blocks of at least so many stand in a ranking that respects the order."""
+    # A block ends where all so far precede all the rest. Among themselves their entries cancel.
+    n, ahead = len(order), accumulate(relation.sum(axis=1, dtype=np.int16).take(order).tolist())
+    ends = [end for end, pairs in enumerate(ahead, 1) if pairs == end * (n - end)]
+    return [slice(start, end) for start, end in pairwise([0, *ends]) if end - start >= least]
+
+
+@lean
+def respects(relation: Array, order: Array) -> bool:
+    """Whether a ranking keeps every pair of the order."""
+    for i in range(order.size):
+        known = relation[order[i]]
+        for j in range(i + 1, order.size):
+            if known[order[j]] < 0:
+                return False
+    return True
 
 
 @inline

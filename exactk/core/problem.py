@@ -1,16 +1,18 @@
 """What is to be solved: a tally, and the precedences that the user demands."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
 from exactk.core.distance import distance
-from exactk.core.precedences import Precedences
-from exactk.core.tally import Margins, Tally
+from exactk.core.precedences import Precedences, respects
+from exactk.core.tally import Margins, Tally, submatrix
 from exactk.runtime.arrays import Array
 from exactk.runtime.errors import ProofError
+
+_NO_LEVELS = np.empty((0, 0), np.int16)
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,39 +22,45 @@ class Problem:
     tally: Tally
     # Each pair (a, b) demands that a stand before b.
     demands: tuple[tuple[int, int], ...] = ()
+    _scored: dict[bytes, int] = field(default_factory=dict, init=False, repr=False)
 
     @cached_property
     def demanded(self) -> Precedences:
         """What is known before any rule runs."""
         return Precedences.demanded(self.tally.profile, self.demands)
 
+    def margins(self, stop: Array, order: Array | None = None) -> Margins:
+        """δ and Q, with ``order[i]`` numbered i."""
+        tally = self.tally
+        if order is None:
+            return Margins(self.delta, tally.build_table(stop), tally.levels, tally.q_counts)
+        levels = tally.levels.take(order, axis=1) if tally.k > 2 else _NO_LEVELS
+        return Margins(submatrix(self.delta, order), tally.build_table(stop, levels), levels, tally.q_counts)
+
     @cached_property
     def delta(self) -> Array:
         """δ with each demand weighted above all votes together, which makes the rules sound under them."""
         if not self.demands:
             return self.tally.delta
-        delta = self.tally.delta.copy()
+        # The second is still far above what a move can gain, and a row of such entries cannot overflow.
+        delta, weight = self.tally.delta.copy(), min(self.tally.ceiling + 1, 2**60 // self.tally.n)
         for a, b in self.demands:
-            delta[a, b] += self.tally.ceiling + 1
-            delta[b, a] -= self.tally.ceiling + 1
+            delta[a, b] += weight
+            delta[b, a] -= weight
         return delta
 
-    def margins(self, stop: Array) -> Margins:
-        tally = self.tally
-        return Margins(self.delta, tally.build_table(stop), tally.levels, tally.q_counts)
-
-    def reordered(self, order: Array) -> "Problem":
-        """The same problem with ``order[i]`` renumbered as i."""
-        place = np.argsort(order).tolist()
-        return Problem(self.tally.reordered(order), tuple((place[a], place[b]) for a, b in self.demands))
-
     def distance(self, order: Array | Sequence[int]) -> int:
-        return distance(self.tally.profile, order, self.tally.k, self.tally.unranked)
+        """From the raw votes. The last is kept, since the ranking that a solve starts from is often its answer."""
+        order = np.asarray(order)
+        if (found := self._scored.get(key := order.tobytes())) is None:
+            found = distance(self.tally.profile, order, self.tally.k, self.tally.unranked)
+            self._scored.clear()
+            self._scored[key] = found
+        return found
 
     def check(self, order: Sequence[int], claimed: int) -> None:
-        """Score a ranking again from the votes, before it is given out."""
-        place = np.argsort(order)
+        """Hold a ranking against the votes, before it is given out."""
         if (rescored := self.distance(order)) != claimed:
             raise ProofError(f"a ranking said to have distance {claimed} has {rescored}")
-        if any(place[a] > place[b] for a, b in self.demands):
+        if self.demands and not respects(self.demanded.relation, np.array(order)):
             raise ProofError("a ranking breaks a demand")

@@ -1,6 +1,5 @@
 """The counts δ and Q that every rule and engine works from."""
 
-import copy
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from math import comb
@@ -9,10 +8,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exactk.core.profile import UNRANKED, Profile
+from exactk.core.profile import Profile
 from exactk.runtime.arrays import NEVER, Array
 from exactk.runtime.errors import InputError
-from exactk.runtime.kernel import inline, inner, kernel, lean, pasted, plain, popcount, uncompiled_as
+from exactk.runtime.kernel import (
+    across,
+    i64,
+    inline,
+    inner,
+    kernel,
+    lean,
+    pasted,
+    plain,
+    popcount,
+    summed,
+    uncompiled_as,
+)
 
 UNRANKED_MODES = ("last", "ignore")
 # The k for which δ and Q give every gain, so that there are theorems and a linear model.
@@ -20,7 +31,7 @@ SMALL_K = (2, 3)
 # Q is kept as a table only up to this size. Past it, each row is counted from the votes when needed.
 TABLE_BYTES = 512 * 2**20
 WIDE_VOTES = 2**15  # With so many, an entry of Q outgrows 16 bits.
-_STRIP = 128
+_STRIP, _STRETCH = 128, 2048
 
 
 class Margins(NamedTuple):
@@ -77,9 +88,17 @@ class Tally:
     @cached_property
     def levels(self) -> Array:
         """The votes' levels, with what is unranked tied last, or at -1 where it has no say."""
-        levels = self.profile.levels.copy()
+        return self._as_counted(self.profile.levels.copy())
+
+    @cached_property
+    def columns(self) -> Array:
+        """The same by alternative, then by vote."""
+        return self._as_counted(self.profile.levels.T.copy())
+
+    def _as_counted(self, levels: Array) -> Array:
         if self.unranked == "last":
-            levels[levels == UNRANKED] = self.n
+            unsigned = levels.view(np.uint16)  # Read so, UNRANKED is the greatest level.
+            np.minimum(unsigned, self.n, out=unsigned)
         return levels
 
     @cached_property
@@ -89,19 +108,12 @@ class Tally:
 
     def count_pairs(self, stop: Array) -> bool:
         """Count ``delta`` now, unless the flag ``stop`` rises first."""
-        if "delta" in vars(self):
-            return True
-        support = np.zeros((self.n, self.n), np.int64)
-        if finished := add_support(self.words, self.levels, support, stop):
-            for start in range(0, self.n, _STRIP):
-                rows, columns = (
-                    support[start : start + _STRIP, start:],
-                    support[start:, start : start + _STRIP],
-                )
-                margins = rows - columns.T
-                rows[:], columns[:] = margins, -margins.T
-            self.delta = support
-        return finished
+        if "delta" not in vars(self):
+            delta = np.zeros((self.n, self.n), np.int64)
+            if not _add_delta(self.columns, self.counts, delta, stop):
+                return False
+            self.delta = delta
+        return True
 
     def q(self, a: int, b: int) -> Array:
         """``Q_abc`` for every c. It is 0 where two indices are equal, and everywhere for k=2."""
@@ -126,20 +138,14 @@ class Tally:
     def fits_table(self) -> bool:
         return self.n**3 * np.dtype(self.word).itemsize <= TABLE_BYTES
 
-    def build_table(self, stop: Array) -> Array:
-        """All of Q. It is empty for k=2, past ``TABLE_BYTES``, and if the flag ``stop`` rises first."""
+    def build_table(self, stop: Array, levels: Array | None = None) -> Array:
+        """All of Q, numbered as in ``levels``. It is empty for k=2, past ``TABLE_BYTES``, and if the flag
+        ``stop`` rises first."""
         if self.k > 2 and self.fits_table:
             table: Array = np.empty((self.n,) * 3, self.word)
-            if fill_table(self.words, self.levels, table, stop):
+            if fill_table(self.words, self.levels if levels is None else levels, table, stop):
                 return table
         return np.empty((0, 0, 0), self.word)
-
-    def reordered(self, order: Array) -> "Tally":
-        """The same tally with ``order[i]`` renumbered as i."""
-        other = copy.copy(self)
-        other.levels = self.levels.take(order, axis=1)
-        other.delta = submatrix(self.delta, order)
-        return other
 
     @cached_property
     def words(self) -> Words:
@@ -155,6 +161,8 @@ class Tally:
 
 def submatrix(matrix: Array, members: Array | Sequence[int]) -> Array:
     """These rows and columns. It goes by strips, so that a large matrix is not copied twice."""
+    if len(members) <= _STRIP:
+        return matrix.take(members, 0).take(members, 1)
     part = np.empty((len(members),) * 2, matrix.dtype)
     for start in range(0, len(members), _STRIP):
         strip = slice(start, start + _STRIP)
@@ -166,6 +174,27 @@ def submatrix(matrix: Array, members: Array | Sequence[int]) -> Array:
 def at_least(mine: int, other: int) -> bool:
     """Whether a vote with these two levels is in G[mine, other]. A level of -1 has no say."""
     return (mine >= 0) & (mine <= other)
+
+
+@lean
+def _add_delta(columns: Array, counts: Array, delta: Array, stop: Array) -> bool:
+    """It goes by stretches of votes and strips of alternatives, which stay in the processor's cache."""
+    n = len(columns)
+    for first in range(0, counts.size, _STRETCH):
+        weights = counts[first : first + _STRETCH]
+        for strip in range(0, n, _STRIP):
+            for a in range(strip + 1, n):
+                if stop[0]:
+                    return False
+                mine = columns[a, first:]
+                for b in range(strip, min(a, strip + _STRIP)):
+                    other, margin = columns[b, first:], 0
+                    for v in across(weights.size):
+                        lead = i64(at_least(mine[v], other[v])) - i64(at_least(other[v], mine[v]))
+                        margin += summed(weights[v] * lead)
+                    delta[a, b] += margin
+                    delta[b, a] -= margin
+    return True
 
 
 def _q_at_once(levels: Array, counts: Array, a: int, b: int, start: int, out: Array) -> None:

@@ -17,7 +17,7 @@ from exactk.core.block import Block
 from exactk.core.tally import SMALL_K, at_least, fill_q
 from exactk.runtime.arrays import Array
 from exactk.runtime.clock import Deadline
-from exactk.runtime.kernel import across, inline, kernel, summed
+from exactk.runtime.kernel import across, inline, kernel, lean, summed
 
 MOST_TRIPLES = 5_000_000  # in about 3 GB, once the LP works on them
 MOST_PAIRS = 1_200_000
@@ -151,20 +151,31 @@ def build(block: Block, deadline: Deadline, indicators: bool = False) -> Model |
         return None
     indicators |= block.k > 2
     count = _count_triples(block.relation, block.size**3) if indicators else 0
-    a, b = np.nonzero(np.triu(block.relation == 0, 1))
     literal = np.zeros(block.relation.shape, np.int32)
-    literal[a, b] = np.arange(len(a))
-    literal[b, a] = ~literal[a, b]
-    gains = block.delta[a, b]
+    pairs, gains = np.empty((block.open_pairs, 2), np.int64), np.empty(block.open_pairs, np.int64)
+    _add_pairs(block.tally.delta, block.members, block.relation, literal, pairs, gains)
     triples, tops = np.empty((count, 3), np.int32), np.zeros((count, 3), np.int64)
     if indicators:
         votes = (block.levels, block.tally.q_counts, block.tail)
         rows: Array = np.empty(block.relation.shape, block.tally.word)
         _add_triples(*votes, block.relation, literal, rows, gains, triples, tops, deadline.flag)
-    return None if deadline.flag[0] else Model(block, literal, np.column_stack((a, b)), gains, triples, tops)
+    return None if deadline.flag[0] else Model(block, literal, pairs, gains, triples, tops)
 
 
-@kernel
+@lean
+def _add_pairs(
+    delta: Array, members: Array, relation: Array, literal: Array, pairs: Array, gains: Array
+) -> None:
+    found = 0
+    for a in range(len(relation)):
+        for b in range(a + 1, len(relation)):
+            if relation[a, b] == 0:
+                literal[a, b], literal[b, a] = found, ~found
+                pairs[found, 0], pairs[found, 1], gains[found] = a, b, delta[members[a], members[b]]
+                found += 1
+
+
+@lean
 def _count_triples(relation: Array, most: int) -> int:
     """How many triples have three open pairs. The count stops once it passes ``most``."""
     count = 0

@@ -136,11 +136,11 @@ def exchanges(elections: Elections, leasts: tuple[int, ...] = (1,)) -> Counts:
     size, n = ranked.size, ranked.n
     relations, direct = ranked.matrices(np.int8), [0] * size
     sums = np.empty(0, np.int32)
-    leads = np.full_like(ranked.delta, exchange.UNKNOWN_LEAD) if ranked.k > 2 else ranked.delta
-    firsts, width = np.zeros((size, n), np.int64), -(-n // exchange.BANDS)
+    floors = exchange.first_floors(ranked.delta, ranked.votes, ranked.k)
+    ends, width = np.zeros((size, 2, n), np.int64), -(-n // exchange.BANDS)
     for least in leasts:
         tested, touched = ranked.matrices(np.int32), np.zeros((size, n), np.int32)
-        states = map(exchange.Sweep, relations, tested, touched, firsts, leads, repeat(NEVER))
+        states = map(exchange.Sweep, relations, tested, touched, ends, *floors, repeat(NEVER))
         for i, (election, state) in enumerate(zip(ranked.margins(), states, strict=True)):
             stamp = 0
             while added := exchange.sweep(election, state, sums, least, width, stamp):

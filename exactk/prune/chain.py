@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
+from functools import lru_cache, partial
 
 from exactk.core.precedences import Guarantee, Precedences
 from exactk.prune import own, shares
@@ -21,6 +21,8 @@ def resolve(
 
     With ``alone``, a single rule need not give an order.
     """
+    if isinstance(request, str):
+        return list(_resolve_text(request, k, every_median, demands, alone))
     parts = list(request) if isinstance(request, list | tuple) else [request]
     steps = [step for part in parts for step in (part.split("+") if isinstance(part, str) else [part])]
     named = [_rule(step) for step in steps]
@@ -43,17 +45,26 @@ def resolve(
     return chain or [RULES["none"]]
 
 
+@lru_cache(maxsize=64)
+def _resolve_text(request: str, k: int, every_median: bool, demands: bool, alone: bool) -> list[Rule]:
+    return resolve([request], k, every_median=every_median, demands=demands, alone=alone)
+
+
 def run_chain(chain: Sequence[Rule], job: Job) -> Precedences:
     """Run the rules in turn, each from what the last one found."""
     known = job.known
-    for rule in chain:
+    for done, rule in enumerate(chain, 1):
         assert rule.run is not None
         if rule.by_shares:
             shares.check_votes(job.tally, rule.name)
-        found = rule.run(replace(job, known=known))
-        round_rules = known.round_rules + (rule.name,) * (found.rounds - len(known.round_rules))
-        known = replace(found, guarantee=known.guarantee.weaker(rule.guarantee), round_rules=round_rules)
-    return replace(known, rule=name_of(chain))
+        found = rule.run(job if known is job.known else replace(job, known=known))
+        known = replace(
+            found,
+            guarantee=known.guarantee.weaker(rule.guarantee),
+            rule=name_of(chain) if done == len(chain) else found.rule,
+            round_rules=known.round_rules + (rule.name,) * (found.rounds - len(known.round_rules)),
+        )
+    return known
 
 
 def name_of(chain: Sequence[Rule]) -> str:

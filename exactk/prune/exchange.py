@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exactk.core.precedences import Guarantee, Precedences, add_pair
+from exactk.core.precedences import Guarantee, Precedences
 from exactk.core.tally import Margins, q_row, submatrix
 from exactk.prune.job import Job, iterate
 from exactk.prune.likeness import (
@@ -22,17 +22,21 @@ from exactk.prune.likeness import (
     with_unanimity,
 )
 from exactk.runtime.arrays import Array
-from exactk.runtime.kernel import i64, inline, inner, kernel, lean
+from exactk.runtime.kernel import across, i64, inline, inner, kernel, lean, smaller, summed
 from exactk.runtime.threads import Crew
 
 BANDS = 48
-UNKNOWN_LEAD = -(2**58)
 UNTESTED = 2**31 - 1  # a stamp for the pairs that are passed over
 WEIGHTS = ((1, 1), (1, 3), (3, 1), (0, 1), (1, 0))
 # Below this many open pairs times alternatives, a round is over before threads have paid for themselves.
-THREADED_WORK = 500_000
+# For k=3, each counts so many times.
+THREADED_WORK, DEARER_BY_Q = 2 * 10**7, 10
+# Where an engine comes next: from so many alternatives on, unanimity spares more tests than it costs.
+UNANIMOUS_FIRST = 50
 # Where an engine comes next, the rule is left out if a round may cost more than this.
 MOST_WORK = 5 * 10**10
+# Only their types matter: one that holds the sum of a row of Q.
+_NARROW_SUMS, _WIDE_SUMS = np.empty(0, np.int32), np.empty(0, np.int64)
 
 
 class Sweep(NamedTuple):
@@ -43,19 +47,19 @@ class Sweep(NamedTuple):
     # only if an alternative that matters to it was touched since.
     tested: Array
     touched: Array
-    # For each alternative, the first that is not known to precede it.
-    firsts: Array
-    # Floors that spare work and never change a result, so threads may overwrite each other's.
+    # Two rows with the start and the end of each alternative's span, outside which no pair with it is open.
+    # They may start as 0.
+    ends: Array
+    # For k=3, inside(z) is at least q·(leads[x, z] + Q_xyz) − p·lags[y, z], however the order grows.
+    # They spare work and never change a result, so threads may overwrite each other's.
     leads: Array
+    lags: Array
     stop: Array
 
 
 class _Scratch(NamedTuple):
+    rows_of_q: Array
     rows: Array
-    role: Array
-    movable: Array
-    outside: Array
-    bounds: Array
 
 
 def exchange(job: Job) -> Precedences:
@@ -67,61 +71,53 @@ def exchange_one(job: Job) -> Precedences:
 
 
 def _run(job: Job, one: bool) -> Precedences:
-    dear = not job.tally.fits_table or _too_dear(job)
-    if dear and not job.known.rounds:
+    tally, tabled = job.tally, job.tally.fits_table
+    dear = not tabled or _too_dear(job)
+    if not job.known.rounds and (dear or (job.impatient and tally.n >= UNANIMOUS_FIRST)):
         # Where tests are dear, first take the pairs on which the votes are unanimous.
         job = replace(job, known=_at_once(job, with_unanimity(job.problem, job.deadline)))
         note_unanimity(job.case, job.problem, job.known.relation)
-    if job.known.pairs_fixed == job.known.pairs_total or job.deadline.check() or (dear and _too_dear(job)):
+    if job.known.complete or job.deadline.check() or (dear and _too_dear(job)):
         return job.known
     # Without a table, twins are too many to test. They have no order in every median, and any in some.
-    twins = [] if job.tally.fits_table else twin_classes(job.problem, range(job.tally.n))
-    # These may stand anywhere, so they go last, where they keep no block together. A proof has no such step.
-    mute = (
-        np.empty(0, np.int64)
-        if job.tally.fits_table or job.case
-        else unheard(job.problem, job.known.relation)
-    )
+    twins = [] if tabled else twin_classes(job.problem, range(tally.n))
     # With so few pairs open but for twins, an engine is done before the tests have been set up.
-    needless = job.impatient and bool(twins) and _degrees(job, twins).sum() <= 2 * job.tally.n
+    needless = job.impatient and bool(twins) and _degrees(job, twins).sum() <= 2 * tally.n
     order = job.hint if needless and job.hint is not None else job.ranking()
     if job.deadline.check():
         return job.known
-    order = order[np.argsort(np.isin(order, mute), kind="stable")]
-    place = np.argsort(order)
-    twins = [sorted(members, key=place.__getitem__) for members in twins]
-    if needless:
-        if not one:
-            return job.known
-        job.case.rho = order
-        return _beside(job.known, _lined_up(job, twins, mute, np.arange(len(order))))
-    twins = [place[members].tolist() for members in twins]
-    sweeper = _Sweeper(job, order, twins)
-    with sweeper.crew:
-        strict = iterate(replace(job, known=_renumbered(job.known, order)), sweeper.round)
-        certain = _renumbered(strict, place)
+    # These may stand anywhere, so they go last, where they keep no block together. A proof has no such step.
+    mute = order[:0] if tabled or job.case else unheard(job.problem, job.known.relation)
+    if mute.size:
+        order = order[np.argsort(np.isin(order, mute), kind="stable")]
+    sweeper = None if needless else _Sweeper(job, order, twins)
+    certain = None
+    if not one or job.keeps_certain:
+        certain = job.known if sweeper is None else sweeper.run(job, least=1)
         if not one or job.deadline.check():
             return certain
-        sweeper.accept_equality()
-        job.case.rho = order
-        lined = _lined_up(replace(job, known=strict), twins, place[mute], order)
-        return _beside(certain, _renumbered(iterate(replace(job, known=lined), sweeper.round), place))
-
-
-def _beside(certain: Precedences, some: Precedences) -> Precedences:
-    return replace(some, certain=certain if certain.guarantee is Guarantee.EVERY else None)
+        job = replace(job, known=certain)
+    job.case.rho = order
+    if twins:
+        job = replace(job, known=_lined_up(job, twins, mute, order))
+    some = job.known if sweeper is None else sweeper.run(job, least=0)
+    return (
+        replace(some, certain=certain)
+        if certain is not None and certain.guarantee is Guarantee.EVERY
+        else some
+    )
 
 
 def _lined_up(job: Job, twins: list[list[int]], mute: Array, order: Array) -> Precedences:
-    """One round that puts twins in line and the mute last. Here ``order[i]`` is numbered i."""
-    if not twins:
-        return job.known
+    """One round that puts twins in line as they stand in ``order``, and the mute last."""
+    place = np.argsort(order)
+    twins = [sorted(members, key=place.__getitem__) for members in twins]
     lined = with_twins_in_line(job.known.relation, twins)
     heard = np.delete(np.arange(len(order)), mute)
     lined[np.ix_(heard, mute)], lined[np.ix_(mute, heard)] = 1, -1
     found = _at_once(job, lined)
     if found.rounds > job.known.rounds:
-        job.case.note("unanimous", order[links(twins)])
+        job.case.note("unanimous", links(twins))
     return found
 
 
@@ -150,43 +146,37 @@ def _at_once(job: Job, closed: Array) -> Precedences:
     return iterate(job, one_round, once=True)
 
 
-def _renumbered(known: Precedences, order: Array) -> Precedences:
-    round_of = None if known.round_of is None else submatrix(known.round_of, order)
-    return replace(known, relation=submatrix(known.relation, order), round_of=round_of)
-
-
 class _Sweeper:
+    """The rounds of the rule, with ``order[i]`` numbered i."""
+
     def __init__(self, job: Job, order: Array, twins: list[list[int]]) -> None:
         tally, n = job.tally, job.tally.n
-        self.stop, self.case, self.order = job.deadline.flag, job.case, order
-        self.crew = Crew(job.workers)
-        self.margins = job.problem.reordered(order).margins(self.stop)
-        self.sums = np.empty(0, np.int32 if tally.word is np.int16 else np.int64)
+        self.stop, self.case, self.order, self.workers = job.deadline.flag, job.case, order, job.workers
+        self.margins = job.problem.margins(self.stop, order)
+        self.sums = _NARROW_SUMS if tally.word is np.int16 else _WIDE_SUMS
         self.tested, self.touched = np.zeros((n, n), np.int32), np.zeros(n, np.int32)
-        self.leads = np.full((n, n), UNKNOWN_LEAD) if tally.k > 2 else self.margins.delta
-        for among in (np.ix_(members, members) for members in twins):
-            self.tested[among], self.leads[among] = UNTESTED, 0
-        self.stamp = 0
-        self.least = 1
+        self.ends = np.zeros((2, n), np.int64)
+        self.leads, self.lags = first_floors(self.margins.delta, tally.profile.votes, tally.k)
+        for members in twins:
+            among = np.ix_(*[np.argsort(order)[members]] * 2)
+            self.tested[among] = UNTESTED
+            self.leads[among] = self.lags[among] = 0
+        self.stamp, self.least = 0, 1
 
-    def accept_equality(self) -> None:
-        self.least = 0
-        self.tested[:] = 0
+    def run(self, job: Job, least: int) -> Precedences:
+        """Rounds until none adds a pair. B ≥ ``least`` will do for the weights (1, 1)."""
+        if least < self.least:
+            self.least, self.tested[:] = least, 0
+        return iterate(job, self.round, order=self.order)
 
     def round(self, relation: Array) -> int:
-        n, was_open = len(relation), relation == 0
+        n, was_open = len(relation), relation == 0 if self.case else None
         width = -(-n // BANDS)
-        state = Sweep(
-            relation, self.tested, self.touched, (relation >= 0).argmax(axis=1), self.leads, self.stop
-        )
-        heavy = (relation.size - np.count_nonzero(relation)) // 2 * n >= THREADED_WORK
-        if not heavy or self.crew.size == 1:
-            direct = sweep(self.margins, state, self.sums, self.least, width, self.stamp)
+        state = Sweep(relation, self.tested, self.touched, self.ends, self.leads, self.lags, self.stop)
+        if self.workers > 1 and self._heavy(relation):
+            direct = self._in_threads(state, width)
         else:
-            direct = 0
-            for band, widest in enumerate(range(n - 1, 0, -width), self.stamp + 1):
-                self.crew.run(_test_band, self.margins, state, self.sums, self.least, widest, width, band)
-                direct += _absorb_band(state, widest, width, band)
+            direct = sweep(self.margins, state, self.sums, self.least, width, self.stamp)
         self.stamp += BANDS
         if self.case and direct:
             pairs = np.argwhere(was_open & (self.tested < 0) & (relation > 0))
@@ -194,14 +184,40 @@ class _Sweeper:
             self.case.exchanges(WEIGHTS, self.order[pairs[widest_first]])
         return direct
 
+    def _heavy(self, relation: Array) -> bool:
+        n = len(relation)
+        test = n * (DEARER_BY_Q if self.margins.counts.size else 1)
+        return (
+            n * n * test >= THREADED_WORK
+            and (n * n - np.count_nonzero(relation)) // 2 * test >= THREADED_WORK
+        )
+
+    def _in_threads(self, state: Sweep, width: int) -> int:
+        direct, n = 0, len(state.relation)
+        _absorb_band(state, 0, width, self.stamp)  # With no pair in this band, it only narrows the spans.
+        with Crew(self.workers) as crew:
+            for band, widest in enumerate(range(n - 1, 0, -width), self.stamp + 1):
+                if any(crew.run(_test_band, self.margins, state, self.sums, self.least, widest, width, band)):
+                    direct += _absorb_band(state, widest, width, band)
+        return direct
+
+
+def first_floors(delta: Array, votes: int, k: int) -> tuple[Array, Array]:
+    """``leads`` and ``lags`` before any row of Q is read, whose entries are no larger than ``votes``."""
+    slack = votes * delta.shape[-1]
+    return (delta, delta) if k == 2 else (delta - slack, delta + slack)
+
 
 @kernel
 def sweep(margins: Margins, state: Sweep, sums: Array, least: int, width: int, stamp: int) -> int:
-    direct = 0
-    for widest in range(len(state.relation) - 1, 0, -width):
+    """One round. Returns how many pairs passed that were still open."""
+    n, direct, reach = len(state.relation), 0, _narrow_ends(state)
+    for widest in range(n - 1, 0, -width):
         stamp += 1
-        _test_band(margins, state, sums, least, widest, width, stamp, i64(0), i64(1))
-        direct += _absorb_band(state, widest, width, stamp)
+        if widest - width < reach and _test_band(
+            margins, state, sums, least, widest, width, stamp, i64(0), i64(1)
+        ):
+            direct += _absorb_band(state, widest, width, stamp)
     return direct
 
 
@@ -216,32 +232,81 @@ def _test_band(
     stamp: int,
     part: int,
     parts: int,
-) -> None:
-    """Test the open pairs of a band, and mark those that pass with -1 in ``tested``."""
-    relation, tested, stop = state.relation, state.tested, state.stop
-    n = len(relation)
-    rows, roles = np.empty((3, n), margins.table.dtype), np.empty(n, np.int8)
-    scratch = _Scratch(rows, roles, np.empty(n, np.int64), np.empty(n, np.int64), np.empty(5, np.int64))
-    for x in range(part, n, parts):
-        for y in range(x + max(1, widest - width + 1), min(n, x + widest + 1)):
+) -> bool:
+    """Test the open pairs of a band, and mark those that pass with -1 in ``tested``. True if any does."""
+    relation, tested, ends, stop = state.relation, state.tested, state.ends, state.stop
+    n, narrowest, found = len(relation), max(1, widest - width + 1), False
+    scratch = _Scratch(np.empty((3, n), margins.table.dtype), np.empty((5, max(n, 5)), np.int64))
+    for x in range(part, n - narrowest, parts):
+        for y in range(x + narrowest, min(ends[1, x], x + widest + 1)):
             if relation[x, y] == 0 and tested[x, y] != UNTESTED and not stop[0]:
-                passed = _passes(margins, state, x, y, least, sums, scratch)
+                if margins.counts.size:
+                    passed = _passes(margins, state, x, y, least, sums, scratch)
+                else:
+                    passed = _passes_by_delta(margins.delta, relation, ends, x, y, least)
                 tested[x, y] = -1 if passed else stamp
+                found |= passed
+    return found
 
 
 @lean
 def _absorb_band(state: Sweep, widest: int, width: int, stamp: int) -> int:
-    relation, tested, firsts, stop = state.relation, state.tested, state.firsts, state.stop
+    """Add the marked pairs, and close. Only those in the spans of x and y can gain a pair."""
+    relation, tested, touched, ends = state.relation, state.tested, state.touched, state.ends
     direct = 0
     for gap in range(widest, max(0, widest - width), -1):
         for x in range(len(relation) - gap):
-            if tested[x, x + gap] < 0 and relation[x, x + gap] == 0 and not stop[0]:
+            y = x + gap
+            if y < ends[1, x] and tested[x, y] < 0 and relation[x, y] == 0 and not state.stop[0]:
                 direct += 1
-                add_pair(relation, x, x + gap, state.touched, stamp)
-    for a in range(len(relation)):
-        while relation[a, firsts[a]] < 0:
-            firsts[a] += 1
+                for a in range(ends[0, y], x + 1):
+                    if relation[y, a] == 0 and (a == x or relation[x, a] < 0):
+                        for b in range(y, ends[1, a]):
+                            if relation[a, b] == 0 and (b == y or relation[y, b] > 0):
+                                relation[a, b], relation[b, a] = 1, -1
+                                touched[a] = touched[b] = stamp
+    _narrow_ends(state)
     return direct
+
+
+@inner
+def _narrow_ends(state: Sweep) -> int:
+    """Bring ``ends`` up to date. Returns the width of the widest open pair."""
+    relation, ends, reach = state.relation, state.ends, 0
+    for a in range(len(relation)):
+        start, end = ends[0, a], ends[1, a] or len(relation)
+        while relation[a, start] < 0:
+            start += 1
+        while relation[a, end - 1] > 0:
+            end -= 1
+        ends[0, a], ends[1, a], reach = start, end, max(reach, end - 1 - a)
+    return reach
+
+
+@inner
+def _passes_by_delta(delta: Array, relation: Array, ends: Array, x: int, y: int, least: int) -> bool:
+    """The test for k=2, where Q is 0."""
+    start, end, base = ends[0, y], ends[1, x], delta[x, y]
+    from_x, from_y = relation[x, start:end], relation[y, start:end]
+    leads, lags = delta[x, start:end], delta[y, start:end]
+    b0, b1, b2, b3, b4 = 2 * base, 4 * base, 4 * base, base, base
+    for z in across(leads.size):
+        movable = -i64((from_y[z] >= 0) & (from_x[z] <= 0))
+        s0, s1, s2, s3, s4 = _weighted(-lags[z] & movable, leads[z] & movable, 0)
+        b0, b1, b2, b3, b4 = b0 + s0, b1 + s1, b2 + s2, b3 + s3, b4 + s4
+    return b0 >= least or max(b1, b2, b3, b4) > 0
+
+
+@inline
+def _weighted(first: int, second: int, cap: int) -> tuple[int, int, int, int, int]:
+    """min(cap, p·first + q·second) for each of ``WEIGHTS``."""
+    return (
+        summed(smaller(first + second, cap)),
+        summed(smaller(first + 3 * second, cap)),
+        summed(smaller(3 * first + second, cap)),
+        summed(smaller(second, cap)),
+        summed(smaller(first, cap)),
+    )
 
 
 @inner
@@ -250,100 +315,103 @@ def _passes(
 ) -> bool:
     """Whether B > 0 for some weights, or B ≥ ``least`` for (1, 1).
 
-    B starts with every z outside the stretch from y to x. Each z then takes off what it would save by
-    standing inside, so B only falls and a failure shows early. For most z, two entries of ``leads``
-    already show that it would save nothing. The rest cost a pass over two rows of Q.
+    B is at most its value with every z outside the stretch from y to x, and at least what ``leads`` and
+    ``lags`` allow. Counting what a z saves by standing inside takes a pass over two rows of Q, and brings
+    the two closer. That is done only until they agree on the outcome.
     """
-    delta = margins.delta
-    relation, tested, touched, firsts, leads, stop = state
-    spare, role, movable, outside, bounds = scratch
-    start, after_x, after_y = firsts[y], relation[x], relation[y]
-    # role[t] is -1 outside Y, 1 where x≺t, and 0 for the rest, which may stand between y and x.
-    roles, rest_x, rest_y = role[start:], after_x[start:], after_y[start:]
-    for t in range(roles.size):
-        roles[t] = -1 if rest_y[t] < 0 else max(rest_x[t], 0)
-    role[x] = role[y] = -1
-    count, newest = 0, max(touched[x], touched[y])
-    for t in range(start, len(relation)):
-        if role[t] == 0:
-            movable[count], count, newest = t, count + 1, max(newest, touched[t])
-    if newest < tested[x, y]:
+    relation, ends, (spare, rows) = state.relation, state.ends, scratch
+    start, end = ends[0, y], ends[1, x]
+    from_x, from_y = relation[x, start:end], relation[y, start:end]
+    touched, last_test, news = state.touched[start:end], state.tested[x, y], 0
+    for z in across(touched.size):
+        news += summed((from_y[z] >= 0) & (from_x[z] <= 0) & (touched[z] >= last_test))
+    if not news:
         return False
-    q_xy = q_row(margins, x, y, start, spare[0])
-    base, rest = delta[x, y], q_xy[start:]
-    for t in range(rest.size):
-        base += rest[t] if roles[t] > 0 else 0
-    for i in range(count):
-        z = movable[i]
-        outside[z] = q_xy[z] if after_y[z] > 0 else 0 if after_x[z] < 0 else min(0, q_xy[z])
-        base += outside[z]
+    row = q_row(margins, x, y, start, spare[0])
+    q_xy, base = row[start:end], margins.delta[x, y] + _total(row[end:], sums)
+    outside, firsts, seconds, floors, ceilings = rows[0], rows[1], rows[2], rows[3], rows[4]
+    for z in across(q_xy.size):
+        known = -i64((from_x[z] > 0) | (from_y[z] > 0))
+        value = q_xy[z] & -i64((from_x[z] >= 0) & (from_y[z] >= 0))
+        value = (value & known) + smaller(value & ~known, 0)
+        outside[z] = value
+        base += summed(value)
     if base < least:
         return False
+    leads, lags = state.leads[x, start:end], state.lags[y, start:end]
+    for z in across(q_xy.size):
+        movable = -i64((from_y[z] >= 0) & (from_x[z] <= 0))
+        firsts[z] = (-lags[z] - outside[z]) & movable
+        seconds[z] = (leads[z] + q_xy[z] - outside[z]) & movable
+    firsts[x - start] = seconds[x - start] = firsts[y - start] = seconds[y - start] = 0
+    b0 = b1 = b2 = b3 = b4 = 0
+    for z in across(q_xy.size):
+        s0, s1, s2, s3, s4 = _weighted(firsts[z], seconds[z], 0)
+        b0, b1, b2, b3, b4 = b0 + s0, b1 + s1, b2 + s2, b3 + s3, b4 + s4
+    # Both are counted from the least B that passes.
     for w in range(5):
-        bounds[w] = (WEIGHTS[w][0] + WEIGHTS[w][1]) * base
-    # The first pass settles (1, 1), and leaves to a second the z that matter only to the other weights.
-    for weights in (1, 5):
-        left = 0
-        for i in range(count):
-            z = movable[i]
-            first, second = leads[z, y] - outside[z], leads[x, z] + q_xy[z] - outside[z]
-            saves = False
-            for w in range(weights):
-                saves |= bounds[w] >= 0 and WEIGHTS[w][0] * first + WEIGHTS[w][1] * second < 0
-            if not saves:
-                movable[left], left = z, left + 1
-                continue
-            first, second = delta[z, y] - outside[z], delta[x, z] + q_xy[z] - outside[z]
-            inner = (0, 0, 0, 0, 0)
-            if margins.counts.size:
-                q_zy = q_row(margins, z, y, start, spare[1])
-                q_xz = q_row(margins, x, z, min(start, firsts[z]), spare[2])
-                leads[z, y] = delta[z, y] + _lead(q_zy, relation[z], after_y, start, sums)
-                leads[x, z] = delta[x, z] + _lead(q_xz, after_x, relation[z], firsts[z], sums)
-                first += q_zy[x]
-                inner = _inner_sums(q_zy[start:], q_xz[start:], roles, relation[z, start:], sums)
-            alive = False
-            for w in range(5):
-                if bounds[w] >= 0:
-                    bounds[w] += min(0, WEIGHTS[w][0] * first + WEIGHTS[w][1] * second + inner[w])
-                    alive |= bounds[w] >= (least if w == 0 else 1)
-            if not alive or stop[0]:
-                return False
-        if bounds[0] >= least:
-            break
-        count = left
-    return True
+        ceilings[w] = (WEIGHTS[w][0] + WEIGHTS[w][1]) * base - (1 if w else least)
+        floors[w] = ceilings[w] + (b0, b1, b2, b3, b4)[w]
+        if floors[w] >= 0:
+            return True
+    for w in range(5):
+        p, q = WEIGHTS[w]
+        for i in range(q_xy.size):
+            if ceilings[w] < 0 or state.stop[0]:
+                break
+            if p * firsts[i] + q * seconds[i] < 0:
+                first, second, inside = _inside(margins, state, x, y, start + i, sums, spare)
+                first, second = first - outside[i], second + q_xy[i] - outside[i]
+                for u in range(w, 5):
+                    saving = min(0, WEIGHTS[u][0] * first + WEIGHTS[u][1] * second + inside[u])
+                    ceilings[u] += saving
+                    floors[u] += saving - min(0, WEIGHTS[u][0] * firsts[i] + WEIGHTS[u][1] * seconds[i])
+                    if floors[u] >= 0:
+                        return True
+                firsts[i] = seconds[i] = 0
+    return False
 
 
 @inline
-def _lead(q_ab: Array, after_a: Array, after_b: Array, start: int, sums: Array) -> int:
-    """The least that Σ_t Q_abt can be over the t that follow a, where b does not follow a by a known pair.
-
-    It stays a valid floor as the order grows, and the leads of (z, y) and (x, z) add up to a floor of in_Z.
-    """
-    word, q, from_a, from_b = sums.dtype.type, q_ab[start:], after_a[start:], after_b[start:]
-    total, huge = word(0), word(np.iinfo(sums.dtype).max)
-    for t in range(q.size):
-        value = word(word(q[t]) & word(-i64(from_b[t] >= 0)))
-        total = word(total + min(value, huge if from_a[t] > 0 else word(0)))
+def _total(row: Array, sums: Array) -> int:
+    word = sums.dtype.type
+    total = word(0)
+    for t in across(row.size):
+        total = word(total + summed(row[t]))
     return i64(total)
 
 
 @inline
-def _inner_sums(
-    q_zy: Array, q_xz: Array, role: Array, after_z: Array, sums: Array
-) -> tuple[int, int, int, int, int]:
-    """Σ_t f(p·Q_zyt + q·Q_xzt) for all five weights, without a branch and in ``sums``' type, to vectorise."""
-    word = sums.dtype.type
-    zero, huge = word(0), word(np.iinfo(sums.dtype).max)
-    s0 = s1 = s2 = s3 = s4 = zero
-    for t in range(q_zy.size):
-        keep = word(-i64((role[t] >= 0) & (after_z[t] >= 0)))
-        cap = huge if (role[t] > 0) | (after_z[t] > 0) else zero
-        a, b = word(word(q_zy[t]) & keep), word(word(q_xz[t]) & keep)
-        s0 = word(s0 + min(word(a + b), cap))
-        s1 = word(s1 + min(word(a + 3 * b), cap))
-        s2 = word(s2 + min(word(3 * a + b), cap))
-        s3 = word(s3 + min(b, cap))
-        s4 = word(s4 + min(a, cap))
-    return i64(s0), i64(s1), i64(s2), i64(s3), i64(s4)
+def _inside(
+    margins: Margins, state: Sweep, x: int, y: int, z: int, sums: Array, spare: Array
+) -> tuple[int, int, tuple[int, int, int, int, int]]:
+    """inside(z) less q·Q_xyz, as the factors of p and of q and the rest for each of ``WEIGHTS``.
+
+    It renews z's floors on the way. The loop has no branch and keeps to ``sums``' type, to vectorise.
+    """
+    relation, ends, word = state.relation, state.ends, sums.dtype.type
+    start, end = min(ends[0, y], ends[0, z]), max(ends[1, x], ends[1, z])
+    row_zy, row_xz = q_row(margins, z, y, start, spare[1]), q_row(margins, x, z, start, spare[2])
+    q_zy, q_xz = row_zy[start:end], row_xz[start:end]
+    from_x, from_y, from_z = relation[x, start:end], relation[y, start:end], relation[z, start:end]
+    huge = word(np.iinfo(sums.dtype).max)
+    s0 = s1 = s2 = s3 = s4 = lead = lag = word(0)
+    for t in across(q_zy.size):
+        may_follow, in_y = word(-i64(from_z[t] >= 0)), word(-i64(from_y[t] >= 0))
+        after_z = word(huge & word(-i64(from_z[t] > 0)))
+        cap = word(after_z | word(huge & word(-i64(from_x[t] > 0))))
+        a, b = word(word(q_zy[t]) & word(may_follow & in_y)), word(word(q_xz[t]) & may_follow)
+        lag, lead = word(lag + summed(smaller(a, after_z))), word(lead + summed(smaller(b, cap)))
+        b = word(b & in_y)
+        s0 = word(s0 + summed(smaller(word(a + b), cap)))
+        s1 = word(s1 + summed(smaller(word(a + 3 * b), cap)))
+        s2 = word(s2 + summed(smaller(word(3 * a + b), cap)))
+        s3 = word(s3 + summed(smaller(b, cap)))
+        s4 = word(s4 + summed(smaller(a, cap)))
+    first = margins.delta[z, y] + _total(row_zy[end:], sums)
+    second = margins.delta[x, z] + _total(row_xz[end:], sums)
+    state.lags[y, z], state.leads[x, z] = -first - lag, second + lead
+    # The loop took x and y for members of Y.
+    first += max(0, row_zy[x]) if relation[z, x] == 0 else 0
+    second -= min(0, row_xz[y]) if relation[z, y] == 0 else 0
+    return first, second, (i64(s0), i64(s1), i64(s2), i64(s3), i64(s4))

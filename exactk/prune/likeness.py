@@ -16,8 +16,9 @@ from exactk.runtime.kernel import lean
 
 
 def _free(problem: Problem) -> Array:
-    free = np.ones(problem.tally.n, np.bool_)
-    free[[a for pair in problem.demands for a in pair]] = False
+    free = np.full(problem.tally.n, True)
+    for a, b in problem.demands:
+        free[a] = free[b] = False
     return free
 
 
@@ -28,18 +29,20 @@ def with_unanimity(problem: Problem, deadline: Deadline) -> Array:
     """
     relation = problem.demanded.relation
     unanimous = np.zeros_like(relation)
-    _mark_unanimous(np.ascontiguousarray(problem.tally.levels.T), _free(problem), unanimous, deadline.flag)
+    _mark_unanimous(problem.tally.columns, _free(problem), unanimous, deadline.flag)
     return relation if deadline.flag[0] else relation + unanimous - unanimous.T
 
 
 def unheard(problem: Problem, relation: Array) -> Array:
     """Those about whom no vote has a say, and nothing is known."""
-    return np.flatnonzero((problem.tally.levels < 0).all(axis=0) & ~relation.any(axis=1))
+    if problem.tally.unranked == "last":
+        return np.empty(0, np.int64)
+    return np.flatnonzero((problem.tally.columns < 0).all(axis=1) & ~relation.any(axis=1))
 
 
 def twin_classes(problem: Problem, order: Sequence[int] | Array) -> list[list[int]]:
     """The groups of two or more that every vote treats alike, each in the given order."""
-    columns, free = np.ascontiguousarray(problem.tally.levels.T), _free(problem)
+    columns, free = problem.tally.columns, _free(problem)
     classes: dict[bytes, list[int]] = {}
     for a in order:
         if free[a]:
@@ -70,7 +73,7 @@ def note_unanimity(case: Case, problem: Problem, unanimous: Array) -> None:
 
 def in_line(order: Array, classes: list[list[int]]) -> Array:
     """The ranking of equal distance in which each class of twins stands in its own order."""
-    order, place = order.copy(), np.argsort(order)
+    order, place = order.copy(), order.argsort()
     for members in classes:
         order[np.sort(place[members])] = members
     return order

@@ -2,8 +2,6 @@
 
 import threading
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
 
 import numpy as np
 
@@ -64,7 +62,7 @@ class Deadline:
 
     def check(self) -> bool:
         """Whether to stop. The thread that watches a run calls this often, on behalf of the kernels."""
-        if self.remaining == 0:
+        if self._end is not None and now() >= self._end:
             self.stop()
         for part in self._parts + self._graces:
             part.check()
@@ -89,22 +87,25 @@ class Stopwatch:
 
     def __init__(self, *phases: str) -> None:
         self.seconds = dict.fromkeys(phases, 0.0)
-        self._running: tuple[str, float] | None = None
+        self._running: list[tuple[str, float]] = []
 
-    @contextmanager
-    def __call__(self, phase: str) -> Iterator[None]:
-        self._running = phase, (began := now())
-        try:
-            yield
-        finally:
-            self._running = None
-            self.seconds[phase] = self.seconds.get(phase, 0.0) + now() - began
+    def __call__(self, phase: str) -> "Stopwatch":
+        """A context whose time counts for this phase."""
+        self._running.append((phase, now()))
+        return self
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, *_: object) -> None:
+        phase, began = self._running.pop()
+        self.seconds[phase] = self.seconds.get(phase, 0.0) + now() - began
 
     def so_far(self) -> dict[str, float]:
         """With the phase that another thread is still in."""
-        seconds, running = self.seconds.copy(), self._running
-        if running is not None:
-            seconds[running[0]] += now() - running[1]
+        seconds = self.seconds.copy()
+        for phase, began in self._running[-1:]:
+            seconds[phase] += now() - began
         return seconds
 
 

@@ -1,30 +1,29 @@
 """From a pipeline, finished or not, to a checked and named result."""
 
-from collections import Counter
 from collections.abc import Iterable
-from copy import copy
 from dataclasses import replace
 from typing import cast
 
 from exactk.core.attempt import Attempt
 from exactk.core.profile import Name
-from exactk.core.records import problem_record
 from exactk.core.steps import Evidence
 from exactk.prune.chain import name_of
 from exactk.solving.pipeline import Pipeline
 from exactk.solving.result import ModelRecord, Positions, Result
-from exactk.solving.ties import top_from_precedences
+from exactk.solving.ties import Ties, top_from_precedences
 
 
 def result_of(pipeline: Pipeline) -> Result:
     """The pipeline may still run. It fills a list before it marks it complete, so marks are read first."""
-    problem, options, known, ties = pipeline.problem, pipeline.options, pipeline.known, copy(pipeline.ties)
+    problem, options, known = pipeline.problem, pipeline.options, pipeline.known
+    ties = Ties(**vars(pipeline.ties))
     profile, snapshot, rule = problem.tally.profile, pipeline.snapshot, name_of(pipeline.chain)
     assert snapshot is not None
     found, distance, bound, places = pipeline.standing()
     medians = [list(median) for median in ties.medians]
     order = medians[0] if medians else found.tolist()
-    problem.check(order, distance)
+    if not medians:  # Those were checked as they were listed.
+        problem.check(order, distance)
 
     def named(positions: Iterable[int]) -> list[Name]:
         return [profile.names[a] for a in positions]
@@ -32,7 +31,7 @@ def result_of(pipeline: Pipeline) -> Result:
     result = Result(
         profile=profile,
         precedences=known,
-        problem=problem_record(profile, options.k, problem.tally.unranked, problem.demands),
+        question=(options.k, problem.tally.unranked, problem.demands),
         ranking=named(order),
         ranking_ids=[profile.ids[a] for a in order],
         distance=distance,
@@ -73,7 +72,10 @@ def result_of(pipeline: Pipeline) -> Result:
 
 
 def _model_record(attempts: list[Attempt]) -> ModelRecord:
-    counts: Counter[str] = sum((attempt.counters for attempt in attempts), Counter())
+    counts = dict.fromkeys(ModelRecord.__annotations__, 0)
+    for attempt in attempts:
+        for key, count in list(attempt.counters.items()):
+            if key in counts:
+                counts[key] += int(count)
     engines = sorted({name for attempt in attempts for name in attempt.engines})
-    summed = {key: int(counts[key]) for key in ModelRecord.__annotations__}
-    return cast(ModelRecord, summed | {"engines": engines, "blocks": len(attempts)})
+    return cast(ModelRecord, counts | {"engines": engines, "blocks": len(attempts)})

@@ -1,19 +1,19 @@
 """One solve: tally, local search, pruning, blocks, engines, and then ties."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
 from exactk.core.attempt import Attempt
 from exactk.core.block import Block
-from exactk.core.precedences import Guarantee, Precedences, extension
+from exactk.core.precedences import Guarantee, Precedences, extension, respects
 from exactk.core.problem import Problem
 from exactk.core.rankings import parse_ranking, parse_tie_order
 from exactk.core.steps import Case
-from exactk.core.tally import submatrix
-from exactk.engines import ENGINES, simple_bound
+from exactk.core.tally import SMALL_K
+from exactk.engines import ENGINES, dp, simple_bound
 from exactk.prune.chain import run_chain
 from exactk.prune.head import heads_apart
 from exactk.prune.job import Job
@@ -40,6 +40,8 @@ from exactk.solving.ties import Medians, Ties, list_medians, settle_first_places
 SLOW_PASS = 10**6
 # How late a run may be before the answer is given without it.
 PATIENCE_SECONDS = GRACE_SECONDS + 0.1
+# So many steps of a kernel take some hundredths of a second at most, and most often less than a new thread.
+BRIEF_WORK = 10**7
 
 
 class Pipeline:
@@ -56,7 +58,8 @@ class Pipeline:
         self.problem, self.tally, self.options = problem, problem.tally, options
         self.deadline, self.cutoff, self.chain = deadline, cutoff, options.chain()
         profile = self.tally.profile
-        self.priority = parse_tie_order(profile, options.tie_order)
+        if options.tie_order is not None:
+            _ = self.priority  # A fault in it shows before any work is done.
         self.hint = None if options.hint is None else np.array(parse_ranking(profile, options.hint))
         self.stopwatch, self.phase = Stopwatch("startup", *PHASES, "total"), "tally"
         # What the rules found, and the most that is known of every median.
@@ -69,26 +72,39 @@ class Pipeline:
         # Once so many first places are proved, their ties are settled without waiting for the rest.
         self.top_waits = options.top or 0
 
-    def run(self) -> None:
+    def run(self) -> Iterator[bool]:
+        """It pauses before each phase that may take long, so that until then no thread need watch it."""
+        tally, options = self.tally, self.options
+        # What is named, or noted for a proof, may take long on any input.
+        usual = options.prune == options.engine == "auto" and not options.proof
+        if not (
+            brief := usual and tally.n**2 * (tally.n ** min(tally.k - 1, 2) + len(tally.counts)) <= BRIEF_WORK
+        ):
+            yield True
         with self._in("tally", "tally"):
-            order = self._start()
-            if not self.tally.count_pairs(self.deadline.flag):
+            start = self._start(brief)
+            if not tally.count_pairs(self.deadline.flag):
                 return
         with self._in("local search", "search"):
-            order = self._descend(order, self.known.relation)
+            order = self._descend(start, self.known.relation)
         with self._in("pruning", "prune"):
             self._prune(order)
         with self._in("search", "search"):
-            solve_blocks(
-                self._divide(order), ENGINES[self.options.engine], self.options.threads, self.stopwatch
-            )
+            attempts = self._divide(order)
+        if not all(_few_steps(attempt.block) for attempt in attempts):
+            yield True
+        with self._in("search", "search"):
+            solve_blocks(attempts, ENGINES[options.engine], options.threads, self.stopwatch)
         if self.conditional:
             self._bound_without_precedences()
-            return
-        order, distance, bound, _ = self.standing()
-        if bound == distance and self.options.budget is not None:
-            with self._in("ties", "ties"):
-                self._settle_ties(order, distance)
+        elif options.budget is not None:
+            order, distance, bound, _ = self.standing()
+            if bound == distance:
+                yield from self._settle_ties(order, distance)
+
+    @cached_property
+    def priority(self) -> Array:
+        return parse_tie_order(self.tally.profile, self.options.tie_order)
 
     @property
     def conditional(self) -> bool:
@@ -113,18 +129,21 @@ class Pipeline:
             return standing._replace(order=self.hinted.order, distance=self.hinted.distance, places=0)
         return standing
 
-    @contextmanager
-    def _in(self, phase: str, timed_as: str) -> Iterator[None]:
+    def _in(self, phase: str, timed_as: str) -> Stopwatch:
         self.phase = phase
-        with self.stopwatch(timed_as):
-            yield
+        return self.stopwatch(timed_as)
 
-    def _start(self) -> Array:
-        _ = self.tally.profile.hash  # The record needs it, and it should not come after the time limit.
-        if self.hint is None:
-            return self._adopt(extension(self.known.relation, local.borda(self.tally))).order
-        self.hinted = self._adopt(extension(self.problem.demanded.relation, self.hint))
-        return self.hinted.order
+    def _start(self, brief: bool) -> Array:
+        """The hint, or else the order of Σ_b δ_ab."""
+        if not brief:
+            _ = self.tally.profile.hash  # The record needs it, and it should not come after the time limit.
+        if self.hint is not None:
+            self.hinted = self._adopt(extension(self.problem.demanded.relation, self.hint))
+            return self.hinted.order
+        if brief:
+            return (-self.tally.delta.sum(axis=1)).argsort(kind="stable")
+        # Time may run out in the tally, so an answer comes before it.
+        return self._adopt(extension(self.known.relation, local.borda(self.tally))).order
 
     def _adopt(self, order: Array) -> Snapshot:
         self.snapshot = Snapshot(order, self.problem.distance(order))
@@ -137,13 +156,24 @@ class Pipeline:
     def _prune(self, order: Array) -> None:
         options, deadline = self.options, share_of(self.deadline, PRUNE_SHARE, self.tally.n)
         impatient = options.prune == "auto"
-        job = Job(self.problem, self.known, deadline, options.threads, options.max_rounds, order, impatient)
-        self.known = known = run_chain(self.chain, replace(job, case=self.case))
+        keeps_certain = not impatient or options.budget is not None
+        job = Job(
+            self.problem,
+            self.known,
+            deadline,
+            options.threads,
+            options.max_rounds,
+            order,
+            impatient,
+            self.case,
+            keeps_certain,
+        )
+        self.known = known = run_chain(self.chain, job)
         if self.case and known.rounds and self.tally.fits_table:
             # Many pairs of a rule are unanimous too, which is far quicker to check.
             unanimous = np.minimum(with_unanimity(self.problem, self.deadline), known.relation)
             note_unanimity(self.case, self.problem, unanimous)
-        if not rules_for(self.tally.k):  # The DP may still skip the prefixes that break unanimity.
+        if self.tally.k not in SMALL_K:  # The DP may still skip the prefixes that break unanimity.
             unanimous = with_unanimity(self.problem, self.deadline)
             self.certain = replace(self.certain, relation=unanimous)
             note_unanimity(self.case, self.problem, unanimous)
@@ -155,8 +185,8 @@ class Pipeline:
     def _divide(self, order: Array) -> list[Attempt]:
         """An attempt for each block that has a choice to make, first to last."""
         every = self.known.guarantee is Guarantee.EVERY
-        relation = (self.certain if every else self.known).relation
-        if np.triu(submatrix(relation, order) < 0).any():
+        known = self.certain if every else self.known
+        if not respects(relation := known.relation, order):
             order = self._descend(order, relation)
         assert self.snapshot is not None
         attempts, top = [], 0 if self.conditional else self.options.top or 0
@@ -165,9 +195,7 @@ class Pipeline:
                 twins = twin_classes(self.problem, order)
                 relation, self.case.rho = with_twins_in_line(relation, twins), order
                 self.case.note("unanimous", links(twins))
-            blocks = [
-                block for block in self._blocks(Block.whole(self.tally, order, relation)) if block.size > 1
-            ]
+            blocks = [] if known.complete else self._blocks(Block.whole(self.tally, order, relation))
             for block, case in zip(blocks, self.case.end("blocks", cases=len(blocks)), strict=True):
                 urgent = max(0, top - (len(order) - len(block.later) - block.size))
                 attempts.append(
@@ -181,13 +209,13 @@ class Pipeline:
 
     def _blocks(self, whole: Block) -> list[Block]:
         """A large block may never be proved, so its head is split off, unless rules are being compared."""
-        blocks = whole.split()
+        blocks = whole.split(least=2)
         large = next((i for i, block in enumerate(blocks) if block.size > LARGE), None)
         if large is not None and self.options.prune == "auto" and ENGINES[self.options.engine].simplifies:
             blocks[large : large + 1] = pieces = heads_apart(blocks[large], self.deadline.share(HEAD_SHARE))
             for head in pieces[:-1]:
                 self.case.note("head", whole.members[: whole.size - len(head.later)])
-        return blocks
+        return [block for block in blocks if block.size > 1]
 
     def _may_line_up_twins(self) -> bool:
         """Not where rules may be being compared."""
@@ -204,17 +232,22 @@ class Pipeline:
                 if bound < distance:
                     settle_first_places(self.ties, self._medians(order, places), top)
 
-    def _settle_ties(self, median: Array, distance: int) -> None:
+    def _settle_ties(self, median: Array, distance: int) -> Iterator[bool]:
         options = self.options
         reached = self.known.guarantee is Guarantee.EVERY or self.known.certain is not None
         if not (reached and self.chain[-1].exhaustive and options.max_rounds is None):
             job = Job(self.problem, self.certain, self.deadline, options.threads, hint=median, impatient=True)
-            self.certain = run_chain([strongest(options.k, every_median=True)], job)
-        medians, limit = self._medians(median, len(median)), options.limit if options.all_medians else 1
-        settle_first_places(self.ties, medians, options.top)
-        list_medians(self.ties, medians, limit, lambda order: self.problem.check(order, distance))
-        if options.explain:
-            self.ties.places = medians.place_ranges()
+            with self._in("ties", "ties"):
+                self.certain = run_chain([strongest(options.k, every_median=True)], job)
+        with self._in("ties", "ties"):
+            medians, limit = self._medians(median, len(median)), options.limit if options.all_medians else 1
+        if options.all_medians or not all(map(_few_steps, medians.blocks)):
+            yield True
+        with self._in("ties", "ties"):
+            settle_first_places(self.ties, medians, options.top)
+            list_medians(self.ties, medians, limit, lambda order: self.problem.check(order, distance))
+            if options.explain:
+                self.ties.places = medians.place_ranges()
 
     def _medians(self, order: Array, proved: int) -> Medians:
         assert self.options.budget is not None
@@ -227,3 +260,9 @@ class Pipeline:
         attempt = Attempt(Block.whole(self.tally, order, self.problem.demanded.relation), self.deadline)
         floor.bound(attempt, self.deadline)
         self.unconditional_bound = 0 if attempt.bound is None else distance - attempt.bound
+
+
+def _few_steps(block: Block) -> bool:
+    """Whether the DP is sure to finish the block, and soon."""
+    step = block.size * (1 if block.k in SMALL_K else len(block.tally.counts))
+    return 2**block.size <= min(dp.QUICK_PREFIXES, BRIEF_WORK // step)

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, NamedTuple, TypedDict
 
 from exactk.core.profile import Name, Profile
-from exactk.core.records import ProblemRecord, Record, record_head, recorded
+from exactk.core.records import ProblemRecord, Record, problem_record, record_head, recorded
 from exactk.core.steps import Evidence
 from exactk.runtime.errors import InputError
 
@@ -73,7 +73,8 @@ class Result:
 
     profile: Profile = field(repr=False)
     precedences: "Precedences" = field(repr=False)
-    problem: ProblemRecord = field(repr=False)
+    # k, how the unranked count, and the demands by position.
+    question: tuple[int, str, tuple[tuple[int, int], ...]] = field(repr=False)
     ranking: list[Name]
     ranking_ids: list[int] = field(repr=False)
     distance: int
@@ -92,6 +93,11 @@ class Result:
     positions: Positions = field(default=Positions([], None, {}), repr=False, compare=False)
     # Held only until the proof is written.
     evidence: Evidence | None = field(default=None, repr=False, compare=False)
+
+    @property
+    def problem(self) -> ProblemRecord:
+        """It is made when asked for, since the hash of the votes may take as long as an easy solve."""
+        return problem_record(self.profile, *self.question)
 
     @property
     def status(self) -> str:

@@ -42,8 +42,9 @@ def solve_blocks(attempts: list[Attempt], engine: Engine, workers: int, stopwatc
     threaded = large[::-1] if min(workers, len(large)) > 1 else []
     for attempt in rest[: len(rest) - len(threaded)]:
         _solve_block(attempt, engine)
-    with ThreadPoolExecutor(workers) as pool:
-        list(pool.map(_solve_block, threaded, [engine] * len(threaded)))
+    if threaded:
+        with ThreadPoolExecutor(workers) as pool:
+            list(pool.map(_solve_block, threaded, [engine] * len(threaded)))
     deadline = attempts[0].deadline
     grace = deadline.grace(max(GRACE_SECONDS - deadline.lateness, GRACE_SECONDS / 10))
     for attempt in by_size:

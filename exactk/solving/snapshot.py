@@ -28,17 +28,18 @@ class Snapshot(NamedTuple):
 
     def standing(self) -> Standing:
         """Its bound and places hold among the rankings that keep the precedences behind the blocks."""
-        order, place, total = self.order.copy(), np.argsort(self.order), self.distance
+        order, total = self.order.copy(), self.distance
         bound, places = (0, 0) if self.attempts is None else (total, len(order))
         for attempt in self.attempts or ():
             (best, gain), most = attempt.best, attempt.bound
             members, head = attempt.block.members, attempt.head
-            order[place[members]] = members[best]
+            start = len(order) - len(attempt.block.later) - len(members)
+            order[start : start + len(members)] = members[best]
             total -= gain
             bound -= self.distance if most is None else most
             if most is None or most > gain:
                 kept = len(head) if np.array_equal(best[: len(head)], head) else 0
-                places = min(places, int(place[members[0]]) + kept)
+                places = min(places, start + kept)
         if bound > total:
             raise ProofError(f"the lower bound {bound} is above the distance {total} of a ranking")
         return Standing(order, total, max(0, bound), places)

@@ -1,7 +1,7 @@
 """A solver for one profile, which serves many related solves."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import closing, suppress
 from dataclasses import replace
 from typing import Any
@@ -12,6 +12,7 @@ from exactk.core.steps import MOST_NUMBERS
 from exactk.core.tally import Tally
 from exactk.runtime.clock import now
 from exactk.runtime.errors import InputError, Interrupted, warn
+from exactk.runtime.kernel import compiler_loaded
 from exactk.runtime.threads import Overdue, watched
 from exactk.solving.answer import result_of
 from exactk.solving.compiling import SecondCompiler
@@ -58,24 +59,18 @@ class Solver:
         known = problem.demanded if fresh or self._certain is None else self._certain
         pipeline = Pipeline(problem, known, options, options.deadline(now() - began), cutoff)
 
-        second = SecondCompiler(self.tally, options)
-
-        def tick() -> None:
-            second.start_if_needed()
-            if pipeline.overdue:
-                raise Overdue
-            if progress is not None:
-                distance, bound = (None, 0) if pipeline.snapshot is None else pipeline.standing()[1:3]
-                progress(Progress(pipeline.phase, distance, bound, now() - began - read))
-
         def result() -> Result:
             answer, total = result_of(pipeline), now() - began
-            waited = max(0.0, time.perf_counter() - wall - total)
-            return replace(answer, seconds=answer.seconds | {"startup": waited, "read": read, "total": total})
+            answer.seconds.update(
+                startup=max(0.0, time.perf_counter() - wall - total), read=read, total=total
+            )
+            return answer
 
         try:
-            with closing(second), suppress(Overdue):
-                watched(pipeline.run, pipeline.deadline, tick)
+            phases = pipeline.run()
+            # Loading the compiler takes long too, and a listener must hear from the calling thread.
+            if progress is not None or not compiler_loaded() or next(phases, False):
+                _watch(pipeline, phases, progress, began + read)
         except KeyboardInterrupt:
             if pipeline.snapshot is None:
                 raise
@@ -87,6 +82,22 @@ class Solver:
         if not fresh and pipeline.certain.rounds:
             self._certain = pipeline.certain
         return result()
+
+
+def _watch(pipeline: Pipeline, phases: Iterator[bool], progress: Listener | None, began: float) -> None:
+    """Run what is left of the pipeline in another thread."""
+    second = SecondCompiler(pipeline.tally, pipeline.options)
+
+    def tick() -> None:
+        second.start_if_needed()
+        if pipeline.overdue:
+            raise Overdue
+        if progress is not None:
+            distance, bound = (None, 0) if pipeline.snapshot is None else pipeline.standing()[1:3]
+            progress(Progress(pipeline.phase, distance, bound, now() - began))
+
+    with closing(second), suppress(Overdue):
+        watched(lambda: list(phases), pipeline.deadline, tick)
 
 
 def read_and_solve(

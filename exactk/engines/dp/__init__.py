@@ -41,8 +41,9 @@ def improve(attempt: Attempt, most_prefixes: int) -> None:
         return
     attempt.counters["prefixes"] += len(lattice.values)
     if lattice.complete:
-        with attempt.stopwatch("search"):
-            attempt.offer(lattice.best_order(), lattice.bound)
+        if lattice.bound > attempt.gain:
+            with attempt.stopwatch("search"):
+                attempt.offer(lattice.best_order(), lattice.bound)
         attempt.case.end("prefixes")
     if lattice.complete or (attempt.block.k not in SMALL_K and not attempt.case):
         attempt.engines.add("dp")

@@ -7,7 +7,7 @@ import numpy as np
 from exactk.engines.dp.bitsets import has
 from exactk.model.linear import Model
 from exactk.runtime.arrays import Array
-from exactk.runtime.kernel import inner, kernel
+from exactk.runtime.kernel import i64, inner, kernel, lean
 
 MOST_SQUARES = 2**28  # in 2 GB
 
@@ -24,26 +24,55 @@ class ModelSteps(NamedTuple):
 
 def steps_of(model: Model, most_prefixes: int) -> ModelSteps | None:
     """None if it is plain that there are more prefixes than that, or that the squares are too large."""
-    if 2 ** _antichain(model.block.relation) > most_prefixes:
+    relation, n, ends = model.block.relation, model.block.size, 2 * len(model.pairs)
+    if 2**n > most_prefixes and 2 ** _antichain(relation) > most_prefixes:
         return None
-    is_open = model.block.relation == 0
-    np.fill_diagonal(is_open, False)
-    degrees = is_open.sum(axis=1)
-    literals = model.literal[is_open]
-    gains_on = np.where(literals >= 0, model.pair_gains[np.maximum(literals, 0)], 0)
-    corners = np.concatenate(([0], np.cumsum(degrees**2 * bool(len(model.triples)))))
-    if corners[-1] > MOST_SQUARES:
+    starts, corners = np.zeros(n + 1, np.int64), np.zeros(n + 1, np.int64)
+    neighbours, gains, ranks = (
+        np.empty(ends, np.int64),
+        np.empty(ends, np.int64),
+        np.empty((len(model.pairs), 2), np.int64),
+    )
+    _add_neighbours(relation, model.literal, model.pair_gains, starts, corners, neighbours, gains, ranks)
+    if (size := int(corners[n]) if len(model.triples) else 0) > MOST_SQUARES:
         return None
-    squares = np.zeros(corners[-1], np.int64)
-    rank = np.cumsum(is_open, axis=1, dtype=np.int32) - 1
-    a, b, c = model.members.T
-    for top, (first, second), gains in (
-        (b, (a, c), model.top_gains[:, 1]),
-        (c, (a, b), model.top_gains[:, 2]),
-    ):
-        squares[corners[top] + rank[top, second] * degrees[top] + rank[top, first]] = gains
-    starts = np.concatenate(([0], np.cumsum(degrees)))
-    return ModelSteps(starts, np.nonzero(is_open)[1].copy(), gains_on, corners, squares)
+    steps = ModelSteps(starts, neighbours, gains, corners, np.zeros(size, np.int64))
+    if size:
+        _add_squares(model.pairs, model.triples, model.top_gains, ranks, steps)
+    return steps
+
+
+@lean
+def _add_neighbours(
+    relation: Array,
+    literal: Array,
+    pair_gains: Array,
+    starts: Array,
+    corners: Array,
+    neighbours: Array,
+    gains: Array,
+    ranks: Array,
+) -> None:
+    """``ranks[p, i]`` is the number that the i-th of the pair p gives the other, among its neighbours."""
+    for a in range(len(relation)):
+        start, degree = starts[a], 0
+        for b in range(len(relation)):
+            if relation[a, b] == 0 and a != b:
+                pair = literal[min(a, b), max(a, b)]
+                neighbours[start + degree], gains[start + degree] = b, pair_gains[pair] if a < b else 0
+                ranks[pair, i64(a > b)] = degree
+                degree += 1
+        starts[a + 1], corners[a + 1] = start + degree, corners[a] + degree * degree
+
+
+@lean
+def _add_squares(pairs: Array, triples: Array, top_gains: Array, ranks: Array, steps: ModelSteps) -> None:
+    starts, _, _, corners, squares = steps
+    for t in range(len(triples)):
+        ab, ac, bc = triples[t, 0], triples[t, 1], triples[t, 2]
+        b, c = pairs[bc, 0], pairs[bc, 1]
+        squares[corners[b] + ranks[bc, 0] * (starts[b + 1] - starts[b]) + ranks[ab, 1]] = top_gains[t, 1]
+        squares[corners[c] + ranks[bc, 1] * (starts[c + 1] - starts[c]) + ranks[ac, 1]] = top_gains[t, 2]
 
 
 @inner

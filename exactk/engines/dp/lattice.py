@@ -51,12 +51,10 @@ class Lattice:
 
     def next_in_medians(self, prefix: Sequence[int]) -> list[int]:
         """Who can come next in a best order that starts with this prefix, which some best order does."""
-        words = self.prefixes.shape[1]
-        key = np.frombuffer(sum(1 << a for a in prefix).to_bytes(8 * words, "little"), "<u8").astype(
-            np.uint64
-        )
-        steps = self._best_steps[0][_look_up(self.slots, self.prefixes, key)]
-        return np.flatnonzero(np.unpackbits(steps.astype("<u8").view(np.uint8), bitorder="little")).tolist()
+        bits, words = sum(1 << a for a in prefix), range(self.prefixes.shape[1])
+        key = np.array([bits >> 64 * w & 2**64 - 1 for w in words], np.uint64)
+        steps = self._best_steps[0][_look_up(self.slots, self.prefixes, key)].tolist()
+        return [64 * w + a for w in words for a in range(steps[w].bit_length()) if steps[w] >> a & 1]
 
     def places(self, a: int) -> tuple[int, int]:
         """The first and the last place that a has in any best order."""
@@ -66,7 +64,7 @@ class Lattice:
     @cached_property
     def _best_steps(self) -> tuple[Array, Array]:
         n = len(self.graph.earlier)
-        steps, places = np.zeros(self.prefixes.shape, np.uint64), np.tile([n, -1], (n, 1))
+        steps, places = np.zeros(self.prefixes.shape, np.uint64), np.array([[n, -1]] * n)
         _trace_back(self.graph, self.prefixes, self.values, self.slots, steps, places)
         return steps, places
 
@@ -86,14 +84,16 @@ def grow(
     to_come = np.empty(0, np.int64) if to_come is None else to_come  # A prefix's complement is at ~prefix.
     done, found, slots = 0, 1, np.empty(0, np.int32)
     while done < found <= most and not deadline.check():
-        room = min(8 * len(values) + 1024, most + 1) + block.size
+        room = min(8 * len(values) + 1024, most + 1, 2**block.size) + block.size
         prefixes, values = _grown(prefixes, room), _grown(values, room)
         slots = np.full(1 << (3 * room // 2).bit_length(), -1, np.int32)
         done, found = _expand(graph, prefixes, values, slots, done, found, floor, to_come, deadline.flag)
     # Where values only fall along a path, the best prefix not yet expanded bounds them all.
     frontier = slice(min(done, found - 1), found)
-    hopes = values[frontier] - (to_come[~prefixes[frontier, 0].astype(np.int64)] if to_come.size else 0)
-    bound = max(first + known_gain, int(hopes.max())) - first
+    hopes = values[frontier]
+    if to_come.size:
+        hopes = hopes - to_come[~prefixes[frontier, 0].astype(np.int64)]
+    bound = max(known_gain, int(hopes[hopes.argmax()]) - first)
     return Lattice(graph, prefixes[:found], values[:found], slots, done == found, bound)
 
 
@@ -137,6 +137,26 @@ def _value_of_first(graph: _Graph) -> int:
     return value
 
 
+@inline
+def _free(graph: _Graph, placed: Array, free: Array) -> int:
+    """List who may come next, and say how many. Any who is left rules out those known to follow it."""
+    earlier, later, one = graph.earlier, graph.later, np.uint64(1)
+    count = 0
+    for w in range(placed.size):
+        left = ~placed[w] & ~later[free[0], w] if count else ~placed[w]
+        while left:
+            a = 64 * w + popcount(~left & (left - one))
+            if a >= len(earlier):
+                break
+            missing = np.uint64(0)
+            for u in range(w + 1):
+                missing |= earlier[a, u] & ~placed[u]
+            free[count] = a
+            count += i64(missing == 0)
+            left &= (left - one) & ~later[a, w]
+    return count
+
+
 @kernel
 def _expand(
     graph: _Graph,
@@ -150,22 +170,15 @@ def _expand(
     stop: Array,
 ) -> tuple[int, int]:
     """Extend the prefixes from ``done`` on by one alternative each, for as long as there is room."""
-    earlier = graph.earlier
-    n, words = earlier.shape
-    key, spare = np.empty(words, np.uint64), np.empty(n, np.int64)
+    n, words = graph.earlier.shape
+    key, spare, free = np.empty(words, np.uint64), np.empty(n, np.int64), np.empty(n, np.int64)
     for i in range(found):
         slots[_slot(slots, prefixes, prefixes[i])] = i
     while done < found <= values.size - n and not stop[0]:
         for w in range(words):
             key[w] = prefixes[done, w]
-        for a in range(n):
-            blocked = has(key, a)
-            for w in range(a >> 6, -1, -1):
-                if blocked:
-                    break
-                blocked = earlier[a, w] & ~key[w] != 0
-            if blocked:
-                continue
+        for i in range(_free(graph, key, free)):
+            a = free[i]
             flip(key, a)
             value = values[done] + _step(graph.steps, key, a, spare)
             if value - (to_come[~i64(key[0])] if to_come.size else 0) >= floor:

@@ -114,9 +114,10 @@ def by_type(kernels: dict[type, Any]) -> Callable[..., int]:
 
 
 # ``range``, for a loop whose steps are independent and have no branch. Uncompiled, it takes them all at once
-# as a slice, and ``summed`` adds up what they give.
+# as a slice. So ``summed`` adds up what they give, and ``smaller`` stands for ``min``.
 across: Callable[[int], Iterable[Any]] = _Primitive(lambda size: [slice(size)], lambda _: range)
 summed: Callable[[Any], int] = _Primitive(np.add.reduce, lambda compiler: compiler.itself)
+smaller: Callable[[Any, Any], Any] = _Primitive(np.minimum, lambda _: min)
 popcount: Callable[[Any], int] = _Primitive(
     lambda word: np.bitwise_count(word).astype(np.int64), lambda compiler: compiler.popcount
 )
@@ -145,6 +146,10 @@ def distinct(calls: list[Call]) -> list[Call]:
     for each, arguments in calls:
         first.setdefault((each, _compiler().signature(arguments)), (each, arguments))
     return list(first.values())
+
+
+def compiler_loaded() -> bool:
+    return f"{__name__}.compiler" in sys.modules
 
 
 def _compiler() -> ModuleType:

@@ -15,7 +15,7 @@ from exactk.core.tally import submatrix
 from exactk.prune.likeness import in_line, twin_classes, unheard, with_twins_in_line
 from exactk.runtime.arrays import Array
 from exactk.runtime.clock import Deadline
-from exactk.solving.ties.blocks import BlockMedians, Budget, Unsettled, medians_of
+from exactk.solving.ties.blocks import Alone, BlockMedians, Budget, Unsettled, medians_of
 
 
 @dataclass
@@ -60,27 +60,35 @@ class Medians:
         if known.guarantee is not Guarantee.EVERY:
             raise ValueError("ties can be settled only on precedences that hold in every median")
         self.priority = priority.tolist()
-        classes = twin_classes(problem, priority)
+        classes = twin_classes(problem, self.priority)
         self.twins = {a: [a] for a in self.priority} | {a: members for members in classes for a in members}
         self.unheard = set(unheard(problem, known.relation).tolist())
-        self._rank = np.argsort(priority).tolist()
+        self._rank = {a: rank for rank, a in enumerate(self.priority)}
         self._unheard_in_order = [a for a in self.priority if a in self.unheard]
-        heard = in_line(median, classes)[~np.isin(median, list(self.unheard))]
-        self.places = len(heard)
-        head, later = np.split(heard, [len(set(median[:proved].tolist()) - self.unheard)])
-        whole = Block(
-            problem.tally, head, later, submatrix(with_twins_in_line(known.relation, classes), head)
-        )
-        self.deadline = deadline
-        self._unexplored = (
-            medians
-            for block in (whole.split() if whole.size else ())
-            for medians in medians_of(block, budget, deadline)
-        )
+        heard = in_line(median, classes)
+        if self.unheard:
+            heard = heard[~np.isin(median, self._unheard_in_order)]
+        self.places, self._median = len(heard), heard.tolist()
+        # How many places of the blocks are proved.
+        self._proved = len(set(median[:proved].tolist()) - self.unheard)
+        head, later = heard[: self._proved], heard[self._proved :]
+        relation = submatrix(with_twins_in_line(known.relation, classes), head)
+        self.blocks = Block(problem.tally, head, later, relation).split(least=2)
+        self.budget, self.deadline = budget, deadline
+        self._unexplored = self._explore()
         # For each place that has been explored: its block's medians, and that block's first place.
-        self._at: list[tuple[BlockMedians, int]] = []
+        self._at: list[tuple[BlockMedians | Alone, int]] = []
 
-    def _block_at(self, place: int) -> tuple[BlockMedians, int]:
+    def _explore(self) -> Iterator[BlockMedians | Alone]:
+        place = 0
+        for block in self.blocks:
+            end = self.places - len(block.later)
+            yield from map(Alone, self._median[place : end - block.size])
+            yield from medians_of(block, self.budget, self.deadline)
+            place = end
+        yield from map(Alone, self._median[place : self._proved])
+
+    def _block_at(self, place: int) -> tuple[BlockMedians | Alone, int]:
         while len(self._at) <= place:
             if (medians := next(self._unexplored, None)) is None:
                 raise Unsettled
@@ -94,15 +102,17 @@ class Medians:
         """
         if self.deadline.check():
             raise Unsettled
-        stand_ins: dict[int | None, list[int]] = {None: self._unheard_in_order}
-        if len(line) < self.places:
-            medians, start = self._block_at(len(line))
-            prefix = line[start:]
-            stand_ins |= {first: self.twins[first] for first in medians.candidates(prefix)}
-        groups = [
-            zip(filterfalse(used.__contains__, each), repeat(first)) for first, each in stand_ins.items()
+        unheard = zip(filterfalse(used.__contains__, self._unheard_in_order), repeat(None))
+        if len(line) == self.places:
+            return unheard
+        medians, start = self._block_at(len(line))
+        prefix = line[start:]
+        groups: list[Iterator[tuple[int, int | None]]] = [
+            zip(filterfalse(used.__contains__, self.twins[first]), repeat(first))
+            for first in medians.candidates(prefix)
         ]
-        steps = merge(*groups, key=lambda step: self._rank[step[0]])
+        groups += [unheard] if self.unheard else []
+        steps = groups[0] if len(groups) == 1 else merge(*groups, key=lambda step: self._rank[step[0]])
         return ((a, first) for a, first in steps if first is None or medians.follows(prefix, first))
 
     def __iter__(self) -> Iterator[list[int]]:

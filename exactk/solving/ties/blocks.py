@@ -49,6 +49,25 @@ def medians_of(
         yield from medians_of(part, budget, deadline, narrowed=True)
 
 
+class Alone:
+    """The answers of ``BlockMedians`` for a block of one."""
+
+    def __init__(self, member: int) -> None:
+        self.members = [member]
+
+    def candidates(self, _: list[int]) -> list[int]:
+        return self.members
+
+    def follows(self, *_: object) -> bool:
+        return True
+
+    def can_stand(self, _: int, places: range) -> bool:
+        return 0 in places
+
+    def places(self, _: int) -> tuple[int, int]:
+        return 0, 0
+
+
 class BlockMedians:
     """Answers questions from a lattice that holds every best order.
 

@@ -11,6 +11,7 @@ from exactk.runtime.arrays import Array
 from exactk.runtime.clock import Deadline, Stopwatch
 
 if TYPE_CHECKING:
+    from exactk.engines.dp.lattice import Lattice
     from exactk.model.linear import Model
 
 
@@ -26,6 +27,8 @@ class Attempt:
     stopwatch: Stopwatch = field(default_factory=Stopwatch)
     # The block's linear model, once an engine has asked for it.
     model: "Model | None" = None
+    # The DP's complete lattice, if it is small enough to keep for the ties.
+    lattice: "Lattice | None" = None
     on_bound: Callable[[], None] = lambda: None
     # So many of its first places are wanted before the rest.
     urgent: int = 0

@@ -1,7 +1,7 @@
 """A part of the ranking that can be solved apart."""
 
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from math import comb
 
 import numpy as np
@@ -10,6 +10,7 @@ from exactk.core.precedences import block_spans
 from exactk.core.tally import SMALL_K, Tally, at_least, submatrix
 from exactk.runtime.arrays import NEVER, Array
 from exactk.runtime.kernel import across, lean
+from exactk.runtime.lazy import lazy
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +36,7 @@ class Block:
         return Block(self.tally, self.members[order], self.later, submatrix(relation, order))
 
     def split(self, least: int = 1) -> list["Block"]:
-        """The blocks into which the open pairs divide this one, first to last, but for those below ``least``."""
+        """The blocks of at least so many into which the open pairs divide this one, first to last."""
         everyone = np.concatenate((self.members, self.later))
         return [
             Block(self.tally, everyone[span], everyone[span.stop :], self.relation[span, span].copy())
@@ -54,25 +55,25 @@ class Block:
     def identity(self) -> Array:
         return np.arange(self.size)
 
-    @cached_property
+    @lazy
     def open_pairs(self) -> int:
         return (self.relation.size - int(np.count_nonzero(self.relation)) - self.size) // 2
 
-    @cached_property
+    @lazy
     def levels(self) -> Array:
         """By vote, then by member."""
         return self.tally.levels.take(self.members, axis=1)
 
-    @cached_property
+    @lazy
     def columns(self) -> Array:
         """By member, then by vote."""
         return self.tally.columns.take(self.members, axis=0)
 
-    @cached_property
+    @lazy
     def delta(self) -> Array:
         return submatrix(self.tally.delta, self.members)
 
-    @cached_property
+    @lazy
     def tail(self) -> Array:
         """``tail[a, v]``: how many alternatives after the block vote v places no higher than member a."""
         tail = np.zeros(self.columns.shape, np.int16)

@@ -53,7 +53,7 @@ def _count_by_pairs(
     levels: Array, counts: Array, order: Array, last: bool, spare: Array, surpluses: Array
 ) -> None:
     """``surpluses[r]``: how often, over votes and alternatives, the vote speaks about r later alternatives,
-    less how often it places r of them no higher. It takes a stretch of votes at a time, by place in ``spare``."""
+    less how often it places r of them no higher. ``spare`` holds a stretch of votes, by place."""
     n = order.size
     spoken, agreed = spare[n], spare[n + 1]
     for first in range(0, counts.size, spare.shape[1]):

@@ -3,7 +3,6 @@
 from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import dataclass, field
 from enum import StrEnum
-from functools import cached_property
 from graphlib import TopologicalSorter
 from itertools import accumulate, pairwise
 
@@ -13,6 +12,7 @@ from exactk.core.profile import Name, Profile
 from exactk.runtime.arrays import Array
 from exactk.runtime.errors import InputError
 from exactk.runtime.kernel import inline, kernel, lean
+from exactk.runtime.lazy import lazy
 
 
 class Guarantee(StrEnum):
@@ -51,7 +51,7 @@ class Precedences:
         """What is known before any rule runs: the closure of the user's demands."""
         return cls(profile, closure(profile.alternatives, demands))
 
-    @cached_property
+    @lazy
     def pairs_fixed(self) -> int:
         return int(np.count_nonzero(self.relation)) // 2
 

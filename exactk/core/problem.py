@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
 
 import numpy as np
 
@@ -11,6 +10,7 @@ from exactk.core.precedences import Precedences, respects
 from exactk.core.tally import Margins, Tally, submatrix
 from exactk.runtime.arrays import Array
 from exactk.runtime.errors import ProofError
+from exactk.runtime.lazy import lazy
 
 _NO_LEVELS = np.empty((0, 0), np.int16)
 
@@ -24,7 +24,7 @@ class Problem:
     demands: tuple[tuple[int, int], ...] = ()
     _scored: dict[bytes, int] = field(default_factory=dict, init=False, repr=False)
 
-    @cached_property
+    @lazy
     def demanded(self) -> Precedences:
         """What is known before any rule runs."""
         return Precedences.demanded(self.tally.profile, self.demands)
@@ -37,7 +37,7 @@ class Problem:
         levels = tally.levels.take(order, axis=1) if tally.k > 2 else _NO_LEVELS
         return Margins(submatrix(self.delta, order), tally.build_table(stop, levels), levels, tally.q_counts)
 
-    @cached_property
+    @lazy
     def delta(self) -> Array:
         """δ with each demand weighted above all votes together, which makes the rules sound under them."""
         if not self.demands:
@@ -50,7 +50,7 @@ class Problem:
         return delta
 
     def distance(self, order: Array | Sequence[int]) -> int:
-        """From the raw votes. The last is kept, since the ranking that a solve starts from is often its answer."""
+        """From the raw votes. The last is kept, since a solve often ends on the ranking it began with."""
         order = np.asarray(order)
         if (found := self._scored.get(key := order.tobytes())) is None:
             found = distance(self.tally.profile, order, self.tally.k, self.tally.unranked)

@@ -39,6 +39,8 @@ def parse_demands(profile: Profile, before: Iterable[Names]) -> tuple[tuple[int,
         if len(positions) < 2:
             raise InputError(f'the precedence {names!r} names fewer than two alternatives; write "A > B"')
         pairs.update(pairwise(positions))
+    if not pairs:
+        return ()
     graph: TopologicalSorter[int] = TopologicalSorter()
     for a, b in sorted(pairs):
         graph.add(b, a)
@@ -69,8 +71,8 @@ def parse_tie_order(profile: Profile, tie_order: Names | None) -> Array:
     everyone, names = range(profile.alternatives), profile.names
     word = tie_order if isinstance(tie_order, str) and tie_order not in names else None
     by_name = word == "name" or not (profile.declared or word == "declared")
-    keys = [(0, name) if type(name) is int else (1, name_key(str(name)), str(name)) for name in names]
-    default = sorted(everyone, key=keys.__getitem__) if by_name else everyone
+    keys = ((0, name) if type(name) is int else (1, name_key(str(name)), str(name)) for name in names)
+    default = sorted(everyone, key=list(keys).__getitem__) if by_name else everyone
     first = [] if tie_order is None or word in ("name", "declared") else parse_names(profile, tie_order)
     if len(set(first)) < len(first):
         raise InputError("the tie order names an alternative twice; list each once")

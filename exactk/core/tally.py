@@ -1,7 +1,6 @@
 """The counts δ and Q that every rule and engine works from."""
 
 from collections.abc import Iterator, Sequence
-from functools import cached_property
 from math import comb
 from numbers import Integral
 from typing import NamedTuple
@@ -24,6 +23,7 @@ from exactk.runtime.kernel import (
     summed,
     uncompiled_as,
 )
+from exactk.runtime.lazy import lazy
 
 UNRANKED_MODES = ("last", "ignore")
 # The k for which δ and Q give every gain, so that there are theorems and a linear model.
@@ -32,6 +32,7 @@ SMALL_K = (2, 3)
 TABLE_BYTES = 512 * 2**20
 WIDE_VOTES = 2**15  # With so many, an entry of Q outgrows 16 bits.
 _STRIP, _STRETCH = 128, 2048
+_PADDING = np.full(64, -1)
 
 
 class Margins(NamedTuple):
@@ -85,12 +86,12 @@ class Tally:
                 "scale the counts down, or use a smaller k"
             )
 
-    @cached_property
+    @lazy
     def levels(self) -> Array:
         """The votes' levels, with what is unranked tied last, or at -1 where it has no say."""
         return self._as_counted(self.profile.levels.copy())
 
-    @cached_property
+    @lazy
     def columns(self) -> Array:
         """The same by alternative, then by vote."""
         return self._as_counted(self.profile.levels.T.copy())
@@ -101,7 +102,7 @@ class Tally:
             np.minimum(unsigned, self.n, out=unsigned)
         return levels
 
-    @cached_property
+    @lazy
     def delta(self) -> Array:
         self.count_pairs(NEVER)
         return vars(self)["delta"]
@@ -147,15 +148,14 @@ class Tally:
                 return table
         return np.empty((0, 0, 0), self.word)
 
-    @cached_property
+    @lazy
     def words(self) -> Words:
         """A vote is in one word for each bit of its count."""
         members, weights = [], []
-        for bit in range(int(self.counts.max()).bit_length()):
-            votes = np.flatnonzero(self.counts >> bit & 1)
-            words = -(-votes.size // 64)
-            members += [votes, np.full(64 * words - votes.size, -1)]
-            weights += [1 << bit] * words
+        for bit in range(int(np.bitwise_or.reduce(self.counts)).bit_length()):
+            (votes,) = (self.counts & 1 << bit).nonzero()
+            members += [votes, _PADDING[: -votes.size % 64]]
+            weights += [1 << bit] * -(-votes.size // 64)
         return Words(np.concatenate(members).reshape(-1, 64), np.array(weights, np.int64))
 
 

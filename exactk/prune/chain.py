@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import lru_cache, partial
+from functools import partial
 
 from exactk.core.precedences import Guarantee, Precedences
 from exactk.prune import own, shares
@@ -21,8 +21,8 @@ def resolve(
 
     With ``alone``, a single rule need not give an order.
     """
-    if isinstance(request, str):
-        return list(_resolve_text(request, k, every_median, demands, alone))
+    if isinstance(request, str) and request == "auto":
+        return [strongest(k, every_median)]
     parts = list(request) if isinstance(request, list | tuple) else [request]
     steps = [step for part in parts for step in (part.split("+") if isinstance(part, str) else [part])]
     named = [_rule(step) for step in steps]
@@ -43,11 +43,6 @@ def resolve(
     if sum(rule.guarantee is Guarantee.SOME for rule in chain) > 1:
         raise InputError("two rules that each keep some median may keep different ones; chain only one such")
     return chain or [RULES["none"]]
-
-
-@lru_cache(maxsize=64)
-def _resolve_text(request: str, k: int, every_median: bool, demands: bool, alone: bool) -> list[Rule]:
-    return resolve([request], k, every_median=every_median, demands=demands, alone=alone)
 
 
 def run_chain(chain: Sequence[Rule], job: Job) -> Precedences:

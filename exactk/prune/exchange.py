@@ -14,6 +14,7 @@ from exactk.core.precedences import Guarantee, Precedences
 from exactk.core.tally import Margins, q_row, submatrix
 from exactk.prune.job import Job, iterate
 from exactk.prune.likeness import (
+    UNANIMOUS_FIRST,
     links,
     note_unanimity,
     twin_classes,
@@ -31,10 +32,10 @@ WEIGHTS = ((1, 1), (1, 3), (3, 1), (0, 1), (1, 0))
 # Below this many open pairs times alternatives, a round is over before threads have paid for themselves.
 # For k=3, each counts so many times.
 THREADED_WORK, DEARER_BY_Q = 2 * 10**7, 10
-# Where an engine comes next: from so many alternatives on, unanimity spares more tests than it costs.
-UNANIMOUS_FIRST = 50
 # Where an engine comes next, the rule is left out if a round may cost more than this.
 MOST_WORK = 5 * 10**10
+# With so few pairs open in every median, the one lattice that the ties need is the quickest proof too.
+FEW_OPEN = 45
 # Only their types matter: one that holds the sum of a row of Q.
 _NARROW_SUMS, _WIDE_SUMS = np.empty(0, np.int32), np.empty(0, np.int64)
 
@@ -92,20 +93,22 @@ def _run(job: Job, one: bool) -> Precedences:
         order = order[np.argsort(np.isin(order, mute), kind="stable")]
     sweeper = None if needless else _Sweeper(job, order, twins)
     certain = None
-    if not one or job.keeps_certain:
+    if not one or (job.keeps_certain and job.known.guarantee is Guarantee.EVERY) or not job.impatient:
         certain = job.known if sweeper is None else sweeper.run(job, least=1)
         if not one or job.deadline.check():
             return certain
+        if job.impatient and certain.pairs_total - certain.pairs_fixed <= FEW_OPEN:
+            return _beside(certain, certain)
         job = replace(job, known=certain)
     job.case.rho = order
     if twins:
         job = replace(job, known=_lined_up(job, twins, mute, order))
-    some = job.known if sweeper is None else sweeper.run(job, least=0)
-    return (
-        replace(some, certain=certain)
-        if certain is not None and certain.guarantee is Guarantee.EVERY
-        else some
-    )
+    return _beside(certain, job.known if sweeper is None else sweeper.run(job, least=0))
+
+
+def _beside(certain: Precedences | None, some: Precedences) -> Precedences:
+    every = certain is not None and certain.guarantee is Guarantee.EVERY
+    return replace(some, certain=certain) if every else some
 
 
 def _lined_up(job: Job, twins: list[list[int]], mute: Array, order: Array) -> Precedences:

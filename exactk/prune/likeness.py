@@ -14,6 +14,9 @@ from exactk.runtime.arrays import Array
 from exactk.runtime.clock import Deadline
 from exactk.runtime.kernel import lean
 
+# From so many alternatives on, taking the unanimous pairs first spares more tests than it costs.
+UNANIMOUS_FIRST = 50
+
 
 def _free(problem: Problem) -> Array:
     free = np.full(problem.tally.n, True)

@@ -101,6 +101,13 @@ class Stopwatch:
         phase, began = self._running.pop()
         self.seconds[phase] = self.seconds.get(phase, 0.0) + now() - began
 
+    def switch(self, phase: str) -> None:
+        """From now on, time counts for this phase."""
+        moment = now()
+        for last, began in self._running:
+            self.seconds[last] += moment - began
+        self._running = [(phase, moment)]
+
     def so_far(self) -> dict[str, float]:
         """With the phase that another thread is still in."""
         seconds = self.seconds.copy()

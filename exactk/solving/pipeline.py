@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import cached_property
 
 import numpy as np
 
@@ -15,12 +14,14 @@ from exactk.core.steps import Case
 from exactk.core.tally import SMALL_K
 from exactk.engines import ENGINES, dp, simple_bound
 from exactk.prune.chain import run_chain
+from exactk.prune.components import by_components
 from exactk.prune.head import heads_apart
 from exactk.prune.job import Job
 from exactk.prune.likeness import links, note_unanimity, twin_classes, with_twins_in_line, with_unanimity
 from exactk.prune.table import rules_for, strongest
 from exactk.runtime.arrays import Array
 from exactk.runtime.clock import Deadline, Stopwatch
+from exactk.runtime.lazy import lazy
 from exactk.search import floor, local
 from exactk.solving.options import SolveOptions
 from exactk.solving.result import PHASES
@@ -71,38 +72,44 @@ class Pipeline:
         self.ties, self.case = Ties(), Case(options.proof)
         # Once so many first places are proved, their ties are settled without waiting for the rest.
         self.top_waits = options.top or 0
+        # Whether all is soon done that comes before the engines. A named rule, or a proof, may take any time.
+        n, usual = self.tally.n, options.prune == options.engine == "auto" and not options.proof
+        self.brief = usual and n * n * (n ** min(options.k - 1, 2) + len(self.tally.counts)) <= BRIEF_WORK
 
     def run(self) -> Iterator[bool]:
         """It pauses before each phase that may take long, so that until then no thread need watch it."""
         tally, options = self.tally, self.options
-        # What is named, or noted for a proof, may take long on any input.
-        usual = options.prune == options.engine == "auto" and not options.proof
-        if not (
-            brief := usual and tally.n**2 * (tally.n ** min(tally.k - 1, 2) + len(tally.counts)) <= BRIEF_WORK
-        ):
+        self._enter("tally", "tally")
+        if not self.brief:
             yield True
-        with self._in("tally", "tally"):
-            start = self._start(brief)
-            if not tally.count_pairs(self.deadline.flag):
-                return
-        with self._in("local search", "search"):
-            order = self._descend(start, self.known.relation)
-        with self._in("pruning", "prune"):
-            self._prune(order)
-        with self._in("search", "search"):
-            attempts = self._divide(order)
-        if not all(_few_steps(attempt.block) for attempt in attempts):
-            yield True
-        with self._in("search", "search"):
-            solve_blocks(attempts, ENGINES[options.engine], options.threads, self.stopwatch)
+        order = self._start()
+        if not tally.count_pairs(self.deadline.flag):
+            return
+        # A proof has no step for the components, and they may lose medians.
+        impatient = options.prune == "auto" and not (options.proof or options.listing or options.max_rounds)
+        if tally.k == 2 and impatient and not self.known.pairs_by_round:
+            self._enter("pruning", "prune")
+            self.known, order = by_components(self.problem, order, self.deadline)
+        self._enter("local search", "search")
+        order = self._descend(order, self.known)
+        self._enter("pruning", "prune")
+        self._prune(order)
+        self._enter("search", "search")
+        if attempts := self._divide(order):
+            workers = 1
+            if not (self.brief and all(_few_steps(attempt.block) for attempt in attempts)):
+                yield True
+                workers = options.threads
+            solve_blocks(attempts, ENGINES[options.engine], workers, self.stopwatch)
         if self.conditional:
             self._bound_without_precedences()
         elif options.budget is not None:
             order, distance, bound, _ = self.standing()
             if bound == distance:
+                self._enter("ties", "ties")
                 yield from self._settle_ties(order, distance)
 
-    @cached_property
+    @lazy
     def priority(self) -> Array:
         return parse_tie_order(self.tally.profile, self.options.tie_order)
 
@@ -129,19 +136,19 @@ class Pipeline:
             return standing._replace(order=self.hinted.order, distance=self.hinted.distance, places=0)
         return standing
 
-    def _in(self, phase: str, timed_as: str) -> Stopwatch:
+    def _enter(self, phase: str, timed_as: str) -> None:
         self.phase = phase
-        return self.stopwatch(timed_as)
+        self.stopwatch.switch(timed_as)
 
-    def _start(self, brief: bool) -> Array:
+    def _start(self) -> Array:
         """The hint, or else the order of Σ_b δ_ab."""
-        if not brief:
+        if not self.brief:
             _ = self.tally.profile.hash  # The record needs it, and it should not come after the time limit.
         if self.hint is not None:
             self.hinted = self._adopt(extension(self.problem.demanded.relation, self.hint))
             return self.hinted.order
-        if brief:
-            return (-self.tally.delta.sum(axis=1)).argsort(kind="stable")
+        if self.brief:
+            return np.add.reduce(self.tally.delta).argsort(kind="stable")
         # Time may run out in the tally, so an answer comes before it.
         return self._adopt(extension(self.known.relation, local.borda(self.tally))).order
 
@@ -149,9 +156,11 @@ class Pipeline:
         self.snapshot = Snapshot(order, self.problem.distance(order))
         return self.snapshot
 
-    def _descend(self, order: Array, relation: Array) -> Array:
-        deadline = share_of(self.deadline, SEARCH_SHARE, self.tally.n)
-        return self._adopt(local.first_ranking(self.tally, relation, deadline, order)).order
+    def _descend(self, order: Array, known: Precedences) -> Array:
+        if not (known.complete and respects(known.relation, order)):
+            deadline = share_of(self.deadline, SEARCH_SHARE, self.tally.n)
+            order = local.first_ranking(self.tally, known.relation, deadline, order)
+        return self._adopt(order).order
 
     def _prune(self, order: Array) -> None:
         options, deadline = self.options, share_of(self.deadline, PRUNE_SHARE, self.tally.n)
@@ -161,7 +170,7 @@ class Pipeline:
             self.problem,
             self.known,
             deadline,
-            options.threads,
+            1 if self.brief else options.threads,
             options.max_rounds,
             order,
             impatient,
@@ -187,7 +196,7 @@ class Pipeline:
         every = self.known.guarantee is Guarantee.EVERY
         known = self.certain if every else self.known
         if not respects(relation := known.relation, order):
-            order = self._descend(order, relation)
+            order = self._descend(order, known)
         assert self.snapshot is not None
         attempts, top = [], 0 if self.conditional else self.options.top or 0
         if self.snapshot.distance:
@@ -237,22 +246,21 @@ class Pipeline:
         reached = self.known.guarantee is Guarantee.EVERY or self.known.certain is not None
         if not (reached and self.chain[-1].exhaustive and options.max_rounds is None):
             job = Job(self.problem, self.certain, self.deadline, options.threads, hint=median, impatient=True)
-            with self._in("ties", "ties"):
-                self.certain = run_chain([strongest(options.k, every_median=True)], job)
-        with self._in("ties", "ties"):
-            medians, limit = self._medians(median, len(median)), options.limit if options.all_medians else 1
+            self.certain = run_chain([strongest(options.k, every_median=True)], job)
+        medians, limit = self._medians(median, len(median)), options.limit if options.all_medians else 1
         if options.all_medians or not all(map(_few_steps, medians.blocks)):
             yield True
-        with self._in("ties", "ties"):
-            settle_first_places(self.ties, medians, options.top)
-            list_medians(self.ties, medians, limit, lambda order: self.problem.check(order, distance))
-            if options.explain:
-                self.ties.places = medians.place_ranges()
+        settle_first_places(self.ties, medians, options.top)
+        list_medians(self.ties, medians, limit, lambda order: self.problem.check(order, distance))
+        if options.explain:
+            self.ties.places = medians.place_ranges()
 
     def _medians(self, order: Array, proved: int) -> Medians:
-        assert self.options.budget is not None
-        budget = replace(self.options.budget, workers=self.options.threads)
-        return Medians(self.problem, self.certain, order, proved, self.priority, budget, self.deadline)
+        assert self.options.budget is not None and self.snapshot is not None
+        budget, attempts = replace(self.options.budget, workers=self.options.threads), self.snapshot.attempts
+        return Medians(
+            self.problem, self.certain, order, proved, self.priority, budget, self.deadline, attempts or ()
+        )
 
     def _bound_without_precedences(self) -> None:
         """A bound that stands even if a user's own rule is false."""

@@ -15,6 +15,7 @@ from exactk.search import local
 MOST_PREFIXES = 2**25  # for a block of one word: all of them at 25 alternatives, in 1.3 GB
 QUICK_PREFIXES = 8_000  # so many take about as long as the LP does on a small block
 SEARCH_FIRST_SIZE = 16
+KEPT_ENTRIES = 2**15  # A lattice with more is not kept for the ties, since there may be many blocks.
 TABLE_A_PREFIX = 64  # The table of subsets is worth this many entries for each prefix that may be tried.
 
 
@@ -45,6 +46,8 @@ def improve(attempt: Attempt, most_prefixes: int) -> None:
             with attempt.stopwatch("search"):
                 attempt.offer(lattice.best_order(), lattice.bound)
         attempt.case.end("prefixes")
+        if len(lattice.values) + attempt.block.size * len(attempt.block.tally.counts) <= KEPT_ENTRIES:
+            attempt.lattice = lattice
     if lattice.complete or (attempt.block.k not in SMALL_K and not attempt.case):
         attempt.engines.add("dp")
         attempt.limit(lattice.bound)

@@ -78,17 +78,15 @@ def _add_squares(pairs: Array, triples: Array, top_gains: Array, ranks: Array, s
 @inner
 def model_step(steps: ModelSteps, placed: Array, a: int, spare: Array) -> int:
     """The worth of putting a first among those not in ``placed``, which already holds a."""
-    start = steps.starts[a]
-    degree, left, value = steps.starts[a + 1] - start, 0, 0
-    for i in range(degree):
-        if not has(placed, steps.neighbours[start + i]):
-            value += steps.gains[start + i]
-            if steps.squares.size:
-                row = steps.squares[steps.corners[a] + i * degree :]
-                for j in range(left):
-                    value += row[np.uint64(spare[j])]
-                spare[left] = i
-                left += 1
+    start, end = steps.starts[a], steps.starts[a + 1]
+    neighbours, gains, left, value = steps.neighbours[start:end], steps.gains[start:end], 0, 0
+    for i in range(neighbours.size):  # With no branch, since which are placed cannot be foreseen.
+        waits = 1 - i64(has(placed, neighbours[i]))
+        spare[left], left, value = i, left + waits, value + waits * gains[i]
+    for i in range(1, left if steps.squares.size else 0):
+        row = steps.squares[steps.corners[a] + spare[i] * neighbours.size :]
+        for j in range(i):
+            value += row[np.uint64(spare[j])]
     return value
 
 

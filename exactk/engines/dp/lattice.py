@@ -5,7 +5,6 @@ The best order of what remains does not depend on the order of what is placed, s
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +16,7 @@ from exactk.engines.dp.by_votes import VoteSteps, vote_step
 from exactk.runtime.arrays import Array
 from exactk.runtime.clock import Deadline
 from exactk.runtime.kernel import by_type, i64, inline, kernel, lean, popcount
+from exactk.runtime.lazy import lazy
 
 Steps = ModelSteps | VoteSteps
 
@@ -61,7 +61,7 @@ class Lattice:
         first, last = self._best_steps[1][a].tolist()
         return first, last
 
-    @cached_property
+    @lazy
     def _best_steps(self) -> tuple[Array, Array]:
         n = len(self.graph.earlier)
         steps, places = np.zeros(self.prefixes.shape, np.uint64), np.array([[n, -1]] * n)

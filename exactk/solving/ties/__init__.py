@@ -1,6 +1,6 @@
 """The second phase: with one median proved, find out about the others."""
 
-from collections.abc import Callable, Container, Iterator
+from collections.abc import Callable, Container, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 from heapq import merge
@@ -8,6 +8,7 @@ from itertools import filterfalse, repeat
 
 import numpy as np
 
+from exactk.core.attempt import Attempt
 from exactk.core.block import Block
 from exactk.core.precedences import Guarantee, Precedences
 from exactk.core.problem import Problem
@@ -44,7 +45,8 @@ class Medians:
     no vote has a say are in no block, and may stand anywhere.
 
     Only the first ``proved`` of ``median`` need be those of one, if every median starts with that set, up
-    to twins. A question that reaches past them is then unsettled.
+    to twins. A question that reaches past them is then unsettled. The lattices of ``attempts`` serve
+    where a block is the same as theirs.
     """
 
     def __init__(
@@ -56,6 +58,7 @@ class Medians:
         priority: Array,
         budget: Budget,
         deadline: Deadline,
+        attempts: Iterable[Attempt] = (),
     ) -> None:
         if known.guarantee is not Guarantee.EVERY:
             raise ValueError("ties can be settled only on precedences that hold in every median")
@@ -75,6 +78,7 @@ class Medians:
         relation = submatrix(with_twins_in_line(known.relation, classes), head)
         self.blocks = Block(problem.tally, head, later, relation).split(least=2)
         self.budget, self.deadline = budget, deadline
+        self._solved = {len(attempt.block.later): attempt for attempt in attempts if attempt.lattice}
         self._unexplored = self._explore()
         # For each place that has been explored: its block's medians, and that block's first place.
         self._at: list[tuple[BlockMedians | Alone, int]] = []
@@ -84,7 +88,11 @@ class Medians:
         for block in self.blocks:
             end = self.places - len(block.later)
             yield from map(Alone, self._median[place : end - block.size])
-            yield from medians_of(block, self.budget, self.deadline)
+            solved = self._solved.get(len(block.later))
+            if solved is not None and _alike(solved.block.rearranged(solved.order), block):
+                yield BlockMedians(solved.block, self.budget, self.deadline, solved.lattice)
+            else:
+                yield from medians_of(block, self.budget, self.deadline)
             place = end
         yield from map(Alone, self._median[place : self._proved])
 
@@ -177,6 +185,14 @@ class Medians:
             return not (outside and medians.can_stand(a, outside)) if always else medians.can_stand(a, inside)
 
         return within
+
+
+def _alike(one: Block, other: Block) -> bool:
+    return (
+        one.members.tobytes() == other.members.tobytes()
+        and one.relation.tobytes() == other.relation.tobytes()
+        and {*one.later.tolist()} == {*other.later.tolist()}
+    )
 
 
 def settle_first_places(ties: Ties, medians: Medians, top: int | None) -> None:

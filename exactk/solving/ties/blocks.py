@@ -75,15 +75,18 @@ class BlockMedians:
     alternatives that the votes treat alike. Where it is out of reach, an engine is asked.
     """
 
-    def __init__(self, block: Block, budget: Budget, deadline: Deadline) -> None:
+    def __init__(
+        self, block: Block, budget: Budget, deadline: Deadline, lattice: Lattice | None = None
+    ) -> None:
         self.block, self.budget, self.deadline = block, budget, deadline
         self.members: list[int] = block.members.tolist()
         self.attempt = Attempt(block, deadline, budget.workers)
-        able = [engine for engine in ENGINES.values() if block.size > 1 and engine.supports(block)]
+        useful = (engine for engine in ENGINES.values() if engine.narrow or engine.best_orders)
+        able = [engine for engine in useful if block.size > 1 and lattice is None and engine.supports(block)]
         self.narrow = next((engine.narrow for engine in able if engine.narrow), None)
         self._best_orders = next((engine.best_orders for engine in able if engine.best_orders), None)
         self._local = {a: i for i, a in enumerate(self.members)}
-        self._lattice: Lattice | None = None
+        self._lattice = lattice
         self._explored = 0
         # For each set that starts some best order, a best order of the rest.
         self._rests: dict[frozenset[int], Array] = {frozenset(): block.identity}

@@ -1,0 +1,87 @@
+"""For k=2: the strong components of the majority digraph, which some median keeps in topological order.
+
+Sorting a ranking by component, and keeping its order within each, turns no pair against a majority. It also
+comes no further from a ranking ρ that is so sorted, so the medians nearest to ρ survive, as under
+``exchange-one``. If every pair across components has a majority, all medians do.
+"""
+
+import numpy as np
+
+from exactk.core.precedences import Guarantee, Precedences
+from exactk.core.problem import Problem
+from exactk.prune.likeness import UNANIMOUS_FIRST, with_unanimity
+from exactk.runtime.arrays import Array
+from exactk.runtime.clock import Deadline
+from exactk.runtime.kernel import across, i64, inner, lean, summed
+
+
+def by_components(problem: Problem, start: Array, deadline: Deadline) -> tuple[Precedences, Array]:
+    """The first round of pruning, and ``start`` sorted by component."""
+    demanded, n = problem.demanded, len(start)
+    relation, order = demanded.relation.copy(), start.copy()
+    added, tied = _divide(problem.delta, order, relation, np.empty((5, n), np.int64))
+    if not added:
+        return demanded, start
+    if n >= UNANIMOUS_FIRST and demanded.pairs_fixed + added < demanded.pairs_total:
+        np.copyto(relation, with_unanimity(problem, deadline), where=relation == 0)
+    fixed, guarantee = int(np.count_nonzero(relation)) // 2, Guarantee.SOME if tied else Guarantee.EVERY
+    return Precedences(
+        demanded.profile,
+        relation,
+        guarantee,
+        pairs_direct=fixed - demanded.pairs_fixed,
+        pairs_by_round=(fixed,),
+        round_of=(relation != demanded.relation).astype(np.int16),
+    ), order
+
+
+@lean
+def _divide(delta: Array, order: Array, relation: Array, spare: Array) -> tuple[int, int]:
+    """Kosaraju's algorithm. It sorts ``order``, and returns how many pairs it fixed and how many are tied."""
+    n, first_places, roots = order.size, spare[0], spare[1]
+    for i in range(n):
+        roots[i] = order[n - 1 - i]
+    for way in (1, -1):
+        _search(delta, way, spare)
+    added = tied = 0
+    for a in range(n):
+        known, margins = relation[a], delta[a]
+        for b in across(n):
+            side = i64(first_places[a] < first_places[b]) - i64(first_places[a] > first_places[b])
+            new = (side != 0) & (known[b] == 0)
+            added, tied = added + summed(new), tied + summed(new & (margins[b] == 0))
+            known[b] += side * new
+    for i in range(n):
+        roots[i] = order[i]
+    free = spare[2]
+    for i in range(n):
+        free[i] = i
+    for i in range(n):
+        start = first_places[roots[i]]
+        order[free[start]] = roots[i]
+        free[start] += 1
+    return added // 2, tied // 2
+
+
+@inner
+def _search(delta: Array, way: int, spare: Array) -> None:
+    """Depth first along the majorities, or against them, from each root in turn. Each alternative gets the
+    number of those in earlier trees, and the roots become the alternatives from the last finished on."""
+    n, trees, roots, finished, path, nexts = len(delta), spare[0], spare[1], spare[2], spare[3], spare[4]
+    for a in range(n):
+        trees[a], nexts[a] = -1, 0
+    done = 0
+    for root in roots:
+        if trees[root] < 0:
+            path[0], trees[root], depth = root, done, 1
+            while depth:
+                a = path[depth - 1]
+                b, margins = nexts[a], delta[a]
+                while b < n and (trees[b] >= 0 or way * margins[b] <= 0):
+                    b += 1
+                if b < n:
+                    path[depth], trees[b], nexts[a], depth = b, trees[root], b + 1, depth + 1
+                else:
+                    finished[done], done, depth = a, done + 1, depth - 1
+    for i in range(n):
+        roots[i] = finished[n - 1 - i]

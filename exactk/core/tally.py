@@ -190,8 +190,8 @@ def _add_delta(columns: Array, counts: Array, delta: Array, stop: Array) -> bool
                 for b in range(strip, min(a, strip + _STRIP)):
                     other, margin = columns[b, first:], 0
                     for v in across(weights.size):
-                        lead = i64(at_least(mine[v], other[v])) - i64(at_least(other[v], mine[v]))
-                        margin += summed(weights[v] * lead)
+                        won, lost = at_least(mine[v], other[v]), at_least(other[v], mine[v])
+                        margin += summed((weights[v] & -i64(won)) - (weights[v] & -i64(lost)))
                     delta[a, b] += margin
                     delta[b, a] -= margin
     return True
@@ -302,7 +302,8 @@ def add_support(words: Words, levels: Array, support: Array, stop: Array) -> boo
 def fill_table(words: Words, levels: Array, table: Array, stop: Array) -> bool:
     """Q_abc = T[a, b, c] − T[b, a, c], with T a weighted popcount of G[a, b] ∩ G[a, c]."""
     n = levels.shape[1]
-    masks = np.empty(n, np.uint64)
+    # With several words, it pays to count only c ≥ b and to copy the rest.
+    masks, halved = np.empty(n, np.uint64), words.weights.size > 2
     for a in range(n):
         for w in range(words.weights.size):
             if stop[0]:
@@ -310,9 +311,12 @@ def fill_table(words: Words, levels: Array, table: Array, stop: Array) -> bool:
             _fill_masks(words.votes[w], levels, a, masks)
             weight, keep = words.weights[w], min(w, 1)
             for b in range(n):
-                row, mask = table[a, b], masks[b]
-                for c in range(n):
-                    row[c] = keep * row[c] + weight * popcount(mask & masks[c])
+                row, mask, others = table[a, b, halved * b :], masks[b], masks[halved * b :]
+                for c in range(row.size):
+                    row[c] = keep * row[c] + weight * popcount(mask & others[c])
+        for b in range(halved * n):
+            for c in range(b):
+                table[a, b, c] = table[a, c, b]
         for b in range(a + 1):
             row, mirror = table[a, b], table[b, a]
             for c in range(n):

@@ -247,6 +247,10 @@ class Pipeline:
         if not (reached and self.chain[-1].exhaustive and options.max_rounds is None):
             job = Job(self.problem, self.certain, self.deadline, options.threads, hint=median, impatient=True)
             self.certain = run_chain([strongest(options.k, every_median=True)], job)
+        if self.certain.complete:
+            self.problem.check(only := median.tolist(), distance)
+            self.ties = Ties.of_one(only, options.top or 0)
+            return
         medians, limit = self._medians(median, len(median)), options.limit if options.all_medians else 1
         if options.all_medians or not all(map(_few_steps, medians.blocks)):
             yield True

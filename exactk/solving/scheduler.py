@@ -46,9 +46,9 @@ def solve_blocks(attempts: list[Attempt], engine: Engine, workers: int, stopwatc
         with ThreadPoolExecutor(workers) as pool:
             list(pool.map(_solve_block, threaded, [engine] * len(threaded)))
     deadline = attempts[0].deadline
-    grace = deadline.grace(max(GRACE_SECONDS - deadline.lateness, GRACE_SECONDS / 10))
-    for attempt in by_size:
-        if not attempt.proved:
+    if unproved := [attempt for attempt in by_size if not attempt.proved]:
+        grace = deadline.grace(max(GRACE_SECONDS - deadline.lateness, GRACE_SECONDS / 10))
+        for attempt in unproved:
             simple_bound(attempt, grace)
     _charge(stopwatch, now() - began, attempts)
 

@@ -13,6 +13,7 @@ from exactk.runtime.kernel import across, i64, inner, popcount, summed
 # A block too large for the table of subsets gets only so many steps times distinct votes.
 LONG_SHOT = 4 * 10**9
 MOST_MASKS = 2**26
+STRIP_WORDS = 2**14  # So many are packed at once.
 
 
 class VoteSteps(NamedTuple):
@@ -41,7 +42,10 @@ def affordable(block: Block, most_prefixes: int) -> int:
 def steps_of(block: Block) -> VoteSteps:
     levels, counts = block.levels, block.tally.counts
     lowest = np.column_stack((levels, np.zeros(len(levels), np.int16))).T
-    masks = np.ascontiguousarray([packed(levels >= mine[:, None]).T for mine in lowest])
+    masks = np.empty((len(lowest), words_for(block.size), len(levels)), np.uint64)
+    rows = max(1, STRIP_WORDS // masks[0].size)
+    for strip in (slice(start, start + rows) for start in range(0, len(masks), rows)):
+        masks[strip] = packed(levels >= lowest[strip, :, None]).swapaxes(1, 2)
     spoken = (block.tally.levels.take(block.later, axis=1) >= 0).sum(axis=1, dtype=np.int16)
     weights = np.ascontiguousarray(counts * (block.columns >= 0))
     return VoteSteps(masks, np.vstack((block.tail, spoken)), weights, np.append(block.worth, 0))

@@ -20,6 +20,7 @@ from exactk.runtime.lazy import lazy
 
 Steps = ModelSteps | VoteSteps
 
+_SIDES = np.array([[[-1]], [[1]]], np.int8)
 _step = by_type({ModelSteps: model_step, VoteSteps: vote_step})
 
 
@@ -77,7 +78,7 @@ def grow(
     ``to_come`` is for steps that are never worth more than 0. It holds the least that each set of members
     can still cost, or nothing, and a prefix that cannot match the known gain is then dropped.
     """
-    graph = _Graph(packed(block.relation < 0), packed(block.relation > 0), steps)
+    graph = _Graph(*packed(block.relation == _SIDES), steps)
     prefixes, values = np.zeros((1, words_for(block.size)), np.uint64), np.zeros(1, np.int64)
     first = _value_of_first(graph)
     floor = -(2**63) if to_come is None else first + known_gain

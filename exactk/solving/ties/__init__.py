@@ -33,6 +33,12 @@ class Ties:
     # The first and the last place in any median, from 0.
     places: dict[int, tuple[int, int]] = field(default_factory=dict)
 
+    @classmethod
+    def of_one(cls, median: list[int], top: int) -> "Ties":
+        """Where there is no other median."""
+        places = {a: (place, place) for place, a in enumerate(median)}
+        return cls([median], True, median[:1], median[:top], median[:top], True, places)
+
     @property
     def unique(self) -> bool | None:
         return False if len(self.medians) > 1 else True if self.complete else None

@@ -88,6 +88,8 @@ class BlockMedians:
         self._local = {a: i for i, a in enumerate(self.members)}
         self._lattice = lattice
         self._explored = 0
+        self._asked: list[int] | None = None
+        self._nexts: list[int] = []
         # For each set that starts some best order, a best order of the rest.
         self._rests: dict[frozenset[int], Array] = {frozenset(): block.identity}
 
@@ -107,7 +109,10 @@ class BlockMedians:
         if self.block.size == 1:
             return self.members
         if self._lattice is not None:
-            return [self.members[i] for i in self._lattice.next_in_medians([self._local[a] for a in prefix])]
+            if prefix != self._asked:  # Each candidate is then asked about.
+                nexts = self._lattice.next_in_medians([self._local[a] for a in prefix])
+                self._asked, self._nexts = prefix.copy(), [self.members[i] for i in nexts]
+            return self._nexts
         rest = self._rests[frozenset(prefix)]
         free = ~(self.block.relation[np.ix_(rest, rest)] < 0).any(axis=1)
         return self.block.members[rest[free]].tolist()

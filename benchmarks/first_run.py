@@ -29,8 +29,12 @@ def seconds(python, cache, *arguments):
 
 
 def first_and_warm(python, file):
+    """A first run may compile nothing, so the warm one has a cache that another solve has filled."""
     with tempfile.TemporaryDirectory() as cache:
-        return [seconds(python, cache, "solve", file) for _ in range(2)]
+        first = seconds(python, cache, "solve", file)
+        seconds(python, cache, "solve", file, "--prune", "exchange-one")
+        seconds(python, cache, "solve", file)
+        return [first, seconds(python, cache, "solve", file)]
 
 
 def best_in_turn(pythons, file):
@@ -42,8 +46,11 @@ def main():
     parser.add_argument("--against", metavar="PYTHON")
     other = parser.parse_args().against
     with tempfile.TemporaryDirectory() as folder:
-        write_preflib(load("uniform 10 1000"), tiny := Path(folder, "uniform-10-1000.soc"))
-        files = [Path("instances/four-parties.soc"), tiny, Path("instances/uniform-25.soc")]
+        files = [Path("instances/four-parties.soc"), PREFLIB / "paper/00035-00000005.soc"]
+        for name in ("uniform 10 1000", "noisy 20 1000", "uniform 20 1000"):
+            files.append(Path(folder, name.replace(" ", "-") + ".soc"))
+            write_preflib(load(name), files[-1])
+        files += [Path("instances/urn-20.soc"), Path("instances/uniform-25.soc")]
         for file in (
             path.resolve() for path in [*files, PREFLIB / "hard/00049-00000377.soc"] if path.exists()
         ):

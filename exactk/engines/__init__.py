@@ -125,7 +125,13 @@ ENGINES = {
             narrow=_narrow,
         ),
         Engine(
-            "dp", "dynamic programming", dp.supports, dp.run, dp.run, provable=True, best_orders=dp.explore
+            "dp",
+            "dynamic programming",
+            dp.supports,
+            dp.run,
+            dp.rehearse,
+            provable=True,
+            best_orders=dp.explore,
         ),
     )
 }

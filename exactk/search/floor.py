@@ -9,7 +9,7 @@ from exactk.core.block import set_counts
 from exactk.core.tally import at_least
 from exactk.runtime.arrays import Array
 from exactk.runtime.clock import Deadline
-from exactk.runtime.kernel import i64, inline, kernel
+from exactk.runtime.kernel import i64, inline, kernel, plain
 
 # Even a bound that stops at once passes over every pair in every vote. Past this many, it is not begun late.
 LATE_WORK = 4 * 10**9
@@ -32,6 +32,7 @@ def bound(attempt: Attempt, deadline: Deadline) -> None:
     block, tally = attempt.block, attempt.block.tally
     if deadline.check() and block.size * tally.n * len(tally.counts) > LATE_WORK:
         return
+    plain.end_past(block.size)
     spoken = (tally.levels.take(block.later, axis=1) >= 0).sum(axis=1) + (block.levels >= 0).sum(axis=1)
     small = set_counts(tally.n, min(block.k, 3))
     votes = _BlockVotes(block.levels, tally.counts, block.tail, spoken)

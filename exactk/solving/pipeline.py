@@ -43,6 +43,7 @@ SLOW_PASS = 10**6
 PATIENCE_SECONDS = GRACE_SECONDS + 0.1
 # So many steps of a kernel take some hundredths of a second at most, and most often less than a new thread.
 BRIEF_WORK = 10**7
+NEAR = 8  # the places that a short move may span
 
 
 class Pipeline:
@@ -76,13 +77,16 @@ class Pipeline:
         n, usual = self.tally.n, options.prune == options.engine == "auto" and not options.proof
         self.brief = usual and n * n * (n ** min(options.k - 1, 2) + len(self.tally.counts)) <= BRIEF_WORK
 
-    def run(self) -> Iterator[bool]:
-        """It pauses before each phase that may take long, so that until then no thread need watch it."""
+    def run(self, watched: bool) -> Iterator[bool]:
+        """It pauses before each phase that may take long, so that until then no thread need watch it.
+
+        If it is to be ``watched`` throughout, it pauses at once.
+        """
         tally, options = self.tally, self.options
         self._enter("tally", "tally")
-        if not self.brief:
+        if watched := watched or not self.brief:
             yield True
-        order = self._start()
+        order = self._start(watched)
         if not tally.count_pairs(self.deadline.flag):
             return
         # A proof has no step for the components, and they may lose medians.
@@ -91,6 +95,8 @@ class Pipeline:
             self._enter("pruning", "prune")
             self.known, order = by_components(self.problem, order, self.deadline)
         self._enter("local search", "search")
+        if impatient and tally.k > 2 and 4 * NEAR < tally.n < len(tally.counts):
+            order = self._descend_near(order)
         order = self._descend(order, self.known)
         self._enter("pruning", "prune")
         self._prune(order)
@@ -140,17 +146,19 @@ class Pipeline:
         self.phase = phase
         self.stopwatch.switch(timed_as)
 
-    def _start(self) -> Array:
-        """The hint, or else the order of Σ_b δ_ab."""
-        if not self.brief:
-            _ = self.tally.profile.hash  # The record needs it, and it should not come after the time limit.
+    def _start(self, watched: bool) -> Array:
+        """The hint, or else the order of Σ_b δ_ab. A run that may be cut short first makes that an answer."""
+        tally = self.tally
+        if watched:
+            _ = tally.profile.hash  # The record needs it, and it should not come after the time limit.
         if self.hint is not None:
             self.hinted = self._adopt(extension(self.problem.demanded.relation, self.hint))
             return self.hinted.order
-        if self.brief:
-            return np.add.reduce(self.tally.delta).argsort(kind="stable")
-        # Time may run out in the tally, so an answer comes before it.
-        return self._adopt(extension(self.known.relation, local.borda(self.tally))).order
+        if tally.n**2 * len(tally.counts) <= BRIEF_WORK:
+            order = np.add.reduce(tally.delta).argsort(kind="stable")
+        else:
+            order = local.borda(tally)
+        return self._adopt(extension(self.known.relation, order)).order if watched else order
 
     def _adopt(self, order: Array) -> Snapshot:
         self.snapshot = Snapshot(order, self.problem.distance(order))
@@ -161,6 +169,17 @@ class Pipeline:
             deadline = share_of(self.deadline, SEARCH_SHARE, self.tally.n)
             order = local.first_ranking(self.tally, known.relation, deadline, order)
         return self._adopt(order).order
+
+    def _descend_near(self, order: Array) -> Array:
+        """With many votes a pass over all moves is dear and the start is good, so short moves come first."""
+        block = Block.whole(self.tally, extension(self.known.relation, order), self.known.relation)
+        far, deadline = (
+            np.tri(block.size, k=-NEAR - 1, dtype=np.int8),
+            share_of(self.deadline, SEARCH_SHARE / 2, block.size),
+        )
+        return block.members[
+            local.improve(block, block.identity, deadline, barrier=block.relation | far | far.T)[0]
+        ]
 
     def _prune(self, order: Array) -> None:
         options, deadline = self.options, share_of(self.deadline, PRUNE_SHARE, self.tally.n)

@@ -3,14 +3,18 @@
 import random
 from typing import NamedTuple
 
+import numpy as np
+
 from exactk.core.attempt import Attempt
 from exactk.core.block import Block
-from exactk.core.precedences import closed_with
+from exactk.core.distance import MOST_BY_PAIRS, distance
+from exactk.core.precedences import closed_with, respects
 from exactk.core.problem import Problem
 from exactk.core.profile import Profile
-from exactk.core.tally import WIDE_VOTES, Tally
+from exactk.core.tally import WIDE_VOTES, Tally, add_support
 from exactk.engines import ENGINES
 from exactk.engines.dp.table import SubsetTable
+from exactk.prune.components import by_components
 from exactk.prune.head import heads_apart
 from exactk.prune.job import Job
 from exactk.prune.likeness import with_unanimity
@@ -40,8 +44,14 @@ def calls_in(scene: Scene) -> list[Call]:
     with plain.only(), recording() as calls:
         problem = Problem(tally := Tally(profile, scene.k))
         job = Job(problem, problem.demanded)
-        problem.distance(local.borda(tally))
         tally.q(0, 1)
+        problem.distance(start := local.borda(tally))
+        if scene.large:
+            distance(Profile.from_rankings([everyone := range(MOST_BY_PAIRS + 1)]), everyone, 2, "last")
+        respects(job.known.relation, start)
+        tally.count_pairs(job.deadline.flag)
+        if scene.k == 2:
+            by_components(problem, start, job.deadline)
         with_unanimity(problem, job.deadline)
         block = Block.whole(tally, job.ranking(), job.known.relation)
         for rule in rules_for(scene.k):
@@ -57,6 +67,7 @@ def calls_in(scene: Scene) -> list[Call]:
                     ENGINES[name].rehearse_large(Attempt(block, job.deadline))
                 ENGINES[name].rehearse(Attempt(block, job.deadline))
         if scene.explained:
+            add_support(tally.words, tally.levels, np.zeros((n, n), np.int64), job.deadline.flag)
             (table := SubsetTable(problem)).count(tally.counts)
             table.first_median(block.identity)
     return calls

@@ -12,7 +12,7 @@ from exactk.core.steps import MOST_NUMBERS
 from exactk.core.tally import Tally
 from exactk.runtime.clock import now
 from exactk.runtime.errors import InputError, Interrupted, warn
-from exactk.runtime.kernel import compiler_loaded
+from exactk.runtime.kernel import compiler_loaded, plain
 from exactk.runtime.threads import Overdue, watched
 from exactk.solving.answer import result_of
 from exactk.solving.compiling import SecondCompiler
@@ -59,6 +59,9 @@ class Solver:
         known = problem.demanded if fresh or self._certain is None else self._certain
         pipeline = Pipeline(problem, known, options, options.deadline(now() - began), cutoff)
 
+        if pipeline.brief and not options.explain:
+            plain.expect(self.tally.n, len(self.tally.counts), plain.MOST_BEFORE_PRUNING)
+
         def result() -> Result:
             answer, total = result_of(pipeline), now() - began
             answer.seconds.update(
@@ -67,9 +70,9 @@ class Solver:
             return answer
 
         try:
-            phases = pipeline.run()
             # Loading the compiler takes long too, and a listener must hear from the calling thread.
-            if progress is not None or not compiler_loaded() or next(phases, False):
+            phases = pipeline.run(watched=progress is not None or not compiler_loaded())
+            if next(phases, False):
                 _watch(pipeline, phases, progress, began + read)
         except KeyboardInterrupt:
             if pipeline.snapshot is None:

@@ -10,6 +10,7 @@ from exactk.engines.dp import by_model, by_votes, subsets
 from exactk.engines.dp.bitsets import words_for
 from exactk.engines.dp.lattice import Lattice, grow
 from exactk.model import linear
+from exactk.runtime.kernel import plain
 from exactk.search import local
 
 MOST_PREFIXES = 2**25  # for a block of one word: all of them at 25 alternatives, in 1.3 GB
@@ -26,9 +27,16 @@ def supports(block: Block) -> bool:
 def run(attempt: Attempt) -> None:
     # By the votes, the better the known order, the fewer the prefixes.
     if attempt.block.k not in SMALL_K and attempt.block.size > SEARCH_FIRST_SIZE:
+        plain.end()
         with attempt.stopwatch("search"):
             local.persevere(attempt)
     improve(attempt, MOST_PREFIXES)
+
+
+def rehearse(attempt: Attempt) -> None:
+    lattice = explore(attempt, MOST_PREFIXES)
+    assert lattice is not None
+    lattice.best_order()
 
 
 def try_briefly(attempt: Attempt) -> None:
@@ -61,6 +69,7 @@ def explore(attempt: Attempt, most_prefixes: int) -> Lattice | None:
         MOST_PREFIXES // words_for(block.size),
         steps.MOST_PREFIXES if attempt.case else most_prefixes,
     )
+    plain.end_past(block.size, if_compiled=block.k in SMALL_K)
     if block.k in SMALL_K:
         model = linear.model_for(attempt)
         with attempt.stopwatch("search"):

@@ -25,7 +25,7 @@ class ModelSteps(NamedTuple):
 def steps_of(model: Model, most_prefixes: int) -> ModelSteps | None:
     """None if it is plain that there are more prefixes than that, or that the squares are too large."""
     relation, n, ends = model.block.relation, model.block.size, 2 * len(model.pairs)
-    if 2**n > most_prefixes and 2 ** _antichain(relation) > most_prefixes:
+    if 2 ** _antichain(relation) > most_prefixes:
         return None
     starts, corners = np.zeros(n + 1, np.int64), np.zeros(n + 1, np.int64)
     neighbours, gains, ranks = (

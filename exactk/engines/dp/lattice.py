@@ -15,11 +15,12 @@ from exactk.engines.dp.by_model import ModelSteps, model_step
 from exactk.engines.dp.by_votes import VoteSteps, vote_step
 from exactk.runtime.arrays import Array
 from exactk.runtime.clock import Deadline
-from exactk.runtime.kernel import by_type, i64, inline, kernel, lean, popcount
+from exactk.runtime.kernel import by_type, i64, inline, kernel, lean, plain, popcount
 from exactk.runtime.lazy import lazy
 
 Steps = ModelSteps | VoteSteps
 
+PLAIN_PREFIXES = 2048  # So many take about a second uncompiled.
 _SIDES = np.array([[[-1]], [[1]]], np.int8)
 _step = by_type({ModelSteps: model_step, VoteSteps: vote_step})
 
@@ -85,7 +86,9 @@ def grow(
     to_come = np.empty(0, np.int64) if to_come is None else to_come  # A prefix's complement is at ~prefix.
     done, found, slots = 0, 1, np.empty(0, np.int32)
     while done < found <= most and not deadline.check():
-        room = min(8 * len(values) + 1024, most + 1, 2**block.size) + block.size
+        if found > PLAIN_PREFIXES:
+            plain.end()
+        room = min(8 * len(values) + PLAIN_PREFIXES, most + 1, 2**block.size) + block.size
         prefixes, values = _grown(prefixes, room), _grown(values, room)
         slots = np.full(1 << (3 * room // 2).bit_length(), -1, np.int32)
         done, found = _expand(graph, prefixes, values, slots, done, found, floor, to_come, deadline.flag)

@@ -153,6 +153,7 @@ def compiler_loaded() -> bool:
 
 
 def _compiler() -> ModuleType:
+    plain.end()  # Once it is loaded, there is nothing to be saved.
     with startup:
         from exactk.runtime.kernel import compiler
     return compiler

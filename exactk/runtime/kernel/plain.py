@@ -13,6 +13,8 @@ from exactk.runtime.clock import startup
 from exactk.runtime.kernel import store
 
 MOST_ALTERNATIVES, MOST_VOTES = 10, 1000
+# For a solve that prunes first. Its engines turn to the compiler if much is left.
+MOST_BEFORE_PRUNING = 20
 # A process that goes on and on is better off compiled, once it has spent about what it takes to load the
 # kernels or, with none in the cache, to compile them.
 LOADING_SECONDS, COMPILING_SECONDS = 0.3, 8.0
@@ -25,20 +27,27 @@ _over = False
 _lock = threading.Lock()
 
 
-def expect(alternatives: int, distinct_votes: int) -> None:
+def expect(alternatives: int, distinct_votes: int, most: int = MOST_ALTERNATIVES) -> None:
     """Choose how kernels run, for work on an election of this size."""
     global active
-    tiny = alternatives <= MOST_ALTERNATIVES and distinct_votes <= MOST_VOTES
-    if _over or not tiny or (_spent > LOADING_SECONDS and (_spent > COMPILING_SECONDS or store.filled())):
+    small = alternatives <= MOST_BEFORE_PRUNING and distinct_votes <= MOST_VOTES
+    if _over or not small or (_spent > LOADING_SECONDS and (_spent > COMPILING_SECONDS or store.filled())):
         end()
     else:
-        active = True
+        active = _always or alternatives <= most
 
 
 def end() -> None:
     """Kernels run compiled from now on: the work is large, or is being timed."""
     global active, _over
     active, _over = _always, True
+
+
+def end_past(alternatives: int, if_compiled: bool = False) -> None:
+    """Before work on so many that is slow uncompiled unless they are few. With ``if_compiled`` it is only
+    slower than loading the kernels."""
+    if active and alternatives > MOST_ALTERNATIVES and (not if_compiled or store.filled()):
+        end()
 
 
 @contextmanager

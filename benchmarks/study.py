@@ -76,7 +76,7 @@ def bare_exchange(elections: Array, words: Words, stop: Array) -> int:
             votes.delta + N * M,
             stop,
         )
-        while np.count_nonzero(relation) < 2 * PAIRS and sweep(votes, state, sums, 1, 1, stamp):
+        while np.count_nonzero(relation) < 2 * PAIRS and sweep(votes, state, sums, 1, 1, stamp, N - 1, 0, 1):
             stamp += BANDS
         fixed += np.count_nonzero(relation) // 2
     return fixed

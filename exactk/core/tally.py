@@ -205,7 +205,7 @@ def _q_at_once(levels: Array, counts: Array, a: int, b: int, start: int, out: Ar
 
 
 @uncompiled_as(_q_at_once)
-@inline
+@inner
 def fill_q(levels: Array, counts: Array, a: int, b: int, start: int, out: Array) -> None:
     """Set ``out[t] = Q_abt`` for every t from ``start`` on, straight from the votes."""
     word = out.dtype.type

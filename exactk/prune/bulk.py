@@ -135,7 +135,7 @@ def exchanges(elections: Elections, leasts: tuple[int, ...] = (1,)) -> Counts:
     ranked = _locally_best(elections)
     size, n = ranked.size, ranked.n
     relations, direct = ranked.matrices(np.int8), [0] * size
-    sums = np.empty(0, np.int32)
+    sums = exchange.sums_for(ranked.k, np.int16)
     floors = exchange.first_floors(ranked.delta, ranked.votes, ranked.k)
     ends, width = np.zeros((size, 2, n), np.int64), -(-n // exchange.BANDS)
     for least in leasts:
@@ -143,7 +143,7 @@ def exchanges(elections: Elections, leasts: tuple[int, ...] = (1,)) -> Counts:
         states = map(exchange.Sweep, relations, tested, touched, ends, *floors, repeat(NEVER))
         for i, (election, state) in enumerate(zip(ranked.margins(), states, strict=True)):
             stamp = 0
-            while added := exchange.sweep(election, state, sums, least, width, stamp):
+            while added := exchange.sweep(election, state, sums, least, width, stamp, n - 1, 0, 1):
                 direct[i] += added
                 stamp += exchange.BANDS
                 if np.count_nonzero(state.relation) == n * (n - 1):

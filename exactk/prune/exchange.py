@@ -36,8 +36,6 @@ THREADED_WORK, DEARER_BY_Q = 2 * 10**7, 10
 MOST_WORK = 5 * 10**10
 # With so few pairs open in every median, the one lattice that the ties need is the quickest proof too.
 FEW_OPEN = 45
-# Only their types matter: one that holds the sum of a row of Q.
-_NARROW_SUMS, _WIDE_SUMS = np.empty(0, np.int32), np.empty(0, np.int64)
 
 
 class Sweep(NamedTuple):
@@ -48,8 +46,8 @@ class Sweep(NamedTuple):
     # only if an alternative that matters to it was touched since.
     tested: Array
     touched: Array
-    # Two rows with the start and the end of each alternative's span, outside which no pair with it is open.
-    # They may start as 0.
+    # For each alternative, so many of the first are known to precede it, and in a second row, so many of the
+    # last to follow it. What lies between is its span.
     ends: Array
     # For k=3, inside(z) is at least q·(leads[x, z] + Q_xyz) − p·lags[y, z], however the order grows.
     # They spare work and never change a result, so threads may overwrite each other's.
@@ -156,7 +154,7 @@ class _Sweeper:
         tally, n = job.tally, job.tally.n
         self.stop, self.case, self.order, self.workers = job.deadline.flag, job.case, order, job.workers
         self.margins = job.problem.margins(self.stop, order)
-        self.sums = _NARROW_SUMS if tally.word is np.int16 else _WIDE_SUMS
+        self.sums = sums_for(tally.k, tally.word)
         self.tested, self.touched = np.zeros((n, n), np.int32), np.zeros(n, np.int32)
         self.ends = np.zeros((2, n), np.int64)
         self.leads, self.lags = first_floors(self.margins.delta, tally.profile.votes, tally.k)
@@ -176,10 +174,12 @@ class _Sweeper:
         n, was_open = len(relation), relation == 0 if self.case else None
         width = -(-n // BANDS)
         state = Sweep(relation, self.tested, self.touched, self.ends, self.leads, self.lags, self.stop)
+        if not self.stamp and n > BANDS:
+            _absorb_band(state, 0, width, 0)  # With no pair in this band, it only narrows the spans.
         if self.workers > 1 and self._heavy(relation):
             direct = self._in_threads(state, width)
         else:
-            direct = sweep(self.margins, state, self.sums, self.least, width, self.stamp)
+            direct = sweep(self.margins, state, self.sums, self.least, width, self.stamp, n - 1, 0, 1)
         self.stamp += BANDS
         if self.case and direct:
             pairs = np.argwhere(was_open & (self.tested < 0) & (relation > 0))
@@ -196,13 +196,17 @@ class _Sweeper:
         )
 
     def _in_threads(self, state: Sweep, width: int) -> int:
-        direct, n = 0, len(state.relation)
-        _absorb_band(state, 0, width, self.stamp)  # With no pair in this band, it only narrows the spans.
+        direct, rule = 0, (self.margins, state, self.sums, self.least, width)
         with Crew(self.workers) as crew:
-            for band, widest in enumerate(range(n - 1, 0, -width), self.stamp + 1):
-                if any(crew.run(_test_band, self.margins, state, self.sums, self.least, widest, width, band)):
-                    direct += _absorb_band(state, widest, width, band)
+            for band, widest in enumerate(range(len(state.relation) - 1, 0, -width), self.stamp):
+                if any(crew.run(sweep, *rule, band, widest)):
+                    direct += _absorb_band(state, widest, width, band + 1)
         return direct
+
+
+def sums_for(k: int, word: type) -> Array | None:
+    """An array whose type holds the sum of a row of Q, if there is a Q."""
+    return None if k == 2 else np.empty(0, np.int32 if word is np.int16 else np.int64)
 
 
 def first_floors(delta: Array, votes: int, k: int) -> tuple[Array, Array]:
@@ -212,84 +216,73 @@ def first_floors(delta: Array, votes: int, k: int) -> tuple[Array, Array]:
 
 
 @kernel
-def sweep(margins: Margins, state: Sweep, sums: Array, least: int, width: int, stamp: int) -> int:
-    """One round. Returns how many pairs passed that were still open."""
-    n, direct, reach = len(state.relation), 0, _narrow_ends(state)
-    for widest in range(n - 1, 0, -width):
-        stamp += 1
-        if widest - width < reach and _test_band(
-            margins, state, sums, least, widest, width, stamp, i64(0), i64(1)
-        ):
-            direct += _absorb_band(state, widest, width, stamp)
-    return direct
-
-
-@kernel
-def _test_band(
+def sweep(
     margins: Margins,
     state: Sweep,
-    sums: Array,
+    sums: Array | None,
     least: int,
-    widest: int,
     width: int,
     stamp: int,
+    widest: int,
     part: int,
     parts: int,
-) -> bool:
-    """Test the open pairs of a band, and mark those that pass with -1 in ``tested``. True if any does."""
+) -> int:
+    """Test the open pairs from ``widest`` down, and mark those that pass with -1 in ``tested``.
+
+    As the only part it adds them after each band, and returns how many were still open. As one of several
+    it ends after one band, and returns how many it marked. ``sums`` is None for k=2, so that only the test
+    that is needed is compiled.
+    """
     relation, tested, ends, stop = state.relation, state.tested, state.ends, state.stop
-    n, narrowest, found = len(relation), max(1, widest - width + 1), False
+    n, direct = len(relation), 0
     scratch = _Scratch(np.empty((3, n), margins.table.dtype), np.empty((5, max(n, 5)), np.int64))
-    for x in range(part, n - narrowest, parts):
-        for y in range(x + narrowest, min(ends[1, x], x + widest + 1)):
-            if relation[x, y] == 0 and tested[x, y] != UNTESTED and not stop[0]:
-                if margins.counts.size:
-                    passed = _passes(margins, state, x, y, least, sums, scratch)
-                else:
-                    passed = _passes_by_delta(margins.delta, relation, ends, x, y, least)
-                tested[x, y] = -1 if passed else stamp
-                found |= passed
-    return found
+    while widest > 0:
+        narrowest, marked, stamp = max(1, widest - width + 1), 0, stamp + 1
+        for x in range(part, n - narrowest, parts):
+            for y in range(x + narrowest, min(n - ends[1, x], x + widest + 1)):
+                if relation[x, y] == 0 and tested[x, y] != UNTESTED and not stop[0]:
+                    if sums is None:
+                        passed = _passes_by_delta(margins.delta, relation, ends, x, y, least)
+                    else:
+                        passed = _passes(margins, state, x, y, least, sums, scratch)
+                    tested[x, y] = -1 if passed else stamp
+                    marked += passed
+        if parts > 1:
+            return marked
+        if marked:
+            direct += _absorb_band(state, widest, width, stamp)
+        widest -= width
+    return direct
 
 
 @lean
 def _absorb_band(state: Sweep, widest: int, width: int, stamp: int) -> int:
     """Add the marked pairs, and close. Only those in the spans of x and y can gain a pair."""
     relation, tested, touched, ends = state.relation, state.tested, state.touched, state.ends
-    direct = 0
+    n, direct = len(relation), 0
     for gap in range(widest, max(0, widest - width), -1):
-        for x in range(len(relation) - gap):
+        for x in range(n - gap):
             y = x + gap
-            if y < ends[1, x] and tested[x, y] < 0 and relation[x, y] == 0 and not state.stop[0]:
+            if y < n - ends[1, x] and tested[x, y] < 0 and relation[x, y] == 0 and not state.stop[0]:
                 direct += 1
                 for a in range(ends[0, y], x + 1):
                     if relation[y, a] == 0 and (a == x or relation[x, a] < 0):
-                        for b in range(y, ends[1, a]):
+                        for b in range(y, n - ends[1, a]):
                             if relation[a, b] == 0 and (b == y or relation[y, b] > 0):
                                 relation[a, b], relation[b, a] = 1, -1
                                 touched[a] = touched[b] = stamp
-    _narrow_ends(state)
+    for a in range(n):
+        while relation[a, ends[0, a]] < 0:
+            ends[0, a] += 1
+        while relation[a, n - 1 - ends[1, a]] > 0:
+            ends[1, a] += 1
     return direct
-
-
-@inner
-def _narrow_ends(state: Sweep) -> int:
-    """Bring ``ends`` up to date. Returns the width of the widest open pair."""
-    relation, ends, reach = state.relation, state.ends, 0
-    for a in range(len(relation)):
-        start, end = ends[0, a], ends[1, a] or len(relation)
-        while relation[a, start] < 0:
-            start += 1
-        while relation[a, end - 1] > 0:
-            end -= 1
-        ends[0, a], ends[1, a], reach = start, end, max(reach, end - 1 - a)
-    return reach
 
 
 @inner
 def _passes_by_delta(delta: Array, relation: Array, ends: Array, x: int, y: int, least: int) -> bool:
     """The test for k=2, where Q is 0."""
-    start, end, base = ends[0, y], ends[1, x], delta[x, y]
+    start, end, base = ends[0, y], len(relation) - ends[1, x], delta[x, y]
     from_x, from_y = relation[x, start:end], relation[y, start:end]
     leads, lags = delta[x, start:end], delta[y, start:end]
     b0, b1, b2, b3, b4 = 2 * base, 4 * base, 4 * base, base, base
@@ -323,7 +316,7 @@ def _passes(
     the two closer. That is done only until they agree on the outcome.
     """
     relation, ends, (spare, rows) = state.relation, state.ends, scratch
-    start, end = ends[0, y], ends[1, x]
+    start, end = ends[0, y], len(relation) - ends[1, x]
     from_x, from_y = relation[x, start:end], relation[y, start:end]
     touched, last_test, news = state.touched[start:end], state.tested[x, y], 0
     for z in across(touched.size):
@@ -393,7 +386,7 @@ def _inside(
     It renews z's floors on the way. The loop has no branch and keeps to ``sums``' type, to vectorise.
     """
     relation, ends, word = state.relation, state.ends, sums.dtype.type
-    start, end = min(ends[0, y], ends[0, z]), max(ends[1, x], ends[1, z])
+    start, end = min(ends[0, y], ends[0, z]), len(relation) - min(ends[1, x], ends[1, z])
     row_zy, row_xz = q_row(margins, z, y, start, spare[1]), q_row(margins, x, z, start, spare[2])
     q_zy, q_xz = row_zy[start:end], row_xz[start:end]
     from_x, from_y, from_z = relation[x, start:end], relation[y, start:end], relation[z, start:end]

@@ -36,10 +36,17 @@ def steps_of(model: Model, most_prefixes: int) -> ModelSteps | None:
     _add_neighbours(relation, model.literal, model.pair_gains, starts, corners, neighbours, gains, ranks)
     if (size := int(corners[n]) if len(model.triples) else 0) > MOST_SQUARES:
         return None
-    steps = ModelSteps(starts, neighbours, gains, corners, np.zeros(size, np.int64))
+    squares = np.zeros(size, np.int64)
     if size:
-        _add_squares(model.pairs, model.triples, model.top_gains, ranks, steps)
-    return steps
+        # Of each triple a < b < c, the tops b and c: in the row of the other of the two, and a's column.
+        bc, degrees = model.triples[:, 2], starts[1:] - starts[:-1]
+        tops, rows, columns = (
+            model.pairs.take(bc, 0),
+            ranks.take(bc, 0),
+            ranks[:, 1].take(model.triples[:, :2]),
+        )
+        squares[corners.take(tops) + rows * degrees.take(tops) + columns] = model.top_gains[:, 1:]
+    return ModelSteps(starts, neighbours, gains, corners, squares)
 
 
 @lean
@@ -65,16 +72,6 @@ def _add_neighbours(
         starts[a + 1], corners[a + 1] = start + degree, corners[a] + degree * degree
 
 
-@lean
-def _add_squares(pairs: Array, triples: Array, top_gains: Array, ranks: Array, steps: ModelSteps) -> None:
-    starts, _, _, corners, squares = steps
-    for t in range(len(triples)):
-        ab, ac, bc = triples[t, 0], triples[t, 1], triples[t, 2]
-        b, c = pairs[bc, 0], pairs[bc, 1]
-        squares[corners[b] + ranks[bc, 0] * (starts[b + 1] - starts[b]) + ranks[ab, 1]] = top_gains[t, 1]
-        squares[corners[c] + ranks[bc, 1] * (starts[c + 1] - starts[c]) + ranks[ac, 1]] = top_gains[t, 2]
-
-
 @inner
 def model_step(steps: ModelSteps, placed: Array, a: int, spare: Array) -> int:
     """The worth of putting a first among those not in ``placed``, which already holds a."""
@@ -94,9 +91,10 @@ def model_step(steps: ModelSteps, placed: Array, a: int, spare: Array) -> int:
 def _antichain(relation: Array) -> int:
     """The size of some set of alternatives that are all open with each other."""
     n = len(relation)
-    depth, widths = np.zeros(n, np.int64), np.zeros(n, np.int64)
+    depth, widths = np.empty(n, np.int64), np.empty(n, np.int64)
     widest = 0
     for b in range(n):
+        depth[b] = widths[b] = 0
         for a in range(b):
             depth[b] = max(depth[b], depth[a] + 1 if relation[b, a] < 0 else 0)
         widths[depth[b]] += 1

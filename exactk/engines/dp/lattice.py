@@ -81,17 +81,19 @@ def grow(
     """
     graph = _Graph(*packed(block.relation == _SIDES), steps)
     prefixes, values = np.zeros((1, words_for(block.size)), np.uint64), np.zeros(1, np.int64)
-    first = _value_of_first(graph)
-    floor = -(2**63) if to_come is None else first + known_gain
+    least = -(2**62) if to_come is None else known_gain
     to_come = np.empty(0, np.int64) if to_come is None else to_come  # A prefix's complement is at ~prefix.
-    done, found, slots = 0, 1, np.empty(0, np.int32)
-    while done < found <= most and not deadline.check():
+    done, found, going = 0, 1, True
+    while going:
         if found > PLAIN_PREFIXES:
             plain.end()
         room = min(8 * len(values) + PLAIN_PREFIXES, most + 1, 2**block.size) + block.size
         prefixes, values = _grown(prefixes, room), _grown(values, room)
         slots = np.full(1 << (3 * room // 2).bit_length(), -1, np.int32)
-        done, found = _expand(graph, prefixes, values, slots, done, found, floor, to_come, deadline.flag)
+        done, found, first = _expand(
+            graph, prefixes, values, slots, done, found, least, to_come, deadline.flag
+        )
+        going = done < found <= most and not deadline.check()
     # Where values only fall along a path, the best prefix not yet expanded bounds them all.
     frontier = slice(min(done, found - 1), found)
     hopes = values[frontier]
@@ -131,16 +133,6 @@ def _look_up(slots: Array, prefixes: Array, key: Array) -> int:
     return slots[_slot(slots, prefixes, key)]
 
 
-@kernel
-def _value_of_first(graph: _Graph) -> int:
-    n, words = graph.earlier.shape
-    placed, spare, value = np.zeros(words, np.uint64), np.empty(n, np.int64), 0
-    for a in range(n):
-        flip(placed, a)
-        value += _step(graph.steps, placed, a, spare)
-    return value
-
-
 @inline
 def _free(graph: _Graph, placed: Array, free: Array) -> int:
     """List who may come next, and say how many. Any who is left rules out those known to follow it."""
@@ -169,13 +161,20 @@ def _expand(
     slots: Array,
     done: int,
     found: int,
-    floor: int,
+    least: int,
     to_come: Array,
     stop: Array,
-) -> tuple[int, int]:
-    """Extend the prefixes from ``done`` on by one alternative each, for as long as there is room."""
+) -> tuple[int, int, int]:
+    """Extend the prefixes from ``done`` on by one alternative each, for as long as there is room, but for
+    those that cannot gain ``least`` on the block's first order. Returns that order's value too."""
     n, words = graph.earlier.shape
     key, spare, free = np.empty(words, np.uint64), np.empty(n, np.int64), np.empty(n, np.int64)
+    first = 0
+    for w in range(words):
+        key[w] = 0
+    for a in range(n):
+        flip(key, a)
+        first += _step(graph.steps, key, a, spare)
     for i in range(found):
         slots[_slot(slots, prefixes, prefixes[i])] = i
     while done < found <= values.size - n and not stop[0]:
@@ -185,7 +184,7 @@ def _expand(
             a = free[i]
             flip(key, a)
             value = values[done] + _step(graph.steps, key, a, spare)
-            if value - (to_come[~i64(key[0])] if to_come.size else 0) >= floor:
+            if value - (to_come[~i64(key[0])] if to_come.size else 0) - first >= least:
                 at = _slot(slots, prefixes, key)
                 if slots[at] < 0:
                     slots[at], values[found] = found, value
@@ -196,7 +195,7 @@ def _expand(
                     values[slots[at]] = max(value, values[slots[at]])
             flip(key, a)
         done += 1
-    return done, found
+    return done, found, first
 
 
 @kernel

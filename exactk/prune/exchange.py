@@ -76,7 +76,10 @@ def _run(job: Job, one: bool) -> Precedences:
         # Where tests are dear, first take the pairs on which the votes are unanimous.
         job = replace(job, known=_at_once(job, with_unanimity(job.problem, job.deadline)))
         note_unanimity(job.case, job.problem, job.known.relation)
-    if job.known.complete or job.deadline.check() or (dear and _too_dear(job)):
+    keeps_certain = job.keeps_certain and (job.known.guarantee is Guarantee.EVERY or not job.impatient)
+    if job.known.complete:
+        return _beside(job.known if one and keeps_certain else None, job.known)
+    if job.deadline.check() or (dear and _too_dear(job)):
         return job.known
     # Without a table, twins are too many to test. They have no order in every median, and any in some.
     twins = [] if tabled else twin_classes(job.problem, range(tally.n))
@@ -91,7 +94,7 @@ def _run(job: Job, one: bool) -> Precedences:
         order = order[np.argsort(np.isin(order, mute), kind="stable")]
     sweeper = None if needless else _Sweeper(job, order, twins)
     certain = None
-    if not one or (job.keeps_certain and job.known.guarantee is Guarantee.EVERY) or not job.impatient:
+    if not one or keeps_certain:
         certain = job.known if sweeper is None else sweeper.run(job, least=1)
         if not one or job.deadline.check():
             return certain
@@ -181,7 +184,7 @@ class _Sweeper:
         else:
             direct = sweep(self.margins, state, self.sums, self.least, width, self.stamp, n - 1, 0, 1)
         self.stamp += BANDS
-        if self.case and direct:
+        if was_open is not None and direct:
             pairs = np.argwhere(was_open & (self.tested < 0) & (relation > 0))
             widest_first = np.argsort(pairs[:, 0] - pairs[:, 1], kind="stable")
             self.case.exchanges(WEIGHTS, self.order[pairs[widest_first]])
@@ -192,7 +195,7 @@ class _Sweeper:
         test = n * (DEARER_BY_Q if self.margins.counts.size else 1)
         return (
             n * n * test >= THREADED_WORK
-            and (n * n - np.count_nonzero(relation)) // 2 * test >= THREADED_WORK
+            and (n * n - int(np.count_nonzero(relation))) // 2 * test >= THREADED_WORK
         )
 
     def _in_threads(self, state: Sweep, width: int) -> int:
@@ -288,20 +291,20 @@ def _passes_by_delta(delta: Array, relation: Array, ends: Array, x: int, y: int,
     b0, b1, b2, b3, b4 = 2 * base, 4 * base, 4 * base, base, base
     for z in across(leads.size):
         movable = -i64((from_y[z] >= 0) & (from_x[z] <= 0))
-        s0, s1, s2, s3, s4 = _weighted(-lags[z] & movable, leads[z] & movable, 0)
+        s0, s1, s2, s3, s4 = _weighted(-lags[z] & movable, leads[z] & movable)
         b0, b1, b2, b3, b4 = b0 + s0, b1 + s1, b2 + s2, b3 + s3, b4 + s4
     return b0 >= least or max(b1, b2, b3, b4) > 0
 
 
 @inline
-def _weighted(first: int, second: int, cap: int) -> tuple[int, int, int, int, int]:
-    """min(cap, p·first + q·second) for each of ``WEIGHTS``."""
+def _weighted(first: int, second: int) -> tuple[int, int, int, int, int]:
+    """min(0, p·first + q·second) for each of ``WEIGHTS``."""
     return (
-        summed(smaller(first + second, cap)),
-        summed(smaller(first + 3 * second, cap)),
-        summed(smaller(3 * first + second, cap)),
-        summed(smaller(second, cap)),
-        summed(smaller(first, cap)),
+        summed(smaller(first + second, 0)),
+        summed(smaller(first + 3 * second, 0)),
+        summed(smaller(3 * first + second, 0)),
+        summed(smaller(second, 0)),
+        summed(smaller(first, 0)),
     )
 
 
@@ -342,7 +345,7 @@ def _passes(
     firsts[x - start] = seconds[x - start] = firsts[y - start] = seconds[y - start] = 0
     b0 = b1 = b2 = b3 = b4 = 0
     for z in across(q_xy.size):
-        s0, s1, s2, s3, s4 = _weighted(firsts[z], seconds[z], 0)
+        s0, s1, s2, s3, s4 = _weighted(firsts[z], seconds[z])
         b0, b1, b2, b3, b4 = b0 + s0, b1 + s1, b2 + s2, b3 + s3, b4 + s4
     # Both are counted from the least B that passes.
     for w in range(5):

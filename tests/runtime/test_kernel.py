@@ -82,6 +82,10 @@ def test_a_process_that_goes_on_turns_to_the_compiler_for_good(monkeypatch, fill
     plain.expect(10, 1000)
     assert plain.active is active
     plain.expect(11, 1)
+    assert not plain.active
+    plain.expect(20, 1000, plain.MOST_BEFORE_PRUNING)
+    assert plain.active is active
+    plain.expect(21, 1, plain.MOST_BEFORE_PRUNING)
     plain.expect(2, 1)
     assert not plain.active
 
@@ -142,6 +146,6 @@ def test_compile_leaves_no_kernel_for_a_later_run(run, tmp_path, monkeypatch):
             run("study", "--alternatives", 5, "--votes", 3, "--samples", 3, "--jobs", 1, "-k", k)
     later = distinct(every_call() + calls)[len(every_call()) :]
     # Threads call these by themselves. Each is cached along with the kernel that calls it otherwise.
-    inner = {"_test_band", "_absorb_band", "_pace", "_step_pairs", "_step_triples", "_step_cuts"}
+    inner = {"_absorb_band", "_pace", "_step_pairs", "_step_triples", "_step_cuts"}
     assert {kernel.__name__ for kernel, _ in later} == inner
     assert python(COMMAND, "solve", INSTANCES / "uniform-25.soc", "--engine", "lp").stderr == ""

@@ -50,6 +50,7 @@ def test_on_a_large_input_the_answer_does_not_wait_for_a_step_that_cannot_be_sto
 
     released, ended, profile = threading.Event(), [], brute.uniform_profile(1, 12, 7)
     monkeypatch.setattr(pipeline, "SLOW_PASS", 0)
+    monkeypatch.setattr(pipeline, "BRIEF_WORK", 0)
     monkeypatch.setattr(pipeline, "run_chain", stuck)
     result = exactk.solve(profile, time_limit=0.5)
     assert (ended, result.status, exactk.score(profile, result.ranking)) == ([], "feasible", result.distance)

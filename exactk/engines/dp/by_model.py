@@ -7,13 +7,13 @@ import numpy as np
 from exactk.engines.dp.bitsets import has
 from exactk.model.linear import Model
 from exactk.runtime.arrays import Array
-from exactk.runtime.kernel import i64, inner, kernel, lean
+from exactk.runtime.kernel import i64, inline, kernel, lean
 
 MOST_SQUARES = 2**28  # in 2 GB
 
 
 class ModelSteps(NamedTuple):
-    # From ``starts[a]`` on: a's open neighbours, and its gain on each.
+    # From ``starts[a]`` on: a's open neighbours, and its gain on each. Without triples, only those with a gain.
     starts: Array
     neighbours: Array
     gains: Array
@@ -24,17 +24,16 @@ class ModelSteps(NamedTuple):
 
 def steps_of(model: Model, most_prefixes: int) -> ModelSteps | None:
     """None if it is plain that there are more prefixes than that, or that the squares are too large."""
-    relation, n, ends = model.block.relation, model.block.size, 2 * len(model.pairs)
+    relation, n, pairs = model.block.relation, model.block.size, len(model.pairs)
     if 2 ** _antichain(relation) > most_prefixes:
         return None
     starts, corners = np.zeros(n + 1, np.int64), np.zeros(n + 1, np.int64)
-    neighbours, gains, ranks = (
-        np.empty(ends, np.int64),
-        np.empty(ends, np.int64),
-        np.empty((len(model.pairs), 2), np.int64),
+    neighbours, gains = np.empty(2 * pairs, np.int64), np.empty(2 * pairs, np.int64)
+    ranks, with_triples = np.empty((pairs, 2), np.int64), len(model.triples) > 0
+    _add_neighbours(
+        relation, model.literal, model.pair_gains, with_triples, starts, corners, neighbours, gains, ranks
     )
-    _add_neighbours(relation, model.literal, model.pair_gains, starts, corners, neighbours, gains, ranks)
-    if (size := int(corners[n]) if len(model.triples) else 0) > MOST_SQUARES:
+    if (size := int(corners[n]) * with_triples) > MOST_SQUARES:
         return None
     squares = np.zeros(size, np.int64)
     if size:
@@ -54,6 +53,7 @@ def _add_neighbours(
     relation: Array,
     literal: Array,
     pair_gains: Array,
+    with_triples: bool,
     starts: Array,
     corners: Array,
     neighbours: Array,
@@ -66,13 +66,14 @@ def _add_neighbours(
         for b in range(len(relation)):
             if relation[a, b] == 0 and a != b:
                 pair = literal[min(a, b), max(a, b)]
-                neighbours[start + degree], gains[start + degree] = b, pair_gains[pair] if a < b else 0
-                ranks[pair, i64(a > b)] = degree
-                degree += 1
+                if (gain := pair_gains[pair] if a < b else 0) or with_triples:
+                    neighbours[start + degree], gains[start + degree] = b, gain
+                    ranks[pair, i64(a > b)] = degree
+                    degree += 1
         starts[a + 1], corners[a + 1] = start + degree, corners[a] + degree * degree
 
 
-@inner
+@inline
 def model_step(steps: ModelSteps, placed: Array, a: int, spare: Array) -> int:
     """The worth of putting a first among those not in ``placed``, which already holds a."""
     start, end = steps.starts[a], steps.starts[a + 1]

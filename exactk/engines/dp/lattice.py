@@ -79,7 +79,8 @@ def grow(
     ``to_come`` is for steps that are never worth more than 0. It holds the least that each set of members
     can still cost, or nothing, and a prefix that cannot match the known gain is then dropped.
     """
-    graph = _Graph(*packed(block.relation == _SIDES), steps)
+    sides = packed(block.relation == _SIDES)
+    graph = _Graph(sides[0], sides[1], steps)
     prefixes, values = np.zeros((1, words_for(block.size)), np.uint64), np.zeros(1, np.int64)
     least = -(2**62) if to_come is None else known_gain
     to_come = np.empty(0, np.int64) if to_come is None else to_come  # A prefix's complement is at ~prefix.

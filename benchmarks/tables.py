@@ -83,7 +83,12 @@ def against_peers(done, name):
         )
         for records in zip(*by_config.values(), strict=False)
     ]
-    return table(f"{name}, in seconds for each file", ["input", "n", *by_config], rows) if rows else ""
+    text = table(f"{name}, in seconds for each file", ["input", "n", *by_config], rows) if rows else ""
+    if {"igraph", DEFAULT} <= by_config.keys():
+        pairs = list(zip(by_config[DEFAULT], by_config["igraph"], strict=False))
+        ahead = sum(ours["proved"] and ours["seconds"] < theirs["seconds"] for ours, theirs in pairs)
+        text += f"exactk is ahead of igraph on {ahead} of {len(pairs)}, in one run of each.\n\n"
+    return text
 
 
 def check(done, known):

@@ -4,11 +4,15 @@ from math import comb
 import pytest
 
 import exactk
+from exactk.core import distance
 from tests import brute
 
 
 @pytest.mark.parametrize("k", [2, 3, 4, 9])
-def test_the_score_equals_the_definition(k):
+@pytest.mark.parametrize(("by_pairs", "stretch"), [(distance.MOST_BY_PAIRS, 512), (9, 2), (0, 512)])
+def test_the_score_equals_the_definition(monkeypatch, k, by_pairs, stretch):
+    monkeypatch.setattr(distance, "MOST_BY_PAIRS", by_pairs)
+    monkeypatch.setattr(distance, "_STRETCH", stretch)
     for seed in brute.seeds(300):
         profile, unranked, _, _ = brute.random_question(seed)
         orders, _ = brute.all_rankings(profile.alternatives)

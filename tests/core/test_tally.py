@@ -1,5 +1,6 @@
 import random
 
+import numpy as np
 import pytest
 
 import exactk
@@ -32,3 +33,14 @@ def test_counts_that_could_overflow_are_refused():
     profile = exactk.Profile.from_rankings(["abcdef", "fedcba"], [2**50, 1])
     with pytest.raises(exactk.InputError, match="overflow"):
         exactk.solve(profile)
+
+
+@pytest.mark.parametrize(("n", "m"), [(130, 5), (9, 2100)])
+@pytest.mark.parametrize("unranked", ["last", "ignore"])
+def test_delta_is_counted_across_strips_of_alternatives_and_stretches_of_votes(n, m, unranked):
+    rng = np.random.default_rng(n)
+    ranks = np.where(rng.random((m, n)) < 0.2, np.nan, rng.integers(1, n, (m, n)))
+    profile = exactk.Profile.from_ranks(ranks, rng.integers(1, 99, m).tolist(), votes_in="rows")
+    levels = np.where(profile.levels < 0, n if unranked == "last" else np.nan, profile.levels)
+    wins = np.tensordot(profile.counts, levels[:, :, None] < levels[:, None], 1)
+    assert (exactk.Tally(profile, 2, unranked).delta == wins - wins.T).all()

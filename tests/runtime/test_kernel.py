@@ -60,6 +60,19 @@ def test_a_first_tiny_election_loads_no_compiler(tmp_path, command):
     assert (json.loads(done.stdout)["format"], done.stderr) == (1, "")
 
 
+@pytest.mark.skipif(plain.DISABLED_JIT, reason="nothing is compiled")
+@pytest.mark.parametrize("k", [2, 3])
+def test_twenty_alternatives_that_pruning_nearly_orders_load_no_compiler_and_have_the_same_record(
+    tmp_path, k
+):
+    scores = 10 * np.random.default_rng(4).normal(size=(25, 20)) - np.arange(20)
+    exactk.io.write_preflib(exactk.Profile.from_scores(scores), path := tmp_path / "votes.soc")
+    code = COMMAND + "; assert 'numba' not in sys.modules"
+    record = json.loads(python(code, "solve", path, "-k", k, "--json", NUMBA_CACHE_DIR=tmp_path).stdout)
+    compiled = exactk.solve(exactk.read(path), k).to_dict(str(path))
+    assert record | {"seconds": None} == compiled | {"seconds": None} and record["model"]["prefixes"]
+
+
 def test_with_the_compiler_switched_off_a_larger_election_is_solved_too():
     code = (
         "import sys, exactk; print(exactk.solve(exactk.read(sys.argv[1])).distance, 'numba' in sys.modules)"

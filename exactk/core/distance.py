@@ -31,17 +31,15 @@ def distance(profile: Profile, order: Array | Sequence[int], k: int, unranked: s
         raise InputError(
             f"{profile.votes:,} votes over {n:,} alternatives would overflow; scale the counts down"
         )
-    surpluses, votes = (
-        np.zeros(n, np.int64),
-        (profile.levels, profile.counts, np.asarray(order), unranked == "last"),
-    )
+    votes = profile.levels, profile.counts, np.asarray(order), unranked == "last"
+    surpluses = np.zeros((4, n), np.int64)
     if n <= MOST_BY_PAIRS:
         _count_by_pairs(*votes, np.empty((n + 2, min(len(profile.counts), _STRETCH)), np.int16), surpluses)
     else:
-        _count_by_tree(*votes, np.empty(n + 2, np.int32), surpluses)
+        _count_by_tree(*votes, np.empty(n + 2, np.int32), surpluses[0])
     # With r later alternatives, sets = Σ C(r, j) over j = 1 … k − 1, and largest = C(r, k − 1).
     total = sets = largest = 0
-    for r, surplus in enumerate(surpluses.tolist()):
+    for r, surplus in enumerate(surpluses[0].tolist()):
         total += surplus * sets
         sets += sets + 1 - largest
         largest = 1 if r + 2 == k else largest and largest * (r + 1) // (r + 2 - k)
@@ -52,8 +50,12 @@ def distance(profile: Profile, order: Array | Sequence[int], k: int, unranked: s
 def _count_by_pairs(
     levels: Array, counts: Array, order: Array, last: bool, spare: Array, surpluses: Array
 ) -> None:
-    """``surpluses[r]``: how often, over votes and alternatives, the vote speaks about r later alternatives,
-    less how often it places r of them no higher. ``spare`` holds a stretch of votes, by place."""
+    """``surpluses[0, r]``: how often, over votes and alternatives, the vote speaks about r later
+    alternatives, less how often it places r of them no higher.
+
+    ``spare`` holds a stretch of votes, by place. Neighbouring votes are much alike, so they add to four
+    rows in turn, and none waits for the last one's sum.
+    """
     n = order.size
     spoken, agreed = spare[n], spare[n + 1]
     for first in range(0, counts.size, spare.shape[1]):
@@ -70,13 +72,15 @@ def _count_by_pairs(
                 for v in across(weights.size):
                     agreed[v] += other[v] >= mine[v]
             if last:
-                surpluses[n - 1 - place] += total
+                surpluses[0, n - 1 - place] += total
             for v in range(weights.size):
                 if mine[v] >= 0:
-                    surpluses[agreed[v]] -= weights[v]
+                    surpluses[v & 3, np.uint64(agreed[v])] -= weights[v]
                     if not last:
-                        surpluses[spoken[v]] += weights[v]
+                        surpluses[v & 3, spoken[v]] += weights[v]
                         spoken[v] += 1
+    for r in range(n):
+        surpluses[0, r] += surpluses[1, r] + surpluses[2, r] + surpluses[3, r]
 
 
 @lean

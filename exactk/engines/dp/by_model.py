@@ -13,7 +13,7 @@ MOST_SQUARES = 2**28  # in 2 GB
 
 
 class ModelSteps(NamedTuple):
-    # From ``starts[a]`` on: a's open neighbours, and its gain on each. Without triples, only those with a gain.
+    # From ``starts[a]`` on: a's open neighbours, and its gain on each. Without triples, none that gain 0.
     starts: Array
     neighbours: Array
     gains: Array

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from exactk.core.distance import distance
-from exactk.core.precedences import Precedences, respects
+from exactk.core.precedences import Precedences
 from exactk.core.tally import Margins, Tally, submatrix
 from exactk.runtime.arrays import Array
 from exactk.runtime.errors import ProofError
@@ -42,7 +42,7 @@ class Problem:
         """δ with each demand weighted above all votes together, which makes the rules sound under them."""
         if not self.demands:
             return self.tally.delta
-        # The second is still far above what a move can gain, and a row of such entries cannot overflow.
+        # A row of weights must not overflow. So capped, one still outweighs any move by far.
         delta, weight = self.tally.delta.copy(), min(self.tally.ceiling + 1, 2**60 // self.tally.n)
         for a, b in self.demands:
             delta[a, b] += weight
@@ -62,5 +62,6 @@ class Problem:
         """Hold a ranking against the votes, before it is given out."""
         if (rescored := self.distance(order)) != claimed:
             raise ProofError(f"a ranking said to have distance {claimed} has {rescored}")
-        if self.demands and not respects(self.demanded.relation, np.array(order)):
+        place = np.argsort(order) if self.demands else ()
+        if any(place[a] > place[b] for a, b in self.demands):
             raise ProofError("a ranking breaks a demand")

@@ -24,12 +24,12 @@ def by_components(problem: Problem, start: Array, deadline: Deadline) -> tuple[P
     demanded, n = problem.demanded, len(start)
     relation, order = demanded.relation.copy(), start.copy()
     spare, best = np.empty((5, n), np.int64), np.zeros((2**SMALL, 2), np.int64)
-    added, tied = _divide(problem.delta, order, relation, spare, best)
+    added, loses = _divide(problem.delta, order, relation, spare, best)
     if not added:
         return demanded, start
     if n >= UNANIMOUS_FIRST and demanded.pairs_fixed + added < demanded.pairs_total:
         np.copyto(relation, with_unanimity(problem, deadline), where=relation == 0)
-    fixed, guarantee = int(np.count_nonzero(relation)) // 2, Guarantee.SOME if tied else Guarantee.EVERY
+    fixed, guarantee = int(np.count_nonzero(relation)) // 2, Guarantee.SOME if loses else Guarantee.EVERY
     return Precedences(
         demanded.profile,
         relation,
@@ -55,23 +55,23 @@ def _divide(delta: Array, order: Array, relation: Array, spare: Array, best: Arr
     for a in roots:
         order[free[first_places[a]]] = a
         free[first_places[a]] += 1
-    start = added = tied = 0
+    start = added = choices = 0
     while start < n:
         end = free[start]
         if 1 < end - start <= SMALL:
             _put_in_best_order(delta, order[start:end], best)
             for place in range(start, end):
                 first_places[order[place]] = place
-            tied += 1
+            choices += 1
         start = end
     for a in range(n):
         known, margins = relation[a], delta[a]
         for b in across(n):
             side = i64(first_places[a] < first_places[b]) - i64(first_places[a] > first_places[b])
             new = (side != 0) & (known[b] == 0)
-            added, tied = added + summed(new), tied + summed(new & (margins[b] == 0))
+            added, choices = added + summed(new), choices + summed(new & (margins[b] == 0))
             known[b] += side * new
-    return added // 2, tied > 0
+    return added // 2, choices > 0
 
 
 @inner

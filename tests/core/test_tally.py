@@ -39,8 +39,8 @@ def test_counts_that_could_overflow_are_refused():
 @pytest.mark.parametrize("unranked", ["last", "ignore"])
 def test_delta_is_counted_across_strips_of_alternatives_and_stretches_of_votes(n, m, unranked):
     rng = np.random.default_rng(n)
-    ranks = np.where(rng.random((m, n)) < 0.2, np.nan, rng.integers(1, n, (m, n)))
-    profile = exactk.Profile.from_ranks(ranks, rng.integers(1, 99, m).tolist(), votes_in="rows")
+    scores = np.where(rng.random((m, n)) < 0.2, np.nan, rng.integers(1, n, (m, n)))
+    profile = exactk.Profile.from_scores(scores, rng.integers(1, 99, m).tolist(), votes_in="rows")
     levels = np.where(profile.levels < 0, n if unranked == "last" else np.nan, profile.levels)
     wins = np.tensordot(profile.counts, levels[:, :, None] < levels[:, None], 1)
     assert (exactk.Tally(profile, 2, unranked).delta == wins - wins.T).all()

@@ -36,7 +36,7 @@ def test_the_exchange_rule_goes_on_from_large_components_without_losing_the_opti
     went_on = 0
     for seed in brute.seeds(100):
         rng = np.random.default_rng(seed)
-        scores = (20 * rng.normal(size=(m, 20)) - np.arange(20) // 15 * 60).round()
+        scores = (20 * rng.normal(size=(m, 22)) - np.arange(22) // 19 * 60).round()
         profile = exactk.Profile.from_scores(scores)
         truth = exactk.solve(profile, 2, prune="exchange", engine="dp")
         quick, settled = exactk.solve(profile, 2, ties="skip"), exactk.solve(profile, 2)

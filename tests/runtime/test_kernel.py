@@ -65,7 +65,7 @@ def test_a_first_tiny_election_loads_no_compiler(tmp_path, command):
 def test_twenty_alternatives_that_pruning_nearly_orders_load_no_compiler_and_have_the_same_record(
     tmp_path, k
 ):
-    scores = 10 * np.random.default_rng(4).normal(size=(25, 20)) - np.arange(20)
+    scores = 15 * np.random.default_rng(4).normal(size=(25, 20)) - np.arange(20)
     exactk.io.write_preflib(exactk.Profile.from_scores(scores), path := tmp_path / "votes.soc")
     code = COMMAND + "; assert 'numba' not in sys.modules"
     record = json.loads(python(code, "solve", path, "-k", k, "--json", NUMBA_CACHE_DIR=tmp_path).stdout)

@@ -122,9 +122,11 @@ def test_short_moves_first_change_no_answer(monkeypatch, k):
     monkeypatch.setattr(pipeline, "NEAR", 1)
     for seed in brute.seeds(40):
         rng = np.random.default_rng(seed)
-        ranks = np.where(rng.random((12, 7)) < 0.2, np.nan, rng.integers(1, 7, (12, 7)))
-        profile = exactk.Profile.from_ranks(ranks, rng.integers(1, 9, 12).tolist(), votes_in="rows")
+        scores = np.where(rng.random((12, 7)) < 0.2, np.nan, rng.integers(1, 7, (12, 7)))
+        profile = exactk.Profile.from_scores(scores, rng.integers(1, 9, 12).tolist(), votes_in="rows")
         demands = [(5, 2)] * (seed % 2)
-        result = exactk.solve(profile, k, before=[[profile.names[a] for a in pair] for pair in demands])
+        result = exactk.solve(
+            profile, k, unranked="last", before=[[profile.names[a] for a in pair] for pair in demands]
+        )
         best, medians = brute.medians(profile, k, "last", demands)
         assert (result.distance, tuple(result.positions.ranking)) == (best, medians[0]), seed

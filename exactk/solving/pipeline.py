@@ -89,13 +89,13 @@ class Pipeline:
         order = self._start(watched)
         if not tally.count_pairs(self.deadline.flag):
             return
+        auto = options.prune == "auto" and options.max_rounds is None
         # A proof has no step for the components, and they may lose medians.
-        impatient = options.prune == "auto" and not (options.proof or options.listing or options.max_rounds)
-        if tally.k == 2 and impatient and not self.known.pairs_by_round:
+        if auto and tally.k == 2 and not (options.proof or options.listing or self.known.rounds):
             self._enter("pruning", "prune")
             self.known, order = by_components(self.problem, order, self.deadline)
         self._enter("local search", "search")
-        if impatient and tally.k > 2 and 4 * NEAR < tally.n < len(tally.counts):
+        if auto and tally.k > 2 and 4 * NEAR < tally.n < len(tally.counts):
             order = self._descend_near(order)
         order = self._descend(order, self.known)
         self._enter("pruning", "prune")
@@ -172,14 +172,11 @@ class Pipeline:
 
     def _descend_near(self, order: Array) -> Array:
         """With many votes a pass over all moves is dear and the start is good, so short moves come first."""
-        block = Block.whole(self.tally, extension(self.known.relation, order), self.known.relation)
-        far, deadline = (
-            np.tri(block.size, k=-NEAR - 1, dtype=np.int8),
-            share_of(self.deadline, SEARCH_SHARE / 2, block.size),
-        )
-        return block.members[
-            local.improve(block, block.identity, deadline, barrier=block.relation | far | far.T)[0]
-        ]
+        n, relation = self.tally.n, self.known.relation
+        block = Block.whole(self.tally, extension(relation, order), relation)
+        far = np.tri(n, k=-NEAR - 1, dtype=np.int8)
+        deadline, barrier = share_of(self.deadline, SEARCH_SHARE / 2, n), block.relation | far | far.T
+        return block.members[local.improve(block, block.identity, deadline, barrier=barrier)[0]]
 
     def _prune(self, order: Array) -> None:
         options, deadline = self.options, share_of(self.deadline, PRUNE_SHARE, self.tally.n)

@@ -45,7 +45,7 @@ def test_running_out_of_memory_before_any_answer_is_an_error_in_words(run, monke
     def exhaust(*_):
         raise MemoryError
 
-    monkeypatch.setattr("exactk.search.local.borda", exhaust)
+    monkeypatch.setattr("exactk.core.tally.Tally.count_pairs", exhaust)
     done = run("solve", PARTIES)
     assert (done.exit_code, done.stderr.startswith("error: out of memory")) == (2, True)
 
@@ -93,8 +93,8 @@ def test_prune_out_of_time_says_so_and_claims_nothing(run):
 
 
 def test_a_rule_that_is_stopped_part_way_claims_no_more_than_a_whole_one(run, monkeypatch, tmp_path):
-    def stopping(problem, stop, margins=exactk.core.problem.Problem.margins):
-        counted, stop[0] = margins(problem, stop), 1
+    def stopping(problem, stop, *order, margins=exactk.core.problem.Problem.margins):
+        counted, stop[0] = margins(problem, stop, *order), 1
         return counted
 
     def claims():

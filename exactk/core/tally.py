@@ -1,18 +1,29 @@
 """The counts δ and Q that every rule and engine works from."""
 
-import copy
 from collections.abc import Iterator, Sequence
-from functools import cached_property
 from math import comb
 from numbers import Integral
 from typing import NamedTuple
 
 import numpy as np
 
-from exactk.core.profile import UNRANKED, Profile
+from exactk.core.profile import Profile
 from exactk.runtime.arrays import NEVER, Array
 from exactk.runtime.errors import InputError
-from exactk.runtime.kernel import inline, inner, kernel, lean, pasted, plain, popcount, uncompiled_as
+from exactk.runtime.kernel import (
+    across,
+    i64,
+    inline,
+    inner,
+    kernel,
+    lean,
+    pasted,
+    plain,
+    popcount,
+    summed,
+    uncompiled_as,
+)
+from exactk.runtime.lazy import lazy
 
 UNRANKED_MODES = ("last", "ignore")
 # The k for which δ and Q give every gain, so that there are theorems and a linear model.
@@ -20,7 +31,8 @@ SMALL_K = (2, 3)
 # Q is kept as a table only up to this size. Past it, each row is counted from the votes when needed.
 TABLE_BYTES = 512 * 2**20
 WIDE_VOTES = 2**15  # With so many, an entry of Q outgrows 16 bits.
-_STRIP = 128
+_STRIP, _STRETCH = 128, 2048
+_PADDING = np.full(64, -1)
 
 
 class Margins(NamedTuple):
@@ -74,34 +86,35 @@ class Tally:
                 "scale the counts down, or use a smaller k"
             )
 
-    @cached_property
+    @lazy
     def levels(self) -> Array:
         """The votes' levels, with what is unranked tied last, or at -1 where it has no say."""
-        levels = self.profile.levels.copy()
+        return self._as_counted(self.profile.levels.copy())
+
+    @lazy
+    def columns(self) -> Array:
+        """The same by alternative, then by vote."""
+        return self._as_counted(self.profile.levels.T.copy())
+
+    def _as_counted(self, levels: Array) -> Array:
         if self.unranked == "last":
-            levels[levels == UNRANKED] = self.n
+            unsigned = levels.view(np.uint16)  # Read so, UNRANKED is the greatest level.
+            np.minimum(unsigned, self.n, out=unsigned)
         return levels
 
-    @cached_property
+    @lazy
     def delta(self) -> Array:
         self.count_pairs(NEVER)
         return vars(self)["delta"]
 
     def count_pairs(self, stop: Array) -> bool:
         """Count ``delta`` now, unless the flag ``stop`` rises first."""
-        if "delta" in vars(self):
-            return True
-        support = np.zeros((self.n, self.n), np.int64)
-        if finished := add_support(self.words, self.levels, support, stop):
-            for start in range(0, self.n, _STRIP):
-                rows, columns = (
-                    support[start : start + _STRIP, start:],
-                    support[start:, start : start + _STRIP],
-                )
-                margins = rows - columns.T
-                rows[:], columns[:] = margins, -margins.T
-            self.delta = support
-        return finished
+        if "delta" not in vars(self):
+            delta = np.zeros((self.n, self.n), np.int64)
+            if not _add_delta(self.columns, self.counts, delta, stop):
+                return False
+            self.delta = delta
+        return True
 
     def q(self, a: int, b: int) -> Array:
         """``Q_abc`` for every c. It is 0 where two indices are equal, and everywhere for k=2."""
@@ -112,7 +125,7 @@ class Tally:
             _fill_row(self.levels, self.counts, a, b, row)
         return row
 
-    @cached_property
+    @lazy
     def q_table(self) -> Array:
         """All of Q, with ``Q_abc`` at [a, b, c]."""
         if 8 * self.n**3 > TABLE_BYTES:
@@ -133,35 +146,30 @@ class Tally:
     def fits_table(self) -> bool:
         return self.n**3 * np.dtype(self.word).itemsize <= TABLE_BYTES
 
-    def build_table(self, stop: Array) -> Array:
-        """All of Q. It is empty for k=2, past ``TABLE_BYTES``, and if the flag ``stop`` rises first."""
+    def build_table(self, stop: Array, levels: Array | None = None) -> Array:
+        """All of Q, numbered as in ``levels``. It is empty for k=2, past ``TABLE_BYTES``, and if the flag
+        ``stop`` rises first."""
         if self.k > 2 and self.fits_table:
             table: Array = np.empty((self.n,) * 3, self.word)
-            if fill_table(self.words, self.levels, table, stop):
+            if fill_table(self.words, self.levels if levels is None else levels, table, stop):
                 return table
         return np.empty((0, 0, 0), self.word)
 
-    def reordered(self, order: Array) -> "Tally":
-        """The same tally with ``order[i]`` renumbered as i."""
-        other = copy.copy(self)
-        other.levels = self.levels.take(order, axis=1)
-        other.delta = submatrix(self.delta, order)
-        return other
-
-    @cached_property
+    @lazy
     def words(self) -> Words:
         """A vote is in one word for each bit of its count."""
         members, weights = [], []
-        for bit in range(int(self.counts.max()).bit_length()):
-            votes = np.flatnonzero(self.counts >> bit & 1)
-            words = -(-votes.size // 64)
-            members += [votes, np.full(64 * words - votes.size, -1)]
-            weights += [1 << bit] * words
+        for bit in range(int(np.bitwise_or.reduce(self.counts)).bit_length()):
+            (votes,) = (self.counts & 1 << bit).nonzero()
+            members += [votes, _PADDING[: -votes.size % 64]]
+            weights += [1 << bit] * -(-votes.size // 64)
         return Words(np.concatenate(members).reshape(-1, 64), np.array(weights, np.int64))
 
 
 def submatrix(matrix: Array, members: Array | Sequence[int]) -> Array:
     """These rows and columns. It goes by strips, so that a large matrix is not copied twice."""
+    if len(members) <= _STRIP:
+        return matrix.take(members, 0).take(members, 1)
     part = np.empty((len(members),) * 2, matrix.dtype)
     for start in range(0, len(members), _STRIP):
         strip = slice(start, start + _STRIP)
@@ -175,6 +183,27 @@ def at_least(mine: int, other: int) -> bool:
     return (mine >= 0) & (mine <= other)
 
 
+@lean
+def _add_delta(columns: Array, counts: Array, delta: Array, stop: Array) -> bool:
+    """It goes by stretches of votes and strips of alternatives, which stay in the processor's cache."""
+    n = len(columns)
+    for first in range(0, counts.size, _STRETCH):
+        weights = counts[first : first + _STRETCH]
+        for strip in range(0, n, _STRIP):
+            for a in range(strip + 1, n):
+                if stop[0]:
+                    return False
+                mine = columns[a, first:]
+                for b in range(strip, min(a, strip + _STRIP)):
+                    other, margin = columns[b, first:], 0
+                    for v in across(weights.size):
+                        won, lost = at_least(mine[v], other[v]), at_least(other[v], mine[v])
+                        margin += summed((weights[v] & -i64(won)) - (weights[v] & -i64(lost)))
+                    delta[a, b] += margin
+                    delta[b, a] -= margin
+    return True
+
+
 def _q_at_once(levels: Array, counts: Array, a: int, b: int, start: int, out: Array) -> None:
     levels = levels[: counts.size]
     top = np.minimum(levels[:, a], levels[:, b])
@@ -183,7 +212,7 @@ def _q_at_once(levels: Array, counts: Array, a: int, b: int, start: int, out: Ar
 
 
 @uncompiled_as(_q_at_once)
-@inline
+@inner
 def fill_q(levels: Array, counts: Array, a: int, b: int, start: int, out: Array) -> None:
     """Set ``out[t] = Q_abt`` for every t from ``start`` on, straight from the votes."""
     word = out.dtype.type
@@ -280,7 +309,8 @@ def add_support(words: Words, levels: Array, support: Array, stop: Array) -> boo
 def fill_table(words: Words, levels: Array, table: Array, stop: Array) -> bool:
     """Q_abc = T[a, b, c] − T[b, a, c], with T a weighted popcount of G[a, b] ∩ G[a, c]."""
     n = levels.shape[1]
-    masks = np.empty(n, np.uint64)
+    # With several words, it pays to count only c ≥ b and to copy the rest.
+    masks, halved = np.empty(n, np.uint64), words.weights.size > 2
     for a in range(n):
         for w in range(words.weights.size):
             if stop[0]:
@@ -288,9 +318,12 @@ def fill_table(words: Words, levels: Array, table: Array, stop: Array) -> bool:
             _fill_masks(words.votes[w], levels, a, masks)
             weight, keep = words.weights[w], min(w, 1)
             for b in range(n):
-                row, mask = table[a, b], masks[b]
-                for c in range(n):
-                    row[c] = keep * row[c] + weight * popcount(mask & masks[c])
+                row, mask, others = table[a, b, halved * b :], masks[b], masks[halved * b :]
+                for c in range(row.size):
+                    row[c] = keep * row[c] + weight * popcount(mask & others[c])
+        for b in range(halved * n):
+            for c in range(b):
+                table[a, b, c] = table[a, c, b]
         for b in range(a + 1):
             row, mirror = table[a, b], table[b, a]
             for c in range(n):

@@ -27,8 +27,6 @@ class Engine:
     run: Callable[[Attempt], None]
     # Calls each of its kernels on a small block, briefly, so that they can be compiled ahead.
     rehearse: Callable[[Attempt], None]
-    # The same for the kernels that, for k ≤ 3, only large blocks need.
-    rehearse_large: Callable[[Attempt], None] = lambda _: None
     # The k for which it supports any block at all; empty for all.
     ks: tuple[int, ...] = ()
     # Whether it notes the steps of a proof.
@@ -99,7 +97,13 @@ def engines_under(policy: Policy) -> dict[str, Engine]:
             narrow=partial(lp.narrow, policy),
         ),
         Engine(
-            "dp", "dynamic programming", dp.supports, dp.run, dp.run, provable=True, best_orders=dp.explore
+            "dp",
+            "dynamic programming",
+            dp.supports,
+            dp.run,
+            dp.rehearse,
+            provable=True,
+            best_orders=dp.explore,
         ),
     )
     return {engine.name: engine for engine in engines}

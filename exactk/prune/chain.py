@@ -24,6 +24,8 @@ def resolve(
 
     With ``alone``, a single rule need not be one that a solve can use.
     """
+    if isinstance(request, str) and request == "auto":
+        return [strongest(k, every_median)]
     named = list(map(_rule, _steps(request)))
     keep_all = every_median or any(rule and rule.guarantee is not Guarantee.EVERY for rule in named)
     chain = [rule or strongest(k, keep_all) for rule in named]
@@ -49,14 +51,18 @@ def resolve(
 def run_chain(chain: Sequence[Rule], job: Job) -> Precedences:
     """Run the rules in turn, each from what the last one found."""
     known = job.known
-    for rule in chain:
+    for done, rule in enumerate(chain, 1):
         assert rule.run is not None
         if rule.by_shares:
             shares.check_votes(job.tally, rule.name)
-        found = rule.run(replace(job, known=known))
-        round_rules = known.round_rules + (rule.name,) * (found.rounds - len(known.round_rules))
-        known = replace(found, guarantee=known.guarantee.weaker(rule.guarantee), round_rules=round_rules)
-    return replace(known, rule=name_of(chain))
+        found = rule.run(job if known is job.known else replace(job, known=known))
+        known = replace(
+            found,
+            guarantee=known.guarantee.weaker(rule.guarantee),
+            rule=name_of(chain) if done == len(chain) else found.rule,
+            round_rules=known.round_rules + (rule.name,) * (found.rounds - len(known.round_rules)),
+        )
+    return known
 
 
 def name_of(chain: Sequence[Rule]) -> str:

@@ -60,6 +60,19 @@ def test_a_first_tiny_election_loads_no_compiler(tmp_path, command):
     assert (json.loads(done.stdout)["format"], done.stderr) == (1, "")
 
 
+@pytest.mark.skipif(plain.DISABLED_JIT, reason="nothing is compiled")
+@pytest.mark.parametrize("k", [2, 3])
+def test_twenty_alternatives_that_pruning_nearly_orders_load_no_compiler_and_have_the_same_record(
+    tmp_path, k
+):
+    scores = 15 * np.random.default_rng(4).normal(size=(25, 20)) - np.arange(20)
+    exactk.io.write_preflib(exactk.Profile.from_scores(scores), path := tmp_path / "votes.soc")
+    code = COMMAND + "; assert 'numba' not in sys.modules"
+    record = json.loads(python(code, "solve", path, "-k", k, "--json", NUMBA_CACHE_DIR=tmp_path).stdout)
+    compiled = exactk.solve(exactk.read(path), k).to_dict(str(path))
+    assert record | {"seconds": None} == compiled | {"seconds": None} and record["model"]["prefixes"]
+
+
 def test_with_the_compiler_switched_off_a_larger_election_is_solved_too():
     code = (
         "import sys, exactk; print(exactk.solve(exactk.read(sys.argv[1])).distance, 'numba' in sys.modules)"
@@ -82,6 +95,10 @@ def test_a_process_that_goes_on_turns_to_the_compiler_for_good(monkeypatch, fill
     plain.expect(10, 1000)
     assert plain.active is active
     plain.expect(11, 1)
+    assert not plain.active
+    plain.expect(20, 1000, plain.MOST_BEFORE_PRUNING)
+    assert plain.active is active
+    plain.expect(21, 1, plain.MOST_BEFORE_PRUNING)
     plain.expect(2, 1)
     assert not plain.active
 
@@ -141,6 +158,6 @@ def test_compile_leaves_no_kernel_for_a_later_run(run, tmp_path, monkeypatch):
             run("study", "--alternatives", 5, "--votes", 3, "--samples", 3, "--jobs", 1, "-k", k)
     later = distinct(every_call() + calls)[len(every_call()) :]
     # Threads call these by themselves. Each is cached along with the kernel that calls it otherwise.
-    inner = {"_test_band", "_absorb_band"}
+    inner = {"_absorb_band"}
     assert {kernel.__name__ for kernel, _ in later} == inner
     assert python(COMMAND, "solve", INSTANCES / "uniform-25.soc", "--engine", "lp").stderr == ""

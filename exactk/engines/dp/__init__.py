@@ -10,11 +10,13 @@ from exactk.engines.dp import by_model, by_votes, subsets
 from exactk.engines.dp.bitsets import words_for
 from exactk.engines.dp.lattice import Lattice, grow
 from exactk.model import linear
+from exactk.runtime.kernel import plain
 from exactk.search import local
 
 MOST_PREFIXES = 2**25  # for a block of one word: all of them at 25 alternatives, in 1.3 GB
 QUICK_PREFIXES = 8_000  # so many take about as long as the LP does on a small block
 SEARCH_FIRST_SIZE = 16
+KEPT_ENTRIES = 2**15  # A lattice with more is not kept for the ties, since there may be many blocks.
 TABLE_A_PREFIX = 64  # The table of subsets is worth this many entries for each prefix that may be tried.
 
 
@@ -25,9 +27,16 @@ def supports(block: Block) -> bool:
 def run(attempt: Attempt) -> None:
     # By the votes, the better the known order, the fewer the prefixes.
     if attempt.block.k not in SMALL_K and attempt.block.size > SEARCH_FIRST_SIZE:
+        plain.end()
         with attempt.stopwatch("search"):
             local.persevere(attempt)
     improve(attempt, MOST_PREFIXES)
+
+
+def rehearse(attempt: Attempt) -> None:
+    lattice = explore(attempt, MOST_PREFIXES)
+    assert lattice is not None
+    lattice.best_order()
 
 
 def try_briefly(attempt: Attempt) -> None:
@@ -41,9 +50,12 @@ def improve(attempt: Attempt, most_prefixes: int) -> None:
         return
     attempt.counters["prefixes"] += len(lattice.values)
     if lattice.complete:
-        with attempt.stopwatch("search"):
-            attempt.offer(lattice.best_order(), lattice.bound)
+        if lattice.bound > attempt.gain:
+            with attempt.stopwatch("search"):
+                attempt.offer(lattice.best_order(), lattice.bound)
         attempt.case.end("prefixes")
+        if len(lattice.values) + attempt.block.size * len(attempt.block.tally.counts) <= KEPT_ENTRIES:
+            attempt.lattice = lattice
     if lattice.complete or (attempt.block.k not in SMALL_K and not attempt.case):
         attempt.engines.add("dp")
         attempt.limit(lattice.bound)
@@ -57,6 +69,7 @@ def explore(attempt: Attempt, most_prefixes: int) -> Lattice | None:
         MOST_PREFIXES // words_for(block.size),
         steps.MOST_PREFIXES if attempt.case else most_prefixes,
     )
+    plain.end_past(block.size, if_compiled=block.k in SMALL_K)
     if block.k in SMALL_K:
         model = linear.model_for(attempt)
         with attempt.stopwatch("search"):

@@ -7,13 +7,13 @@ import numpy as np
 from exactk.engines.dp.bitsets import has
 from exactk.model.linear import Model
 from exactk.runtime.arrays import Array
-from exactk.runtime.kernel import inner, kernel
+from exactk.runtime.kernel import i64, inline, kernel, lean
 
 MOST_SQUARES = 2**28  # in 2 GB
 
 
 class ModelSteps(NamedTuple):
-    # From ``starts[a]`` on: a's open neighbours, and its gain on each.
+    # From ``starts[a]`` on: a's open neighbours, and its gain on each. Without triples, none that gain 0.
     starts: Array
     neighbours: Array
     gains: Array
@@ -24,42 +24,67 @@ class ModelSteps(NamedTuple):
 
 def steps_of(model: Model, most_prefixes: int) -> ModelSteps | None:
     """None if it is plain that there are more prefixes than that, or that the squares are too large."""
-    if 2 ** _antichain(model.block.relation) > most_prefixes:
+    relation, n, pairs = model.block.relation, model.block.size, len(model.pairs)
+    if 2 ** _antichain(relation) > most_prefixes:
         return None
-    is_open = model.block.relation == 0
-    np.fill_diagonal(is_open, False)
-    degrees = is_open.sum(axis=1)
-    literals = model.literal[is_open]
-    gains_on = np.where(literals >= 0, model.pair_gains[np.maximum(literals, 0)], 0)
-    corners = np.concatenate(([0], np.cumsum(degrees**2 * bool(len(model.triples)))))
-    if corners[-1] > MOST_SQUARES:
+    starts, corners = np.zeros(n + 1, np.int64), np.zeros(n + 1, np.int64)
+    neighbours, gains = np.empty(2 * pairs, np.int64), np.empty(2 * pairs, np.int64)
+    ranks, with_triples = np.empty((pairs, 2), np.int64), len(model.triples) > 0
+    _add_neighbours(
+        relation, model.literal, model.pair_gains, with_triples, starts, corners, neighbours, gains, ranks
+    )
+    if (size := int(corners[n]) * with_triples) > MOST_SQUARES:
         return None
-    squares = np.zeros(corners[-1], np.int64)
-    rank = np.cumsum(is_open, axis=1, dtype=np.int32) - 1
-    a, b, c = model.members.T
-    for top, (first, second), gains in (
-        (b, (a, c), model.top_gains[:, 1]),
-        (c, (a, b), model.top_gains[:, 2]),
-    ):
-        squares[corners[top] + rank[top, second] * degrees[top] + rank[top, first]] = gains
-    starts = np.concatenate(([0], np.cumsum(degrees)))
-    return ModelSteps(starts, np.nonzero(is_open)[1].copy(), gains_on, corners, squares)
+    squares = np.zeros(size, np.int64)
+    if size:
+        # Of each triple a < b < c, the tops b and c: in the row of the other of the two, and a's column.
+        bc, degrees = model.triples[:, 2], starts[1:] - starts[:-1]
+        tops, rows, columns = (
+            model.pairs.take(bc, 0),
+            ranks.take(bc, 0),
+            ranks[:, 1].take(model.triples[:, :2]),
+        )
+        squares[corners.take(tops) + rows * degrees.take(tops) + columns] = model.top_gains[:, 1:]
+    return ModelSteps(starts, neighbours, gains, corners, squares)
 
 
-@inner
+@lean
+def _add_neighbours(
+    relation: Array,
+    literal: Array,
+    pair_gains: Array,
+    with_triples: bool,
+    starts: Array,
+    corners: Array,
+    neighbours: Array,
+    gains: Array,
+    ranks: Array,
+) -> None:
+    """``ranks[p, i]`` is the number that the i-th of the pair p gives the other, among its neighbours."""
+    for a in range(len(relation)):
+        start, degree = starts[a], 0
+        for b in range(len(relation)):
+            if relation[a, b] == 0 and a != b:
+                pair = literal[min(a, b), max(a, b)]
+                if (gain := pair_gains[pair] if a < b else 0) or with_triples:
+                    neighbours[start + degree], gains[start + degree] = b, gain
+                    ranks[pair, i64(a > b)] = degree
+                    degree += 1
+        starts[a + 1], corners[a + 1] = start + degree, corners[a] + degree * degree
+
+
+@inline
 def model_step(steps: ModelSteps, placed: Array, a: int, spare: Array) -> int:
     """The worth of putting a first among those not in ``placed``, which already holds a."""
-    start = steps.starts[a]
-    degree, left, value = steps.starts[a + 1] - start, 0, 0
-    for i in range(degree):
-        if not has(placed, steps.neighbours[start + i]):
-            value += steps.gains[start + i]
-            if steps.squares.size:
-                row = steps.squares[steps.corners[a] + i * degree :]
-                for j in range(left):
-                    value += row[np.uint64(spare[j])]
-                spare[left] = i
-                left += 1
+    start, end = steps.starts[a], steps.starts[a + 1]
+    neighbours, gains, left, value = steps.neighbours[start:end], steps.gains[start:end], 0, 0
+    for i in range(neighbours.size):  # With no branch, since which are placed cannot be foreseen.
+        waits = 1 - i64(has(placed, neighbours[i]))
+        spare[left], left, value = i, left + waits, value + waits * gains[i]
+    for i in range(1, left if steps.squares.size else 0):
+        row = steps.squares[steps.corners[a] + spare[i] * neighbours.size :]
+        for j in range(i):
+            value += row[np.uint64(spare[j])]
     return value
 
 
@@ -67,9 +92,10 @@ def model_step(steps: ModelSteps, placed: Array, a: int, spare: Array) -> int:
 def _antichain(relation: Array) -> int:
     """The size of some set of alternatives that are all open with each other."""
     n = len(relation)
-    depth, widths = np.zeros(n, np.int64), np.zeros(n, np.int64)
+    depth, widths = np.empty(n, np.int64), np.empty(n, np.int64)
     widest = 0
     for b in range(n):
+        depth[b] = widths[b] = 0
         for a in range(b):
             depth[b] = max(depth[b], depth[a] + 1 if relation[b, a] < 0 else 0)
         widths[depth[b]] += 1

@@ -5,7 +5,6 @@ The best order of what remains does not depend on the order of what is placed, s
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -16,10 +15,13 @@ from exactk.engines.dp.by_model import ModelSteps, model_step
 from exactk.engines.dp.by_votes import VoteSteps, vote_step
 from exactk.runtime.arrays import Array
 from exactk.runtime.clock import Deadline
-from exactk.runtime.kernel import by_type, i64, inline, kernel, lean, popcount
+from exactk.runtime.kernel import by_type, i64, inline, kernel, lean, plain, popcount
+from exactk.runtime.lazy import lazy
 
 Steps = ModelSteps | VoteSteps
 
+PLAIN_PREFIXES = 2048  # So many take about a second uncompiled.
+_SIDES = np.array([[[-1]], [[1]]], np.int8)
 _step = by_type({ModelSteps: model_step, VoteSteps: vote_step})
 
 
@@ -51,12 +53,10 @@ class Lattice:
 
     def next_in_medians(self, prefix: Sequence[int]) -> list[int]:
         """Who can come next in a best order that starts with this prefix, which some best order does."""
-        words = self.prefixes.shape[1]
-        key = np.frombuffer(sum(1 << a for a in prefix).to_bytes(8 * words, "little"), "<u8").astype(
-            np.uint64
-        )
-        steps = self._best_steps[0][_look_up(self.slots, self.prefixes, key)]
-        return np.flatnonzero(np.unpackbits(steps.astype("<u8").view(np.uint8), bitorder="little")).tolist()
+        bits, words = sum(1 << a for a in prefix), range(self.prefixes.shape[1])
+        key = np.array([bits >> 64 * w & 2**64 - 1 for w in words], np.uint64)
+        steps = self._best_steps[0][_look_up(self.slots, self.prefixes, key)].tolist()
+        return [64 * w + a for w in words for a in range(steps[w].bit_length()) if steps[w] >> a & 1]
 
     def places(self, a: int) -> tuple[int, int]:
         """The first and the last place that a has in any best order."""
@@ -70,10 +70,10 @@ class Lattice:
         ahead = [np.bitwise_or.reduce(prefixes[steps[:, b >> 6] >> (b & 63) & 1 > 0]) for b in range(n)]
         return np.unpackbits(np.array(ahead, "<u8").view(np.uint8), 1, n, "little").T > 0
 
-    @cached_property
+    @lazy
     def _best_steps(self) -> tuple[Array, Array]:
         n = len(self.graph.earlier)
-        steps, places = np.zeros(self.prefixes.shape, np.uint64), np.tile([n, -1], (n, 1))
+        steps, places = np.zeros(self.prefixes.shape, np.uint64), np.array([[n, -1]] * n)
         _trace_back(self.graph, self.prefixes, self.values, self.slots, steps, places)
         return steps, places
 
@@ -86,21 +86,28 @@ def grow(
     ``to_come`` is for steps that are never worth more than 0. It holds the least that each set of members
     can still cost, or nothing, and a prefix that cannot match the known gain is then dropped.
     """
-    graph = _Graph(packed(block.relation < 0), packed(block.relation > 0), steps)
+    sides = packed(block.relation == _SIDES)
+    graph = _Graph(sides[0], sides[1], steps)
     prefixes, values = np.zeros((1, words_for(block.size)), np.uint64), np.zeros(1, np.int64)
-    first = _value_of_first(graph)
-    floor = -(2**63) if to_come is None else first + known_gain
+    least = -(2**62) if to_come is None else known_gain
     to_come = np.empty(0, np.int64) if to_come is None else to_come  # A prefix's complement is at ~prefix.
-    done, found, slots = 0, 1, np.empty(0, np.int32)
-    while done < found <= most and not deadline.check():
-        room = min(8 * len(values) + 1024, most + 1) + block.size
+    done, found, going = 0, 1, True
+    while going:
+        if found > PLAIN_PREFIXES:
+            plain.end()
+        room = min(8 * len(values) + PLAIN_PREFIXES, most + 1, 2**block.size) + block.size
         prefixes, values = _grown(prefixes, room), _grown(values, room)
         slots = np.full(1 << (3 * room // 2).bit_length(), -1, np.int32)
-        done, found = _expand(graph, prefixes, values, slots, done, found, floor, to_come, deadline.flag)
+        done, found, first = _expand(
+            graph, prefixes, values, slots, done, found, least, to_come, deadline.flag
+        )
+        going = done < found <= most and not deadline.check()
     # Where values only fall along a path, the best prefix not yet expanded bounds them all.
     frontier = slice(min(done, found - 1), found)
-    hopes = values[frontier] - (to_come[~prefixes[frontier, 0].astype(np.int64)] if to_come.size else 0)
-    bound = max(first + known_gain, int(hopes.max())) - first
+    hopes = values[frontier]
+    if to_come.size:
+        hopes = hopes - to_come[~prefixes[frontier, 0].astype(np.int64)]
+    bound = max(known_gain, int(hopes[hopes.argmax()]) - first)
     return Lattice(graph, prefixes[:found], values[:found], slots, done == found, bound)
 
 
@@ -134,14 +141,24 @@ def _look_up(slots: Array, prefixes: Array, key: Array) -> int:
     return slots[_slot(slots, prefixes, key)]
 
 
-@kernel
-def _value_of_first(graph: _Graph) -> int:
-    n, words = graph.earlier.shape
-    placed, spare, value = np.zeros(words, np.uint64), np.empty(n, np.int64), 0
-    for a in range(n):
-        flip(placed, a)
-        value += _step(graph.steps, placed, a, spare)
-    return value
+@inline
+def _free(graph: _Graph, placed: Array, free: Array) -> int:
+    """List who may come next, and say how many. Any who is left rules out those known to follow it."""
+    earlier, later, one = graph.earlier, graph.later, np.uint64(1)
+    count = 0
+    for w in range(placed.size):
+        left = ~placed[w] & ~later[free[0], w] if count else ~placed[w]
+        while left:
+            a = 64 * w + popcount(~left & (left - one))
+            if a >= len(earlier):
+                break
+            missing = np.uint64(0)
+            for u in range(w + 1):
+                missing |= earlier[a, u] & ~placed[u]
+            free[count] = a
+            count += i64(missing == 0)
+            left &= (left - one) & ~later[a, w]
+    return count
 
 
 @kernel
@@ -152,30 +169,30 @@ def _expand(
     slots: Array,
     done: int,
     found: int,
-    floor: int,
+    least: int,
     to_come: Array,
     stop: Array,
-) -> tuple[int, int]:
-    """Extend the prefixes from ``done`` on by one alternative each, for as long as there is room."""
-    earlier = graph.earlier
-    n, words = earlier.shape
-    key, spare = np.empty(words, np.uint64), np.empty(n, np.int64)
+) -> tuple[int, int, int]:
+    """Extend the prefixes from ``done`` on by one alternative each, for as long as there is room, but for
+    those that cannot gain ``least`` on the block's first order. Returns that order's value too."""
+    n, words = graph.earlier.shape
+    key, spare, free = np.empty(words, np.uint64), np.empty(n, np.int64), np.empty(n, np.int64)
+    first = 0
+    for w in range(words):
+        key[w] = 0
+    for a in range(n):
+        flip(key, a)
+        first += _step(graph.steps, key, a, spare)
     for i in range(found):
         slots[_slot(slots, prefixes, prefixes[i])] = i
     while done < found <= values.size - n and not stop[0]:
         for w in range(words):
             key[w] = prefixes[done, w]
-        for a in range(n):
-            blocked = has(key, a)
-            for w in range(a >> 6, -1, -1):
-                if blocked:
-                    break
-                blocked = earlier[a, w] & ~key[w] != 0
-            if blocked:
-                continue
+        for i in range(_free(graph, key, free)):
+            a = free[i]
             flip(key, a)
             value = values[done] + _step(graph.steps, key, a, spare)
-            if value - (to_come[~i64(key[0])] if to_come.size else 0) >= floor:
+            if value - (to_come[~i64(key[0])] if to_come.size else 0) - first >= least:
                 at = _slot(slots, prefixes, key)
                 if slots[at] < 0:
                     slots[at], values[found] = found, value
@@ -186,7 +203,7 @@ def _expand(
                     values[slots[at]] = max(value, values[slots[at]])
             flip(key, a)
         done += 1
-    return done, found
+    return done, found, first
 
 
 @kernel

@@ -1,6 +1,6 @@
 """The second phase: with one median proved, find out about the others."""
 
-from collections.abc import Callable, Container, Iterator
+from collections.abc import Callable, Container, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 from heapq import merge
@@ -8,6 +8,7 @@ from itertools import filterfalse, repeat
 
 import numpy as np
 
+from exactk.core.attempt import Attempt
 from exactk.core.block import Block
 from exactk.core.precedences import Guarantee, Precedences
 from exactk.core.problem import Problem
@@ -15,7 +16,7 @@ from exactk.core.tally import submatrix
 from exactk.prune.likeness import in_line, twin_classes, unheard, with_twins_in_line
 from exactk.runtime.arrays import Array
 from exactk.runtime.clock import Deadline
-from exactk.solving.ties.blocks import BlockMedians, Budget, Unsettled, medians_of
+from exactk.solving.ties.blocks import Alone, BlockMedians, Budget, Unsettled, medians_of
 
 
 @dataclass
@@ -32,6 +33,12 @@ class Ties:
     # The first and the last place in any median, from 0.
     places: dict[int, tuple[int, int]] = field(default_factory=dict)
 
+    @classmethod
+    def of_one(cls, median: list[int], top: int) -> "Ties":
+        """Where there is no other median."""
+        places = {a: (place, place) for place, a in enumerate(median)}
+        return cls([median], True, median[:1], median[:top], median[:top], True, places)
+
     @property
     def unique(self) -> bool | None:
         return False if len(self.medians) > 1 else True if self.complete else None
@@ -44,7 +51,8 @@ class Medians:
     no vote has a say are in no block, and may stand anywhere.
 
     Only the first ``proved`` of ``median`` need be those of one, if every median starts with that set, up
-    to twins. A question that reaches past them is then unsettled.
+    to twins. A question that reaches past them is then unsettled. The lattices of ``attempts`` serve
+    where a block is the same as theirs.
     """
 
     def __init__(
@@ -56,31 +64,45 @@ class Medians:
         priority: Array,
         budget: Budget,
         deadline: Deadline,
+        attempts: Iterable[Attempt] = (),
     ) -> None:
         if known.guarantee is not Guarantee.EVERY:
             raise ValueError("ties can be settled only on precedences that hold in every median")
         self.priority = priority.tolist()
-        classes = twin_classes(problem, priority)
+        classes = twin_classes(problem, self.priority)
         self.twins = {a: [a] for a in self.priority} | {a: members for members in classes for a in members}
         self.unheard = set(unheard(problem, known.relation).tolist())
-        self._rank = np.argsort(priority).tolist()
+        self._rank = {a: rank for rank, a in enumerate(self.priority)}
         self._unheard_in_order = [a for a in self.priority if a in self.unheard]
-        heard = in_line(median, classes)[~np.isin(median, list(self.unheard))]
-        self.places = len(heard)
-        head, later = np.split(heard, [len(set(median[:proved].tolist()) - self.unheard)])
-        whole = Block(
-            problem.tally, head, later, submatrix(with_twins_in_line(known.relation, classes), head)
-        )
-        self.deadline = deadline
-        self._unexplored = (
-            medians
-            for block in (whole.split() if whole.size else ())
-            for medians in medians_of(block, budget, deadline)
-        )
+        heard = in_line(median, classes)
+        if self.unheard:
+            heard = heard[~np.isin(median, self._unheard_in_order)]
+        self.places, self._median = len(heard), heard.tolist()
+        # How many places of the blocks are proved.
+        self._proved = len(set(median[:proved].tolist()) - self.unheard)
+        head, later = heard[: self._proved], heard[self._proved :]
+        relation = submatrix(with_twins_in_line(known.relation, classes), head)
+        self.blocks = Block(problem.tally, head, later, relation).split(least=2)
+        self.budget, self.deadline = budget, deadline
+        self._solved = {len(attempt.block.later): attempt for attempt in attempts if attempt.lattice}
+        self._unexplored = self._explore()
         # For each place that has been explored: its block's medians, and that block's first place.
-        self._at: list[tuple[BlockMedians, int]] = []
+        self._at: list[tuple[BlockMedians | Alone, int]] = []
 
-    def _block_at(self, place: int) -> tuple[BlockMedians, int]:
+    def _explore(self) -> Iterator[BlockMedians | Alone]:
+        place = 0
+        for block in self.blocks:
+            end = self.places - len(block.later)
+            yield from map(Alone, self._median[place : end - block.size])
+            solved = self._solved.get(len(block.later))
+            if solved is not None and _alike(solved.block.rearranged(solved.order), block):
+                yield BlockMedians(solved.block, self.budget, self.deadline, solved.lattice)
+            else:
+                yield from medians_of(block, self.budget, self.deadline)
+            place = end
+        yield from map(Alone, self._median[place : self._proved])
+
+    def _block_at(self, place: int) -> tuple[BlockMedians | Alone, int]:
         while len(self._at) <= place:
             if (medians := next(self._unexplored, None)) is None:
                 raise Unsettled
@@ -94,15 +116,17 @@ class Medians:
         """
         if self.deadline.check():
             raise Unsettled
-        stand_ins: dict[int | None, list[int]] = {None: self._unheard_in_order}
-        if len(line) < self.places:
-            medians, start = self._block_at(len(line))
-            prefix = line[start:]
-            stand_ins |= {first: self.twins[first] for first in medians.candidates(prefix)}
-        groups = [
-            zip(filterfalse(used.__contains__, each), repeat(first)) for first, each in stand_ins.items()
+        unheard = zip(filterfalse(used.__contains__, self._unheard_in_order), repeat(None))
+        if len(line) == self.places:
+            return unheard
+        medians, start = self._block_at(len(line))
+        prefix = line[start:]
+        groups: list[Iterator[tuple[int, int | None]]] = [
+            zip(filterfalse(used.__contains__, self.twins[first]), repeat(first))
+            for first in medians.candidates(prefix)
         ]
-        steps = merge(*groups, key=lambda step: self._rank[step[0]])
+        groups += [unheard] if self.unheard else []
+        steps = groups[0] if len(groups) == 1 else merge(*groups, key=lambda step: self._rank[step[0]])
         return ((a, first) for a, first in steps if first is None or medians.follows(prefix, first))
 
     def __iter__(self) -> Iterator[list[int]]:
@@ -167,6 +191,14 @@ class Medians:
             return not (outside and medians.can_stand(a, outside)) if always else medians.can_stand(a, inside)
 
         return within
+
+
+def _alike(one: Block, other: Block) -> bool:
+    return (
+        one.members.tobytes() == other.members.tobytes()
+        and one.relation.tobytes() == other.relation.tobytes()
+        and {*one.later.tolist()} == {*other.later.tolist()}
+    )
 
 
 def settle_first_places(ties: Ties, medians: Medians, top: int | None) -> None:

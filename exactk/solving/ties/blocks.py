@@ -49,6 +49,25 @@ def medians_of(
         yield from medians_of(part, budget, deadline, narrowed=True)
 
 
+class Alone:
+    """The answers of ``BlockMedians`` for a block of one."""
+
+    def __init__(self, member: int) -> None:
+        self.members = [member]
+
+    def candidates(self, _: list[int]) -> list[int]:
+        return self.members
+
+    def follows(self, *_: object) -> bool:
+        return True
+
+    def can_stand(self, _: int, places: range) -> bool:
+        return 0 in places
+
+    def places(self, _: int) -> tuple[int, int]:
+        return 0, 0
+
+
 class BlockMedians:
     """Answers questions from a lattice that holds every best order.
 
@@ -56,16 +75,21 @@ class BlockMedians:
     alternatives that the votes treat alike. Where it is out of reach, an engine is asked.
     """
 
-    def __init__(self, block: Block, budget: Budget, deadline: Deadline) -> None:
+    def __init__(
+        self, block: Block, budget: Budget, deadline: Deadline, lattice: Lattice | None = None
+    ) -> None:
         self.block, self.budget, self.deadline = block, budget, deadline
         self.members: list[int] = block.members.tolist()
         self.attempt = Attempt(block, deadline, budget.workers)
-        able = [engine for engine in ENGINES.values() if block.size > 1 and engine.supports(block)]
+        useful = (engine for engine in ENGINES.values() if engine.narrow or engine.best_orders)
+        able = [engine for engine in useful if block.size > 1 and lattice is None and engine.supports(block)]
         self.narrow = next((engine.narrow for engine in able if engine.narrow), None)
         self._best_orders = next((engine.best_orders for engine in able if engine.best_orders), None)
         self._local = {a: i for i, a in enumerate(self.members)}
-        self._lattice: Lattice | None = None
+        self._lattice = lattice
         self._explored = 0
+        self._asked: list[int] | None = None
+        self._nexts: list[int] = []
         # For each set that starts some best order, a best order of the rest.
         self._rests: dict[frozenset[int], Array] = {frozenset(): block.identity}
 
@@ -85,7 +109,10 @@ class BlockMedians:
         if self.block.size == 1:
             return self.members
         if self._lattice is not None:
-            return [self.members[i] for i in self._lattice.next_in_medians([self._local[a] for a in prefix])]
+            if prefix != self._asked:  # Each candidate is then asked about.
+                nexts = self._lattice.next_in_medians([self._local[a] for a in prefix])
+                self._asked, self._nexts = prefix.copy(), [self.members[i] for i in nexts]
+            return self._nexts
         rest = self._rests[frozenset(prefix)]
         free = ~(self.block.relation[np.ix_(rest, rest)] < 0).any(axis=1)
         return self.block.members[rest[free]].tolist()

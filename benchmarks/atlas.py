@@ -1,6 +1,7 @@
 """The 3-wise distance and bound of every PrefLib file with up to 600 alternatives.
 
     python -m benchmarks.atlas COPY              # writes benchmarks/atlas.csv; the same again resumes
+    python -m benchmarks.atlas COPY --again 60   # gives each unproved row so many seconds on all cores
     python -m benchmarks.atlas COPY --check 300  # checks new proofs of so many rows, chosen at random
 
 COPY is a folder or a git repository with PrefLib's data. Delete atlas.csv to start anew.
@@ -30,14 +31,14 @@ MOST_ALTERNATIVES, SECONDS = 600, 30
 OPTIONS = {"workers": 1, "time_limit": SECONDS}
 
 
-def row_of(file):
+def row_of(file, **options):
     """None for a file with too many alternatives."""
     name, place = file
     data = content(*place)
     if int(re.search(rb"NUMBER ALTERNATIVES: *(\d+)", data)[1]) > MOST_ALTERNATIVES:
         return None
     plain.end()
-    result = exactk.solve(profile := read_bytes(data, name), ties="skip", **OPTIONS)
+    result = exactk.solve(profile := read_bytes(data, name), ties="skip", **OPTIONS | options)
     values = (name, profile.alternatives, result.distance, result.lower_bound, _classical_winner(result))
     return dict(zip(COLUMNS, values, strict=True))
 
@@ -100,6 +101,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("copy")
     parser.add_argument("--check", type=int, metavar="N")
+    parser.add_argument("--again", type=float, metavar="SECONDS")
     given, found = parser.parse_args(), rows()
     paths = listing(given.copy, PREFLIB_DATA).items()
     files = {
@@ -120,6 +122,13 @@ def main():
         found |= {name: row} if row else {}
         if done % 200 == 0:
             save(found)
+    unproved = [name for name, row in found.items() if row["distance"] != row["lower_bound"]]
+    for name in unproved if given.again else ():
+        old, new = found[name], row_of((name, files[name]), workers=None, time_limit=given.again)
+        for column, better in (("distance", min), ("lower_bound", max)):
+            new[column] = better(new[column], int(old[column]))
+        found[name] = new | {"classical_winner": new["classical_winner"] or old["classical_winner"]}
+        save(found)
     save(found)
     proved = sum(row["distance"] == row["lower_bound"] for row in rows().values())
     winners = Counter(row["classical_winner"] or "unsettled" for row in found.values())

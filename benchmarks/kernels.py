@@ -65,7 +65,7 @@ def start_up():
         print(f"warm {command} {ours:.2f} s, the floor {floor:.2f} s: {ours / floor:.2f} times (target 1.3)")
 
 
-def by_pdlp(model, rows, point, weights, iterations, crew, stop):
+def by_pdlp(model, rows, point, weights, iterations, parts, crew, stop):
     """``pdhg.solve``'s job, by OR-Tools' PDLP on the explicit matrix."""
     from ortools.pdlp import solvers_pb2
     from ortools.pdlp.python import pdlp

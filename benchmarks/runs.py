@@ -77,7 +77,8 @@ def plan(quick):
         Series("paper, k=2", "corankco", limit(10, 1), paper, 2),
         Series("paper, k=2", default, 60, paper, 2),
         *(Series("lolib", config, limit(30), lolib, 2) for config in ("igraph", "HiGHS", default)),
-        *(Series(f"{name}, k=4", default, limit(20), files(name), 4) for name in ("paper", "mixed", "hard")),
+        *(Series(f"{name}, k=4", default, limit(20), files(name), 4) for name in ("paper", "mixed")),
+        Series("hard, k=4", default, limit(60), hard, 4),
         Series("paper, k=5", default, limit(20), paper, 5),
         Series("k=6", default, limit(60, 10), sixes, 6),
         Series("mixed", "default", 60, files("mixed")),
@@ -92,7 +93,7 @@ def plan(quick):
         ),
         Series("votes", default, 120, [f"noisy 300 {m}" for m in (100, 1000, 10000)]),
         Series("huge", default, limit(60, 10), huge, isolated=True),
-        Series("longest", f"{default}, one worker", limit(600, 5), longest, isolated=True),
+        Series("longest", default, limit(120, 5), longest, isolated=True),
     ]
     return [each for each in series if each.inputs]
 

@@ -30,7 +30,7 @@ HANDING_OVER = replace(FULL, blur=10**9, dp_pairs=Policy.dp_pairs, dp_size=Polic
 def use(patch, policy, threads=False, poor=False):
     """With ``threads``, even the least work is shared out. With ``poor`` there is no local search, so that
     the first ranking is seldom a median, and a wrong fixing would show."""
-    policy = replace(policy, threaded_pairs=0, threaded_work=0) if threads else policy
+    policy = replace(policy, threaded_pairs=0, doubling_work=(0, 0)) if threads else policy
     for name, engine in engines_under(policy).items():
         patch.setitem(ENGINES, name, engine)
     if poor:

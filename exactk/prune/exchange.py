@@ -33,7 +33,10 @@ WEIGHTS = ((1, 1), (1, 3), (3, 1), (0, 1), (1, 0))
 # For k=3, each counts so many times.
 THREADED_WORK, DEARER_BY_Q = 2 * 10**7, 10
 # Where an engine comes next, the rule is left out if a round may cost more than this.
-MOST_WORK = 5 * 10**10
+MOST_WORK = 10**10
+# Where the first N places are asked for, it then still tests the pairs that start in the first N times this,
+# unless even they may cost more than this.
+LEADERS_A_PLACE, MOST_LEADERS_WORK = 2, 10**11
 # With so few pairs open in every median, the one lattice that the ties need is the quickest proof too.
 FEW_OPEN = 45
 
@@ -71,7 +74,7 @@ def exchange_one(job: Job) -> Precedences:
 
 def _run(job: Job, one: bool) -> Precedences:
     tally, tabled = job.tally, job.tally.fits_table
-    dear = not tabled or _too_dear(job)
+    dear = not tabled or _leaders(job) < tally.n
     if not job.known.rounds and (dear or (job.impatient and tally.n >= UNANIMOUS_FIRST)):
         # Where tests are dear, first take the pairs on which the votes are unanimous.
         job = replace(job, known=_at_once(job, with_unanimity(job.problem, job.deadline)))
@@ -79,7 +82,8 @@ def _run(job: Job, one: bool) -> Precedences:
     keeps_certain = job.keeps_certain and (job.known.guarantee is Guarantee.EVERY or not job.impatient)
     if job.known.complete:
         return _beside(job.known if one and keeps_certain else None, job.known)
-    if job.deadline.check() or (dear and _too_dear(job)):
+    leaders = _leaders(job) if dear else tally.n
+    if job.deadline.check() or not leaders:
         return job.known
     # Without a table, twins are too many to test. They have no order in every median, and any in some.
     twins = [] if tabled else twin_classes(job.problem, range(tally.n))
@@ -92,7 +96,7 @@ def _run(job: Job, one: bool) -> Precedences:
     mute = order[:0] if tabled or job.case else unheard(job.problem, job.known.relation)
     if mute.size:
         order = order[np.argsort(np.isin(order, mute), kind="stable")]
-    sweeper = None if needless else _Sweeper(job, order, twins)
+    sweeper = None if needless else _Sweeper(job, order, twins, leaders)
     certain = None
     if not one or keeps_certain:
         certain = job.known if sweeper is None else sweeper.run(job, least=1)
@@ -125,13 +129,18 @@ def _lined_up(job: Job, twins: list[list[int]], mute: Array, order: Array) -> Pr
     return found
 
 
-def _too_dear(job: Job) -> bool:
-    """Whether to leave the open pairs to the engine. A test passes over all t for each z that is open too."""
-    tally = job.tally
-    if not job.impatient or tally.k == 2 or tally.n**4 * len(tally.counts) <= MOST_WORK:
-        return False
-    degrees = _degrees(job, twin_classes(job.problem, range(tally.n)))
-    return int(degrees @ degrees) * tally.n * (1 if tally.fits_table else len(tally.counts)) > MOST_WORK
+def _leaders(job: Job) -> int:
+    """How many of the ranking's first have their pairs tested. The others' are left to the engine.
+
+    A test passes over all t for each z that is open too.
+    """
+    tally, n = job.tally, job.tally.n
+    if not job.impatient or tally.k == 2 or n**4 * len(tally.counts) <= MOST_WORK:
+        return n
+    degrees = _degrees(job, twin_classes(job.problem, range(n)))
+    work = int(degrees @ degrees) * n * (1 if tally.fits_table else len(tally.counts))
+    leaders = min(n, LEADERS_A_PLACE * job.top)
+    return n if work <= MOST_WORK else leaders if work * leaders <= MOST_LEADERS_WORK * n else 0
 
 
 def _degrees(job: Job, twins: list[list[int]]) -> Array:
@@ -153,7 +162,7 @@ def _at_once(job: Job, closed: Array) -> Precedences:
 class _Sweeper:
     """The rounds of the rule, with ``order[i]`` numbered i."""
 
-    def __init__(self, job: Job, order: Array, twins: list[list[int]]) -> None:
+    def __init__(self, job: Job, order: Array, twins: list[list[int]], leaders: int) -> None:
         tally, n = job.tally, job.tally.n
         self.stop, self.case, self.order, self.workers = job.deadline.flag, job.case, order, job.workers
         self.margins = job.problem.margins(self.stop, order)
@@ -165,6 +174,7 @@ class _Sweeper:
             among = np.ix_(*[np.argsort(order)[members]] * 2)
             self.tested[among] = UNTESTED
             self.leads[among] = self.lags[among] = 0
+        self.tested[leaders:] = UNTESTED
         self.stamp, self.least = 0, 1
 
     def run(self, job: Job, least: int) -> Precedences:

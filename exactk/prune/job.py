@@ -34,6 +34,8 @@ class Job:
     case: Case = field(default_factory=Case)
     # Whether a rule that keeps some median is first to find, as ``certain``, what it can of every median.
     keeps_certain: bool = True
+    # So many first places are asked for.
+    top: int = 0
 
     @property
     def tally(self) -> Tally:
@@ -73,7 +75,8 @@ def iterate(
             break
         left -= added
         by_round.append(total - left)
-        if once or (job.impatient and left > MANY_PAIRS and added < POOR_YIELD * left):
+        # A few pairs may settle the first places.
+        if once or (job.impatient and not job.top and left > MANY_PAIRS and added < POOR_YIELD * left):
             break
     np.putmask(round_of, is_open, 0)
     if order is not None:

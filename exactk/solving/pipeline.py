@@ -192,6 +192,7 @@ class Pipeline:
             impatient,
             self.case,
             keeps_certain,
+            options.top or 0,
         )
         self.known = known = run_chain(self.chain, job)
         if self.case and known.rounds and self.tally.fits_table:

@@ -95,11 +95,11 @@ def test_any_number_of_threads_take_the_same_steps():
     points = []
     for workers in (1, 2, 7):
         lp = relaxation_of(block, 1, 1)
-        lp.policy = Policy(threaded_work=0)
+        lp.policy = Policy(doubling_work=(0, 0))
         points.append(
             np.concatenate([each.ravel() for each in stepped(lp, every_cut(7)[::9], 50, workers)[2]])
         )
-    assert np.allclose(points[0], points[1:], atol=1e-3)
+    assert (points[0] == points[1:]).all()
 
 
 @pytest.mark.parametrize("k", [2, 3])

@@ -16,7 +16,8 @@ from typing import NamedTuple
 import numpy as np
 
 from exactk.runtime.arrays import Array
-from exactk.runtime.kernel import i64, inline, inner, kernel
+from exactk.runtime.crew import Crew
+from exactk.runtime.kernel import i64, inline, inner, kernel, lean
 
 # A cycle's fourth member is -1.
 CUT = np.dtype([("members", np.int16, 4), ("lows", np.int8, 4), ("highs", np.int8, 4)])
@@ -65,16 +66,29 @@ class Rows:
         return len(self.cuts)
 
 
-def write(model: Columns, cuts: Array) -> tuple[Rows, Array]:
+class _Expanded(NamedTuple):
+    """By cut: its terms, how many they are, its limit, and a hash of all that."""
+
+    columns: Array
+    coefficients: Array
+    sizes: Array
+    limits: Array
+    hashes: Array
+
+
+def write(model: Columns, cuts: Array, crew: Crew) -> tuple[Rows, Array]:
     """The rows of these cuts, without repeats or rows that cannot fail. Also, which row each cut became,
     or -1. Every open pair within a cut must have a column."""
-    starts, limits = np.zeros(len(cuts) + 1, np.int64), np.empty(len(cuts), np.int64)
-    columns, coefficients = (np.empty(_MOST_TERMS * len(cuts), word) for word in (np.int32, np.int8))
-    became = np.empty(len(cuts), np.int64)
-    kept = _write(model, cuts, starts, columns, coefficients, limits, became)
-    count, end = len(kept), starts[len(kept)]
-    matrix = starts[: count + 1], columns[:end].copy(), coefficients[:end].copy()
-    return Rows(cuts.take(kept), *matrix, limits[:count]), became
+    out = _Expanded(
+        *(np.empty((len(cuts), _MOST_TERMS), word) for word in (np.int32, np.int8)),
+        *(np.zeros(len(cuts), word) for word in (np.int64, np.int64, np.uint64)),
+    )
+    crew.run(_expand_all, model, cuts, out)
+    became, kept = np.full(len(cuts), -1), np.empty(len(cuts), np.int64)
+    kept = kept[: _keep_distinct(out, np.full(2 * len(cuts) + 1, -1), kept, became)]
+    starts = np.concatenate(([0], out.sizes[kept].cumsum()))
+    columns, coefficients = (terms.ravel()[: starts[-1]].copy() for terms in (out.columns, out.coefficients))
+    return Rows(cuts.take(kept), starts, columns, coefficients, out.limits[kept]), became
 
 
 @inline
@@ -163,36 +177,37 @@ def _expand(model: Columns, members: Array, lows: Array, highs: Array, terms: Ar
 
 
 @kernel
-def _write(
-    model: Columns,
-    cuts: Array,
-    starts: Array,
-    columns: Array,
-    coefficients: Array,
-    limits: Array,
-    became: Array,
-) -> Array:
-    terms, kept = np.empty((_MOST_TERMS + 1, 2), np.int64), np.empty(len(cuts), np.int64)
-    # Rows are told apart by a hash. A collision would only lose a cut.
-    seen, hashes = np.full(2 * len(cuts) + 1, -1, np.int64), np.empty(len(cuts), np.uint64)
-    rows = 0
-    for i in range(len(cuts)):
-        size = _expand(model, cuts[i]["members"], cuts[i]["lows"], cuts[i]["highs"], terms)
-        end, greatest, mixed = starts[rows], terms[-1, 1], np.uint64(terms[-1, 1] + 64)
-        for j in range(size):
+def _expand_all(model: Columns, cuts: Array, out: _Expanded, part: int, parts: int) -> None:
+    """A row that cannot fail gets no terms."""
+    terms = np.empty((_MOST_TERMS + 1, 2), np.int64)
+    for i in range(len(cuts) * part // parts, len(cuts) * (part + 1) // parts):
+        count = _expand(model, cuts[i]["members"], cuts[i]["lows"], cuts[i]["highs"], terms)
+        size, greatest, mixed = 0, terms[-1, 1], np.uint64(terms[-1, 1] + 64)
+        for j in range(count):
             if terms[j, 1]:
-                columns[end], coefficients[end] = terms[j, 0], terms[j, 1]
-                end, greatest = end + 1, greatest + max(0, terms[j, 1])
+                out.columns[i, size], out.coefficients[i, size] = terms[j, 0], terms[j, 1]
+                size, greatest = size + 1, greatest + max(0, terms[j, 1])
                 word = np.uint64(terms[j, 0] * 32 + terms[j, 1] + 16) * np.uint64(0x9E3779B97F4A7C15)
                 mixed += (word ^ word >> np.uint64(29)) * (word >> np.uint64(17) | np.uint64(1))
-        became[i] = -1
-        if greatest > 0 and end > starts[rows]:
-            at = i64((mixed >> np.uint64(8) ^ mixed) % np.uint64(seen.size))
-            while seen[at] >= 0 and hashes[seen[at]] != mixed:
+        out.sizes[i], out.limits[i], out.hashes[i] = size if greatest > 0 else 0, -terms[-1, 1], mixed
+
+
+@lean
+def _keep_distinct(out: _Expanded, seen: Array, kept: Array, became: Array) -> int:
+    """Move the terms of those kept to the front, and return how many they are. A collision of hashes would
+    only lose a cut."""
+    rows = end = 0
+    for i in range(became.size):
+        if out.sizes[i]:
+            at = i64((out.hashes[i] >> np.uint64(8) ^ out.hashes[i]) % np.uint64(seen.size))
+            while seen[at] >= 0 and out.hashes[kept[seen[at]]] != out.hashes[i]:
                 at = (at + 1) % seen.size
             if seen[at] < 0:
-                seen[at], hashes[rows], kept[rows] = rows, mixed, i
-                limits[rows], starts[rows + 1] = -terms[-1, 1], end
-                rows += 1
+                seen[at], kept[rows], rows = rows, i, rows + 1
+                for j in range(out.sizes[i]):
+                    row, place = divmod(end + j, _MOST_TERMS)
+                    out.columns[row, place] = out.columns[i, j]
+                    out.coefficients[row, place] = out.coefficients[i, j]
+                end += out.sizes[i]
             became[i] = seen[at]
-    return kept[:rows]
+    return rows

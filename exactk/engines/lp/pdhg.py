@@ -27,7 +27,7 @@ LANES = 64
 VALUE, ANCHOR, STEP, CONSTANT, FIELDS = 0, 1, 2, 3, 4
 # Those of a tile of triples: t and u, their anchors, t's gains, and the steps of t and of u.
 T, U, ANCHORS, GAINS, T_STEP, U_STEP, TRIPLE_FIELDS = 0, 3, 9, 18, 21, 22, 23
-# A thread's tray, for one tile: a slot that carries values in and pulls out, a gradient, and t reflected.
+# A part's tray, for one tile: a slot that carries values in and pulls out, a gradient, and t reflected.
 # A last field keeps it out of the next tray's cache lines.
 SLOT, GRADIENT, REFLECTED, TRAY = 0, 3, 6, 10
 CUT_WEIGHT = 2  # a cut's multiplier moves this much faster than a triple's
@@ -74,11 +74,11 @@ class _Tiles(NamedTuple):
     lines: Array
     entries: Array
     coefficients: Array
-    # By entry, which is y and then t, in their tiles: the reflected point, and each thread's pull on it.
+    # By entry, which is y and then t, in their tiles: the reflected point, and each part's pull on it.
     reflected: Array
     pulls: Array
-    # By thread and line of entries: whether it has any pull there. Threads keep to their own stretch of the
-    # ranking, and so mostly to their own cache.
+    # By part and line of entries: whether it has any pull there. Parts keep to their own stretch of the
+    # ranking, and so mostly to one core's cache.
     pulling: Array
     trays: Array
 
@@ -98,7 +98,14 @@ def work(model: Model, rows: Rows) -> int:
 
 
 def solve(
-    model: Model, rows: Rows, start: Point, weights: Array, iterations: int, crew: Crew, stop: Array
+    model: Model,
+    rows: Rows,
+    start: Point,
+    weights: Array,
+    iterations: int,
+    parts: int,
+    crew: Crew,
+    stop: Array,
 ) -> tuple[Point, Array]:
     """Run so many iterations. ``weights`` is the dual's scale against the primal's, by member.
 
@@ -109,15 +116,15 @@ def solve(
     program = _Program(
         model.pairs, model.pair_gains, model.triples, model.top_gains, members, *matrix, weights
     )
-    tiles = _blank_tiles(model, rows, crew.size)
+    tiles = _blank_tiles(model, rows, parts)
     _pack(program, start, tiles)
-    crew.run(_iterate, tiles, iterations, board(crew.size), stop)
+    crew.run(_iterate, tiles, iterations, board(parts), stop, parts=min(parts, crew.size))
     end, moved = Point(*map(np.empty_like, start)), np.zeros((2, len(weights) + 1))
     _unpack(program, start, tiles, end, moved)
     return end, moved[:, :-1]
 
 
-def _blank_tiles(model: Model, rows: Rows, threads: int) -> _Tiles:
+def _blank_tiles(model: Model, rows: Rows, parts: int) -> _Tiles:
     pairs, triples, cuts = (-(-len(each) // LANES) for each in (model.pairs, model.triples, rows))
     lengths, order = np.diff(rows.starts), np.argsort(rows.cuts["members"][:, 0], kind="stable")
     order = order[np.argsort(np.arange(len(rows)) // WINDOW * LANES - lengths[order], kind="stable")]
@@ -135,9 +142,9 @@ def _blank_tiles(model: Model, rows: Rows, threads: int) -> _Tiles:
         np.tile(spare, (lines[-1], 1)),
         np.zeros((lines[-1], LANES), f32),
         np.zeros(entries, f32),
-        np.zeros((threads, entries), f32),
-        np.zeros((threads, entries // LANES), np.bool_),
-        np.zeros((threads, TRAY * LANES), f32),
+        np.zeros((parts, entries), f32),
+        np.zeros((parts, entries // LANES), np.bool_),
+        np.zeros((parts, TRAY * LANES), f32),
     )
 
 
@@ -158,11 +165,11 @@ def _cut_weight(program: _Program, row: int) -> float:
 @lean
 def _pack(program: _Program, point: Point, tiles: _Tiles) -> None:
     """Steps are Pock and Chambolle's: one over the weight of the entries in a column, or in a row."""
-    loads, pairs, threads = tiles.reflected, point.y.size, len(tiles.pulls)
+    loads, pairs, parts = tiles.reflected, point.y.size, len(tiles.pulls)
     first = len(tiles.pairs) * LANES
     for i in range(point.v.size):
         row, tile, lane, size = tiles.rows[i], i // LANES, i % LANES, 0
-        weight, thread = CUT_WEIGHT * _cut_weight(program, row), _owner(tile, len(tiles.cuts), threads)
+        weight, part = CUT_WEIGHT * _cut_weight(program, row), _owner(tile, len(tiles.cuts), parts)
         for j in range(program.starts[row], program.starts[row + 1]):
             entry, line = i64(program.columns[j]), tiles.lines[tile] + j - program.starts[row]
             if entry >= pairs:
@@ -170,17 +177,17 @@ def _pack(program: _Program, point: Point, tiles: _Tiles) -> None:
                 entry = first + (triple // LANES * 3 + entry - pairs - 3 * triple) * LANES + triple % LANES
             tiles.entries[line, lane], tiles.coefficients[line, lane] = entry, program.coefficients[j]
             loads[entry] += weight * abs(program.coefficients[j])
-            tiles.pulling[thread, entry // LANES], size = True, size + abs(program.coefficients[j])
+            tiles.pulling[part, entry // LANES], size = True, size + abs(program.coefficients[j])
         fields = tiles.cuts[tile, lane:]
         fields[VALUE * LANES], fields[STEP * LANES] = point.v[row], weight / size
         fields[CONSTANT * LANES] = program.limits[row]
     for i in range(len(point.t)):
         tile, lane, weight, load = i // LANES, i % LANES, _triple_weight(program, i), f32(0)
-        fields, thread = tiles.triples[tile, lane:], _owner(tile, len(tiles.triples), threads)
+        fields, part = tiles.triples[tile, lane:], _owner(tile, len(tiles.triples), parts)
         for j in range(3):
             tiles.sides[tile, j * LANES + lane] = pair = program.triples[i, j]
             loads[pair] += weight + weight
-            tiles.pulling[thread, pair // LANES] = True
+            tiles.pulling[part, pair // LANES] = True
             load = max(load, loads[first + (3 * tile + j) * LANES + lane])
             fields[(T + j) * LANES], fields[(GAINS + j) * LANES] = point.t[i, j], program.top_gains[i, j]
         for j in range(6):
@@ -231,10 +238,11 @@ def _share(count: int, part: int, parts: int) -> tuple[int, int]:
 
 
 @lean
-def _iterate(tiles: _Tiles, iterations: int, stages: Array, stop: Array, own: int, parts: int) -> None:
+def _iterate(tiles: _Tiles, iterations: int, stages: Array, stop: Array, thread: int, threads: int) -> None:
     """Turn 0 takes no step: it sets the anchor, and collects the pulls. The last ends within the bounds."""
+    parts = len(tiles.pulls)
     while not stop[0]:
-        stage, part = claim(stages, 3 * (iterations + 1), own)
+        stage, part = claim(stages, 3 * (iterations + 1), thread * parts // threads)
         if part < 0:
             break
         turn = stage // 3
@@ -258,11 +266,11 @@ def _copy(source: Array, target: Array, count: int) -> None:
 
 @inline
 def _take_gradient(tiles: _Tiles, gains: Array, line: int, gradient: Array) -> None:
-    """Whoever reads the threads' pulls also clears them."""
+    """Whoever reads the parts' pulls also clears them."""
     _copy(gains, gradient, LANES)
-    for thread in range(len(tiles.pulls)):
-        if tiles.pulling[thread, line]:
-            pulls = tiles.pulls[thread, line * LANES :]
+    for part in range(len(tiles.pulls)):
+        if tiles.pulling[part, line]:
+            pulls = tiles.pulls[part, line * LANES :]
             for i in range(LANES):
                 gradient[i] += pulls[i]
                 pulls[i] = 0

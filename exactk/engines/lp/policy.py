@@ -3,6 +3,7 @@
 Work is counted, in entries of a matrix, and never timed.
 """
 
+from bisect import bisect
 from dataclasses import dataclass, field
 
 from exactk.core.block import Block
@@ -69,7 +70,7 @@ class Policy:
     weight_range: tuple[float, float] = (0.02, 100)
     balance: float = 0.7
     pooling: float = 0.1
-    sweeps: int = 3
+    sweeps: int = 2
     cycle_breach: float = 0.01
     four_breach: float = 0.02
 
@@ -88,9 +89,14 @@ class Policy:
     rounds_to_split: int = 3
     stall_share: float = 0.15
 
-    # With fewer open pairs, or less work in an iteration, a second thread costs more than it saves.
+    # With fewer open pairs, a second thread costs more than it saves.
     threaded_pairs: int = 500
-    threaded_work: int = 20_000
+    # An iteration is cut in twice as many parts at each of these amounts of work. The workers have no say in
+    # that, so that any number of them add up the same sums.
+    doubling_work: tuple[int, ...] = (20_000, 200_000, 1_000_000, 4_000_000)
+
+    def parts(self, work: int) -> int:
+        return 1 << bisect(self.doubling_work, work)
 
     def all_loose(self, block: Block, triples: int) -> bool:
         few = int(max(self.full_triples, self.full_factor * triples))

@@ -137,14 +137,14 @@ class Relaxation:
         model, policy = self._model(), self.policy
         a, b = model.pairs.T
         columns = Columns(self.block.relation, self.wins, model.literal, len(a), self.triples)
-        rows, became = cuts.write(columns, self.cuts)
+        rows, became = cuts.write(columns, self.cuts, crew)
         v = np.bincount(became + 1, self.multipliers, len(rows) + 1)[1:].astype(f32)
         start, weights = (
             pdhg.Point(self.wins[a, b], self.t, self.u, v),
             self.primal_weights * typical_gain(model),
         )
-        crew = crew if pdhg.work(model, rows) >= policy.threaded_work else Crew(1)
-        point, moved = pdhg.solve(model, rows, start, weights, iterations, crew, stop)
+        parts = policy.parts(pdhg.work(model, rows))
+        point, moved = pdhg.solve(model, rows, start, weights, iterations, parts, crew, stop)
         if moved.any(axis=1).all():
             # Each weight goes half way, in logarithms, to the balance that was seen.
             primal, dual = moved + policy.pooling * moved.mean(axis=1, keepdims=True)

@@ -6,7 +6,16 @@ from exactk.engines import ENGINES, engines_under
 from exactk.engines.lp.policy import Policy
 
 # No other engine takes over, no pair starts loose, and each pair that can be fixed is.
-COVER = Policy(dp_pairs=0, dp_size=0, blur=0, full_triples=0, full_factor=0, loose_at_first=0, least_fixed=0)
+COVER = Policy(
+    dp_pairs=0,
+    dp_size=0,
+    blur=0,
+    full_at_first=0,
+    full_triples=0,
+    full_factor=0,
+    loose_at_first=0,
+    least_fixed=0,
+)
 # So few steps leave a gap for many rounds.
 FIXING = replace(COVER, iterations=5, turns=(1, 1))
 # With two efforts, and a stall at every second round.
@@ -22,7 +31,7 @@ BRANCHING = replace(
     stall_share=1,
 )
 # The same on the full model, for k=3.
-FULL = replace(BRANCHING, full_triples=Policy.full_triples)
+FULL = replace(BRANCHING, full_at_first=Policy.full_at_first)
 # A stalled leaf goes to CP-SAT, and one that has shrunk to the DP.
 HANDING_OVER = replace(FULL, blur=10**9, dp_pairs=Policy.dp_pairs, dp_size=Policy.dp_size)
 

@@ -75,13 +75,13 @@ def test_narrowing_for_ties_keeps_every_median_however_little_work_is_allowed(mo
     assert fixed and branches
 
 
-@pytest.mark.parametrize("k", [2, 4, 5])
-def test_the_cuts_over_sets_of_four_serve_every_k(monkeypatch, k):
-    policies.use(monkeypatch, replace(policies.BRANCHING, iterations=4), poor=True)
+@pytest.mark.parametrize(("k", "n", "iterations"), [(2, 20, 30), (4, 12, 4), (5, 12, 4)])
+def test_the_cuts_over_sets_of_four_serve_every_k(monkeypatch, k, n, iterations):
+    policies.use(monkeypatch, replace(policies.BRANCHING, iterations=iterations), poor=True)
     found, fours = [], separation.fours
     monkeypatch.setattr(separation, "fours", lambda *given: found.append(fours(*given)) or found[-1])
     for seed in brute.seeds(10, k):
-        profile = brute.uniform_profile(seed, 17 if k == 2 else 12, 3 + seed % 6)
+        profile = brute.uniform_profile(seed, n, 3 + seed % 6)
         result, exact = (
             exactk.solve(profile, k, engine=name, prune="none", ties="skip") for name in ("lp", "dp")
         )

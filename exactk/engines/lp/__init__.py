@@ -12,6 +12,7 @@ from exactk.engines.lp.tree import Tree
 from exactk.model import cover, linear
 from exactk.runtime.clock import Deadline
 from exactk.runtime.crew import Crew
+from exactk.runtime.errors import ProofError
 
 
 def supports(block: Block) -> bool:
@@ -26,10 +27,10 @@ def run(policy: Policy, attempt: Attempt) -> None:
 def narrow(policy: Policy, attempt: Attempt, most_work: float) -> Block:
     """The block, whose first order is a best one, with pairs fixed that hold in all its best orders."""
     (tree := Tree(attempt, policy, margin=0)).search(most_work)
-    block = attempt.block
-    return block.rearranged(
-        block.identity, submatrix(tree.root.common_pairs(), np.argsort(np.argsort(block.members)))
-    )
+    if attempt.gain:
+        raise ProofError("the search for ties found a ranking better than a proved median")
+    block, ranks = attempt.block, attempt.block.members.argsort().argsort()
+    return block.rearranged(block.identity, submatrix(tree.root.common_pairs(), ranks))
 
 
 def bound_at_once(attempt: Attempt, deadline: Deadline) -> None:

@@ -3,13 +3,13 @@
 import numpy as np
 
 from exactk.core.tally import submatrix
-from exactk.engines.lp.policy import History
+from exactk.engines.lp.policy import LeafHistory
 from exactk.engines.lp.relaxation import Relaxation, Solution
 from exactk.model.cover import MOST_WEIGHT
 from exactk.runtime.arrays import Array
 
 
-def loosen(lp: Relaxation, history: History) -> float:
+def loosen(lp: Relaxation, history: LeafHistory) -> float:
     """Loosen the pairs that the LP turns. Returns their share of all that are loose."""
     policy, is_open = lp.policy, np.triu(lp.block.relation == 0, 1)
     degrees = (lp.loose & is_open).sum(axis=1)
@@ -22,7 +22,7 @@ def loosen(lp: Relaxation, history: History) -> float:
     return len(a) / max(1, degrees.sum() + len(a))
 
 
-def reweigh(lp: Relaxation, solution: Solution, history: History) -> None:
+def reweigh(lp: Relaxation, solution: Solution, history: LeafHistory) -> None:
     """Move the shares of losses towards the firm pairs that the LP nearly turns, and let the loose partners
     that it puts first be those that are kept exactly."""
     policy, is_open = lp.policy, np.triu(lp.block.relation == 0, 1)

@@ -8,7 +8,7 @@ import numpy as np
 
 from exactk.core.block import Block
 from exactk.core.steps import Case
-from exactk.engines.lp.policy import History
+from exactk.engines.lp.policy import LeafHistory
 from exactk.engines.lp.relaxation import Relaxation
 from exactk.runtime.arrays import Array
 from exactk.runtime.errors import ProofError
@@ -22,9 +22,9 @@ class Node:
     # The best order known, as alternatives, and its gain.
     best: tuple[Array, int]
     case: Case
-    # A leaf's block is numbered by its best order. None once there is nothing more to do here.
+    # While it takes rounds, a leaf's block is numbered by its best order. None once it is done.
     relaxation: Relaxation | None
-    history: History
+    history: LeafHistory
     parent: "Node | None" = None
     # Its first place in the root's block.
     start: int = 0
@@ -57,10 +57,8 @@ class Node:
         """What an order must gain here to be part of one that gains ``margin`` on the root's best."""
         wanted = -inf
         for node in reversed(list(self.lineage())):
-            if node.parent is not None and node.parent.blocks:
-                wanted -= node.parent.offset + sum(
-                    other.bound for other in node.parent.blocks if other is not node
-                )
+            if (parent := node.parent) and parent.blocks:
+                wanted -= parent.offset + sum(other.bound for other in parent.blocks if other is not node)
             wanted = max(wanted, node.gain + margin)
             if node.bound < wanted:
                 return inf
@@ -95,7 +93,7 @@ class Node:
         """For ties: the pairs that hold in every order still wanted, by the members in ascending order."""
         members = self.best[0]
         if halves := [half.common_pairs() for half in self.halves if half.wanted(0) < inf]:
-            return np.where((halves[0] == halves[-1]), halves[0], np.int8(0))
+            return np.where(halves[0] == halves[-1], halves[0], np.int8(0))
         place = np.argsort(members)
         if block := self.rest or (self.relaxation and self.relaxation.block):
             return block.relation[np.ix_(place, place)]

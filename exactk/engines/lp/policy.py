@@ -11,7 +11,7 @@ from exactk.model import cover, linear
 
 
 @dataclass
-class History:
+class LeafHistory:
     """How the rounds at a leaf have gone."""
 
     # The DP is tried once there are no more open pairs than this.
@@ -36,7 +36,9 @@ class Policy:
     # A gap below this share of a typical gain is lost in single precision, so it goes to CP-SAT.
     blur: float = 1e-4
 
-    # The cover. With so few open triples, or so few times the cover's, every pair is loose.
+    # The cover. With so few open triples, or so few times the cover's, every pair is loose. At the start
+    # there may be more: that costs a tenth of a second, and spares a first run ten seconds of compiling.
+    full_at_first: int = 60_000
     full_triples: int = 10_000
     full_factor: float = 1.5
     loose_at_first: int = 2  # places apart
@@ -98,20 +100,18 @@ class Policy:
     def parts(self, work: int) -> int:
         return 1 << bisect(self.doubling_work, work)
 
-    def all_loose(self, block: Block, triples: int) -> bool:
-        few = int(max(self.full_triples, self.full_factor * triples))
-        return block.k == 3 and (linear.fits(block, few) or not cover.fits(block))
+    def all_loose(self, block: Block, history: LeafHistory, triples: int) -> bool:
+        few = max(self.full_triples, self.full_factor * triples) if history.rounds else self.full_at_first
+        return block.k == 3 and (linear.fits(block, int(few)) or not cover.fits(block))
 
     def is_last_turn(self, turn: int, work: int, covering: int) -> bool:
         least, most = self.turns
         return not covering or turn == most or (turn >= least and work > self.lp_share * covering)
 
-    def can_try_harder(self, history: History) -> bool:
+    def can_try_harder(self, history: LeafHistory) -> bool:
         return history.effort + 1 < len(self.loosen_at)
 
-    def stalled(self, history: History) -> bool:
-        gaps, rounds = (
-            history.gaps,
-            self.rounds_to_raise if self.can_try_harder(history) else self.rounds_to_split,
-        )
+    def stalled(self, history: LeafHistory) -> bool:
+        gaps = history.gaps
+        rounds = self.rounds_to_raise if self.can_try_harder(history) else self.rounds_to_split
         return len(gaps) > rounds and min(gaps[-rounds:]) >= (1 - self.stall_share) * min(gaps[:-rounds])

@@ -16,7 +16,7 @@ from exactk.engines import cpsat, dp
 from exactk.engines.lp import adaptation, pdhg, rounding
 from exactk.engines.lp.cuts import Rows
 from exactk.engines.lp.node import Node
-from exactk.engines.lp.policy import History
+from exactk.engines.lp.policy import LeafHistory
 from exactk.engines.lp.relaxation import Relaxation, Solution, typical_gain
 from exactk.model import cover
 from exactk.model.linear import Model
@@ -52,7 +52,7 @@ class Round:
             history.dp_pairs = policy.dp_again * block.open_pairs
             if dp.supports(block) and self._hand_over(dp.try_briefly):
                 return self
-        if self.lp.cover is None and policy.all_loose(block, len(self.lp.t)):
+        if self.lp.cover is None and policy.all_loose(block, history, len(self.lp.t)):
             self.lp.loose[:] = True
         if cover.is_exact(block, self.lp.loose):
             history.effort = max(1, history.effort)
@@ -134,7 +134,9 @@ class Round:
         elif policy.can_try_harder(history):
             history.effort, history.gaps = history.effort + 1, []
             self._adapt(solution)
-        elif not self._finish(solution):
+        elif (finish := self._finisher(solution)) and not self.margin:
+            self.next = None  # The search for ties asks that engine by itself.
+        elif not (finish and self._hand_over(finish)):
             self._split(solution)
 
     def _adapt(self, solution: Solution) -> None:
@@ -150,15 +152,15 @@ class Round:
         if spare and (not history.gaps or history.rounds % policy.spare_rounds == 0):
             adaptation.add_indicators(lp, solution, spare)
 
-    def _finish(self, solution: Solution) -> bool:
-        """Hand a stalled leaf to another engine, if one suits it better than a split."""
+    def _finisher(self, solution: Solution) -> Callable[[Attempt], None] | None:
+        """The engine that suits a stalled leaf better than a split, if any."""
         policy, block = self.policy, self.block
         if self.node.case:  # A proof has no step for CP-SAT, nor for a DP that drops prefixes.
-            return False
+            return None
         if block.k not in SMALL_K:
-            return block.size <= policy.dp_size and dp.supports(block) and self._hand_over(dp.run)
+            return dp.run if block.size <= policy.dp_size and dp.supports(block) else None
         blurred = self.history.gaps[-1] < policy.blur * typical_gain(solution.model)
-        return blurred and cpsat.supports(block) and self._hand_over(cpsat.run)
+        return cpsat.run if blurred and cpsat.supports(block) else None
 
     def _hand_over(self, run: Callable[[Attempt], None]) -> bool:
         """Let another engine try the leaf, and say whether it did all."""
@@ -173,9 +175,8 @@ class Round:
     def _fix(self, solution: Solution) -> Array:
         """The open pairs that neither a wanted order nor the best one turns, unless they are few."""
         dual, wanted, place = solution.dual, self._wanted(self.spared), np.argsort(self.order)
-        pairs = np.argwhere(
-            np.triu(dual.forced(wanted) & (self.block.relation == 0) & (place[:, None] < place), 1)
-        )
+        forced = dual.forced(wanted) & (self.block.relation == 0) & (place[:, None] < place)
+        pairs = np.argwhere(np.triu(forced, 1))
         if len(pairs) <= (0 if self._is_tight() else self.policy.least_fixed * self.block.open_pairs):
             return pairs[:0]
         dual.note_fixing(self.node.case, pairs, wanted)
@@ -192,9 +193,8 @@ class Round:
         self.next, self.blocks = None, []
         for (piece, start), case in zip(left, self.node.case.end("blocks", cases=len(left)), strict=True):
             history = replace(self.history, gaps=self.history.gaps if 2 * piece.size > block.size else [])
-            self.blocks.append(
-                self._child(piece, self.order[start : start + piece.size], 0, case, history, start)
-            )
+            order = self.order[start : start + piece.size]
+            self.blocks.append(self._child(piece, order, 0, case, history, start))
 
     def _split(self, solution: Solution) -> None:
         block, self.next = self.block, None
@@ -207,7 +207,9 @@ class Round:
             half, history = block.rearranged(order, relation), replace(self.history, gaps=[], misses=0)
             self.halves.append(self._child(half, order, self.node.gain + gain, case, history, 0))
 
-    def _child(self, block: Block, order: Array, gain: int, case: Case, history: History, start: int) -> Node:
+    def _child(
+        self, block: Block, order: Array, gain: int, case: Case, history: LeafHistory, start: int
+    ) -> Node:
         lp = self.lp.taken(block, order)
         return Node((block.members, gain), case, lp, history, self.node, self.node.start + start)
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from exactk.core.attempt import Attempt
 from exactk.engines.lp.node import Node
-from exactk.engines.lp.policy import History, Policy
+from exactk.engines.lp.policy import LeafHistory, Policy
 from exactk.engines.lp.relaxation import Relaxation
 from exactk.engines.lp.rounds import Round
 from exactk.runtime.crew import Crew
@@ -23,7 +23,7 @@ class Tree:
     def __init__(self, attempt: Attempt, policy: Policy, margin: int) -> None:
         self.attempt, self.policy, self.margin = attempt, policy, margin
         block = attempt.block.rearranged(attempt.order)
-        history = History(min(policy.dp_pairs, policy.dp_again * block.open_pairs))
+        history = LeafHistory(min(policy.dp_pairs, policy.dp_again * block.open_pairs))
         self.root = Node((block.members, attempt.gain), attempt.case, Relaxation.of(block, policy), history)
         self.waiting = [self.root]
 
@@ -66,9 +66,8 @@ class Tree:
             self.waiting.append(node)
         self.waiting += sorted(node.blocks or (), key=lambda block: -len(block.best[0])) + node.halves[::-1]
         for key, count in done.counters.items():
-            attempt.counters[key] = (
-                max(attempt.counters[key], count) if key in SIZES else attempt.counters[key] + count
-            )
+            before = attempt.counters[key]
+            attempt.counters[key] = max(before, count) if key in SIZES else before + count
         attempt.engines |= done.engines
         members = attempt.block.members
         by_number = np.argsort(members)

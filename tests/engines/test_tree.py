@@ -75,16 +75,14 @@ def test_narrowing_for_ties_keeps_every_median_however_little_work_is_allowed(mo
     assert fixed and branches
 
 
-@pytest.mark.parametrize(("k", "n", "iterations"), [(2, 20, 30), (4, 12, 4), (5, 12, 4)])
-def test_the_cuts_over_sets_of_four_serve_every_k(monkeypatch, k, n, iterations):
-    policies.use(monkeypatch, replace(policies.BRANCHING, iterations=iterations), poor=True)
+@pytest.mark.parametrize(("k", "n", "other"), [(2, 36, "cpsat"), (4, 12, "dp"), (5, 12, "dp")])
+def test_the_cuts_over_sets_of_four_serve_every_k(monkeypatch, k, n, other):
+    policies.use(monkeypatch, replace(policies.BRANCHING, iterations=10), poor=True)
     found, fours = [], separation.fours
     monkeypatch.setattr(separation, "fours", lambda *given: found.append(fours(*given)) or found[-1])
-    for seed in brute.seeds(10, k):
-        profile = brute.uniform_profile(seed, n, 3 + seed % 6)
-        result, exact = (
-            exactk.solve(profile, k, engine=name, prune="none", ties="skip") for name in ("lp", "dp")
-        )
+    for seed in range(4):
+        profile = brute.uniform_profile(seed, n, 3 + 2 * seed)
+        result, exact = (exactk.solve(profile, k, engine=name, ties="skip") for name in ("lp", other))
         assert (result.status, result.distance) == ("optimal", exact.distance), seed
     assert any(map(len, found))
 

@@ -1,7 +1,5 @@
 """The LP engine, for any k: one search tree of blocks, each under a cover with cuts."""
 
-import numpy as np
-
 from exactk.core.attempt import Attempt
 from exactk.core.block import Block
 from exactk.core.tally import submatrix

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import exactk
+from benchmarks import inputs
 from exactk.core.attempt import Attempt
 from exactk.core.block import Block
 from exactk.engines import ENGINES, dp
@@ -175,3 +176,11 @@ def test_real_elections_are_proved_for_a_larger_k(row):
 def test_a_large_block_is_left_to_the_cover(row):
     result = exactk.solve(exactk.read(row["path"]), ties="skip")
     assert (result.status, result.distance, result.pruning["rounds"]) == ("optimal", int(row["distance"]), 1)
+
+
+def test_margins_that_span_orders_of_magnitude_are_proved_at_the_root():
+    for name in ("lolib/N-sgb75.01", "lolib/N-sgb75.14"):
+        if not inputs.path_of(name).exists():
+            pytest.skip("the matrices of LOLIB are not beside the folder in EXACTK_PREFLIB")
+        result = exactk.solve(inputs.load(name), 2, unranked="ignore", ties="skip", time_limit=120)
+        assert (result.lower_bound, result.model["branches"]) == (inputs.known()[name, 2][0], 0)

@@ -69,7 +69,10 @@ class Policy:
     # Primal weights, in typical gains. A member's tends to ``balance`` times how far the dual moved around it
     # for the primal, with the share ``pooling`` of the average mixed in.
     first_weight: float = 0.25
-    weight_range: tuple[float, float] = (0.02, 100)
+    # Among tied rankings the primal never rests, so there is a floor. It gives way to a gap that is far below
+    # a typical gain, which only a fine dual can close.
+    least_weight: float = 0.02
+    most_weight: float = 100
     balance: float = 0.7
     pooling: float = 0.1
     sweeps: int = 2

@@ -75,6 +75,8 @@ class Relaxation:
     primal_weights: Array
     # None once the block or the loose pairs have changed.
     cover: Cover | None = None
+    # What the last bound left to gain.
+    gap: float = np.inf
 
     @classmethod
     def of(cls, block: Block, policy: Policy) -> "Relaxation":
@@ -149,13 +151,14 @@ class Relaxation:
             # Each weight goes half way, in logarithms, to the balance that was seen.
             primal, dual = moved + policy.pooling * moved.mean(axis=1, keepdims=True)
             factor = np.clip(np.sqrt(policy.balance * np.sqrt(dual / primal)), 0.5, 2)
-            self.primal_weights = np.clip(self.primal_weights * factor, *policy.weight_range)
+            least = min(policy.least_weight, self.gap / typical_gain(model) / 2)
+            self.primal_weights = np.clip(self.primal_weights * factor, least, policy.most_weight)
         self.wins[a, b], self.wins[b, a] = point.y, 1 - point.y
         self.t, self.u, self.cuts, self.multipliers = point.t, point.u, rows.cuts, point.v
         return model, rows, point
 
     def take_costs(self, solution: Solution) -> None:
-        a, b = solution.model.pairs.T
+        (a, b), self.gap = solution.model.pairs.T, max(1, solution.value)
         self.reduced_costs[a, b] = self.reduced_costs[b, a] = solution.dual.losses[:, 0] / solution.dual.scale
 
     def bound(self, model: Model, rows: Rows, point: pdhg.Point, stop: Array) -> Solution:

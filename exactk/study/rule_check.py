@@ -56,7 +56,7 @@ def check_rule(
     unranked: str | None = None,
     seed: int = 0,
     time_limit: float | None = SECONDS,
-    progress: Callable[[int], None] = lambda elections: None,
+    progress: Callable[[int], None] | None = None,
 ) -> Record:
     """Try a rule on random elections and on these ``profiles``. docs/rules.md describes the record.
 
@@ -74,7 +74,8 @@ def check_rule(
     for source in (_drawn(grid(axes[0], axes[1], axes[2], truncate), samples, seed, ties), profiles):
         for profile in source:
             hunt.examine(profile)
-            progress(1)
+            if progress is not None:
+                progress(1)
     return hunt.record()
 
 

@@ -62,6 +62,7 @@ def explain(
     profile: Profile,
     k: int = 3,
     *,
+    top: int | None = None,
     why: Names | None = None,
     resamples: int = 0,
     seed: int = 0,
@@ -78,7 +79,13 @@ def explain(
     """
     with naming_keywords():
         options = SolveOptions(
-            k, unranked=unranked, before=before, workers=workers, time_limit=time_limit, tie_order=tie_order
+            k,
+            unranked=unranked,
+            before=before,
+            workers=workers,
+            time_limit=time_limit,
+            tie_order=tie_order,
+            top=top,
         )
         return read_and_explain(lambda: profile, options, Questions(why, resamples, seed), progress)
 

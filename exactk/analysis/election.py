@@ -1,8 +1,8 @@
 """Solves of elections that differ a little from one at hand. They share a time limit, but no known pairs."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -16,17 +16,12 @@ from exactk.runtime.clock import Deadline
 from exactk.runtime.errors import InputError
 from exactk.search.local import first_ranking
 from exactk.solving.options import SolveOptions
+from exactk.solving.result import Result
 from exactk.solving.solver import Solver
 
 
 class Unfinished(Exception):
     """Time ran out, or the question is past the solver's limits."""
-
-
-class Median(NamedTuple):
-    order: Array
-    # None unless ties were asked for, and settled.
-    winners: list[int] | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +41,9 @@ class Election:
     def with_ballots(self, ranking: Array, copies: int) -> "Election":
         levels = np.vstack((self.levels, np.argsort(ranking).astype(np.int16)))
         return replace(self, levels=levels, counts=np.append(self.counts, copies))
+
+    def demanding(self, pairs: Iterable[tuple[int, int]]) -> "Election":
+        return replace(self, demands=(*self.demands, *pairs))
 
     def among(self, members: Array) -> "Election":
         """Of these alternatives alone, with ``members[i]`` numbered i."""
@@ -70,8 +68,13 @@ class Election:
         problem = self.problem()
         return first_ranking(problem.tally, problem.demanded.relation, self.deadline, order)
 
-    def median(self, hint: Array | None = None, tie_order: Array | None = None) -> Median:
-        """A proved median. Ties are looked at only if there is a tie order."""
+    def median(self, hint: Array | None = None, tie_order: Array | None = None) -> Array:
+        return np.array(self.solved(hint, tie_order).positions.ranking)
+
+    def solved(
+        self, hint: Array | None, tie_order: Array | None = None, cutoff: int | None = None, **asked: Any
+    ) -> Result:
+        """Proved, or with a bound at ``cutoff``. Ties are looked at only if there is a tie order."""
         options = SolveOptions(
             self.k,
             unranked=self.unranked,
@@ -81,12 +84,12 @@ class Election:
             ties="skip" if tie_order is None else "auto",
             tie_order=None if tie_order is None else _names(tie_order),
             hint=None if hint is None else _names(hint),
+            **asked,
         )
-        result = Solver(self.problem().tally.profile, options).solve(self._tell)
-        if result.status != "optimal":
+        result = Solver(self.problem().tally.profile, options).solve(self._tell, cutoff=cutoff)
+        if result.status != "optimal" and (cutoff is None or result.lower_bound < cutoff):
             raise Unfinished
-        winners = None if result.winners is None else list(map(int, result.winners))
-        return Median(np.array(result.ranking_ids), winners)
+        return result
 
     def problem(self) -> Problem:
         self.check_time()

@@ -4,6 +4,7 @@ from itertools import permutations
 
 import numpy as np
 
+from exactk.analysis.goal import Goal
 from exactk.core.block import set_counts
 from exactk.core.problem import Problem
 from exactk.runtime.arrays import Array
@@ -34,9 +35,10 @@ class EveryRanking:
         # No ranking needs fewer ballots than this, which rises as it is measured against more of the others.
         self._floors = self._ratios(int(gains.argmax()), 1)
 
-    def best_with_first(self, c: int, preferred: Array) -> tuple[int, int, Array]:
-        """The price of c, its margin, and a ballot that attains the margin, if possible the preferred one."""
-        own = np.flatnonzero(self.orders[:, 0] == c)
+    def best_for(self, goal: Goal, preferred: Array) -> tuple[int, int, Array]:
+        """The goal's price, its margin, and a ballot that attains it, if possible the preferred one."""
+        marked = (1 << np.flatnonzero(goal.others)).sum()
+        own = np.flatnonzero(np.bitwise_count(marked & ~self._after[:, goal.c]) <= goal.spare)
         own = own[np.lexsort((self._extra[own], (self.orders[own] != preferred).any(axis=1)))]
         while True:
             hope = own[self._floors[own].argmin()]

@@ -14,11 +14,14 @@ from exactk.analysis.explanation import (
     DecisiveRecord,
     Explanation,
     MarginRecord,
+    PlacesRecord,
     RivalRecord,
     ShareRecord,
     StabilityRecord,
     WhyRecord,
+    WithoutEachRecord,
 )
+from exactk.analysis.goal import Goal
 from exactk.analysis.margins import Closeness, Margin
 from exactk.core.profile import Name, Profile
 from exactk.core.rankings import Names, parse_names
@@ -102,10 +105,12 @@ class _Explainer:
         )
         self.election = Election(*question, options.threads, options.deadline(now() - began), self._tick)
         self.duels = self._weights(submatrix(duels.duels(self.tally), self.median))
-        self.margins = Closeness(self.problem, self.median, result.distance, self.winners, result.unique)
+        self.top, self.seats = options.top, min(int(options.top or 1), self.tally.n)
+        self.margins = Closeness(self.problem, result, self.seats)
         self.classical = self.winners if self.tally.k == 2 else None
         self.reversed: Array | None = None
-        self.decisive: list[stability.Decisive] | None = None
+        self.reversal = Margin(None if pair and self._demanded() else 0)
+        self.without: list[stability.Without] | None = None
         # At [a, place]: the resamples whose median has a there.
         self.seen = np.zeros((self.tally.n,) * 2 if questions.resamples else 0, np.int64)
 
@@ -113,16 +118,18 @@ class _Explainer:
         if self.pair and not self._demanded():
             with self._in("why", 2 * SHARE) as election:
                 self.reversed = why.reversed_best(election, self.median, *self.pair)
+                goal = Goal.before(self.tally.n, self.pair[1], self.pair[0])
+                self.margins.settle(election, goal, self.reversal, self.reversed)
         if self.tally.k > 2:
             with self._in("the classical winner", SHARE) as election:
-                self.classical = replace(election, k=2).median(self.median, self.median).winners
+                self.classical = replace(election, k=2).solved(self.median, self.median).positions.winners
         with self._in("the ranking's margin", SHARE) as election:
             self.margins.settle_whole(election)
         rivals = self.margins.nearest_first()
         self._rivals(rivals[:NEAREST], 0, len(rivals), 2 * SHARE if self.questions.resamples else 1)
         if self.winners is not None:
             with self._in("leaving out each vote", SHARE) as election:
-                self.decisive = stability.decisive_votes(election, self.profile, self.median, self.winners)
+                self.without = stability.without_each(election, self.profile, self.median, self.top)
         if self.questions.resamples:
             with self._in("resampling", BOOTSTRAP_SHARE if len(rivals) > NEAREST else 1) as election:
                 self._resample(election)
@@ -167,6 +174,21 @@ class _Explainer:
         scale = self.profile.weight_scale
         return None if counts is None else np.asarray(counts if scale == 1 else counts / scale).tolist()
 
+    def _ballot(self, margin: Margin) -> list[Name] | None:
+        return None if margin.ballot is None else self._named(margin.ballot)
+
+    def _places(self, settled: Sequence[dict[int, tuple[int, int]]]) -> dict[Name, PlacesRecord]:
+        """The first and the last place of each over the medians of some elections."""
+        return {
+            self.names[a]: {
+                "first": 1 + min(places[a][0] for places in settled),
+                "last": 1 + max(places[a][1] for places in settled),
+            }
+            if all(a in places for places in settled)
+            else {"first": None, "last": None}
+            for a in self.result.positions.ranking
+        }
+
     def _margin(self, margin: Margin) -> MarginRecord:
         return {
             "ballots_at_least": self._weights(margin.at_least),
@@ -174,44 +196,54 @@ class _Explainer:
         }
 
     def explanation(self) -> Explanation:
-        result, ranking, places = self.result, self.result.positions.ranking, self.result.positions.places
+        result, ranking, without = self.result, self.result.positions.ranking, self.without
         condorcet = duels.condorcet_winner(self.profile, self.tally.unranked)
         firsts = self._weights(duels.first_choices(self.tally))
         rivals = sorted((self._rival(c, margin) for c, margin in self.margins.rivals.items()), key=_nearness)
         seconds = result.seconds | {"explain": now() - self.began - result.seconds["total"]}
         return Explanation(
             **vars(replace(result, seconds=seconds)),
+            seats=self.seats,
             duels=self.duels,
             first_choices={self.names[a]: firsts[a] for a in ranking},
             comparisons=duels.comparisons(self.tally),
             condorcet_winner=None if condorcet is None else self.names[condorcet],
             classical_winners=None if self.classical is None else self._named(self.classical),
-            places={
-                self.names[a]: {"first": places[a][0] + 1, "last": places[a][1] + 1}
-                if a in places
-                else {"first": None, "last": None}
-                for a in ranking
-            },
+            places=self._places([result.positions.places]),
             rivals=rivals,
-            ranking_margin=self._margin(self.margins.whole),
-            decisive_votes=None if self.decisive is None else list(map(self._decisive, self.decisive)),
+            ranking_margin={**self._margin(self.margins.whole), "places": self.margins.stretch()},
+            decisive_votes=None
+            if without is None
+            else [self._decisive(one) for one in without if one.decisive],
+            without_each=self._without_each(without) if without else None,
             why=self._why() if self.pair else None,
             stability=self._stability() if self.questions.resamples else None,
         )
 
     def _rival(self, c: int, margin: Margin) -> RivalRecord:
-        ballot = None if margin.ballot is None else self._named(margin.ballot)
         return {
             "name": self.names[c],
             "extra_distance": margin.price,
             **self._margin(margin),
-            "ballot": ballot,
+            "ballot": self._ballot(margin),
         }
 
-    def _decisive(self, found: stability.Decisive) -> DecisiveRecord:
+    def _decisive(self, found: stability.Without) -> DecisiveRecord:
+        def named(numbers: Iterable[Any] | None) -> list[Name]:
+            return self._named(map(int, numbers or ()))
+
         levels = self.profile.levels[found.row]
         vote = [self._named(np.flatnonzero(levels == level)) for level in range(levels.max() + 1)]
-        return {"label": found.label, "vote": vote, "winners": self._named(found.winners)}
+        record: DecisiveRecord = {"label": found.label, "vote": vote, "winners": named(found.result.winners)}
+        if top := found.result.top:
+            record["top"] = top | {"certain": named(top["certain"]), "possible": named(top["possible"])}
+        return record
+
+    def _without_each(self, without: list[stability.Without]) -> WithoutEachRecord:
+        return {
+            "votes": len(without),
+            "places": self._places([one.result.positions.places for one in without]),
+        }
 
     def _why(self) -> WhyRecord:
         (ahead, behind), other = self._named(self.pair), self.reversed
@@ -223,6 +255,8 @@ class _Explainer:
             "ranking": None,
             "pairs": None,
             "larger_sets": None,
+            **self._margin(self.reversal),
+            "ballot": self._ballot(self.reversal),
         }
         if other is not None:
             gained = why.won_over(self.tally, self.median, other)
@@ -237,14 +271,14 @@ class _Explainer:
         resamples, seed = int(self.questions.resamples), int(self.questions.seed)
 
         def shares(a: int) -> ShareRecord:
-            if proved < min(resamples, stability.ENOUGH):
-                return {"first_share": None, "low": None, "high": None}
-            share = int(self.seen[a, 0]) / proved
-            if proved < stability.ENOUGH_FOR_RANGE:
-                return {"first_share": share, "low": None, "high": None}
-            # At most a fortieth of the resamples lies beyond either end.
-            low, high = (40 * so_far[a] > proved).argmax(), (40 * so_far[a] >= 39 * proved).argmax()
-            return {"first_share": share, "low": int(low) + 1, "high": int(high) + 1}
+            own: ShareRecord = {"first_share": None, "top_share": None, "low": None, "high": None}
+            if proved >= min(resamples, stability.ENOUGH):
+                own["first_share"], own["top_share"] = (so_far[a, [0, self.seats - 1]] / proved).tolist()
+                if proved >= stability.ENOUGH_FOR_RANGE:
+                    # At most a fortieth of the resamples lies beyond either end.
+                    own["low"] = 1 + int((40 * so_far[a] > proved).argmax())
+                    own["high"] = 1 + int((40 * so_far[a] >= 39 * proved).argmax())
+            return own
 
         each = {self.names[a]: shares(a) for a in self.result.positions.ranking}
         return {"resamples": resamples, "seed": seed, "proved": proved, "alternatives": each}

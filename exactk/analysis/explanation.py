@@ -1,11 +1,11 @@
 """A result with what explains it, and its record."""
 
 from dataclasses import dataclass, field, fields
-from typing import Any, TypedDict
+from typing import Any, NotRequired, TypedDict
 
 from exactk.core.profile import Name
 from exactk.core.records import Record, recorded
-from exactk.solving.result import Result
+from exactk.solving.result import Result, TopRecord
 
 
 class PlacesRecord(TypedDict):
@@ -16,6 +16,10 @@ class PlacesRecord(TypedDict):
 class MarginRecord(TypedDict):
     ballots_at_least: float | None
     ballots_at_most: float | None
+
+
+class RankingMarginRecord(MarginRecord):
+    places: list[int] | None
 
 
 class RivalRecord(MarginRecord):
@@ -29,7 +33,7 @@ class ChangeRecord(TypedDict):
     lost: int
 
 
-class WhyRecord(TypedDict):
+class WhyRecord(MarginRecord):
     ahead: Name
     behind: Name
     demanded: bool
@@ -37,10 +41,12 @@ class WhyRecord(TypedDict):
     ranking: list[Name] | None
     pairs: ChangeRecord | None
     larger_sets: ChangeRecord | None
+    ballot: list[Name] | None
 
 
 class ShareRecord(TypedDict):
     first_share: float | None
+    top_share: float | None
     low: int | None
     high: int | None
 
@@ -56,12 +62,19 @@ class DecisiveRecord(TypedDict):
     label: str | None
     vote: list[list[Name]]
     winners: list[Name]
+    top: NotRequired[TopRecord]
+
+
+class WithoutEachRecord(TypedDict):
+    votes: int
+    places: dict[Name, PlacesRecord]
 
 
 @dataclass(frozen=True, kw_only=True)
 class Explanation(Result):
     """A result with why, how close and how stable it is. The fields are the keys of docs/records.md."""
 
+    seats: int = field(repr=False)
     duels: list[list[float]] = field(repr=False)
     first_choices: dict[Name, float] = field(repr=False)
     comparisons: int = field(repr=False)
@@ -69,14 +82,16 @@ class Explanation(Result):
     classical_winners: list[Name] | None = field(repr=False)
     places: dict[Name, PlacesRecord] = field(repr=False)
     rivals: list[RivalRecord] = field(repr=False)
-    ranking_margin: MarginRecord
+    ranking_margin: RankingMarginRecord
     decisive_votes: list[DecisiveRecord] | None = field(repr=False)
+    without_each: WithoutEachRecord | None = field(repr=False)
     why: WhyRecord | None = field(repr=False)
     stability: StabilityRecord | None = field(repr=False)
 
     def to_dict(self, file: str | None = None) -> Record:
         own = [each.name for each in fields(self)[len(fields(Result)) :]]
-        asked = [key for key in own if key not in ("why", "stability") or getattr(self, key) is not None]
+        given = {"seats": self.top, "why": self.why, "stability": self.stability}
+        asked = [key for key in own if given.get(key, True)]
         return (
             super().to_dict(file) | {"kind": "explain"} | {key: recorded(getattr(self, key)) for key in asked}
         )
@@ -88,6 +103,9 @@ class Explanation(Result):
             row["first_choices"] = self.first_choices[name]
             for key in ("extra_distance", "ballots_at_least", "ballots_at_most"):
                 row[key] = dict(rivals[name])[key] if name in rivals else 0
+            if self.without_each:
+                ends = self.without_each["places"][name]
+                row |= {"first_without_one": ends["first"], "last_without_one": ends["last"]}
             if self.stability:
                 row |= self.stability["alternatives"][name] | {"resamples_done": self.stability["proved"]}
         return rows

@@ -5,18 +5,26 @@ median, and those are copies of it.
 """
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cache, cached_property
+from functools import cached_property, lru_cache, partial
+from heapq import heappop, heappush
 
 import numpy as np
 
 from exactk.analysis import every_ranking
 from exactk.analysis.election import Election, apart
+from exactk.analysis.goal import Goal
+from exactk.core.precedences import closed_with
 from exactk.core.problem import Problem
-from exactk.core.tally import SMALL_K
+from exactk.core.tally import SMALL_K, submatrix
 from exactk.engines.dp.table import MOST_ALTERNATIVES, SubsetTable
 from exactk.prune.likeness import twin_classes
 from exactk.runtime.arrays import Array
+from exactk.runtime.errors import InputError
+from exactk.solving.result import Result
+
+Q_BYTES = 2**27  # for the slices of Q that are kept
 
 
 @dataclass
@@ -32,37 +40,32 @@ class Margin:
 class Closeness:
     """Each figure is valid at every moment, so the work may stop anywhere."""
 
-    def __init__(
-        self, problem: Problem, median: Array, distance: int, winners: list[int] | None, unique: bool | None
-    ) -> None:
-        self.problem, self.tally, self.median, self.distance = problem, problem.tally, median, distance
-        relation = problem.demanded.relation
-        # One that a demand puts behind another has no margin, and neither has the only ranking allowed.
+    def __init__(self, problem: Problem, result: Result, seats: int) -> None:
+        self.problem, self.tally, self.relation = problem, problem.tally, problem.demanded.relation
+        self.median, self.distance, self.seats = np.array(result.positions.ranking), result.distance, seats
+        names = self.tally.profile.names
+        possible = {*(result.top["possible"] if result.top else result.winners or names)}
+        # One whom the demands keep out has no margin, and neither has the only ranking allowed.
         self.rivals = {
-            c: Margin(None if (relation[c] < 0).any() else int(winners is not None and c not in winners))
-            for c in median[1:].tolist()
+            c: Margin(None if self._seat(c).spare_under(self.relation) < 0 else int(names[c] not in possible))
+            for c in self.median[seats:].tolist()
         }
-        alone = problem.demanded.pairs_fixed == problem.demanded.pairs_total
+        alone, unique = problem.demanded.complete, result.unique
         self.whole = Margin(None) if alone else Margin(0, 0) if unique is False else Margin(int(bool(unique)))
-        self._twins = {members[0]: members[1:] for members in twin_classes(problem, median[1:])}
-        self._challengers, self._past_winner = cache(self._count_challengers), cache(self._count_past_winner)
+        self._twins = {members[0]: members[1:] for members in twin_classes(problem, self.median[seats:])}
+        self._q = lru_cache(1 + Q_BYTES // (8 * self.tally.n**2))(self._count_q)
 
     def nearest_first(self) -> list[int]:
-        """The rivals to work on, by what they cost when moved to the front. Twins go with their first."""
+        """The rivals to work on, by what they cost in the last seat. Twins go with their first."""
         copies = {a for others in self._twins.values() for a in others}
         able = [c for c, margin in self.rivals.items() if margin.at_least is not None and c not in copies]
-        near = sorted(able[:40], key=lambda c: self.problem.distance(self._in_front(c)))
+        near = sorted(able[:40], key=lambda c: self.problem.distance(self._moved_up(self._seat(c))))
         return near + able[40:]
 
     def settle_rival(self, election: Election, c: int) -> None:
         margin = self.rivals[c]
         try:
-            election.check_time()
-            if self.tally.n <= every_ranking.MOST_ALTERNATIVES:
-                margin.price, need, margin.ballot = self._all.best_with_first(c, self._in_front(c))
-                margin.at_least = margin.at_most = need
-            else:
-                self._bound_rival(election, c, margin)
+            self.settle(election, self._seat(c), margin)
         finally:
             for twin in self._twins.get(c, ()):
                 renamed = np.arange(self.tally.n)
@@ -71,43 +74,113 @@ class Closeness:
                     margin, ballot=None if margin.ballot is None else renamed[margin.ballot]
                 )
 
-    def _bound_rival(self, election: Election, c: int, margin: Margin) -> None:
-        rest = self._in_front(c)[1:]
-        cheapest = np.append(c, rest[election.among(rest).median(np.arange(len(rest))).order])
+    def settle(self, election: Election, goal: Goal, margin: Margin, cheapest: Array | None = None) -> None:
+        """The price and the margin of a goal that the demands allow."""
+        election.check_time()
+        moved = self._moved_up(goal)
+        if self.tally.n <= every_ranking.MOST_ALTERNATIVES:
+            margin.price, need, margin.ballot = self._all.best_for(goal, moved)
+            margin.at_least = margin.at_most = need
+            return
+        cheapest = self._cheapest(election, goal) if cheapest is None else cheapest
         margin.price = self.problem.distance(cheapest) - self.distance
         # A ballot has a say on so many sets, and on no more can it help.
         sets = self.tally.ceiling // self.tally.profile.votes
         margin.at_least = max(margin.at_least or 0, -(-margin.price // sets))
-        ballots = [self._in_front(c), cheapest][: 1 + (cheapest[1:] != rest).any()]
+        ballots = [moved, cheapest][: 1 + (cheapest != moved).any()]
         guesses = [(self._need(election, ballot), ballot) for ballot in ballots]
         for guess, ballot in sorted(guesses, key=lambda each: each[0]):
             if margin.at_most is None or guess < margin.at_most:
                 need = self._need(election, ballot, guess)
                 if margin.at_most is None or need < margin.at_most:
                     margin.at_most, margin.ballot = need, ballot
+        # The start of the median that holds too many of the others.
+        head = 1 + int(np.flatnonzero(goal.others[self.median])[goal.spare])
         if self.tally.k in SMALL_K:
-            _raise(election, margin, lambda ballots: self._past_winner(ballots)[c])
+            _raise(election, margin, partial(self._may_hold_off, election, goal, head))
         if self.tally.n <= MOST_ALTERNATIVES:
-            _raise(election, margin, lambda ballots: self._challengers(ballots)[0, c])
+            for size in (head, self.tally.n):
+                _raise(election, margin, partial(self._may_challenge, goal, size))
+
+    def _cheapest(self, election: Election, goal: Goal) -> Array:
+        """A best ranking of those that meet the goal, by branching on whom c passes."""
+        if self.tally.n <= MOST_ALTERNATIVES:
+            best = self._table.best_with(self.median, *goal)
+            assert best is not None
+            return best
+        best = self._moved_up(goal)
+        least, c = self.problem.distance(best), goal.c
+        # Each case has a bound, the pairs that it assumes, and the best ranking of its parent.
+        cases = [(self.distance, 0, list[tuple[int, int]](), self.median)]
+        made = 0
+        while cases and cases[0][0] < least:
+            bound, _, pairs, order = heappop(cases)
+            relation = closed_with(self.relation, pairs)
+            if pairs:
+                found = election.demanding(pairs).solved(order, cutoff=least)
+                bound, order = found.lower_bound, np.array(found.positions.ranking)
+            if (distance := self.problem.distance(moved := goal.reached_from(order, relation))) < least:
+                best, least = moved, distance
+            if bound >= least:
+                continue
+            spare = goal.spare_under(relation)
+            free = goal.others & (relation[c] == 0)
+            if not spare:
+                made += 1
+                heappush(cases, (bound, made, pairs + [(c, x) for x in np.flatnonzero(free).tolist()], order))
+                continue
+            ahead = [x for x in goal.ahead(order).tolist() if free[x]][spare::-1]
+            for i, x in enumerate(ahead):
+                more = [(y, c) for y in ahead[:i]] + [(c, x)]
+                with suppress(InputError):
+                    if goal.spare_under(closed_with(relation, more)) >= 0:
+                        made += 1
+                        heappush(cases, (bound, made, pairs + more, order))
+        return best
 
     def settle_whole(self, election: Election) -> None:
         """The margin of the whole ranking. Whatever draws level with it changes it."""
-        whole, median, relation = self.whole, self.median, self.problem.demanded.relation
+        whole, median, n = self.whole, self.median, self.tally.n
         if whole.at_least is None:
             return
-        for place in reversed(range(len(median) - 1)):
-            if whole.at_most != whole.at_least and not relation[median[place], median[place + 1]]:
+        for place in range(n - 1):
+            if whole.ballot is not None and whole.at_most == whole.at_least:
+                return
+            if not self.relation[median[place], median[place + 1]]:
                 election.check_time()
                 swapped = median.copy()
                 swapped[place : place + 2] = median[place + 1], median[place]
                 ballots = self._ratio(swapped, median)
-                whole.at_most = ballots if whole.at_most is None else min(ballots, whole.at_most)
-        if self.tally.n <= MOST_ALTERNATIVES:
-            _raise(election, whole, lambda ballots: bool(self._challengers(ballots).any()))
-            whole.at_most = whole.at_least
+                if whole.at_most is None or ballots < whole.at_most + (whole.ballot is None):
+                    whole.at_most, whole.ballot = ballots, swapped
 
-    def _in_front(self, c: int) -> Array:
-        return np.append(c, self.median[self.median != c])
+        def other(ballots: int) -> bool:
+            found = self._table.challenger(median, n, ballots, 0, np.zeros(n, bool), 0)
+            if found is None or (found == median).all():
+                return False
+            whole.at_most, whole.ballot = ballots, found
+            return True
+
+        if n <= MOST_ALTERNATIVES:
+            if whole.ballot is None:
+                other(0)
+            _raise(election, whole, other)
+
+    def stretch(self) -> list[int] | None:
+        """The first and the last place, from 1, of the first stretch that ``whole.ballot`` reorders."""
+        if self.whole.ballot is None:
+            return None
+        places = np.argsort(self.median)[self.whole.ballot]
+        first = last = int((places != np.arange(len(places))).argmax())
+        while (reach := int(places[first : last + 1].max())) > last:
+            last = reach
+        return [first + 1, last + 1]
+
+    def _seat(self, c: int) -> Goal:
+        return Goal.seat(self.tally.n, c, self.seats)
+
+    def _moved_up(self, goal: Goal) -> Array:
+        return goal.reached_from(self.median, self.relation)
 
     def _ratio(self, ranking: Array, other: Array) -> int:
         """The fewest ballots that let the ranking draw level with the other."""
@@ -120,7 +193,7 @@ class Closeness:
         copies = self._ratio(ranking, self.median) if at_least is None else at_least
         while True:
             added = election.with_ballots(ranking, copies)
-            best = added.improved(ranking) if at_least is None else added.median(ranking).order
+            best = added.improved(ranking) if at_least is None else added.median(ranking)
             if (best == ranking).all() or (more := self._ratio(ranking, best)) <= copies:
                 return copies
             copies = more
@@ -135,36 +208,36 @@ class Closeness:
         table.count(self.tally.counts)
         return table
 
-    def _count_challengers(self, ballots: int) -> Array:
-        found = self._table.challengers(self.median, ballots)
-        self._rule_out(~found[0], ballots)
-        return found
+    def _may_challenge(self, goal: Goal, head: int, ballots: int) -> bool:
+        return self._table.challenger(self.median, head, ballots, *goal) is not None
 
-    def _rule_out(self, rivals: Array, ballots: int) -> None:
-        """A test for one rival speaks of all, also of those for whom no time will be left."""
-        for c, margin in self.rivals.items():
-            if rivals[c] and margin.at_least is not None:
-                margin.at_least = max(margin.at_least, ballots + 1)
+    def _count_q(self, x: int) -> Array:
+        return np.array([self.tally.q(x, z) for z in range(self.tally.n)])
 
-    @cached_property
-    def _winner_q(self) -> Array:
-        return np.array([self.tally.q(int(self.median[0]), z) for z in range(self.tally.n)])
-
-    def _count_past_winner(self, ballots: int) -> Array:
-        """By rival: whether, with so many added, a ranking that it heads may be no worse than the same with
-        the winner moved to the front. Each set that the move changes is counted at its least."""
-        winner, others = self.median[0], self.median[1:]
-        pairs = self.tally.delta[winner, others] - ballots
-        triples = (self._winner_q[np.ix_(others, others)] - ballots) * (self.tally.k > 2)
-        np.fill_diagonal(triples, 0)
-        # At [z, c]: the least that passing z gains, where c stands ahead of both.
-        losses = np.minimum(0, triples)
-        passing = np.minimum(0, (pairs + losses.sum(axis=1))[:, None] - losses)
-        np.fill_diagonal(passing, pairs + triples.sum(axis=1))
-        may = np.ones(self.tally.n, bool)
-        may[others] = passing.sum(axis=0) <= 0
-        self._rule_out(~may, ballots)
-        return may
+    def _may_hold_off(self, election: Election, goal: Goal, head: int, ballots: int) -> bool:
+        """Whether, with so many added, c may keep enough of the median's head behind it. It cannot keep one
+        who gains by moving up past c, even with each set that the move changes counted at its least."""
+        c = goal.c
+        later = self.relation[c] >= 0  # c, and those who may be after it
+        for x in self.median[:head].tolist():
+            if not later[x] or (later & (self.relation[x] < 0)).any():
+                continue
+            election.check_time()
+            spare = goal.spare - np.count_nonzero(goal.others & ~later)
+            rest = np.flatnonzero(later)
+            rest = rest[(rest != x) & (rest != c)]
+            pairs, triples = self.tally.delta[x] - ballots, (self._q(x) - ballots) * (self.tally.k > 2)
+            np.fill_diagonal(triples, 0)
+            # By z: the least that the move gains if z is after c, whether x passes it or not.
+            passing = pairs[rest] + np.minimum(0, submatrix(triples, rest)).sum(axis=1)
+            gains = triples[c, rest] + np.minimum(0, passing)
+            # Those that add to the gain stand before c, as far as the goal allows.
+            counted = np.sort(gains[goal.others[rest] & (gains > 0)])[::-1][spare:]
+            if pairs[c] + np.minimum(0, gains).sum() + counted.sum() > 0:
+                if goal.others[x] and not spare:
+                    return False
+                later[x] = False
+        return True
 
 
 def _raise(election: Election, margin: Margin, may_do: Callable[[int], bool]) -> None:

@@ -5,18 +5,19 @@ from collections.abc import Generator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, suppress
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
 
 from exactk.analysis.election import Election, Unfinished
-from exactk.core.profile import Profile
+from exactk.core.profile import Name, Profile
 from exactk.engines.dp.table import SubsetTable
 from exactk.runtime.arrays import Array
 from exactk.runtime.clock import Deadline, now
 from exactk.runtime.kernel import plain
 from exactk.runtime.pool import parallel_map
+from exactk.solving.result import Result
 
 BY_TABLE = 16  # Up to so many alternatives, all subsets take less time than a solve.
 TABLE_CHUNK, SOLVER_CHUNK = 50, 5
@@ -48,10 +49,13 @@ class Bootstrap(NamedTuple):
         return drawn, rng.permutation(n)
 
 
-class Decisive(NamedTuple):
+class Without(NamedTuple):
+    """The election without one vote. Its result names each alternative by its number."""
+
     label: str | None
     row: int
-    winners: list[int]
+    result: Result
+    decisive: bool
 
 
 def bootstrap_of(election: Election, profile: Profile, seed: int, hint: Array | None) -> Bootstrap:
@@ -130,7 +134,7 @@ def _by_solver(election: Election, bootstrap: Bootstrap, numbers: range) -> list
             hint = None if bootstrap.hint is None else np.argsort(tie_order)[bootstrap.hint]
             found = replace(election, counts=counts).among(tie_order).median(hint, np.arange(len(tie_order)))
             election.check_time()  # If time ran out among the ties, this is not the seed's median.
-            medians.append(tie_order[found.order])
+            medians.append(tie_order[found])
     return medians
 
 
@@ -139,22 +143,34 @@ def _elsewhere(election: Election, bootstrap: Bootstrap, end: float | None, numb
     return _by_solver(replace(election, deadline=deadline), bootstrap, numbers)
 
 
-def decisive_votes(
-    election: Election, profile: Profile, median: Array, winners: list[int]
-) -> list[Decisive] | None:
-    """Each vote without which the winners are others. None where the votes are many."""
+def without_each(
+    election: Election, profile: Profile, median: Array, top: int | None
+) -> list[Without] | None:
+    """Each vote left out in turn, unless it is the only one. None where the votes are many."""
     if not profile.labelled and len(profile.counts) > FEW_VOTES:
         return None
+
+    @cache
+    def solved(row: int, weight: int) -> Result:
+        counts = election.counts.copy()
+        counts[row] -= weight
+        return replace(election, counts=counts).solved(median, median, top=top, explain=True)
+
     voters = [
         (None, row, min(profile.weight_scale, count)) for row, count in enumerate(profile.counts.tolist())
     ]
-    found = []
-    for label, row, weight in profile.labelled or voters:
-        counts = election.counts.copy()
-        counts[row] -= weight
-        if counts.any():
-            if (others := replace(election, counts=counts).median(median, median).winners) is None:
-                raise Unfinished
-            if set(others) != set(winners):
-                found.append(Decisive(label, row, others))
-    return found
+    with_all = _seated(solved(0, 0))
+    return [
+        Without(label, row, result := solved(row, weight), _seated(result) != with_all)
+        for label, row, weight in profile.labelled or voters
+        if weight < profile.votes
+    ]
+
+
+def _seated(result: Result) -> list[set[Name]]:
+    """Who is among the first few in every median, and who in some, or else who wins. No tie order matters."""
+    if result.winners is None or (result.top is not None and not result.top["complete"]):
+        raise Unfinished
+    return (
+        [{*result.winners}] if result.top is None else [{*result.top["certain"]}, {*result.top["possible"]}]
+    )

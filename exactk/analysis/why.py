@@ -1,7 +1,5 @@
 """Why one alternative stands before another: what the best ranking with the two reversed gains and loses."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from exactk.analysis.election import Election, precedes
@@ -12,7 +10,7 @@ from exactk.runtime.arrays import Array
 
 def reversed_best(election: Election, median: Array, ahead: int, behind: int) -> Array:
     """Among the best with ``behind`` first of the two, the one that keeps to the median the longest."""
-    return replace(election, demands=(*election.demands, (behind, ahead))).median(median, median).order
+    return election.demanding([(behind, ahead)]).median(median, median)
 
 
 def won_over(tally: Tally, old: Array, new: Array) -> tuple[int, int]:

@@ -67,5 +67,5 @@ def calls_in(scene: Scene) -> list[Call]:
         if scene.explained:
             add_support(tally.words, tally.levels, np.zeros((n, n), np.int64), job.deadline.flag)
             (table := SubsetTable(problem)).count(tally.counts)
-            table.first_median(block.identity)
+            table.best_with(table.first_median(block.identity), 0, block.identity > 0, 0)
     return calls

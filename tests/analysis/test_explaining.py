@@ -90,7 +90,10 @@ def test_prices_margins_and_places_equal_brute_force(monkeypatch, size, k):
                 assert truth.needs[ballot] == rival["ballots_at_most"], seed
                 met[rival["ballots_at_least"] == rival["ballots_at_most"], margin > 2] += 1
         assert holds(found.ranking_margin, truth.ranking_margin(order)), seed
-        assert size == "many" or len(set(found.ranking_margin.values())) == 1, seed
+        assert (
+            size == "many"
+            or found.ranking_margin["ballots_at_least"] == found.ranking_margin["ballots_at_most"]
+        ), seed
         ends = truth.places[truth.medians] + 1
         assert found.places == {
             name: {"first": ends[:, a].min(), "last": ends[:, a].max()}
@@ -232,6 +235,7 @@ def test_the_bootstrap_matches_exact_enumeration_and_favours_nobody():
         low, high = (1 + np.searchsorted(own.cumsum(), share) for share in (0.025, 0.975))
         assert found["alternatives"][name] == {
             "first_share": pytest.approx(own[0], abs=0.012),
+            "top_share": found["alternatives"][name]["first_share"],
             "low": low,
             "high": high,
         }

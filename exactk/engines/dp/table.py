@@ -1,6 +1,8 @@
 """The DP over every subset of a few alternatives. Its cost hardly depends on the votes or on k, and unlike
 the engines it allows a vote of negative weight. Sets are bit masks."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from exactk.core.block import set_counts
@@ -8,7 +10,22 @@ from exactk.core.problem import Problem
 from exactk.runtime.arrays import Array
 from exactk.runtime.kernel import across, i64, inline, lean, popcount
 
-MOST_ALTERNATIVES = 20  # in 90 MB
+MOST_ALTERNATIVES = 20  # in 100 MB
+
+
+class Steps(NamedTuple):
+    """What holds when an alternative is put before a set."""
+
+    # By alternative: those who must be earlier, those whom the yardstick has later, and its rank in a tie.
+    earlier: Array
+    after: Array
+    rank: Array
+    charges: Array
+    tail: int
+    # At most ``spare`` of ``marked`` may be earlier than c.
+    c: int
+    marked: int
+    spare: int
 
 
 class SubsetTable:
@@ -29,31 +46,38 @@ class SubsetTable:
 
     def first_median(self, priority: Array) -> Array:
         """The one that comes first in this tie order."""
-        order, none = np.empty(self.n, np.int64), np.zeros(self.n, np.int64)
-        _fill_best(self._gains, self._earlier, none, none, self._best)
+        order = np.empty(self.n, np.int64)
+        _fill_best(self._gains, self._earlier, self._best)
         _follow(self._gains, self._earlier, self._best, priority, order)
         return order
 
-    def challengers(self, median: Array, weight: int) -> Array:
-        """With the median as a vote of weight −``weight``: at [i, a], whether some ranking that is then as
-        good as it has its first i places, and a next."""
+    def best_with(self, priority: Array, c: int, others: Array, spare: int) -> Array | None:
+        """Likewise among the rankings with at most ``spare`` of those marked in ``others`` before c."""
+        none, goal = np.zeros(self.n, np.int64), (c, int(others @ self.bits), spare)
+        return self._first(Steps(self._earlier, none, np.argsort(priority), none, 0, *goal))
+
+    def challenger(
+        self, median: Array, head: int, weight: int, c: int, others: Array, spare: int
+    ) -> Array | None:
+        """Such a ranking that ``weight`` copies of itself defend against each that keeps a start of it, and
+        goes on with what is left of the median's first ``head``. Ties go against the median."""
         after = np.zeros(self.n, np.int64)
         after[median[:-1]] = np.cumsum(self.bits[median[:0:-1]])[::-1]
-        charges = weight * self._worth
-        _fill_best(self._gains, self._earlier, after, charges, self._best)
+        tail, goal = int(self.bits[median[head:]].sum()), (c, int(others @ self.bits), spare)
+        return self._first(
+            Steps(self._earlier, after, -np.argsort(median), weight * self._worth, tail, *goal)
+        )
 
-        def step(a: int, rest: int) -> int:
-            return int(self._gains[a, _without(rest, a)] - charges[(rest & int(after[a])).bit_count()])
-
-        found, own = np.zeros((self.n, self.n), bool), 0
-        for place in reversed(range(self.n)):
-            first = int(median[place])
-            left = int(after[first]) | 1 << first
-            own += step(first, left ^ 1 << first)
-            for a in median[place + 1 :].tolist():
-                value = step(a, left ^ 1 << a) + int(self._best[left ^ 1 << a])
-                found[place, a] = value >= own and not self._earlier[a] & left
-        return found
+    def _first(self, steps: Steps) -> Array | None:
+        yardstick, firsts = np.zeros_like(self._best), np.zeros(len(self._best), np.int8)
+        _fill_charged(self._gains, steps, yardstick, self._best, firsts)
+        if self._best[-1] < yardstick[-1]:
+            return None
+        order, left = [], len(firsts) - 1
+        while left:
+            order.append(first := int(firsts[left]))
+            left ^= 1 << first
+        return np.array(order)
 
 
 def _without(rest: int, a: int) -> int:
@@ -96,25 +120,54 @@ def _fill_gains(below: Array, counts: Array, most: int, gains: Array) -> None:
 
 
 @lean
-def _fill_best(gains: Array, earlier: Array, after: Array, charges: Array, best: Array) -> None:
-    """``best[R]``: the most that an order of R gains, less ``charges[r]`` for each a in it that precedes r of
-    ``after[a]``. A stretch of sets is extended by a as soon as it is complete."""
+def _fill_best(gains: Array, earlier: Array, best: Array) -> None:
+    """``best[R]``: the most that an order of R gains. A stretch of sets is extended by a as soon as it is
+    complete."""
     for i in across(best.size):
         best[i] = -(2**63)
     best[0] = 0
     for start in range(1, best.size):
         width = start & -start
         a, low = popcount(np.uint64(width - 1)), start - width
-        own, shorter, longer = gains[a, low >> 1 :], best[low:], best[start:]
-        barred, charged = earlier[a], after[a]
-        if barred | charged:
+        own, shorter, longer, barred = gains[a, low >> 1 :], best[low:], best[start:], earlier[a]
+        if barred:
             for i in range(width):
                 if not barred & (low + i):
-                    charge = charges[popcount(np.uint64(charged & (low + i)))]
-                    longer[i] = max(longer[i], shorter[i] + own[i] - charge)
+                    longer[i] = max(longer[i], shorter[i] + own[i])
         else:
             for i in range(width):
                 longer[i] = max(longer[i], shorter[i] + own[i])
+
+
+@lean
+def _fill_charged(gains: Array, steps: Steps, yardstick: Array, best: Array, firsts: Array) -> None:
+    """Likewise, less ``charges[r]`` for each a that precedes r of ``after[a]``, and without the sets that lie
+    in the tail. An order that falls short of the yardstick's order of the same set is not extended."""
+    for i in across(best.size):
+        best[i] = -(2**63)
+    best[0] = 0
+    for start in range(1, best.size):
+        width = start & -start
+        a, low = popcount(np.uint64(width - 1)), start - width
+        own, barred, after = gains[a], steps.earlier[a], steps.after[a]
+        marked, in_tail = steps.marked if a == steps.c else 0, steps.tail >> a & 1
+        for i in range(width):
+            rest, longer = low + i, start + i
+            leads = not rest & ~after
+            allowed = not barred & rest and popcount(np.uint64(marked & ~rest)) <= steps.spare
+            alive = allowed and best[rest] >= yardstick[rest]
+            if leads or alive:
+                if in_tail:
+                    gain = own[(low >> 1) + i] - own[_number(rest & steps.tail, a)]
+                else:
+                    gain = own[(low >> 1) + i] - steps.charges[popcount(np.uint64(rest & after))]
+                if leads:
+                    yardstick[longer] = yardstick[rest] + gain
+                if alive:
+                    value = best[rest] + gain
+                    tied = value == best[longer] and steps.rank[a] < steps.rank[firsts[longer]]
+                    if tied or value > best[longer]:
+                        best[longer], firsts[longer] = value, a
 
 
 @lean

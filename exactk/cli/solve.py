@@ -10,17 +10,18 @@ from exactk.cli import options
 from exactk.cli.files import force_option, paths_argument
 from exactk.cli.progress import Display
 from exactk.cli.reading import inputs, reading_options
-from exactk.cli.terminal import say, say_json
+from exactk.cli.terminal import complain, say, say_json
 from exactk.core.profile import Profile
 from exactk.core.records import FORMAT, Record
 from exactk.io import elections
 from exactk.io.runlog import append_records
 from exactk.model import mps
 from exactk.proof.write import write_proof
+from exactk.render.ranking_table import ENDINGS, document, ranking_table
 from exactk.render.result_text import describe
 from exactk.runtime import clock
 from exactk.runtime.errors import InputError, Interrupted
-from exactk.runtime.output import check_outputs
+from exactk.runtime.output import check_outputs, ending_of, replace_file
 from exactk.solving.options import SolveOptions
 from exactk.solving.result import Result
 from exactk.solving.solver import Solver
@@ -36,6 +37,8 @@ from exactk.solving.solver import Solver
 @options.before
 @options.unranked
 @options.max_rounds
+@click.option("--out", metavar="RANKING.csv", help="Write the ranking as a table: .csv, .md or .tex.")
+@click.option("--name-votes", is_flag=True, help="Let that table name single votes: judges, voters or files.")
 @click.option("--proof", metavar="OUT.proof", help="Write a proof that others can check, with exactk verify.")
 @click.option("--write-model", metavar="OUT.mps", help="Write what pruning leaves as an integer programme.")
 @force_option
@@ -47,6 +50,8 @@ def command(
     files: tuple[str, ...],
     reading: dict[str, Any],
     by: str | None,
+    out: str | None,
+    name_votes: bool,
     force: bool,
     log: str | None,
     as_json: bool,
@@ -57,22 +62,28 @@ def command(
     Several files, one list each, make one election.
     """
     model_path, proof_path = settings.pop("write_model"), settings.pop("proof")
-    chosen = SolveOptions(**settings, proof=proof_path is not None)
+    chosen = SolveOptions(**settings, proof=proof_path is not None, places=out is not None)
     if by is not None and (model_path or proof_path):
         raise InputError(
             "a proof or a model is of one election; choose it with --where, or use batch --proofs"
         )
     if model_path:
         mps.check_k(chosen.k)
-    check_outputs([(model_path, "a model"), (proof_path, "a proof")], inputs(*files), log, force)
+    if name_votes and out is None:
+        raise InputError("--name-votes is about the table of --out; give --out too")
+    ending = "" if out is None else ending_of(out, ENDINGS)
+    outputs = [(model_path, "a model"), (proof_path, "a proof"), (out, "a ranking")]
+    check_outputs(outputs, inputs(*files), log, force)
     if log:
         append_records(log, [])  # a log that cannot be written should fail before a long run, not after
     imports, began = clock.since_start(), clock.now()
     profiles = elections(files, {**reading, "by": by})
     reading_time, records = (clock.now() - began) / len(profiles), list[Record]()
+    results: dict[str | None, Result | None] = dict.fromkeys(profiles)
     try:
         for group, profile in profiles.items():
             result, interrupted = _solved(profile, chosen, files, reading_time, 0 if records else imports)
+            results[group] = None if out is None else result
             # Files come first, since standard output may be closed. If one fails, the answer is still shown.
             try:
                 try:
@@ -94,8 +105,15 @@ def command(
             if interrupted:
                 raise SystemExit(130)
     finally:
-        if as_json and records:
-            say_json(records[0] if by is None else {"format": FORMAT, "results": records})
+        try:
+            if out is not None and records:
+                table = ranking_table(results, name_votes)
+                replace_file(out, document(table, results, ending, by, chosen.top))
+                if table.unnamed:
+                    complain(f"{out} does not name the votes, which may be secret; --name-votes does")
+        finally:
+            if as_json and records:
+                say_json(records[0] if by is None else {"format": FORMAT, "results": records})
 
 
 def _solved(

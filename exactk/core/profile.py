@@ -70,6 +70,8 @@ class Profile:
     reading: Mapping[str, Any] | None = field(default=None, repr=False)
     # Where there are few votes and each has a label, as on a leaderboard: that, its row, and its weight.
     labelled: tuple[tuple[str, int, int], ...] = field(default=(), repr=False)
+    # Whether the file shows that those labels name tasks, and so no voters.
+    of_tasks: bool = field(default=False, repr=False)
 
     @classmethod
     def _from_levels(
@@ -82,6 +84,7 @@ class Profile:
         declared: bool = True,
         reading: Mapping[str, Any] | None = None,
         labels: Sequence[str] = (),
+        of_tasks: bool = False,
     ) -> "Profile":
         """Validate, drop votes that nobody cast, and merge equal ones.
 
@@ -108,7 +111,7 @@ class Profile:
             for label, row, weight in given
             if weight
         )
-        return cls(tuple(names), numbers, distinct, merged, declared, reading, labelled)
+        return cls(tuple(names), numbers, distinct, merged, declared, reading, labelled, of_tasks)
 
     @classmethod
     def from_rankings(

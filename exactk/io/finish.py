@@ -71,7 +71,14 @@ def profile_of(votes: Votes) -> Profile:
     }
     ids = [one.id or 0 for one in found] if votes.ids else None
     profile = Profile._from_levels(
-        names, levels, weights, ids=ids, declared=declared, reading=reading, labels=votes.labels
+        names,
+        levels,
+        weights,
+        ids=ids,
+        declared=declared,
+        reading=reading,
+        labels=votes.labels,
+        of_tasks=votes.of_tasks,
     )
     try:
         if options.unranked == ASK:

@@ -82,6 +82,7 @@ def _join_entries(parts: Sequence[Votes], votes: Votes) -> None:
         raise InputError(
             f"some files have the scores of one alternative, but not {listed(others)}; give one kind"
         )
+    votes.of_tasks = all(part.of_tasks for part in parts)
     entries: list[Entries] = [part.entries for part in parts]
     labelled = [one.votes[v] for one in entries for v in one.voter]
     names = [name for one in entries for name in one.names]

@@ -50,6 +50,7 @@ class Votes:
         self.deferred: list[Callable[[], None]] = []  # each adds some votes
         self.overvotes = 0
         self.labels: list[str] = []  # of the votes in order, where a reader gives them
+        self.of_tasks = False  # whether a heading shows that they name tasks
         self.keys: dict[str, int] = {}
         self._blocks: list[tuple[NDArray[np.int16], NDArray[np.int64]]] = []
         self._rows = 0

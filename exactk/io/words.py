@@ -35,6 +35,8 @@ _NUMBERED = "s?(?: ?(?:id|name|no|number|#))?"
 RANK = rf"(?:.* )?(?:{_RANK})(?: .*)?|{_CHOICE}|#"
 VAGUE_RANK = rf"(?:{_CHOICE}) ?\d+"  # also a name for an alternative
 VOTER = rf"(?:{_PERSON}|{_TEST}){_NUMBERED}"
+TASK = rf"(?:{_TEST}){_NUMBERED}"
+PROGRAM = rf"(?:method|model|algorithm|system|solver|classifier){_NUMBERED}"  # what tasks rank
 VOTER_SERIES = rf"(?:{_PERSON}|{_TEST}|ballot|vote|list) ?#?(?:\d+|\b[a-z])"
 ALTERNATIVE = (
     "(?:alternative|candidate|item|option|method|model|algorithm|system|team|project|product|contestant|"

@@ -1,8 +1,10 @@
-"""A result as a notebook shows it."""
+"""A result as a notebook shows it, and as a data frame."""
 
 from typing import TYPE_CHECKING, Any
 
 from exactk.render.pages import page
+from exactk.render.ranking_table import notes, ranking_table
+from exactk.runtime.errors import InputError
 from exactk.runtime.text import counted
 
 if TYPE_CHECKING:
@@ -11,14 +13,19 @@ if TYPE_CHECKING:
 MOST_ROWS = 60
 
 
-def table(result: "Result", rows: list[dict[str, Any]]) -> str:
-    verdict = (
-        "Proved optimal"
-        if result.status == "optimal"
-        else f"NOT PROVED, with lower bound {result.lower_bound}"
-    )
-    verdict += f": {result.problem['k']}-wise distance {result.distance}."
-    verdict += " Other rankings are as good." * (result.unique is False)
+def frame(result: "Result", name_votes: bool) -> Any:
+    try:
+        import pandas
+    except ImportError as error:
+        raise InputError("to_frame needs pandas; install it, or use to_dict") from error
+    table = ranking_table({None: result}, name_votes)
+    return pandas.DataFrame(table.rows, columns=table.header).set_index("place")
+
+
+def html(result: "Result") -> str:
+    table = ranking_table({None: result})
+    verdict, *remarks = notes(table, {None: result}, None)
     if stability := getattr(result, "stability", None):
-        verdict += f" {stability['proved']:,} of {counted(stability['resamples'], 'resample')} done."
-    return page("notebook.html", verdict=verdict, rows=rows, most=MOST_ROWS)
+        remarks.append(f"{stability['proved']:,} of {counted(stability['resamples'], 'resample')} done.")
+    remarks += ["to_frame(name_votes=True) names the votes."] * table.unnamed
+    return page("notebook.html", verdict=verdict, table=table, remarks=remarks, most=MOST_ROWS)

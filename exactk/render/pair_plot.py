@@ -69,7 +69,8 @@ def plot_pairs(path: str, prunings: Sequence[Pruning]) -> None:
         handles = [patches.Patch(color=shade, label=label) for label, shade in keys]
         figure.legend(handles=handles, loc="outside right center", frameon=False, fontsize=9)
 
-    replace_file(path, picture(draw, "prune", checked_ending(path, ()), side + 2.2, side))
+    text = "".join(map(printable, names)) if n <= MOST_LABELS else ""
+    replace_file(path, picture(draw, "prune", checked_ending(path, ()), side + 2.2, side, text=text))
 
 
 def _layers(prunings: Sequence[Pruning]) -> tuple[str, list[tuple[str, Array]]]:

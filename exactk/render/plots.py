@@ -3,12 +3,14 @@
 import warnings
 import zlib
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from io import BytesIO
 from typing import Any
 
 from exactk.prune.table import BACKBONE, RULES, strongest
-from exactk.runtime.errors import import_extra
+from exactk.runtime.errors import import_extra, warn
 from exactk.runtime.output import ending_of
+from exactk.runtime.text import listing
 
 IMAGE_ENDINGS = (".pdf", ".png", ".svg")
 # Okabe and Ito's colours and then Tol's, which colour-blind readers can tell apart. No pruning is grey.
@@ -42,19 +44,58 @@ def checked_ending(path: str, other_endings: Sequence[str]) -> str:
     return ending
 
 
-def picture(draw: Callable[[Any], None], command: str, ending: str, width: float, height: float) -> bytes:
-    """What ``draw`` puts on a figure of so many inches, marked with the command that wrote it."""
+def picture(
+    draw: Callable[[Any], None],
+    command: str,
+    ending: str,
+    width: float,
+    height: float,
+    *,
+    dpi: int = 130,
+    text: str = "",
+) -> bytes:
+    """What ``draw`` puts on a figure of so many inches, marked with the command that wrote it.
+
+    ``text`` is what it shows of the user's own, for which fonts must be found.
+    """
     matplotlib = import_extra("matplotlib", "plot", "a plot")
     from matplotlib.figure import Figure
 
-    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
+    with matplotlib.rc_context(_STYLE | _fonts(text, ending)), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         figure, image = Figure(figsize=(width, height), layout="constrained"), BytesIO()
         draw(figure)
         figure.savefig(
-            image, format=ending[1:], dpi=130, metadata={"Creator": f"Written by exactk {command}"}
+            image, format=ending[1:], dpi=dpi, metadata={"Creator": f"Written by exactk {command}"}
         )
     return image.getvalue()
+
+
+def _fonts(text: str, ending: str) -> dict[str, Any]:
+    """The usual font, and after it those on this machine that have the characters which it lacks."""
+    from matplotlib import font_manager
+
+    def lacking(path: str, chars: set[str]) -> set[str]:
+        with suppress(OSError, RuntimeError):
+            font = font_manager.get_font(path)
+            return {char for char in chars if not font.get_char_index(ord(char))}
+        return chars
+
+    families = ["sans-serif"]
+    missing = lacking(font_manager.findfont(font_manager.FontProperties()), set("".join(text.split())))
+    for font in sorted(
+        font_manager.fontManager.ttflist, key=lambda font: ("Sans" not in font.name, font.name)
+    ):
+        # Last Resort has a box for every character.
+        usable = missing and (font.style, font.weight) == ("normal", 400) and "Last Resort" not in font.name
+        if usable and (left := lacking(font.fname, missing)) != missing:
+            families, missing = [*families, font.name], left
+    if missing and ending != ".svg":
+        warn(
+            f"matplotlib knows no font with {listing(sorted(missing), 3)}, so the plot has boxes for them; "
+            "write .svg, which uses the fonts of whoever opens it"
+        )
+    return {"font.family": families} | ({"svg.fonttype": "none"} if missing else {})
 
 
 def plain_ticks(axis: Any, formatter: Any, multiples: Sequence[int] = (1,)) -> None:

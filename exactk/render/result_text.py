@@ -39,6 +39,8 @@ def describe(result: Result, file: str, top: int | None, interrupted: bool) -> I
         yield from ("  " + " > ".join(median) for median in result.medians)
         yield ""
     facts = {"Ties": _ties(result)}
+    if top is not None and 1 < top < len(result.ranking):
+        facts["Seats"] = f"the first {top} are not proportional: 51% of the voters can take every seat"
     if (champion := condorcet_winner(result.profile, result.problem["unranked"])) is not None and (
         line := passed_over(result, names[champion])
     ):

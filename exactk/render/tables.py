@@ -12,7 +12,12 @@ Cell = str | int | float | None
 Body = Iterable[Sequence[Cell]]
 
 _MARKDOWN = re.compile(r"[\\`*_\[\]<>|&~$#!@]|:(?=//)|(?<=www)\.")
+_GREEK = (
+    "alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu xi "
+    "pi rho sigma tau phi chi psi omega"
+)
 _LATEX = {
+    **{char: f"$\\{name}$" for char, name in zip("αβγδεζηθικλμνξπρστφχψω", _GREEK.split(), strict=True)},
     **{char: "\\" + char for char in "&%$#_{}"},
     # After the \\ that ends a row, a bare [ or * would be read as its argument.
     **{char: "{" + char + "}" for char in "[]*"},
@@ -46,7 +51,7 @@ _EMS = {
         (" -fj", 0.34),
         ("()rst", 0.4),
         ("bdghnpu", 0.56),
-        ("%mw±×≥≤≈", 0.84),
+        ("%mw±×≥≤≈#&@+=<>", 0.84),
     )
     for char in chars
 }
@@ -153,7 +158,8 @@ def fitted_latex(
 
 def _ems(cell: Cell) -> float:
     """About how wide it is in Computer Modern."""
-    return sum(_EMS.get(char, 0.75 if char.isupper() else 0.5) for char in plain_text(cell))
+    text = "".join(f"[U+{ord(c):04X}]" if "U+" in _latex_char(c) else c for c in plain_text(cell))
+    return sum(_EMS.get(char, 0.75 if char.isupper() else 0.5) for char in text)
 
 
 def to_text(header: Sequence[str], rows: Body, left: int = 1) -> list[str]:

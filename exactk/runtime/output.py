@@ -18,12 +18,23 @@ _MOST_READ = 2**26
 _PAGE = rb"<!doctype html>\n.{0,400}"
 # A picture has its mark in its metadata: near the start, or in a PDF near the end.
 _PICTURE = rb"(\x89PNG.{0,200}|<\?xml.{0,1000}|%PDF.*/Creator \()Written by exactk "
+_RANKING = rb"\xef\xbb\xbf(group,)?place,name,first_place,last_place,ties,proved"
 # For each kind of output, what the files that exactk writes as that look like, from their first byte.
 _SIGNS = {
     "a proof": [rb"exactk proof \d+\n"],
     "a model": [rb"NAME exactk FREE\n"],
     "a random election": [rb"(# [^\n]*\n){2}# DESCRIPTION: Election \d+ of exactk generate "],
-    "an explanation": [_PAGE + rb'content="exactk explain">', rb"# .*<!-- Written by exactk explain -->\n\Z"],
+    "a ranking": [
+        _RANKING + rb"(?![^\n]*,extra_distance,ballots_at_least,)",
+        rb"\| .*<!-- Written by exactk solve -->\n\Z",
+        rb"[%{].*% Written by exactk solve\n\Z",
+    ],
+    "an explanation": [
+        _PAGE + rb'content="exactk explain">',
+        rb"# .*<!-- Written by exactk explain -->\n\Z",
+        _RANKING + rb"[^\n]*,extra_distance,ballots_at_least,",
+        _PICTURE + b"explain",
+    ],
     "a plot of pairs": [_PICTURE + b"prune", rb'digraph precedences \{\n  label="[^\n]*: true of '],
     "a report": [
         _PICTURE + b"report",

@@ -64,9 +64,12 @@ def result_of(pipeline: Pipeline) -> Result:
     if options.top is not None:
         size = min(options.top, profile.alternatives)
         groups = (ties.certain, ties.possible) if ties.top_complete else top_from_precedences(known, size)
-        certain, possible = (named(a for a in order if a in group) for group in map(set, groups))
+        top = set(groups[0]), set(groups[1])
+        certain, possible = (named(a for a in order if a in group) for group in top)
         result = replace(
-            result, top={"certain": certain, "possible": possible, "complete": ties.top_complete}
+            result,
+            top={"certain": certain, "possible": possible, "complete": ties.top_complete},
+            positions=result.positions._replace(top=top),
         )
     return result
 

@@ -24,7 +24,7 @@ from exactk.runtime.threads import cores
 from exactk.solving.ties.blocks import BUDGETS, Budget
 
 # The options that a run log spells out even at their defaults, and those that it leaves out.
-_ALWAYS, _NEVER = ("k", "unranked", "engine", "ties"), ("prune", "workers")
+_ALWAYS, _NEVER = ("k", "unranked", "engine", "ties"), ("prune", "workers", "places")
 # Messages name flags. These are the keywords that a Python caller is shown in their place.
 _KEYWORDS = {
     "--ties skip": 'ties="skip"',
@@ -110,6 +110,8 @@ class SolveOptions(PruneOptions):
     proof: bool = False
     # Whether an explanation follows, which needs the range of places of each alternative.
     explain: bool = False
+    # Whether to search for those ranges in any case. Else a result has only those that came for free.
+    places: bool = False
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -273,8 +273,8 @@ class Pipeline:
             yield True
         settle_first_places(self.ties, medians, options.top)
         list_medians(self.ties, medians, limit, lambda order: self.problem.check(order, distance))
-        if options.explain:
-            self.ties.places = medians.place_ranges()
+        if (search := options.explain or options.places) or self.ties.unique is False:
+            self.ties.places = medians.place_ranges(search)
 
     def _medians(self, order: Array, proved: int) -> Medians:
         assert self.options.budget is not None and self.snapshot is not None

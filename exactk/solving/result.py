@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypedDict
 from exactk.core.profile import Name, Profile
 from exactk.core.records import ProblemRecord, Record, problem_record, record_head, recorded
 from exactk.core.steps import Evidence
-from exactk.runtime.errors import InputError
 
 if TYPE_CHECKING:
     from exactk.core.precedences import Precedences
@@ -51,6 +50,8 @@ class Positions(NamedTuple):
     ranking: list[int]
     winners: list[int] | None
     places: dict[int, tuple[int, int]]
+    # With ``top``: the certain and the possible.
+    top: tuple[set[int], set[int]] | None = None
 
 
 # The phases that ``Result.seconds`` has between "startup" and "total".
@@ -118,18 +119,34 @@ class Result:
         facts = {key: recorded(getattr(self, key)) for key in (*always.split(), *asked)}
         return record_head("solve", file, self.profile, self.problem) | facts
 
-    def to_frame(self) -> Any:
-        """A pandas DataFrame with a row for each alternative, indexed by its place."""
-        try:
-            import pandas
-        except ImportError as error:
-            raise InputError("to_frame needs pandas; install it, or use to_dict") from error
-        return pandas.DataFrame(self._rows()).set_index("place")
+    def to_frame(self, *, name_votes: bool = False) -> Any:
+        """The table that ``--out`` writes, as a pandas DataFrame that is indexed by place."""
+        from exactk.render.notebook import frame
+
+        return frame(self, name_votes)
 
     def _repr_html_(self) -> str:
-        from exactk.render.notebook import table
+        from exactk.render.notebook import html
 
-        return table(self, self._rows())
+        return html(self)
 
     def _rows(self) -> list[dict[str, Any]]:
-        return [{"place": place, "name": name} for place, name in enumerate(self.ranking, 1)]
+        """What is known of each alternative, best first. docs/solving.md describes the columns."""
+        order, top, spans = self.positions.ranking, self.positions.top, self.positions.places
+        # Those whose place is sure without a search for its range.
+        sure = len(order) if self.unique else int(self.positions.winners == order[:1])
+        rows = []
+        for place, a in enumerate(order):
+            span = (place, place) if place < sure else spans.get(a)
+            row = {
+                "place": place + 1,
+                "name": self.profile.distinct_names[a],
+                "first_place": span and span[0] + 1,
+                "last_place": span and span[1] + 1,
+                "ties": "not settled" if span is None else "none" if span[0] == span[1] else "tied",
+                "proved": place < self.proved_places,
+            }
+            if top is not None:
+                row["top"] = "in" if a in top[0] else "open" if a in top[1] else "out"
+            rows.append(row)
+        return rows

@@ -162,7 +162,7 @@ class Medians:
             [a for a in self.priority if a in self.unheard or ever(self.twins[a][0])],
         )
 
-    def place_ranges(self) -> dict[int, tuple[int, int]]:
+    def place_ranges(self, search: bool = True) -> dict[int, tuple[int, int]]:
         """The first and the last place of each in any median, as far as that can be settled."""
         lined: dict[int, tuple[int, int]] = {}
         place = 0
@@ -171,7 +171,7 @@ class Medians:
             place += len(medians.members)
             with suppress(Unsettled):
                 for a in medians.members:
-                    first, last = medians.places(a)
+                    first, last = medians.places(a, search)
                     lined[a] = start + first, start + last + len(self.unheard)
         ends = {a: (twins[0], twins[-1]) for a, twins in self.twins.items() if a not in self.unheard}
         found = {a: (lined[x][0], lined[y][1]) for a, (x, y) in ends.items() if x in lined and y in lined}

@@ -64,7 +64,7 @@ class Alone:
     def can_stand(self, _: int, places: range) -> bool:
         return 0 in places
 
-    def places(self, _: int) -> tuple[int, int]:
+    def places(self, *_: object) -> tuple[int, int]:
         return 0, 0
 
 
@@ -135,11 +135,11 @@ class BlockMedians:
                 return found is not None
         return any(place in places for place in self._lattice.places(self._local[a]))
 
-    def places(self, a: int) -> tuple[int, int]:
-        """The first and the last that a has in any best order."""
+    def places(self, a: int, search: bool) -> tuple[int, int]:
+        """The first and the last that a has in any best order. Without ``search`` no lattice is built."""
         if self.block.size == 1:
             return 0, 0
-        if not self.explore(self.budget.prefixes) or self._lattice is None:
+        if not self.explore(self.budget.prefixes * search) or self._lattice is None:
             raise Unsettled
         return self._lattice.places(self._local[a])
 

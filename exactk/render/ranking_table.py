@@ -1,0 +1,181 @@
+"""The ranking as a table: the one that ``--out`` writes, ``to_frame`` gives and a notebook shows."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from itertools import count
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from exactk.core.profile import UNRANKED, Profile
+from exactk.io.words import DIRECTION
+from exactk.render import tables
+from exactk.runtime.text import listing
+
+if TYPE_CHECKING:
+    from exactk.solving.result import Result
+
+ENDINGS = (".csv", ".md", ".tex")
+FEW_VOTES = 20
+# By the value of ``--by``, or under None for a single election. A group that was never solved has None.
+Results = Mapping[str | None, "Result | None"]
+
+
+@dataclass(frozen=True)
+class RankingTable:
+    """A row lacks the columns that do not apply to it."""
+
+    own: list[str]
+    votes: list[str]  # the columns of single votes
+    rows: list[dict[str, Any]]
+    unnamed: bool  # whether the labels of some votes were withheld
+
+    @property
+    def header(self) -> list[str]:
+        return [*self.own, *self.votes]
+
+    @property
+    def cells(self) -> list[list[Any]]:
+        return [list(map(row.get, self.header)) for row in self.rows]
+
+
+def ranking_table(results: Results, name_votes: bool = False) -> RankingTable:
+    rows: list[dict[str, Any]] = []
+    ranks: list[dict[tuple[str, int], int | None]] = []
+    unnamed = False
+    for group, result in results.items():
+        key = {} if group is None else {"group": group}
+        if result is None:
+            rows.append(key | {"ties": "not settled", "proved": False})
+            ranks.append({})
+            continue
+        named = name_votes or _are_tasks(result.profile)
+        unnamed |= not named
+        each = _own_ranks(result, named)
+        rows += [key | row for row in result._rows()]
+        ranks += [{vote: own[i] for vote, own in each.items()} for i in range(len(result.ranking))]
+    own = list(dict.fromkeys(column for row in rows for column in row))
+    votes = list(dict.fromkeys(vote for row in ranks for vote in row))
+    if len(votes) > FEW_VOTES and not name_votes:
+        return RankingTable(own, [], rows, False)
+    headings: dict[tuple[str, int], str] = {}
+    for label, again in votes:
+        taken = {_folded(text) for text in (*own, *headings.values(), *_HEADINGS.values())}
+        tries = (f"{label} ({number})" if number > 1 else label for number in count(again + 1))
+        headings[label, again] = next(text for text in tries if _folded(text) not in taken)
+    for row, some in zip(rows, ranks, strict=True):
+        row |= {headings[vote]: rank for vote, rank in some.items()}
+    return RankingTable(own, list(headings.values()), rows, unnamed and bool(votes))
+
+
+def _folded(heading: str) -> str:
+    return heading.casefold().replace("_", " ")
+
+
+def _are_tasks(profile: Profile) -> bool:
+    """Any other label may be a voter's name. Only a measure says that higher or lower is better."""
+    return profile.of_tasks or any(DIRECTION.search(label) for label, _, _ in profile.labelled)
+
+
+def _own_ranks(result: "Result", named: bool) -> dict[tuple[str, int], list[int | None]]:
+    """The ranks in each labelled vote, as in 1-2-2-4, by its label and how often that came before."""
+    votes = []
+    for label, row, _ in result.profile.labelled:
+        levels = result.profile.levels[row, result.positions.ranking]
+        ahead = np.searchsorted(np.sort(levels[levels != UNRANKED]), levels)
+        label = " ".join(DIRECTION.sub("", label).split()) or label  # An arrow is about scores, not ranks.
+        votes.append((label, np.where(levels == UNRANKED, np.inf, ahead + 1).tolist()))
+    if not named:  # The order of the file would tell whose each is.
+        votes = [(f"unnamed {i}", ranks) for i, ranks in enumerate(sorted(ranks for _, ranks in votes), 1)]
+    found, seen = {}, Counter[str]()
+    for label, ranks in votes:
+        found[label, seen[label]] = [None if rank == np.inf else int(rank) for rank in ranks]
+        seen[label] += 1
+    return found
+
+
+def ranking_csv(result: "Result", name_votes: bool = False) -> bytes:
+    """The CSV of one result. That of an explanation also has its margins, ranges and shares."""
+    return _csv(ranking_table({None: result}, name_votes))
+
+
+def _csv(table: RankingTable) -> bytes:
+    """Excel takes a file for UTF-8 only if it has a byte-order mark."""
+    return tables.to_csv(table.header, table.cells).encode("utf-8-sig")
+
+
+_HEADINGS = {"place": "Place", "name": "Name", "ties": "Tied for", "proved": "Proved"}
+
+
+def document(table: RankingTable, results: Results, ending: str, by: str | None, top: int | None) -> bytes:
+    """Markdown and LaTeX are for a reader: a column in which nothing is to be seen gives way to a note."""
+    if ending == ".csv":
+        return _csv(table)
+    headings = {"group": by or "", **_HEADINGS, "top": f"Top {top}"}
+    plain = {"ties": "none", "proved": True}
+    shown = [
+        column
+        for column in headings
+        if column in table.own and any(row.get(column) != plain.get(column, ...) for row in table.rows)
+    ]
+    header = [*map(headings.__getitem__, shown), *table.votes]
+    rows = [list(map(_for_readers(row).get, [*shown, *table.votes])) for row in table.rows]
+    said = list(notes(table, results, top))
+    if ending == ".md":
+        parts = [
+            tables.to_markdown(header, rows, len(shown)),
+            *(f"{tables.markdown_text(x)}\n" for x in said),
+        ]
+        return "\n".join([*parts, "<!-- Written by exactk solve -->\n"]).encode()
+    body = tables.fitted_latex(header, rows, len(shown), keys=shown.index("name") + 1)
+    needs = "% This table needs \\usepackage{longtable}.\n" * ("{longtable}" in body)
+    below = "\\par\\noindent\n".join(map(tables.latex_text, said))
+    text = f"{needs}{body}{{\\footnotesize\\smallskip\\noindent\n{below}\\par}}\n% Written by exactk solve\n"
+    return text.encode()
+
+
+def _for_readers(row: dict[str, Any]) -> dict[str, Any]:
+    tied = f"{row.get('first_place')}–{row.get('last_place')}"
+    ties = {"none": None, "tied": tied}.get(row["ties"], row["ties"])
+    return row | {"name": row.get("name", "not solved"), "ties": ties, "proved": ("no", "yes")[row["proved"]]}
+
+
+def notes(table: RankingTable, results: Results, top: int | None) -> Iterator[str]:
+    """What a reader needs who has only the table."""
+    solved = {group: result for group, result in results.items() if result is not None}
+    first = next(iter(solved.values()))
+    rule = f"the {first.question[0]}-wise Kemeny rule"
+    unproved = [group for group in results if group not in solved or solved[group].status != "optimal"]
+    if None not in results:
+        verdict = f"NOT PROVED for {listing(list(map(str, unproved)), 10)}. Ranked by {rule}."
+        yield verdict if unproved else f"Each ranking is proved optimal under {rule}."
+    elif unproved:
+        bounds = f"at distance {first.distance}, with a lower bound of {first.lower_bound}"
+        yield f"NOT PROVED: this is the best ranking found under {rule}, {bounds}."
+    else:
+        yield f"Proved optimal under {rule}, at distance {first.distance}."
+    if any(0 < result.proved_places < len(result.ranking) for result in solved.values()):
+        yield "Where the first places are marked as proved, an optimal ranking starts with them."
+    if first.question[2]:
+        demands = ", ".join(" before ".join(map(str, pair)) for pair in first.problem["before"])
+        yield f"Only rankings with {demands} were allowed."
+    ties = {row["ties"] for row in table.rows}
+    if ties == {"none"}:
+        yield "No other ranking is as good."
+    if any(result.unique is False for result in solved.values()):
+        yield "Other rankings are equally good. A tie runs from the best to the worst place in any of them."
+    if "not settled" in ties:
+        yield "Where ties are not settled, an equally good ranking may give another place."
+    if any(row.get("top") == "open" for row in table.rows):
+        complete = all(result.top and result.top["complete"] for result in solved.values())
+        why = "depends on how a tie is broken" if complete else "is tied, or was not settled"
+        yield f"Whether those marked open are in the top {top or 'places'} {why}."
+    if table.votes:
+        blank = any(row.get(vote, 0) is None for row in table.rows for vote in table.votes)
+        yield (
+            "The columns on the right give the rank in each single vote"
+            + ", and are blank where it has none" * blank
+            + "."
+            + " Unnamed votes are not in the order in which they were given." * table.unnamed
+        )

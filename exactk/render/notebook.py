@@ -24,7 +24,7 @@ def frame(result: "Result", name_votes: bool) -> Any:
 
 def html(result: "Result") -> str:
     table = ranking_table({None: result})
-    verdict, *remarks = notes(table, {None: result}, None)
+    verdict, *remarks = notes(table, {None: result}, getattr(result, "seats", None))
     if stability := getattr(result, "stability", None):
         remarks.append(f"{stability['proved']:,} of {counted(stability['resamples'], 'resample')} done.")
     remarks += ["to_frame(name_votes=True) names the votes."] * table.unnamed

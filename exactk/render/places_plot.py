@@ -19,7 +19,7 @@ def places_plot(found: Explanation, ending: str, title: str | None = None) -> by
 
     ``ending`` is one of ``plots.IMAGE_ENDINGS``. Under ``top``, a line follows the last seat.
     """
-    rows, seats = found._rows(), getattr(found, "seats", 1) if found.top else 0
+    rows, seats = found._rows(), found.seats if found.top else 0
     if len(rows) > MOST_ROWS:
         rows = rows[: min(MOST_ROWS, max(FIRST_ROWS, seats + 10))]
     pitch = max(min(ROW_HEIGHT, PAGE_HEIGHT / len(rows)), 0.09)

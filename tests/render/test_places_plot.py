@@ -58,3 +58,9 @@ def test_the_plot_says_what_it_leaves_out_or_does_not_know(drawn, monkeypatch):
     assert [label.get_text() for label in axes.get_yticklabels()] == list(map(str, found.ranking[:11]))
     assert "first 11 of 14" in axes.get_xlabel() and "Too few resamples" in axes.get_xlabel()
     assert "NOT PROVED" in drawn(replace(found, lower_bound=-1)).get_xlabel()
+
+
+def test_a_line_follows_the_last_seat(drawn):
+    _, down, across = drawn(explained("abcd", top=2)).lines
+    assert (down.get_xdata()[0], across.get_ydata()[0]) == (2.5, 2.5)
+    assert len(drawn(explained("abcd")).lines) == 1

@@ -14,8 +14,9 @@ from exactk.cli.reading import inputs, reading_flags, reading_options
 from exactk.cli.terminal import complain, say, say_json
 from exactk.io import read
 from exactk.render.explanation_output import ENDINGS, PROOF, describe, document
+from exactk.render.plots import checked_ending
 from exactk.runtime.errors import Interrupted
-from exactk.runtime.output import check_outputs, ending_of, replace_file
+from exactk.runtime.output import check_outputs, replace_file
 from exactk.solving.options import SolveOptions
 
 PAGE_RESAMPLES = 1000
@@ -24,7 +25,13 @@ _WHOLE = click.IntRange(min=0)
 
 @click.command("explain")
 @paths_argument("files", "FILE...")
-@click.option("--why", nargs=2, metavar="A B", help="What reversing these two would gain and lose.")
+@click.option(
+    "--top",
+    type=options.POSITIVE,
+    metavar="N",
+    help="For N seats: who is in, and how close the last one was.",
+)
+@click.option("--why", nargs=2, metavar="A B", help="Why one stands before the other, and by how much.")
 @click.option(
     "--resamples",
     type=_WHOLE,
@@ -32,8 +39,15 @@ _WHOLE = click.IntRange(min=0)
     help=f"For the bootstrap.  [default: 0, or {PAGE_RESAMPLES} with --out]",
 )
 @click.option("--seed", type=_WHOLE, default=0, show_default=True, metavar="S", help="For the bootstrap.")
-@click.option("--out", metavar="PAGE.html", help="Write a page, or with .md the same as text.")
-@click.option("--name-votes", is_flag=True, help="Let the page name single votes: judges, tasks or files.")
+@click.option(
+    "--out",
+    "outs",
+    multiple=True,
+    metavar="FILE",
+    help="Write a page (.html, .md), a table (.csv) or a plot (.png, .svg, .pdf). Repeatable.",
+)
+@click.option("--title", default="", metavar="TEXT", help="A heading for the page and the plot.")
+@click.option("--name-votes", is_flag=True, help="Let --out name single votes: judges, tasks or files.")
 @force_option
 @options.k
 @options.tie_order
@@ -48,7 +62,8 @@ def command(
     why: tuple[str, str] | None,
     resamples: int | None,
     seed: int,
-    out: str | None,
+    outs: tuple[str, ...],
+    title: str,
     name_votes: bool,
     force: bool,
     as_json: bool,
@@ -57,22 +72,22 @@ def command(
 ) -> None:
     """Solve FILE, and say why the ranking is as it is, how close it was, and how stable."""
     chosen, interrupted = SolveOptions(**settings), False
-    questions = Questions(why, PAGE_RESAMPLES * (out is not None) if resamples is None else resamples, seed)
-    ending = "" if out is None else ending_of(out, ENDINGS)
-    check_outputs([(out, "an explanation")], inputs(*files), force=force)
+    questions = Questions(why, PAGE_RESAMPLES * bool(outs) if resamples is None else resamples, seed)
+    endings = {out: checked_ending(out, ENDINGS) for out in outs}
+    check_outputs([(out, "an explanation") for out in outs], inputs(*files), force=force)
     try:
         with options.about(files[0]) if len(files) == 1 else nullcontext(), Display() as display:
             found = read_and_explain(lambda: read(files, **reading), chosen, questions, display.listener)
     except Interrupted as stopped:
         found, interrupted = stopped.result, True  # type: ignore[assignment]
     try:
-        if out is not None:
-            replace_file(out, document(found, files, ending, name_votes).encode())
+        for out, ending in endings.items():
+            replace_file(out, document(found, files, ending, name_votes, title))
     finally:
         if as_json:
             say_json(found.to_dict(files[0]) | options.several(files))
         else:
-            for line in describe(found, ", ".join(files), _proof_commands(files, chosen)):
+            for line in describe(found, ", ".join(files), _proof_commands(files, chosen), title):
                 say(line)
     if interrupted:
         complain("interrupted; what was not yet settled is left open")
@@ -82,6 +97,7 @@ def command(
 def _proof_commands(files: tuple[str, ...], chosen: SolveOptions) -> list[str]:
     votes = [*files, *reading_flags()]
     question = ["-k", str(chosen.k)] * (chosen.k != SolveOptions.k)
+    question += [] if chosen.top is None else ["--top", str(chosen.top)]
     question += ["--unranked", chosen.unranked] if chosen.unranked else []
     question += [word for demand in chosen.before for word in ("--before", str(demand))]
     question += [] if chosen.tie_order is None else ["--tie-order", str(chosen.tie_order)]

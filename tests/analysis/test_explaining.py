@@ -306,8 +306,8 @@ def test_figures_come_only_from_enough_resamples_in_the_seeds_order(
         assert own["first_share"] == (unbroken[name]["first_share"] if shares else None)
         assert (own["low"] is not None, own["high"] is not None) == (ranges, ranges)
     text = "\n".join(describe(found, "v", []))
-    assert ("First in draws" in text, "comes first in" in text, "95%" in text) == (shares, shares, ranges)
-    assert f"{stuck} of the {asked} draws" in text or f"{asked} times" in text
+    assert ("Wins in simulations" in text, " wins in " in text, "95%" in text) == (shares, shares, ranges)
+    assert f"{stuck} of the {asked} simulations" in text or f"{asked} times" in text
 
 
 def test_margins_and_duels_are_in_the_units_of_the_weights():
@@ -322,7 +322,9 @@ def test_margins_and_duels_are_in_the_units_of_the_weights():
             assert (rival["name"] in exactk.solve(added).winners) == wins
     assert found.ranking_margin["ballots_at_least"] == found.rivals[0]["ballots_at_most"] == 1.5
     text = "\n".join(describe(found, "v", []))
-    assert "ballots that weigh 1.5, beside the 3.75 cast" in text and "2.5 of 3.75 preferred a to b" in text
+    assert (
+        "kind that weigh 1.5, beside the 3.75 cast" in text and "2.5 of 3.75 votes preferred a to b" in text
+    )
 
 
 @pytest.mark.parametrize("weights", [(200, 100, 100), (1, 0.5, 0.5)])

@@ -1,5 +1,9 @@
+import csv
 import json
+import re
 import shlex
+import sys
+from dataclasses import replace
 from html.parser import HTMLParser
 from pathlib import Path
 
@@ -8,11 +12,13 @@ import pytest
 import exactk
 from exactk.analysis.margins import Closeness
 from exactk.io import write_preflib
+from exactk.render.explanation_output import describe
 from tests import brute
 from tests.batch.batches import AWKWARD, fill, records
 from tests.instances import INSTANCES
 
 PARTIES, CLUB, BOARD = (INSTANCES / name for name in ("four-parties.soc", "club.txt", "leaderboard.tab"))
+SEATS = INSTANCES / "board.csv"
 
 
 @pytest.fixture(autouse=True)
@@ -35,23 +41,139 @@ class Page(HTMLParser):
 
 def test_the_text_says_who_won_why_and_how_close_it_was(run):
     text = run("explain", CLUB, "--why", "coast", "lakes").stdout
-    assert text.startswith("Lakes wins\nIt would take 2 added ballots, beside the 23 cast, for Coast to draw")
+    needed = "would have needed 2 added ballots of the right kind, beside the 23 cast, to at least tie"
+    assert text.startswith(f"Lakes wins\nCoast came closest, and {needed} for first place.")
     for words in (
         "Why Lakes stands before Coast",
-        "13 of 23 preferred Lakes to Coast",
-        "gain agreement on 10 pairs and 27 larger sets, and lose it on 13 pairs and 33 larger sets",
+        "13 of 23 voters preferred Lakes to Coast, and 10 the other way round",
+        f"Coast {needed} with Lakes",
+        "gain agreement on 10 pairs and 27 larger groups, and lose it on 13 pairs and 33 larger groups",
         "67.83% of these 460 comparisons",
         "Coast > Castle > Lakes > City > Caves",
     ):
         assert words in text
-    assert "classical" not in text and "at random" not in text
+    assert "classical" not in text and "at random" not in text and "seat" not in text
+
+
+def test_the_terms_of_the_field_wait_for_the_method(run):
+    text = run("explain", SEATS, "--top", 3, "--why", "Wren", "Plover", "--resamples", 40).stdout
+    for_members, method = text.lower().split("\nthe method\n")
+    for term in ("kemeny", "copies", "price", "seed", "bootstrap", "distance", "comparison"):
+        assert term in method and term not in for_members
+    assert not re.search("draw|median|resampl", text)
+
+
+def test_seats_lead_with_who_is_in_and_how_close_the_last_was(run):
+    text = run("explain", SEATS, "--top", 3).stdout
+    assert text.splitlines()[:4] == [
+        "The 3 seats go to Heron, Osprey and Plover",
+        "Out: Wren, Kestrel, Lark and Dunlin.",
+        "Wren came closest, and would have needed 3 added ballots of the right kind, beside the 48 cast, "
+        "to at least tie for a seat.",
+        "That seat went to Plover. 24 of 48 voters preferred Plover to Wren, and 20 the other way round.",
+    ]
+    assert text.count("not proportional") == 1 and "closer than places 3 and 4: with 3 added" in text
+    assert "would have needed 21 added ballots" in run("explain", SEATS).stdout
+    ballot = re.search(r"Wren +(Heron > .*Dunlin)", text)[1].split(" > ")
+    votes = [line.strip(",").split(",") for line in SEATS.read_text().splitlines()[1:]]
+    for copies, seated in ((2, False), (3, True)):
+        added = exactk.Profile.from_rankings(votes + [ballot] * copies)
+        assert ("Wren" in exactk.solve(added, top=3).top["possible"]) == seated
+
+
+def test_who_is_called_in_tied_or_out_is_so_in_every_median(run):
+    headlines = set()
+    for seed in brute.seeds(40):
+        profile, unranked, pairs, before = brute.random_question(seed, least=3)
+        seats, k = 2 + seed % 3, 2 + seed // 3 % 3
+        write_preflib(profile, "v.toi")
+        flags = [word for pair in before for word in ("--before", " > ".join(pair))]
+        text = run("explain", "v.toi", "-k", k, "--unranked", unranked, "--top", seats, *flags).stdout
+        firsts = [{*order[:seats]} for order in brute.medians(profile, k, unranked, pairs)[1]]
+        always, ever = set.intersection(*firsts), set.union(*firsts)
+        for a, name in enumerate(profile.names):
+            state = "in" if a in always else "tied" if a in ever else "out"
+            assert re.search(rf"(?m)^ +[\d–]+ +({name}|Ranked by no vote:.*{name}.*?) +{state} ", text), seed
+        headlines.add(tied := text.splitlines()[0].endswith(" tied"))
+        assert tied == (always != ever) and not (tied and "came closest" in text), seed
+    assert headlines == {True, False}
+
+
+def test_a_tied_or_unproved_seat_is_said_plainly(run):
+    Path("v.txt").write_text("a > b > c > d\na > c > b > d\n")
+    assert run("explain", "v.txt", "--top", 2).stdout.startswith(
+        "The last seat is tied\nIn for certain: a.\nTied for 1 seat: b and c.\nOut: d.\nThe votes do not"
+    )
+    text = run("explain", INSTANCES / "uniform-25.soc", "--top", 2, "--time-limit", 0).stdout
+    assert text.startswith("The 2 seats are NOT PROVED\nNot ruled out") and "confirm a bound" in text
+
+
+def test_a_seat_whose_ties_were_not_settled_is_not_called_decided():
+    found = exactk.explain(exactk.read(SEATS), top=3)
+    order = found.positions.ranking
+    positions = found.positions._replace(top=({*order[:2]}, {*order[:4]}))
+    text = "\n".join(
+        describe(replace(found, top=found.top | {"complete": False}, positions=positions), "v", [])
+    )
+    assert text.startswith("The last seat is NOT SETTLED\nIn for certain: Heron and Osprey.\nNot ruled out")
+    assert "confirm who is in" not in text and "closest" not in text
+
+
+def test_a_range_of_ballots_is_told_as_a_range_and_no_rival_is_called_closest():
+    found = exactk.explain(exactk.read(SEATS), top=3)
+    wren, lark = found.rivals[:2]
+
+    def lead(*margins):
+        rivals = [
+            rival | {"ballots_at_least": least, "ballots_at_most": most}
+            for rival, (least, most) in zip((wren, lark), margins, strict=True)
+        ]
+        return list(describe(replace(found, rivals=rivals), "v", []))[2]
+
+    assert lead((2, 3), (4, 13)).startswith("Wren came closest, and would have needed between 2 and 3 added")
+    assert lead((3, 3), (3, 13)).startswith("None came closer than Wren.")
+    assert re.match("Anyone else would have needed at least 2 .* For Wren, 3 would", lead((3, 3), (2, 13)))
+
+
+def test_the_loser_of_a_won_duel_is_told_what_outweighed_it(run):
+    assert "favourite in every larger group" in run("explain", PARTIES, "--why", "t", "z").stdout
+    Path("v.txt").write_text("4: a > b > c\n3: b > c > a\n2: c > a > b\n")
+    assert "fit all the other pairs too" in run("explain", "v.txt", "-k", 2, "--why", "c", "a").stdout
+
+
+def test_leaving_out_each_task_shows_the_moves_and_the_task_that_turns_a_seat(run):
+    lists = {"Maths": "abcd", "Code": "abcd", "Trivia": "acbd"}
+    for task, order in lists.items():
+        Path(task).write_text(" > ".join(order))
+    text = run("explain", *lists, "--top", 2).stdout
+    assert re.search(r"2 +b +in +0 +2–3\n +3 +c +out +0 +2–3\n", text)
+    assert "b and c moved farthest, by 1 place" in text
+    assert re.findall(r"(\w+) +b and c tied", text) == ["Maths", "Code"]
+
+
+def test_one_run_writes_a_page_a_table_and_a_plot_under_one_title(run):
+    pytest.importorskip("matplotlib")
+    title, outs = "<b>Board</b> *$x^$", [f"--out=r.{ending}" for ending in ("html", "md", "csv", "svg")]
+    assert run("explain", SEATS, "--top", 3, "--resamples", 50, "--title", title, *outs).exit_code == 0
+    html, text, table, plot = (Path(out[6:]).read_text(encoding="utf-8-sig") for out in outs)
+    assert Page(html).text.count(title) == 2 and "b" not in Page(html).tags
+    assert text.startswith("# \\<b\\>Board") and "Board" in plot
+    wren = list(csv.DictReader(table.splitlines()))[3]
+    assert f"Wren in {float(wren['top_share']):.0%}" in html
+
+
+def test_a_plot_without_matplotlib_is_refused_before_the_votes_are_read(run, monkeypatch):
+    monkeypatch.setitem(sys.modules, "matplotlib", None)
+    Path("empty").touch()
+    done = run("explain", "empty", "--out", "p.html", "--out", "p.png")
+    assert done.exit_code == 2 and "the extra 'plot'" in done.stderr
 
 
 def test_both_commands_say_when_the_winner_of_every_duel_is_passed_over(run):
     line = "t wins every head-to-head duel, yet is not first"
     assert line in run("solve", PARTIES).stdout and line not in run("solve", PARTIES, "-k", 2).stdout
     text = run("explain", PARTIES).stdout
-    assert line in text and "classical Kemeny rule, which counts only pairs, t wins" in text
+    assert line in text and "classical Kemeny rule, which counts only pairs, t comes first" in text
     assert f"{line} under the demands" in run("solve", PARTIES, "-k", 2, "--before", "y > t").stdout
 
 
@@ -118,14 +240,14 @@ def test_the_page_is_one_file_on_which_names_stay_text(run):
     assert not page.tags & {"script", "link", "img", "a"} and all(name in page.text for name in names)
     order = [
         "<script> wins",
-        "of 1,000 draws",
+        "Of 1,000 simulations",
         "The ranking",
         "Head to head",
         "How the file was read",
         "exactk verify",
     ]
     assert sorted(order, key=page.text.index) == order
-    assert text.startswith("# \\<script\\> wins") and "[x](y)" not in text and "of 1,000 draws" in text
+    assert text.startswith("# \\<script\\> wins") and "[x](y)" not in text and "Of 1,000 simulations" in text
 
 
 def test_the_commands_that_it_gives_prove_its_own_question(run):
@@ -140,9 +262,11 @@ def test_the_commands_that_it_gives_prove_its_own_question(run):
         "fir",
         "--before",
         "elm > cedar",
+        "--top",
+        2,
     ]
     *_, solve, verify = run("explain", BOARD, *flags).stdout.splitlines()
-    assert run(*shlex.split(solve)[1:]).exit_code == 0
+    assert run(*shlex.split(solve)[1:]).stdout.startswith("Top 2 is proved")
     verdict = json.loads(run(*shlex.split(verify)[1:], "--json").stdout)
     found = json.loads(run("explain", BOARD, *flags, "--json").stdout)
     assert verdict["holds"] and all(verdict[key] == found[key] for key in ("problem", "distance", "ranking"))
@@ -156,9 +280,10 @@ def test_every_small_election_can_be_told_also_with_no_time(run):
         flags += ["--why", *profile.names[:2]] * (profile.alternatives > 1) + ["--time-limit", 0] * (
             seed % 4 == 0
         )
+        flags += ["--top", 1 + seed % 7] * (seed % 3 > 0)
         done = run("explain", "v.toi", "--unranked", unranked, "--out", "p.html", "--resamples", 3, *flags)
-        assert done.exit_code == 0 and "None" not in done.stdout + Path("p.html").read_text(
-            encoding="utf-8"
+        assert done.exit_code == 0 and not re.search(
+            r"None(?! came)", done.stdout + Path("p.html").read_text("utf-8")
         ), seed
 
 
@@ -191,7 +316,8 @@ def test_ctrl_c_leaves_what_was_settled(run, monkeypatch):
     [
         ("--why x x", "two different"),
         ("--why x w", "no alternative 'w'"),
-        ("--out p.pdf", ".html, .md"),
+        ("--out p.doc", ".html, .md, .csv, .pdf"),
+        ("--out p.md --out p.md", "two outputs"),
         ("--out no/p.md", "no such folder"),
     ],
 )

@@ -64,7 +64,7 @@ def test_no_output_lands_on_an_input_a_log_or_another_output(run, tmp_path, monk
 WRITERS = {
     "solve v.soc --proof": [".proof"],
     "solve v.soc --write-model": [".mps"],
-    "explain v.soc --resamples 0 --out": [".html", ".md"],
+    "explain v.soc --resamples 0 --out": [".html", ".md", ".csv", ".png"],
     "prune v.soc --plot": [".dot", ".svg"],
     "report log --out": [".html", ".md", ".tex", ".csv", ".pdf"],
     "report log --table rules --out": [".csv"],

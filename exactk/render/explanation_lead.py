@@ -1,0 +1,122 @@
+"""The opening of an explanation: who won or is in, whether that is proved, and how close it was."""
+
+from collections.abc import Iterator, Sequence
+
+from exactk.render.explanation_words import (
+    METHOD,
+    MOST_NAMES,
+    STABILITY,
+    Passage,
+    Story,
+    few,
+    figure,
+    share,
+)
+from exactk.runtime.text import counted, listing
+
+HEADLINE = 60  # The most characters that its names may take.
+
+
+def lead(story: Story) -> Passage:
+    """Its title is the verdict."""
+    lines = [*_standing(story), *_nearest(story), *_luck(story), *_caveats(story)]
+    return Passage(_seats(story) if story.seats > 1 else _winner(story), lines)
+
+
+def _fit(names: Sequence[str]) -> bool:
+    return len(listing(names)) <= HEADLINE
+
+
+def _winner(story: Story) -> str:
+    if story.settled:
+        return f"{story.certain[0]} wins" if story.certain else f"{few(story.doubtful)} tie for first place"
+    verdict = "wins, though ties were not checked" if story.proved else "leads, but this is NOT PROVED"
+    return f"{story.ranked[0]} {verdict}"
+
+
+def _seats(story: Story) -> str:
+    seats, left = story.seats, story.seats - len(story.certain)
+    if not left:
+        return (
+            f"The {seats} seats go to {listing(story.certain)}"
+            if _fit(story.certain)
+            else f"All {seats:,} seats are decided"
+        )
+    which = "The last seat" if left == 1 else f"The {'last ' * (left < seats)}{left:,} seats"
+    state = "tied" if story.settled else "NOT SETTLED" if story.proved else "NOT PROVED"
+    return f"{which} {'is' if left == 1 else 'are'} {state}"
+
+
+def _standing(story: Story) -> Iterator[str]:
+    if story.seats > 1:
+        if story.certain and (story.doubtful or not _fit(story.certain)):
+            # A few long names are easier to read on a line each.
+            apart = story.seats <= MOST_NAMES and not _fit(story.certain)
+            groups = story.certain if apart else [listing(story.certain)]
+            yield from (f"In{' for certain' * bool(story.doubtful)}: {group}." for group in groups)
+        if story.doubtful:
+            left = counted(story.seats - len(story.certain), "seat")
+            state, most = ("Tied", 50) if story.settled else ("Not ruled out", MOST_NAMES)
+            yield f"{state} for {left}: {listing(story.doubtful, most)}."
+        if story.out:
+            yield f"Out: {listing(story.out, MOST_NAMES if _fit(story.out[:3]) else 2)}."
+    if story.settled and story.doubtful:
+        yield "The votes do not break this tie, and the order in the table below does not settle it."
+    if not story.proved:
+        what = "That much is proved, but the order is NOT PROVED. " * story.settled
+        yield f"{what}The search ended early, so it is not known how close the result was."
+    elif not story.settled:
+        yield "No ranking fits the votes better than the one below, but one with another outcome may tie."
+
+
+def _nearest(story: Story) -> Iterator[str]:
+    able = [rival for rival in story.rivals if rival["ballots_at_least"] is not None]
+    if story.doubtful or not able:
+        return
+    first, least = able[0], min(rival["ballots_at_least"] or 0 for rival in able)
+    name, most, other = first["name"], first["ballots_at_most"], story.unseated(first)
+    if most is not None and all(most <= (rival["ballots_at_least"] or 0) for rival in able[1:]):
+        alone = all(most < (rival["ballots_at_least"] or 0) for rival in able[1:])
+        opening = f"{name} came closest, and" if alone else f"None came closer than {name}. {name}"
+        yield f"{opening} {story.needed(first['ballots_at_least'], most)} for {story.prize}."
+    elif least:
+        line = f"Anyone else {story.needed(least, None)} for {story.prize}."
+        yield line if most is None else f"{line} For {name}, {figure(most)} would have been enough."
+    if other is not None:
+        yield f"That seat went to {other}. " * (story.seats > 1) + story.duel(other, name)
+
+
+def _luck(story: Story) -> Iterator[str]:
+    if story.shares and story.seats < len(story.names):
+        # Those on either side of the line, and one more who does best.
+        names = story.names[max(0, story.seats - 2) : story.seats]
+        names.append(max(story.names[story.seats :], key=lambda name: story.shares[name]))
+        first, *others = names
+        parts = [f"{first} {'gets a seat' if story.seats > 1 else 'wins'} in {share(story.shares[first])}"]
+        parts += [f"{name} in {share(story.shares[name])}" for name in others]
+        yield f"Of {story.simulations} of the election with votes picked at random, {listing(parts)}."
+    if story.found.decisive_votes:
+        what = "who is in" if story.seats > 1 else "who wins"
+        yield f"Leaving out a single vote can change {what}: see “{STABILITY}”."
+
+
+def _caveats(story: Story) -> Iterator[str]:
+    found, champion = story.found, story.found.condorcet_winner
+    if story.seats > 1:
+        yield "The seats are not proportional: 51% of the voters, if they vote alike, can take every seat."
+    if champion is not None and len(story.names) > 1:
+        if champion in story.out:
+            yield (
+                f"{champion} wins every head-to-head duel, yet is not {'in' if story.seats > 1 else 'first'}"
+                + (
+                    " in any of the best allowed rankings."
+                    if found.problem["before"]
+                    else f": see “{METHOD}”."
+                )
+            )
+        elif story.seats == 1 and story.certain == [champion]:
+            yield f"{champion} also wins every head-to-head duel."
+    if demands := [f"{a} before {b}" for a, b in found.problem["before"]]:
+        yield f"Only rankings with {few(demands)} were allowed."
+    if (found.profile.reading or {}).get("warnings"):
+        yield "Read the warnings about the file, below."

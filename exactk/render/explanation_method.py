@@ -1,0 +1,122 @@
+"""The passages for those who would check an explanation. Only these use the terms of the field."""
+
+from collections.abc import Iterator, Sequence
+
+from exactk.analysis.explanation import RivalRecord, WhyRecord
+from exactk.render.explanation_words import METHOD, MOST_NAMES, MOST_RIVALS, OPEN, Passage, Story, few
+from exactk.render.reading import describe_input
+from exactk.runtime.text import counted, percent
+
+LONGEST_BALLOT = 20
+
+
+def method(story: Story) -> Passage:
+    found, lines = story.found, list(_rule(story))
+    if found.why:
+        lines += _reversal(story, found.why)
+    if story.shares and found.stability:
+        lines.append(
+            f"The simulations are a bootstrap, with seed {found.stability['seed']}. Each was solved exactly, "
+            "and its ties were broken by lot."
+        )
+    return Passage(METHOD, lines)
+
+
+def _rule(story: Story) -> Iterator[str]:
+    found = story.found
+    groups = {2: "pair", 3: "pair and every group of three"}.get(story.k, f"group of 2 to {story.k}")
+    yield (
+        f"The result is the ranking that agrees most with the votes, by the {story.k}-wise Kemeny rule. "
+        f"It is compared with each vote on every {groups}: do the two have the same favourite there?"
+    )
+    others = "allowed ranking" if found.problem["before"] else "ranking"
+    yield (
+        f"It agrees on {percent(found.comparisons - found.distance, found.comparisons)} of these "
+        f"{found.comparisons:,} comparisons, and its distance is the other {found.distance:,}. It is proved "
+        f"that no {others} has a distance below {found.lower_bound:,}."
+    )
+    if found.condorcet_winner in story.out and not found.problem["before"]:
+        yield "So one who wins every duel can lose to one who is more often the favourite of a larger group."
+    classical = story.among_ranked(found.classical_winners or ())
+    winners = story.among_ranked([found.profile.distinct_names[a] for a in found.positions.winners or ()])
+    if classical and set(classical) != set(winners or story.ranked[:1]):
+        verdict = f"{few(classical)} {'comes first' if len(classical) == 1 else 'tie for first place'}"
+        yield f"Under the classical Kemeny rule, which counts only pairs, {verdict}."
+    if story.scale > 1:
+        yield (
+            f"In comparisons, distances and prices, a vote of weight 1 counts {story.scale:,} times. "
+            f"Added weight is counted in steps of 1/{story.scale:,}."
+        )
+
+
+def _reversal(story: Story, why: WhyRecord) -> Iterator[str]:
+    if (pairs := why["pairs"]) and (larger := why["larger_sets"]):
+        gained, lost = (
+            counted(on_pairs, "pair") + f" and {counted(on_larger, 'larger group')}" * (story.k > 2)
+            for on_pairs, on_larger in ((pairs["gained"], larger["gained"]), (pairs["lost"], larger["lost"]))
+        )
+        yield (
+            f"Over all votes, the best ranking with {why['behind']} before {why['ahead']} would gain "
+            f"agreement on {gained}, and lose it on {lost}. That adds {why['extra_distance']:,} to the "
+            "distance."
+        )
+
+
+def added_ballots(story: Story) -> Passage | None:
+    rows = [
+        [
+            rival["name"],
+            _ballot(story, rival),
+            OPEN if (price := rival["extra_distance"]) is None else f"{price:,}",
+        ]
+        for rival in story.rivals[:MOST_RIVALS]
+        if rival["ballots_at_least"] is not None
+    ]
+    amount = "that weight" if story.scale > 1 else "that many copies"
+    lines = [
+        f"To test a number of added ballots, add {amount} of the ballot below to the votes, and count again. "
+        "Of a range, take the larger number."
+    ]
+    if (why := story.found.why) and why["ballot"] and why["ballots_at_most"]:
+        ballot = _order(story, why["ballot"], why["behind"])
+        lines.append(f"For {why['behind']} before {why['ahead']}, it is: {ballot}.")
+    notes = [f"The price is the least that giving a name {story.prize} would add to the distance."] * bool(
+        rows
+    )
+    passage = Passage("The added ballots", lines, ["For", "Ballot", "Price"], rows, 2, notes)
+    return passage if rows or lines[1:] else None
+
+
+def _ballot(story: Story, rival: RivalRecord) -> str:
+    return OPEN if rival["ballot"] is None else _order(story, rival["ballot"], rival["name"])
+
+
+def _order(story: Story, ballot: Sequence[str], name: str) -> str:
+    """A long ballot is told by how it differs from the ranking."""
+    if len(ballot) <= MOST_NAMES:
+        return " > ".join(ballot)
+    places = [story.place[each] for each in ballot]
+    if (others := [place for place in places if place != story.place[name]]) == sorted(others):
+        return f"the ranking above, with {name} moved to place {ballot.index(name) + 1}"
+    rest = max(i for i in range(1, len(places)) if places[i - 1] > places[i])
+    ending = (
+        ", then the others in the order above" if rest <= LONGEST_BALLOT else " > … (--json has the rest)"
+    )
+    return " > ".join(ballot[: min(rest, LONGEST_BALLOT)]) + ending
+
+
+def reading(story: Story, file: str) -> Passage:
+    warnings = (story.found.profile.reading or {}).get("warnings", ())
+    lines = [describe_input(story.found, file), *(f"Warning: {warning}" for warning in warnings)]
+    return Passage("How the file was read", [f"{line}." for line in lines])
+
+
+def checking(story: Story, commands: Sequence[str]) -> Passage:
+    claim = "that no ranking agrees more with the votes" if story.proved else "a bound on the distance"
+    if story.proved and story.settled:
+        claim = f"{'who is in' if story.seats > 1 else 'who won'}, and {claim}"
+    line = (
+        "Whoever counted the votes can hand out a proof file, which holds the votes without the voters. "
+        f"With it, anyone can confirm {claim}, without trusting the program that counted:"
+    )
+    return Passage("How to check this", [line], commands=commands)

@@ -1,0 +1,136 @@
+"""What all passages of an explanation share: their shape, who is in, and the phrases for figures.
+
+Each word has one meaning. A *vote* was cast, and a *ballot* is one that might have been added. Equals *tie*.
+A resample is a *simulation*.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from exactk.analysis.explanation import Explanation, RivalRecord
+from exactk.runtime.text import counted, listing
+
+MOST_NAMES, MOST_RIVALS = 8, 10
+OPEN = "?"  # for what was not settled
+STABILITY, METHOD = "How stable it is", "The method"
+
+
+class Passage(NamedTuple):
+    title: str
+    lines: list[str]
+    header: Sequence[str] = ()
+    rows: Sequence[Sequence[str]] = ()
+    # The columns that hold text.
+    left: int = 1
+    # What follows the table.
+    notes: Sequence[str] = ()
+    # For the duels: by cell, the row's share of the votes that prefer one of the two.
+    shares: Sequence[Sequence[float | None]] = ()
+    # So many of the first rows stand out.
+    marked: int = 0
+    commands: Sequence[str] = ()
+
+
+def figure(number: float) -> str:
+    """A count, or a weight of votes to six digits or two decimals, whichever is more."""
+    return f"{number:,}" if isinstance(number, int) else f"{number:,.{max(6, len(str(int(number))) + 2)}g}"
+
+
+def span(low: float | None, high: float | None) -> str:
+    if low is None or (high is None and not low):
+        return OPEN
+    if high is None:
+        return f"at least {figure(low)}"
+    return figure(low) if low == high else f"{figure(low)}–{figure(high)}"
+
+
+def share(part: float) -> str:
+    """It reads 0% or 100% only when it is that."""
+    return "<1%" if 0 < part < 0.01 else ">99%" if 0.99 < part < 1 else f"{part:.0%}"
+
+
+def few(names: Sequence[str]) -> str:
+    return listing(names, MOST_NAMES)
+
+
+class Story:
+    """An explanation by the names that are shown. First place is told as the only seat."""
+
+    def __init__(self, found: Explanation) -> None:
+        self.found, self.k, profile = found, found.problem["k"], found.profile
+        self.names, self.scale = list(found.places), profile.weight_scale
+        self.place = {name: place for place, name in enumerate(self.names)}
+        self.proved, self.seats = found.status == "optimal", min(found.seats, len(self.names))
+        self.prize = "a seat" if self.seats > 1 else "first place"
+        self.cast = figure(profile.votes / self.scale if self.scale > 1 else profile.votes)
+        # A labelled vote may be a task, and a weighted one counts as several.
+        self.by_voters = not profile.labelled and self.scale == 1 and "weights" not in (profile.reading or {})
+
+        never = {profile.distinct_names[a] for a in np.flatnonzero(profile.levels.max(axis=0) < 0)}
+        never -= {name for pair in found.problem["before"] for name in pair}
+        # Those that no vote ranks are shown as one group, and are nobody's rival.
+        self.ranked = [name for name in self.names if name not in never] or self.names
+        self.never = [name for name in self.names if name in never] * (len(never) < len(self.names))
+
+        # Who is in for certain, and who ties for the rest or, unless that is settled, is not ruled out.
+        self.certain, possible, self.settled = self._standing()
+        self.doubtful = sorted({*possible} - {*self.certain}, key=self.place.__getitem__)
+        self.out = sorted({*self.names} - {*possible}, key=self.place.__getitem__)
+        tied = never.union(possible if self.settled else ())
+        self.rivals = [rival for rival in found.rivals if self.proved and rival["name"] not in tied]
+
+        # Where too few resamples were done, every share is None, and likewise every range.
+        each = found.stability["alternatives"] if found.stability else {}
+        self.shares = {name: own["top_share"] for name, own in each.items() if own["top_share"] is not None}
+        self.usual = {name: span(own["low"], own["high"]) for name, own in each.items() if own["low"]}
+        self.simulations = counted(found.stability["proved"] if found.stability else 0, "simulation")
+        self.without = found.without_each["places"] if found.without_each and profile.labelled else {}
+
+    def _standing(self) -> tuple[list[str], list[str], bool]:
+        found, names = self.found, self.found.profile.distinct_names
+        if self.seats > 1:
+            assert found.top is not None and found.positions.top is not None
+            order = found.positions.ranking
+            certain, possible = ([names[a] for a in order if a in group] for group in found.positions.top)
+            full = len(certain) == self.seats
+            return certain, certain if full else possible, full or found.top["complete"]
+        if found.positions.winners is None:
+            return [], self.names, False
+        winners = self.among_ranked([names[a] for a in found.positions.winners])
+        return winners * (len(winners) == 1), winners, True
+
+    def among_ranked(self, names: Sequence[str]) -> list[str]:
+        return [name for name in names if name not in self.never] or list(names)
+
+    def preferring(self, one: str, other: str) -> float:
+        return self.found.duels[self.place[one]][self.place[other]]
+
+    def duel(self, one: str, other: str) -> str:
+        who = ("voter" if self.by_voters else "vote") + "s" * (self.cast != "1")
+        return (
+            f"{figure(self.preferring(one, other))} of {self.cast} {who} preferred {one} to {other}, "
+            f"and {figure(self.preferring(other, one))} the other way round."
+        )
+
+    def ballots(self, least: float, most: float | None) -> str:
+        """What is known of a margin. ``least`` is 0 where nothing is ruled out."""
+        if most is None:
+            amount = f"at least {figure(least)}"
+        elif least < most:
+            amount = f"between {figure(least)} and {figure(most)}" if least else f"at most {figure(most)}"
+        else:
+            amount = figure(most)
+        if self.scale > 1:
+            return f"added ballots of the right kind that weigh {amount}"
+        return f"{amount} added ballot{'s' * ((most or least) != 1)} of the right kind"
+
+    def needed(self, least: float | None, most: float | None) -> str:
+        ballots = self.ballots(least or 0, most)
+        return f"would have needed {ballots}, beside the {self.cast} cast, to at least tie"
+
+    def unseated(self, rival: RivalRecord) -> str | None:
+        """The last of the first places whom the rival's ballot leaves out of them."""
+        kept = (rival["ballot"] or self.names)[: self.seats]
+        return next((name for name in reversed(self.names[: self.seats]) if name not in kept), None)

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 ENDINGS = (".csv", ".md", ".tex")
 FEW_VOTES = 20
+_HEADINGS = {"place": "Place", "name": "Name", "ties": "Tied for", "proved": "Proved"}
 # By the value of ``--by``, or under None for a single election. A group that was never solved has None.
 Results = Mapping[str | None, "Result | None"]
 
@@ -60,10 +61,11 @@ def ranking_table(results: Results, name_votes: bool = False) -> RankingTable:
     if len(votes) > FEW_VOTES and not name_votes:
         return RankingTable(own, [], rows, False)
     headings: dict[tuple[str, int], str] = {}
+    taken = set(map(_folded, (*own, *_HEADINGS.values())))
     for label, again in votes:
-        taken = {_folded(text) for text in (*own, *headings.values(), *_HEADINGS.values())}
         tries = (f"{label} ({number})" if number > 1 else label for number in count(again + 1))
         headings[label, again] = next(text for text in tries if _folded(text) not in taken)
+        taken.add(_folded(headings[label, again]))
     for row, some in zip(rows, ranks, strict=True):
         row |= {headings[vote]: rank for vote, rank in some.items()}
     return RankingTable(own, list(headings.values()), rows, unnamed and bool(votes))
@@ -103,9 +105,6 @@ def ranking_csv(result: "Result", name_votes: bool = False) -> bytes:
 def _csv(table: RankingTable) -> bytes:
     """Excel takes a file for UTF-8 only if it has a byte-order mark."""
     return tables.to_csv(table.header, table.cells).encode("utf-8-sig")
-
-
-_HEADINGS = {"place": "Place", "name": "Name", "ties": "Tied for", "proved": "Proved"}
 
 
 def document(table: RankingTable, results: Results, ending: str, by: str | None, top: int | None) -> bytes:

@@ -66,6 +66,11 @@ def test_ranks_that_may_be_points_are_a_question(rows):
     assert BACKWARD in offers(rows)
 
 
+def test_so_are_ranks_whose_every_heading_says_that_they_run_backwards():
+    with pytest.raises(InputError, match="--layout scores"):
+        table(across(RANKS, heading="{} (4 = best)"))
+
+
 @pytest.mark.parametrize(
     "rows",
     [

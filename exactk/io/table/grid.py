@@ -66,9 +66,11 @@ def _fits(ranks: Ranks, dense: bool = False) -> bool:
     return bool(orders and levels.are_rankings(ranks, dense).mean() >= _FIT)
 
 
-def _are_points(sheet: Sheet, column: Column) -> bool:
+def _are_points(sheet: Sheet, columns: Columns) -> bool:
     """Whether the words around the numbers say that the highest is best."""
-    asked, said = column.asked, [column.asked, *sheet.notes, *set(column.cells)]
+    if all(words.REVERSED.search(column.heading) for column in columns):
+        return True
+    asked, said = columns[0].asked, [columns[0].asked, *sheet.notes, *set(columns[0].cells)]
     is_rating = words.says(asked, words.SCORE) or words.says(" ".join(sheet.notes), words.POINTS)
     return (is_rating and not words.says(asked, words.RANK)) or any(map(words.REVERSED.search, said))
 
@@ -76,7 +78,7 @@ def _are_points(sheet: Sheet, column: Column) -> bool:
 def _across(sheet: Sheet, ranks: Columns) -> Iterator[Plan]:
     for columns in _rankings(sheet, ranks) if len(ranks) > 1 else ():
         are_places = all(column.place and not column.says(words.VAGUE_RANK) for column in columns)
-        if sheet.options.layout or not (_are_points(sheet, columns[0]) or are_places):
+        if sheet.options.layout or not (_are_points(sheet, columns) or are_places):
             has_voters = any(column.says(words.VOTER) for column in sheet.columns if column not in columns)
             yield Plan(
                 "grid", "rows", columns, is_worded=has_voters and not (columns[0].place or columns[0].words)
@@ -136,7 +138,7 @@ def _down(sheet: Sheet, ranks: Columns) -> Iterator[Plan]:
     if not names or (names[0].says(words.VOTER) and not is_told):
         return
     columns = [c for c in ranks if c not in names and (sheet.picked or not _is_result(c, names[0]))]
-    if len(columns) < (1 if is_told else 2) or (not sheet.options.layout and _are_points(sheet, columns[0])):
+    if len(columns) < (1 if is_told else 2) or (not sheet.options.layout and _are_points(sheet, columns)):
         return
     votes = np.delete(matrix(columns), voters.counts_row(names[0]), axis=0).T
     are_published = np.array(list(map(_is_published, columns)))

@@ -168,7 +168,7 @@ def notes(table: RankingTable, results: Results, top: int | None) -> Iterator[st
         yield "Where ties are not settled, an equally good ranking may give another place."
     if any(row.get("top") == "open" for row in table.rows):
         complete = all(result.top and result.top["complete"] for result in solved.values())
-        why = "depends on how a tie is broken" if complete else "is tied, or was not settled"
+        why = "depends on how a tie is broken" + ", or was not settled" * (not complete)
         yield f"Whether those marked open are in the top {top or 'places'} {why}."
     if table.votes:
         blank = any(row.get(vote, 0) is None for row in table.rows for vote in table.votes)

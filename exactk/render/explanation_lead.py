@@ -1,6 +1,7 @@
 """The opening of an explanation: who won or is in, whether that is proved, and how close it was."""
 
 from collections.abc import Iterator, Sequence
+from math import inf
 
 from exactk.render.explanation_words import (
     METHOD,
@@ -75,15 +76,22 @@ def _nearest(story: Story) -> Iterator[str]:
         return
     first, least = able[0], min(rival["ballots_at_least"] or 0 for rival in able)
     name, most, other = first["name"], first["ballots_at_most"], story.unseated(first)
-    if most is not None and all(most <= (rival["ballots_at_least"] or 0) for rival in able[1:]):
-        alone = all(most < (rival["ballots_at_least"] or 0) for rival in able[1:])
-        opening = f"{name} came closest, and" if alone else f"None came closer than {name}. {name}"
-        yield f"{opening} {story.needed(first['ballots_at_least'], most)} for {story.prize}."
-    elif least:
-        line = f"Anyone else {story.needed(least, None)} for {story.prize}."
-        yield line if most is None else f"{line} For {name}, {figure(most)} would have been enough."
+    if most is None:
+        if least:
+            yield f"Anyone else {story.needed(least, None)} for {story.prize}. How many is not settled."
+        return
+    needed = f"{story.needed(first['ballots_at_least'], most)} for {story.prize}."
+    others = min((rival["ballots_at_least"] or 0 for rival in able[1:]), default=inf)
+    if most < others:
+        yield f"{name} came closest, and {needed}"
+    elif most == others:
+        yield f"None came closer than {name}. {name} {needed}"
+    else:
+        yield f"{name} {needed} Another may have been closer, but needed at least {figure(others)}."
     if other is not None:
-        yield f"That seat went to {other}. " * (story.seats > 1) + story.duel(other, name)
+        line = f"That seat went to {other}. " * (story.seats > 1) + story.duel(other, name)
+        upset = story.preferring(other, name) <= story.preferring(name, other)
+        yield line + f" But the result rests on more than this one pair: see “{METHOD}”." * upset
 
 
 def _luck(story: Story) -> Iterator[str]:
@@ -92,8 +100,9 @@ def _luck(story: Story) -> Iterator[str]:
         names = story.names[max(0, story.seats - 2) : story.seats]
         names.append(max(story.names[story.seats :], key=lambda name: story.shares[name]))
         first, *others = names
-        parts = [f"{first} {'gets a seat' if story.seats > 1 else 'wins'} in {share(story.shares[first])}"]
-        parts += [f"{name} in {share(story.shares[name])}" for name in others]
+        often = {name: share(story.shares[name], "under ", "over ") for name in names}
+        parts = [f"{first} {'gets a seat' if story.seats > 1 else 'wins'} in {often[first]}"]
+        parts += [f"{name} in {often[name]}" for name in others]
         yield f"Of {story.simulations} of the election with votes picked at random, {listing(parts)}."
     if story.found.decisive_votes:
         what = "who is in" if story.seats > 1 else "who wins"

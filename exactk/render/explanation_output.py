@@ -64,5 +64,5 @@ def _widths(passage: Passage) -> list[float]:
         if column < passage.left:
             longest = min(longest, _NARROW_TEXT)
         over = max(map(len, heading.split()), default=0)  # Headings are in smaller type.
-        widths.append(round(max(longest, 0.9 * over) * _CHARACTER + _PADDING, 1))
+        widths.append(round(max(longest, 0.75 * over) * _CHARACTER + _PADDING, 1))
     return widths

@@ -136,7 +136,7 @@ def _closeness(story: Story) -> Passage | None:
     if any(rival["ballots_at_least"] is not None and rival["ballot"] is None for rival in shown):
         notes.append("“At least” and ? mean that the work ended early: it is not known how many are enough.")
     if len(story.rivals) > MOST_RIVALS:
-        notes.append(f"These are the nearest {MOST_RIVALS} of {len(story.rivals):,}.")
+        notes.append(f"These are the {MOST_RIVALS} nearest that were found, of {len(story.rivals):,}.")
     notes += _order_margin(story)
     header = [
         "Name",

@@ -46,9 +46,9 @@ def span(low: float | None, high: float | None) -> str:
     return figure(low) if low == high else f"{figure(low)}–{figure(high)}"
 
 
-def share(part: float) -> str:
+def share(part: float, under: str = "<", over: str = ">") -> str:
     """It reads 0% or 100% only when it is that."""
-    return "<1%" if 0 < part < 0.01 else ">99%" if 0.99 < part < 1 else f"{part:.0%}"
+    return f"{under}1%" if 0 < part < 0.01 else f"{over}99%" if 0.99 < part < 1 else f"{part:.0%}"
 
 
 def few(names: Sequence[str]) -> str:

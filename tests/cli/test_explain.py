@@ -132,7 +132,10 @@ def test_a_range_of_ballots_is_told_as_a_range_and_no_rival_is_called_closest():
 
     assert lead((2, 3), (4, 13)).startswith("Wren came closest, and would have needed between 2 and 3 added")
     assert lead((3, 3), (3, 13)).startswith("None came closer than Wren.")
-    assert re.match("Anyone else would have needed at least 2 .* For Wren, 3 would", lead((3, 3), (2, 13)))
+    assert re.match(
+        "Wren would have needed 3 .* Another may have been closer, .* least 2", lead((3, 3), (2, 13))
+    )
+    assert re.match("Anyone else would have needed at least 2 .* not settled", lead((3, None), (2, None)))
 
 
 def test_the_loser_of_a_won_duel_is_told_what_outweighed_it(run):

@@ -103,7 +103,7 @@ def _luck(story: Story) -> Iterator[str]:
         often = {name: share(story.shares[name], "under ", "over ") for name in names}
         parts = [f"{first} {'gets a seat' if story.seats > 1 else 'wins'} in {often[first]}"]
         parts += [f"{name} in {often[name]}" for name in others]
-        yield f"Of {story.simulations} of the election with votes picked at random, {listing(parts)}."
+        yield f"Of {story.simulations} that pick at random from the votes cast, {listing(parts)}."
     if story.found.decisive_votes:
         what = "who is in" if story.seats > 1 else "who wins"
         yield f"Leaving out a single vote can change {what}: see “{STABILITY}”."

@@ -138,6 +138,19 @@ def test_a_range_of_ballots_is_told_as_a_range_and_no_rival_is_called_closest():
     assert re.match("Anyone else would have needed at least 2 .* not settled", lead((3, None), (2, None)))
 
 
+@pytest.mark.parametrize(
+    ("ballot", "words"),
+    [
+        ("abdcefghij", "the ranking above, with d moved to place 3"),
+        ("adcbefghij", "a > d > c, then the others in the order above"),
+    ],
+)
+def test_a_long_ballot_is_told_by_how_it_differs_from_the_ranking(ballot, words):
+    found = exactk.explain(exactk.Profile.from_rankings(["abcdefghij"]), top=3)
+    rival = found.rivals[0] | {"name": "d", "ballot": list(ballot)}
+    assert words in "\n".join(describe(replace(found, rivals=[rival]), "v", []))
+
+
 def test_the_loser_of_a_won_duel_is_told_what_outweighed_it(run):
     assert "favourite in every larger group" in run("explain", PARTIES, "--why", "t", "z").stdout
     Path("v.txt").write_text("4: a > b > c\n3: b > c > a\n2: c > a > b\n")

@@ -126,14 +126,14 @@ class _Explainer:
         with self._in("the ranking's margin", SHARE) as election:
             self.margins.settle_whole(election)
         rivals = self.margins.nearest_first()
-        self._rivals(rivals[:NEAREST], 0, len(rivals), 2 * SHARE if self.questions.resamples else 1)
+        self._rivals(rivals, NEAREST, 2 * SHARE if self.questions.resamples else 1)
         if self.winners is not None:
             with self._in("leaving out each vote", SHARE) as election:
                 self.without = stability.without_each(election, self.profile, self.median, self.top)
         if self.questions.resamples:
             with self._in("resampling", BOOTSTRAP_SHARE if len(rivals) > NEAREST else 1) as election:
                 self._resample(election)
-        self._rivals(rivals[NEAREST:], NEAREST, len(rivals), 1)
+        self._rivals(rivals, len(rivals), 1)
 
     @contextmanager
     def _in(self, phase: str, share: float) -> Iterator[Election]:
@@ -145,13 +145,15 @@ class _Explainer:
         if self.progress is not None:
             self.progress(Progress(self.phase, None, self.result.lower_bound, now() - self.began))
 
-    def _rivals(self, rivals: Sequence[int], done: int, total: int, share: float) -> None:
+    def _rivals(self, rivals: Sequence[int], most: int, share: float) -> None:
+        """Those of the first so many that time has left open."""
         with self._in("rivals", share) as election:
-            for number, c in enumerate(rivals, done + 1):
-                self.phase = f"rival {number} of {total}"
-                election.check_time()
-                with suppress(Unfinished):
-                    self.margins.settle_rival(election, c)
+            for number, c in enumerate(rivals[:most], 1):
+                if None in (self.margins.rivals[c].price, self.margins.rivals[c].at_most):
+                    self.phase = f"rival {number} of {len(rivals)}"
+                    election.check_time()
+                    with suppress(Unfinished):
+                        self.margins.settle_rival(election, c)
 
     def _resample(self, election: Election) -> None:
         hint, total = self.median if self.result.unique else None, self.questions.resamples

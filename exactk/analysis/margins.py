@@ -7,24 +7,27 @@ median, and those are copies of it.
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache, partial
-from heapq import heappop, heappush
+from functools import cached_property
 
 import numpy as np
 
-from exactk.analysis import every_ranking
-from exactk.analysis.election import Election, apart
+from exactk.analysis import every_ranking, prices
+from exactk.analysis.election import Election, Unfinished, apart
 from exactk.analysis.goal import Goal
-from exactk.core.precedences import closed_with
+from exactk.analysis.starts import Starts
+from exactk.core.precedences import respects
 from exactk.core.problem import Problem
-from exactk.core.tally import SMALL_K, submatrix
+from exactk.core.tally import SMALL_K
 from exactk.engines.dp.table import MOST_ALTERNATIVES, SubsetTable
 from exactk.prune.likeness import twin_classes
 from exactk.runtime.arrays import Array
-from exactk.runtime.errors import InputError
 from exactk.solving.result import Result
 
-Q_BYTES = 2**27  # for the slices of Q that are kept
+EFFORT = 2 * 10**7  # The entries that a test of starts may take for the first goal. The i-th gets 1/i².
+PRICE_SHARE = 0.25  # of the time that is left, for one price
+
+# For so many ballots: None if they are too few, and else the rankings, if any, that may do it.
+Test = Callable[[int], list[Array] | None]
 
 
 @dataclass
@@ -53,7 +56,7 @@ class Closeness:
         alone, unique = problem.demanded.complete, result.unique
         self.whole = Margin(None) if alone else Margin(0, 0) if unique is False else Margin(int(bool(unique)))
         self._twins = {members[0]: members[1:] for members in twin_classes(problem, self.median[seats:])}
-        self._q = lru_cache(1 + Q_BYTES // (8 * self.tally.n**2))(self._count_q)
+        self._goals = 0
 
     def nearest_first(self) -> list[int]:
         """The rivals to work on, by what they cost in the last seat. Twins go with their first."""
@@ -82,61 +85,46 @@ class Closeness:
             margin.price, need, margin.ballot = self._all.best_for(goal, moved)
             margin.at_least = margin.at_most = need
             return
-        cheapest = self._cheapest(election, goal) if cheapest is None else cheapest
+        self._goals += 1
+        with suppress(Unfinished):  # The price may still be in reach.
+            self._offer(election, margin, [moved])
+            self._offer(election, margin, _raise(election, margin, self._test(election, goal)))
+        if cheapest is None:
+            cheapest = self._cheapest(replace(election, deadline=election.deadline.share(PRICE_SHARE)), goal)
         margin.price = self.problem.distance(cheapest) - self.distance
         # A ballot has a say on so many sets, and on no more can it help.
         sets = self.tally.ceiling // self.tally.profile.votes
         margin.at_least = max(margin.at_least or 0, -(-margin.price // sets))
-        ballots = [moved, cheapest][: 1 + (cheapest != moved).any()]
-        guesses = [(self._need(election, ballot), ballot) for ballot in ballots]
+        self._offer(election, margin, [cheapest] * bool((cheapest != moved).any()))
+
+    def _cheapest(self, election: Election, goal: Goal) -> Array:
+        election.check_time()
+        if self.tally.n > MOST_ALTERNATIVES:
+            return prices.cheapest(election, self.problem, self.median, goal)
+        return self._table.best_with(self.median, *goal)[0]
+
+    def _test(self, election: Election, goal: Goal) -> Test:
+        if self.tally.k in SMALL_K:
+            effort = EFFORT // self._goals**2
+            return lambda ballots: self._starts.candidates(goal, ballots, effort, election.check_time)
+        if self.tally.n > MOST_ALTERNATIVES:
+            return lambda _: []
+        # The shortest start of the median that holds too many of the others.
+        head = 1 + int(np.flatnonzero(goal.others[self.median])[goal.spare])
+        return lambda ballots: self._table.challengers(self.median, head, ballots, *goal) or None
+
+    def _offer(self, election: Election, margin: Margin, ballots: list[Array]) -> None:
+        """Lower the upper end to the need of any of these. Only those that local search leaves in the running
+        are solved for."""
+        if margin.at_most == margin.at_least:
+            return
+        allowed = {each.tobytes(): each for each in ballots if respects(self.relation, each)}.values()
+        guesses = [(self._need(election, ballot), ballot) for ballot in allowed]
         for guess, ballot in sorted(guesses, key=lambda each: each[0]):
             if margin.at_most is None or guess < margin.at_most:
                 need = self._need(election, ballot, guess)
                 if margin.at_most is None or need < margin.at_most:
                     margin.at_most, margin.ballot = need, ballot
-        # The start of the median that holds too many of the others.
-        head = 1 + int(np.flatnonzero(goal.others[self.median])[goal.spare])
-        if self.tally.k in SMALL_K:
-            _raise(election, margin, partial(self._may_hold_off, election, goal, head))
-        if self.tally.n <= MOST_ALTERNATIVES:
-            for size in (head, self.tally.n):
-                _raise(election, margin, partial(self._may_challenge, goal, size))
-
-    def _cheapest(self, election: Election, goal: Goal) -> Array:
-        """A best ranking of those that meet the goal, by branching on whom c passes."""
-        if self.tally.n <= MOST_ALTERNATIVES:
-            best = self._table.best_with(self.median, *goal)
-            assert best is not None
-            return best
-        best = self._moved_up(goal)
-        least, c = self.problem.distance(best), goal.c
-        # Each case has a bound, the pairs that it assumes, and the best ranking of its parent.
-        cases = [(self.distance, 0, list[tuple[int, int]](), self.median)]
-        made = 0
-        while cases and cases[0][0] < least:
-            bound, _, pairs, order = heappop(cases)
-            relation = closed_with(self.relation, pairs)
-            if pairs:
-                found = election.demanding(pairs).solved(order, cutoff=least)
-                bound, order = found.lower_bound, np.array(found.positions.ranking)
-            if (distance := self.problem.distance(moved := goal.reached_from(order, relation))) < least:
-                best, least = moved, distance
-            if bound >= least:
-                continue
-            spare = goal.spare_under(relation)
-            free = goal.others & (relation[c] == 0)
-            if not spare:
-                made += 1
-                heappush(cases, (bound, made, pairs + [(c, x) for x in np.flatnonzero(free).tolist()], order))
-                continue
-            ahead = [x for x in goal.ahead(order).tolist() if free[x]][spare::-1]
-            for i, x in enumerate(ahead):
-                more = [(y, c) for y in ahead[:i]] + [(c, x)]
-                with suppress(InputError):
-                    if goal.spare_under(closed_with(relation, more)) >= 0:
-                        made += 1
-                        heappush(cases, (bound, made, pairs + more, order))
-        return best
 
     def settle_whole(self, election: Election) -> None:
         """The margin of the whole ranking. Whatever draws level with it changes it."""
@@ -154,17 +142,17 @@ class Closeness:
                 if whole.at_most is None or ballots < whole.at_most + (whole.ballot is None):
                     whole.at_most, whole.ballot = ballots, swapped
 
-        def other(ballots: int) -> bool:
-            found = self._table.challenger(median, n, ballots, 0, np.zeros(n, bool), 0)
-            if found is None or (found == median).all():
-                return False
+        def test(ballots: int) -> list[Array] | None:
+            (found,) = self._table.challengers(median, n, ballots, 0, np.zeros(n, bool), 0)
+            if (found == median).all():
+                return None
             whole.at_most, whole.ballot = ballots, found
-            return True
+            return []
 
         if n <= MOST_ALTERNATIVES:
             if whole.ballot is None:
-                other(0)
-            _raise(election, whole, other)
+                test(0)
+            _raise(election, whole, test)
 
     def stretch(self) -> list[int] | None:
         """The first and the last place, from 1, of the first stretch that ``whole.ballot`` reorders."""
@@ -208,46 +196,20 @@ class Closeness:
         table.count(self.tally.counts)
         return table
 
-    def _may_challenge(self, goal: Goal, head: int, ballots: int) -> bool:
-        return self._table.challenger(self.median, head, ballots, *goal) is not None
-
-    def _count_q(self, x: int) -> Array:
-        return np.array([self.tally.q(x, z) for z in range(self.tally.n)])
-
-    def _may_hold_off(self, election: Election, goal: Goal, head: int, ballots: int) -> bool:
-        """Whether, with so many added, c may keep enough of the median's head behind it. It cannot keep one
-        who gains by moving up past c, even with each set that the move changes counted at its least."""
-        c = goal.c
-        later = self.relation[c] >= 0  # c, and those who may be after it
-        for x in self.median[:head].tolist():
-            if not later[x] or (later & (self.relation[x] < 0)).any():
-                continue
-            election.check_time()
-            spare = goal.spare - np.count_nonzero(goal.others & ~later)
-            rest = np.flatnonzero(later)
-            rest = rest[(rest != x) & (rest != c)]
-            pairs, triples = self.tally.delta[x] - ballots, (self._q(x) - ballots) * (self.tally.k > 2)
-            np.fill_diagonal(triples, 0)
-            # By z: the least that the move gains if z is after c, whether x passes it or not.
-            passing = pairs[rest] + np.minimum(0, submatrix(triples, rest)).sum(axis=1)
-            gains = triples[c, rest] + np.minimum(0, passing)
-            # Those that add to the gain stand before c, as far as the goal allows.
-            counted = np.sort(gains[goal.others[rest] & (gains > 0)])[::-1][spare:]
-            if pairs[c] + np.minimum(0, gains).sum() + counted.sum() > 0:
-                if goal.others[x] and not spare:
-                    return False
-                later[x] = False
-        return True
+    @cached_property
+    def _starts(self) -> Starts:
+        return Starts(self.problem, self.median)
 
 
-def _raise(election: Election, margin: Margin, may_do: Callable[[int], bool]) -> None:
-    """Raise the lower bound to the fewest ballots that pass a test, as every number that is enough does."""
+def _raise(election: Election, margin: Margin, test: Test) -> list[Array]:
+    """Raise the lower end to the fewest ballots that pass the test, and give the rankings met on the way."""
     assert margin.at_least is not None and margin.at_most is not None
-    passes, tried = margin.at_most, margin.at_most - 1
+    passes, tried, met = margin.at_most, margin.at_most - 1, list[Array]()
     while margin.at_least < passes:
         election.check_time()
-        if may_do(tried):
-            passes = tried
-        else:
+        if (found := test(tried)) is None:
             margin.at_least = tried + 1
+        else:
+            passes, met = tried, met + found
         tried = (margin.at_least + passes) // 2
+    return met

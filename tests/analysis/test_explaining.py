@@ -10,7 +10,7 @@ import pytest
 
 import exactk
 from exactk import Profile
-from exactk.analysis import every_ranking, margins, stability
+from exactk.analysis import every_ranking, margins, stability, starts
 from exactk.analysis.election import Unfinished
 from exactk.render.explanation_output import describe
 from tests import brute
@@ -47,8 +47,9 @@ class Truth:
     def number(self, order):
         return int((self.orders == order).all(axis=1).argmax())
 
-    def rival(self, c):
-        own = self.allowed & (self.orders[:, 0] == c)
+    def figures(self, goal):
+        """The price and the margin of the rankings that are marked."""
+        own = self.allowed & goal
         return (int(self.extra[own].min()), int(self.needs[own].min())) if own.any() else (None, None)
 
     def ranking_margin(self, order):
@@ -67,43 +68,81 @@ def holds(margin, value):
     return (low, high) == (None, None) if value is None else low <= value and (high is None or value <= high)
 
 
-# Small profiles take the paths of those with more than 7, and with more than 20 alternatives.
-SIZES = {"few": {}, "some": {every_ranking: 0}, "many": {every_ranking: 0, margins: 0}}
+# Small profiles take the paths of those with more than 7, more than 20, and hundreds of alternatives.
+SOME = [(every_ranking, "MOST_ALTERNATIVES", 0)]
+MANY = [*SOME, (margins, "MOST_ALTERNATIVES", 0)]
+SIZES = {"few": [], "some": SOME, "many": MANY, "hundreds": [*MANY, (starts, "MOST_ENTRIES", 80)]}
 
 
 @pytest.mark.parametrize("k", [2, 3, 4])
 @pytest.mark.parametrize("size", SIZES)
 def test_prices_margins_and_places_equal_brute_force(monkeypatch, size, k):
-    for module, most in SIZES[size].items():
-        monkeypatch.setattr(module, "MOST_ALTERNATIVES", most)
+    for patch in SIZES[size]:
+        monkeypatch.setattr(*patch)
+    monkeypatch.setattr(stability, "FEW_VOTES", 0)
     met = Counter()
     for seed in brute.seeds(90, k):
-        profile, found, truth = explained(seed, k)
-        order = [profile.index(name) for name in found.ranking]
-        assert {rival["name"] for rival in found.rivals} == set(found.ranking[1:])
-        for rival in found.rivals:
-            price, margin = truth.rival(profile.index(rival["name"]))
-            assert rival["extra_distance"] == price and holds(rival, margin), seed
+        rng, names = random.Random(seed), brute.random_question(seed)[0].names
+        top, pair = rng.choice([None, 1, 2, 2, 3, 3, 4]), rng.sample(names, 2) if len(names) > 1 else None
+        profile, found, truth = explained(seed, k, top=top, why=pair)
+        order, places = [profile.index(name) for name in found.ranking], truth.places
+        assert found.seats == min(top or 1, len(names))
+        assert {rival["name"] for rival in found.rivals} == set(found.ranking[found.seats :])
+        goals = [(rival, places[:, profile.index(rival["name"])] < found.seats) for rival in found.rivals]
+        if why := found.why:
+            goals += [(why, places[:, profile.index(why["behind"])] < places[:, profile.index(why["ahead"])])]
+        for claim, goal in goals:
+            price, margin = truth.figures(goal)
+            assert claim["extra_distance"] == price and holds(claim, margin), seed
             if margin is not None:
-                ballot = truth.number([profile.index(name) for name in rival["ballot"]])
-                assert rival["ballot"][0] == rival["name"] and truth.allowed[ballot], seed
-                assert truth.needs[ballot] == rival["ballots_at_most"], seed
-                met[rival["ballots_at_least"] == rival["ballots_at_most"], margin > 2] += 1
-        assert holds(found.ranking_margin, truth.ranking_margin(order)), seed
-        assert (
-            size == "many"
-            or found.ranking_margin["ballots_at_least"] == found.ranking_margin["ballots_at_most"]
-        ), seed
-        ends = truth.places[truth.medians] + 1
+                ballot = truth.number([profile.index(name) for name in claim["ballot"]])
+                assert goal[ballot] and truth.allowed[ballot], seed
+                assert truth.needs[ballot] == claim["ballots_at_most"], seed
+                assert (claim["ballots_at_least"] == 0) == (margin == 0), seed
+                met[claim["ballots_at_least"] == claim["ballots_at_most"], margin > 2] += 1
+        whole = found.ranking_margin
+        assert holds(whole, truth.ranking_margin(order)), seed
+        if size in ("few", "some"):
+            assert whole["ballots_at_least"] == whole["ballots_at_most"], seed
+            assert (whole["places"] is None) == (whole["ballots_at_most"] is None), seed
+        if whole["places"]:
+            moved = truth.orders != order
+            ends = np.column_stack((moved.argmax(axis=1) + 1, len(order) - moved[:, ::-1].argmax(axis=1)))
+            there = truth.allowed & moved.any(axis=1) & (ends == whole["places"]).all(axis=1)
+            assert truth.ratios[there, truth.number(order)].min() <= whole["ballots_at_most"], seed
+        ends = places[truth.medians] + 1
         assert found.places == {
             name: {"first": ends[:, a].min(), "last": ends[:, a].max()}
             for a, name in enumerate(profile.names)
         }, seed
-    assert (
-        not met[False, True] + met[False, False]
-        if size == "few"
-        else met[True, True] or (size, k) == ("many", 4)
-    )
+    if size == "few":
+        assert not met[False, True] + met[False, False]
+    elif k < 4 or size == "some":
+        assert met[True, True]
+
+
+@pytest.mark.parametrize("k", [2, 3, 4])
+def test_with_eight_alternatives_the_ranges_hold_the_margins_over_all_rankings(monkeypatch, k):
+    ends = np.zeros(2)
+    for seed in range(k, k + 3):
+        rng = np.random.default_rng([seed, k])
+        scores = rng.normal(np.arange(8) / 6, 1, (30, 8)).round(1)
+        scores[rng.random(scores.shape) < 0.15] = np.nan
+        profile = Profile.from_scores(scores, rng.integers(1, 5, 30))
+        asked = {"top": 1 + seed % 4, "why": profile.names[2:6:3], "unranked": ("last", "ignore")[seed % 2]}
+        asked["before"] = [profile.names[3:5]] * (seed > 3)
+        claims = []
+        for most, by_table in ((8, 20), (7, 20), (7, 0)):
+            monkeypatch.setattr(every_ranking, "MOST_ALTERNATIVES", most)
+            monkeypatch.setattr(margins, "MOST_ALTERNATIVES", by_table)
+            found = exactk.explain(profile, k, **asked)
+            claims.append({"why": found.why} | {rival["name"]: rival for rival in found.rivals})
+        for name, true in claims[0].items():
+            for claim in (claims[1][name], claims[2][name]):
+                assert claim["extra_distance"] == true["extra_distance"], seed
+                assert holds(claim, true["ballots_at_most"]), seed
+            ends += claims[1][name]["ballots_at_least"] or 0, claims[1][name]["ballots_at_most"] or 0
+    assert ends[0] > ends[1] * (0.8 if k < 4 else 0.6)
 
 
 def votes_of(profile):
@@ -113,19 +152,22 @@ def votes_of(profile):
     ]
 
 
-@pytest.mark.parametrize(("n", "k"), [(7, 3), (8, 4), (12, 3), (18, 2), (23, 3)])
-def test_the_ballots_shown_make_the_rival_a_winner_and_one_fewer_than_the_least_do_not(n, k):
+@pytest.mark.parametrize(
+    ("n", "k", "top"), [(7, 3, 2), (8, 4, 1), (12, 3, 3), (18, 2, 1), (23, 3, 1), (22, 3, 16)]
+)
+def test_the_ballots_shown_seat_the_rival_and_one_fewer_than_the_least_do_not(n, k, top):
     scores = np.random.default_rng(n).normal(np.arange(n) / 3, 1, (41, n)).round(1)
     profile = Profile.from_scores(scores)
-    found = exactk.explain(profile, k)
+    found = exactk.explain(profile, k, top=top, time_limit=None)
 
-    def winners(ballot, copies):
+    def seated(ballot, copies):
         votes, counts = [*votes_of(profile), ballot], [*profile.counts, copies]
-        return exactk.solve(Profile.from_rankings(votes, counts), k).winners
+        return exactk.solve(Profile.from_rankings(votes, counts), k, top=top).top["possible"]
 
     for rival in found.rivals:
-        assert rival["name"] in winners(rival["ballot"], rival["ballots_at_most"])
-        assert rival["name"] not in winners(rival["ballot"], rival["ballots_at_least"] - 1)
+        assert rival["name"] in seated(rival["ballot"], rival["ballots_at_most"])
+        if rival["ballots_at_least"]:
+            assert rival["name"] not in seated(rival["ballot"], rival["ballots_at_least"] - 1)
     assert found.rivals[-1]["ballots_at_least"] > 5
 
 
@@ -181,23 +223,68 @@ def test_duels_and_why_equal_a_count_over_the_sets(k):
         assert found.comparisons == said
 
 
-def test_the_decisive_votes_are_those_whose_removal_changes_the_winners():
+@pytest.mark.parametrize("top", [None, 2])
+def test_a_labelled_vote_is_decisive_if_its_removal_changes_the_seats(top):
     pandas, named = pytest.importorskip("pandas"), 0
     for seed in brute.seeds(30):
         rng = np.random.default_rng(seed)
         board = pandas.DataFrame(rng.integers(0, 4, (5, 4)), [f"task {i}" for i in range(5)], list("abcd"))
         weights = pandas.Series(rng.choice([0.5, 1, 2], 5), board.index)
 
-        def winners(rows, board=board, weights=weights):
+        def seated(rows, board=board, weights=weights):
             profile = Profile.from_scores(board.loc[rows], weights[rows])
-            return sorted({profile.names[median[0]] for median in brute.medians(profile)[1]})
+            firsts = [{profile.names[a] for a in each[: top or 1]} for each in brute.medians(profile)[1]]
+            return set.intersection(*firsts), set.union(*firsts)
 
-        without = {task: winners(board.index.drop(task)) for task in board.index}
-        found = exactk.explain(Profile.from_scores(board, weights)).decisive_votes
-        expected = {task: others for task, others in without.items() if others != winners(board.index)}
-        assert {vote["label"]: sorted(vote["winners"]) for vote in found} == expected, seed
+        without = {task: seated(board.index.drop(task)) for task in board.index}
+        found = exactk.explain(Profile.from_scores(board, weights), top=top).decisive_votes
+        expected = {task: others for task, others in without.items() if others != seated(board.index)}
+        assert [vote["label"] for vote in found] == list(expected), seed
+        for vote, (certain, possible) in zip(found, expected.values(), strict=True):
+            if top:
+                assert (set(vote["top"]["certain"]), set(vote["top"]["possible"])) == (certain, possible), (
+                    seed
+                )
+            else:
+                assert set(vote["winners"]) == possible and "top" not in vote, seed
         named += len(found)
     assert named
+
+
+@pytest.mark.parametrize("k", [2, 3, 4])
+def test_the_places_without_each_vote_are_those_of_all_medians_whatever_the_tie_order(k):
+    for seed in brute.seeds(30, k):
+        profile, unranked, demands, before = brute.random_question(seed)
+        asked = {"unranked": unranked, "before": before, "top": 2}
+        found = exactk.explain(profile, k, **asked)
+        if profile.votes == 1:
+            assert found.without_each is None and found.decisive_votes == [], seed
+            continue
+        medians = []
+        for one in np.eye(len(profile.counts), dtype=np.int64):
+            less = Profile(profile.names, (), profile.levels, profile.counts - one)
+            medians += list(brute.medians(less, k, unranked, demands)[1])
+        ends = np.argsort(medians, axis=1) + 1
+        places = {
+            name: {"first": ends[:, a].min(), "last": ends[:, a].max()}
+            for a, name in enumerate(profile.names)
+        }
+        assert found.without_each == {"votes": len(profile.counts), "places": places}, seed
+        other = exactk.explain(profile, k, tie_order=profile.names[::-1], **asked)
+        assert [vote["vote"] for vote in other.decisive_votes] == [
+            vote["vote"] for vote in found.decisive_votes
+        ]
+
+
+def test_the_record_and_the_rows_hold_the_seats_only_as_asked():
+    profile = Profile.from_rankings(["abc", "abc", "bca"])
+    assert "seats" not in exactk.explain(profile).to_dict()
+    found = exactk.explain(profile, top=5, resamples=3)
+    assert (found.to_dict()["seats"], found.rivals, found.decisive_votes) == (3, [], [])
+    row = found._rows()[0]
+    assert (row["top_share"], row["first_without_one"], row["last_without_one"]) == (1, 1, 3)
+    with pytest.raises(exactk.InputError, match="top is 0"):
+        exactk.explain(profile, top=0)
 
 
 @pytest.mark.parametrize("k", [2, 3, 4])
@@ -205,20 +292,23 @@ def test_each_resample_gets_the_first_of_its_medians_in_its_own_tie_order(monkey
     for seed in brute.seeds(25, k):
         profile, unranked, demands, _ = brute.random_question(seed)
         n, bootstrap = profile.alternatives, stability.Bootstrap(profile.votes, seed, None)
-        firsts = Counter()
+        firsts, seated = Counter(), Counter()
         for number in range(6):
             counts, tie_order = bootstrap.draw(profile.counts, n, number)
             medians = brute.medians(Profile(profile.names, (), profile.levels, counts), k, unranked, demands)[
                 1
             ]
-            firsts[min(medians, key=lambda median: np.argsort(tie_order)[list(median)].tolist())[0]] += 1
+            first = min(medians, key=lambda median: np.argsort(tie_order)[list(median)].tolist())
+            firsts[first[0]] += 1
+            seated.update(first[:3])
         figures = []
         for most in (0, 16):
             monkeypatch.setattr(stability, "BY_TABLE", most)
-            figures.append(explained(seed, k, resamples=6, seed=seed)[1].stability)
+            figures.append(explained(seed, k, resamples=6, seed=seed, top=3)[1].stability)
         assert figures[0] == figures[1], seed
-        shares = {profile.index(name): own["first_share"] for name, own in figures[0]["alternatives"].items()}
-        assert shares == {a: firsts[a] / 6 for a in range(n)}, seed
+        for name, own in figures[0]["alternatives"].items():
+            a = profile.index(name)
+            assert (own["first_share"], own["top_share"]) == (firsts[a] / 6, seated[a] / 6), seed
 
 
 def test_the_bootstrap_matches_exact_enumeration_and_favours_nobody():
@@ -252,15 +342,16 @@ def test_a_seed_gives_the_same_figures_with_any_number_of_workers(monkeypatch, f
     assert one == three and one["proved"] == 120 and one["alternatives"] != other["alternatives"]
 
 
-@pytest.mark.parametrize("k", [3, 4])
-def test_whenever_time_runs_out_every_figure_is_open_or_right(monkeypatch, stop_after, k):
-    monkeypatch.setattr(every_ranking, "MOST_ALTERNATIVES", 0)
+@pytest.mark.parametrize(("k", "size", "top"), [(3, "some", None), (4, "some", 2), (3, "many", 2)])
+def test_whenever_time_runs_out_every_figure_is_open_or_right(monkeypatch, stop_after, k, size, top):
+    for patch in SIZES[size]:
+        monkeypatch.setattr(*patch)
     left_open = 0
     for seed in brute.seeds(60, k):
         stop_after(seed % 60 * 4)
-        profile, found, truth = explained(seed, k, time_limit=10**6, resamples=2)
+        profile, found, truth = explained(seed, k, time_limit=10**6, resamples=2, top=top)
         for rival in found.rivals:
-            price, margin = truth.rival(profile.index(rival["name"]))
+            price, margin = truth.figures(truth.places[:, profile.index(rival["name"])] < found.seats)
             assert rival["extra_distance"] in (None, price) and holds(rival, margin), seed
             left_open += rival["ballots_at_most"] is None
         ends = truth.places[truth.medians] + 1

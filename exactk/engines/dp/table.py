@@ -51,14 +51,14 @@ class SubsetTable:
         _follow(self._gains, self._earlier, self._best, priority, order)
         return order
 
-    def best_with(self, priority: Array, c: int, others: Array, spare: int) -> Array | None:
-        """Likewise among the rankings with at most ``spare`` of those marked in ``others`` before c."""
+    def best_with(self, priority: Array, c: int, others: Array, spare: int) -> list[Array]:
+        """Likewise among the rankings, if any, with at most ``spare`` of those in ``others`` before c."""
         none, goal = np.zeros(self.n, np.int64), (c, int(others @ self.bits), spare)
         return self._first(Steps(self._earlier, none, np.argsort(priority), none, 0, *goal))
 
-    def challenger(
+    def challengers(
         self, median: Array, head: int, weight: int, c: int, others: Array, spare: int
-    ) -> Array | None:
+    ) -> list[Array]:
         """Such a ranking that ``weight`` copies of itself defend against each that keeps a start of it, and
         goes on with what is left of the median's first ``head``. Ties go against the median."""
         after = np.zeros(self.n, np.int64)
@@ -68,16 +68,16 @@ class SubsetTable:
             Steps(self._earlier, after, -np.argsort(median), weight * self._worth, tail, *goal)
         )
 
-    def _first(self, steps: Steps) -> Array | None:
+    def _first(self, steps: Steps) -> list[Array]:
         yardstick, firsts = np.zeros_like(self._best), np.zeros(len(self._best), np.int8)
         _fill_charged(self._gains, steps, yardstick, self._best, firsts)
         if self._best[-1] < yardstick[-1]:
-            return None
+            return []
         order, left = [], len(firsts) - 1
         while left:
             order.append(first := int(firsts[left]))
             left ^= 1 << first
-        return np.array(order)
+        return [np.array(order)]
 
 
 def _without(rest: int, a: int) -> int:

@@ -126,7 +126,10 @@ class _Explainer:
         with self._in("the ranking's margin", SHARE) as election:
             self.margins.settle_whole(election)
         rivals = self.margins.nearest_first()
-        self._rivals(rivals, NEAREST, 2 * SHARE if self.questions.resamples else 1)
+        for most in (1, NEAREST):
+            self._rivals(rivals, most, 2 * SHARE if self.questions.resamples else 1)
+            with self._in("the other rivals", SHARE) as election:
+                self.margins.bound_the_rest(election)
         if self.winners is not None:
             with self._in("leaving out each vote", SHARE) as election:
                 self.without = stability.without_each(election, self.profile, self.median, self.top)

@@ -77,6 +77,22 @@ class Closeness:
                     margin, ballot=None if margin.ballot is None else renamed[margin.ballot]
                 )
 
+    def bound_the_rest(self, election: Election) -> None:
+        """One lower end for all rivals who have no upper end yet, since time may never reach them."""
+        able = {c: margin for c, margin in self.rivals.items() if margin.at_least is not None}
+        rest = [c for c, margin in able.items() if margin.at_most is None]
+        if not rest or self.tally.n <= MOST_ALTERNATIVES or self.tally.k not in SMALL_K:
+            return
+        asked = rest, ~np.isin(np.arange(self.tally.n), rest), self.seats - 1
+
+        def test(ballots: int) -> list[Array] | None:
+            found = self._starts.candidates(*asked, ballots, EFFORT // 4, election.check_time)
+            for c in rest if found is None else ():
+                able[c].at_least = max(able[c].at_least or 0, ballots + 1)
+            return found
+
+        _raise(election, Margin(0, 1 + max(margin.at_most or 0 for margin in able.values())), test)
+
     def settle(self, election: Election, goal: Goal, margin: Margin, cheapest: Array | None = None) -> None:
         """The price and the margin of a goal that the demands allow."""
         election.check_time()
@@ -106,7 +122,8 @@ class Closeness:
     def _test(self, election: Election, goal: Goal) -> Test:
         if self.tally.k in SMALL_K:
             effort = EFFORT // self._goals**2
-            return lambda ballots: self._starts.candidates(goal, ballots, effort, election.check_time)
+            asked = [goal.c], goal.others, goal.spare
+            return lambda ballots: self._starts.candidates(*asked, ballots, effort, election.check_time)
         if self.tally.n > MOST_ALTERNATIVES:
             return lambda _: []
         # The shortest start of the median that holds too many of the others.

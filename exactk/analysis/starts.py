@@ -3,43 +3,51 @@
 docs/explaining.md has the argument, which needs k ≤ 3. Alternatives go by their places in the median.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from exactk.analysis.goal import Goal
 from exactk.core.problem import Problem
 from exactk.core.tally import submatrix
 from exactk.runtime.arrays import Array
 
 MOST_ENTRIES = 2**22  # of Q, and of the arrays for the starts of one length
-BEYOND = 4  # So many after the goal's alternative are watched too.
+BEYOND = 4  # So many after the first of those who are to rise are watched too.
 
 
 class Starts:
     """Only the moves of the median's first few are watched. To watch fewer weakens the test, and no more."""
 
     def __init__(self, problem: Problem, median: Array) -> None:
-        tally, n = problem.tally, len(median)
-        self.median, self.has_triples = median, tally.k > 2
-        watched = median[: max(1, MOST_ENTRIES // n**2)]
-        # This δ outweighs the votes where a move would break a demand.
-        self.delta = problem.delta[np.ix_(watched, median)]
-        slices = (
-            tally.q_table[x] if len(watched) == n else np.array([tally.q(x, z) for z in range(n)])
-            for x in watched
-        )
-        # At [u, x, z]: Q_xzu.
-        self.q = np.stack([submatrix(each, median).T for each in slices], axis=1)
+        self.problem, self.tally, self.median = problem, problem.tally, median
+        # For each x that has been watched, at [u, z]: Q_xzu.
+        self._slices: list[Array] = []
+
+    def _q(self, width: int, check_time: Callable[[], None]) -> Array:
+        tally = self.tally
+        for x in self.median[len(self._slices) : width]:
+            check_time()
+            own = tally.q_table[x] if tally.n**3 <= MOST_ENTRIES else [tally.q(x, z) for z in range(tally.n)]
+            self._slices.append(submatrix(np.asarray(own), self.median).T)
+        return np.stack(self._slices[:width], axis=1)
 
     def candidates(
-        self, goal: Goal, ballots: int, effort: int, check_time: Callable[[], None]
+        self,
+        rising: Sequence[int],
+        others: Array,
+        spare: int,
+        ballots: int,
+        effort: int,
+        check_time: Callable[[], None],
     ) -> list[Array] | None:
-        """None proves that so many ballots cannot reach the goal. Else rankings that may do it, of which
-        there may be none if the starts outgrow ``effort`` entries in all."""
-        n, others, c = len(self.median), goal.others[self.median], int((self.median == goal.c).argmax())
-        width = min(c + 1 + BEYOND, len(self.delta))
-        q, differ, charge = self.q[:, :width], ~np.eye(width, n, dtype=bool), ballots * self.has_triples
+        """None proves that so many ballots give none of ``rising`` a place after at most ``spare`` of
+        ``others``. Else rankings that may do it, perhaps none if the starts outgrow ``effort`` entries."""
+        n, others, risers = len(self.median), others[self.median], np.isin(self.median, rising)
+        first = int(risers.argmax())
+        width = min(first + 1 + BEYOND, n, max(1, MOST_ENTRIES // n**2))
+        # This δ outweighs the votes where a move would break a demand.
+        delta, q = self.problem.delta[np.ix_(self.median[:width], self.median)], self._q(width, check_time)
+        differ, charge = ~np.eye(width, n, dtype=bool), ballots * (self.tally.k > 2)
 
         def losses(u: Array) -> Array:
             """At [i, x, z]: what x loses on the triple with the i-th of u by passing z, if anything."""
@@ -54,15 +62,16 @@ class Starts:
         gains = np.zeros((1, width), np.int64)
         # At [start, x, z]: what x gains in the votes by passing z if z is next, and the least that it gains
         # with the ballots wherever z is.
-        passing = (self.delta[:width] + q.sum(axis=0))[None]
-        least = (self.delta[:width] - ballots + losses(np.arange(n)).sum(axis=0))[None]
+        passing = (delta + q.sum(axis=0))[None]
+        least = (delta - ballots + losses(np.arange(n)).sum(axis=0))[None]
         found: list[Array] = []
         while True:
             check_time()
             waiting, later = left[:, :width, None], n - 1 - orders.shape[1]
+            risen = ~left[:, risers].all(axis=1)
             risks = np.minimum(0, least) * (waiting & left[:, None] & differ)
             alive = (gains + (risk := risks.sum(axis=2)) <= 0).all(axis=1)
-            if (past := np.flatnonzero(alive & ~left[:, c] & ~waiting[:, :c].any(axis=(1, 2)))).size:
+            if (past := np.flatnonzero(alive & risen & ~waiting[:, :first].any(axis=(1, 2)))).size:
                 i = past[waiting[past].sum(axis=(1, 2)).argmin()]
                 # The shortest such start is kept, and the longest.
                 found[1:] = [self.median[np.append(orders[i], np.flatnonzero(left[i]))]]
@@ -72,7 +81,7 @@ class Starts:
             step = np.where(waiting, passing + charge, -passing) - ballots - charge * later
             then = gains[:, :, None] + step * differ
             follows = alive[:, None] & left & (then + (risk[:, :, None] - risks) * differ <= 0).all(axis=1)
-            follows[left[:, c] & ((others & ~left).sum(axis=1) == goal.spare)] &= ~others
+            follows[~risen & ((others & ~left).sum(axis=1) == spare)] &= ~others
             start, z = np.nonzero(follows)
             if not start.size:
                 return None

@@ -171,6 +171,21 @@ def test_the_ballots_shown_seat_the_rival_and_one_fewer_than_the_least_do_not(n,
     assert found.rivals[-1]["ballots_at_least"] > 5
 
 
+@pytest.mark.parametrize("top", [1, 4])
+def test_rivals_whom_time_does_not_reach_are_shown_to_be_no_nearer_than_the_nearest(monkeypatch, top):
+    def only_the_first(closeness, election, c, settle=margins.Closeness.settle_rival):
+        if c == closeness.nearest_first()[0]:
+            settle(closeness, election, c)
+
+    monkeypatch.setattr(margins.Closeness, "settle_rival", only_the_first)
+    scores = np.random.default_rng(0).normal(np.arange(40) / 2, 1, (101, 40))
+    nearest, *rest = exactk.explain(Profile.from_scores(scores), top=top).rivals
+    assert nearest["ballots_at_most"] > 5
+    assert all(
+        r["ballots_at_most"] is None and r["ballots_at_least"] >= nearest["ballots_at_least"] for r in rest
+    )
+
+
 def test_the_four_parties_have_the_figures_of_the_docs():
     found = exactk.explain(exactk.read(INSTANCES / "four-parties.soc"))
     figures = [

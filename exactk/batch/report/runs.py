@@ -234,9 +234,7 @@ def _run(record: Record, log: str, line: int) -> Run:
             _of(record, key, lambda names: list(map(str, names))) for key in ("winners", "classical_winners")
         )
         run.unique, run.margins = record["unique"], _margins(record)
-        run.nearest_rival = next(
-            (str(rival["name"]) for rival in record.get("rivals", ()) if rival["ballot"]), None
-        )
+        run.nearest_rival = next((str(rival["name"]) for rival in _rivals(record) if rival["ballot"]), None)
         run.distance_by_k = {int(k): int(score) for k, score in record.get("distance_by_k", {}).items()}
         run.model = {size: int(record["model"][size]) for size in MODEL_SIZES}
     return run
@@ -258,9 +256,14 @@ def _drawn(drawn: Record | None) -> Record | None:
     return {"model": drawn["model"], "truncate": _of(drawn, "truncate", str), **sizes}
 
 
+def _rivals(record: Record) -> list[Record]:
+    """The winner's. Those for the last of several seats answer another question."""
+    return record.get("rivals", []) if record.get("seats", 1) == 1 else []
+
+
 def _margins(record: Record) -> dict[str, Span]:
     found = {}
-    for what, margins in (("winner", record.get("rivals", ())), ("ranking", [record.get("ranking_margin")])):
+    for what, margins in (("winner", _rivals(record)), ("ranking", [record.get("ranking_margin")])):
         if able := [margin for margin in margins if margin and margin["ballots_at_least"] is not None]:
             most = (margin["ballots_at_most"] for margin in able)
             least = min(float(margin["ballots_at_least"]) for margin in able)

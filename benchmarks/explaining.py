@@ -11,6 +11,8 @@ import exactk
 from benchmarks.inputs import PREFLIB, files
 
 MOST_ALTERNATIVES, RESAMPLED, RESAMPLES = 40, "paper/00035-00000002.soc", 1000
+# Alternatives, votes, seats, and the noise of a score beside the spread of the alternatives.
+SEATS = [(14, 300, 3, 2.0), (120, 40, 10, 0.5)]
 
 
 def best_in_turn(*works):
@@ -21,6 +23,24 @@ def best_in_turn(*works):
             work()
             row[i] = time.perf_counter() - began
     return times[1:].min(axis=0)  # The first turn loads the kernels.
+
+
+def seats():
+    """Random elections shaped like a society's ballots and like a leaderboard, each explained once."""
+    for n, votes, top, noise in SEATS:
+        rng = np.random.default_rng(0)
+        profile = exactk.Profile.from_scores(rng.normal(rng.normal(size=n), noise, (votes, n)))
+        began = {}
+        found = exactk.explain(
+            profile, top=top, progress=lambda at, b=began: b.setdefault(at.phase, at.seconds)
+        )
+        ranges = ", ".join(f"{r['ballots_at_least']} to {r['ballots_at_most']}" for r in found.rivals[:5])
+        priced = sum(rival["extra_distance"] is not None for rival in found.rivals)
+        print(
+            f"--top {top}, n={n}, {votes} votes: the nearest five rivals need {ranges}, known after "
+            f"{began[f'rival 6 of {n - top}']:.2f} s; "
+            f"{priced} of {n - top} prices in {found.seconds['explain']:.1f} s"
+        )
 
 
 def main():
@@ -55,6 +75,7 @@ def main():
         f"{RESAMPLED} with {RESAMPLES:,} resamples: {ours:.2f} s, {ours / loop:.2f} of a plain loop over "
         f"profiles that are already drawn; with one worker {alone / loop:.2f}"
     )
+    seats()
 
 
 if __name__ == "__main__":

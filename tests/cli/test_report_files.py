@@ -128,6 +128,10 @@ def test_several_k_are_compared_as_brute_force_would(run):
         assert float(row["seconds_total"]) == pytest.approx(whole, abs=1e-6)
         assert int(row["rounds"]) == own["pruning"]["rounds"] and float(row["log10_reduction"]) >= 0
 
+    run("batch", "votes", "--top", 2, "--explain", "--out", "seats")
+    run("report", "seats", "--out", "seats.csv")
+    assert {(row["nearest_rival"], row["winner_ballots_at_most"]) for row in table("seats.csv")} == {("", "")}
+
 
 def test_a_rule_has_one_colour_whatever_is_plotted_beside_it(run):
     pytest.importorskip("matplotlib")

@@ -1,9 +1,9 @@
-"""What proofs cost to write and to check, and their size, with ties skipped.
+"""What proofs cost to write and to check, and their size. Ties are settled, and so certified.
 
-    python -m benchmarks.proofs [FOLDER_OR_FILE]... [-k K] [--time-limit S] [--repeats N] [--against PYTHON]
+    python -m benchmarks.proofs [FOLDER_OR_FILE]... [-k K] [--time-limit S] [--repeats N] [--ties skip]
 
 Solves count with the best of some runs, taken in turn. The check is check.py in a process of its own, with
-its start-up, and compares the votes too. PYTHON has another version of exactk, to time its solves as well.
+its start-up, and compares the votes too.
 """
 
 import argparse
@@ -13,17 +13,15 @@ import sys
 import tempfile
 import time
 from collections import Counter
-from contextlib import nullcontext
 
 import exactk
-from benchmarks.against import ask, server
 from benchmarks.inputs import PREFLIB, files
 from exactk.proof import check
 
 
 def solve(profile, **options):
     began = time.perf_counter()
-    result = exactk.solve(profile, ties="skip", **options)
+    result = exactk.solve(profile, **options)
     return time.perf_counter() - began - result.seconds["startup"], result
 
 
@@ -37,13 +35,12 @@ def checked(proof, file):
     return time.perf_counter() - began, usage.ru_maxrss / 1024
 
 
-def measure(file, proof, other, repeats, **options):
-    profile, runs = exactk.read(PREFLIB / file), {"plain": [], "proof": [], "other": []}
+def measure(file, proof, repeats, **options):
+    profile, runs = exactk.read(PREFLIB / file), {"plain": [], "proof": []}
     for _ in range(repeats):
         runs["plain"].append(solve(profile, **options)[0] if repeats > 1 else 0)
         seconds, result = solve(profile, proof=proof, **options)
         runs["proof"].append(seconds)
-        runs["other"].append(ask(other, file)[1] if other else 0)
     seconds, memory = checked(proof, PREFLIB / file)
     sums = {"check": seconds, "size": os.path.getsize(proof) / 1e6, "proved": result.status == "optimal"}
     return {name: min(times) for name, times in runs.items()} | sums, memory
@@ -55,20 +52,17 @@ def main():
     parser.add_argument("-k", type=int, default=3)
     parser.add_argument("--time-limit", type=float)
     parser.add_argument("--repeats", type=int, default=3, help="With 1, nothing is solved without a proof.")
-    parser.add_argument("--against", metavar="PYTHON")
+    parser.add_argument("--ties", default="auto")
     given = parser.parse_args()
-    options = {"k": given.k, "time_limit": given.time_limit}
-    with (
-        tempfile.TemporaryDirectory() as folder,
-        server(given.against) if given.against else nullcontext() as other,
-    ):
+    options = {"k": given.k, "time_limit": given.time_limit, "ties": given.ties}
+    with tempfile.TemporaryDirectory() as folder:
         for name in given.inputs:
             total, largest, memory, chosen = Counter(), 0, 0, [name] if "/" in name else files(name)
             if not chosen:
                 print(f"{name}: skipped; make data gets the files")
                 continue
             for file in chosen:
-                sums, peak = measure(file, f"{folder}/proof", other, given.repeats, **options)
+                sums, peak = measure(file, f"{folder}/proof", given.repeats, **options)
                 total.update(sums)
                 largest, memory = max(largest, sums["size"]), max(memory, peak)
             print(
@@ -79,7 +73,6 @@ def main():
                     else ""
                 )
                 + f"; checked in {total['check']:.1f} s and {memory:.0f} MB"
-                + (f", {total['check'] / total['other']:.1f} times the other's solves" if other else "")
                 + f"; {total['size']:.2f} MB in all, and at most {largest:.2f}",
                 flush=True,
             )

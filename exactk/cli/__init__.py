@@ -93,8 +93,8 @@ class _Commands(click.Group):
         except InputError as error:
             complain(f"error: {error}")
             ctx.exit(2)
-        except BrokenPipeError:
-            raise
+        except BrokenPipeError:  # Click would exit with 1, which says that a proof is false.
+            ctx.exit(141)
         except OSError as error:
             place = f"{os.fsdecode(error.filename)}: " if error.filename else ""
             complain(f"error: {place}{os_fault(error)}")

@@ -14,6 +14,9 @@ if TYPE_CHECKING:
     from exactk.engines.dp.lattice import Lattice
     from exactk.model.linear import Model
 
+# For a proof of ties: by member of a block, whether it may yet stand where it is claimed never to.
+Strays = Callable[[Block], Array]
+
 
 @dataclass
 class Attempt:

@@ -5,14 +5,33 @@ The checker must know the very pairs that the solver knows, so each change of th
 
 import zlib
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
+from exactk.core.precedences import Guarantee, Precedences
 from exactk.runtime.arrays import Array
 
 # The format's limits on a table, and with some room, on the prefixes of one step.
 MOST_NUMBERS, MOST_PREFIXES = 2**27, 10**6
+
+
+class TieClaims(NamedTuple):
+    """What a proof says of all medians, with the other medians and the steps that show it."""
+
+    unique: bool | None = None
+    winners: Sequence[int] = ()
+    seats: int = 0
+    certain: Sequence[int] = ()
+    possible: Sequence[int] = ()
+    complete: bool = False
+    others: Sequence[list[int]] = ()
+    steps: Sequence[bytes] = ()
+
+    @property
+    def any(self) -> bool:
+        return self.unique is not None or bool(self.winners or self.seats)
 
 
 class Evidence(NamedTuple):
@@ -21,6 +40,7 @@ class Evidence(NamedTuple):
     demands: Sequence[tuple[int, int]]
     rho: Sequence[int] | Array
     steps: list[bytes]
+    ties: TieClaims
 
 
 class Bound(Protocol):
@@ -51,7 +71,9 @@ class Case:
         # The best bound so far is packed only once it is plain that no better one will replace it.
         self._steps: list[bytes | Bound] = []
         self._ending: tuple[bytes, list[Case]] | None = None
-        # The ranking to which the medians that survive are nearest, once a step leans on one.
+        # Of a proof's first case: what its opening found of every median, once that is over, and the ranking
+        # to which the medians that survive are nearest, once a step leans on one.
+        self.certain: Precedences | None = None
         self.rho: Array | None = None
 
     def __bool__(self) -> bool:
@@ -63,6 +85,13 @@ class Case:
 
     def exchanges(self, weights: Any, pairs: Array) -> None:
         self.note("exchange", weights, pairs)
+
+    def end_opening(self, known: Precedences, rho: Array | None = None) -> None:
+        """The steps so far gave ``known``. Unless one has leaned on ρ, they are the proof's opening."""
+        if self.wanted and self.certain is None:
+            self.certain = replace(known, guarantee=Guarantee.EVERY)
+            self._steps = [*self._steps, _END]
+        self.rho = self.rho if rho is None else rho
 
     def start_with(self, step: bytes) -> None:
         """For a step about the block as it was before all the others."""
@@ -97,6 +126,11 @@ class Case:
             yield from (step if isinstance(step, bytes) else step.step() for step in case._steps)
             yield last
             waiting += reversed(opened)
+
+    def with_opening(self) -> list[bytes]:
+        """Of a proof's first case. If the opening is not over, all its steps so far are that."""
+        steps = list(self.steps())
+        return steps if _END in steps[:-1] else [*steps, _END]
 
 
 _END = packed("end")

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
-from exactk.core.attempt import Attempt
+from exactk.core.attempt import Attempt, Strays
 from exactk.core.block import Block
 from exactk.core.tally import SMALL_K
 from exactk.engines import cpsat, dp, lp
@@ -40,8 +40,10 @@ class Engine:
     best_orders: Callable[[Attempt, int], Lattice | None] | None = None
     # the block with pairs fixed that hold in all of them, within so much work;
     narrow: Callable[[Attempt, float], Block] | None = None
-    # one with an alternative in given places: False if there is none, and True if time ran out.
+    # one with an alternative in given places: False if there is none, and True if time ran out;
     with_place: Callable[[Attempt, int, range], Array | bool] | None = None
+    # the steps of a proof that none has a stray, and whether they are all there.
+    confine: Callable[[Attempt, Strays], bool] | None = None
 
     def serves(self, k: int) -> bool:
         return not self.ks or k in self.ks
@@ -95,6 +97,7 @@ def engines_under(policy: Policy) -> dict[str, Engine]:
             provable=True,
             bounds_early=lp.supports,
             narrow=partial(lp.narrow, policy),
+            confine=partial(lp.confine, policy),
         ),
         Engine(
             "dp",
@@ -104,6 +107,7 @@ def engines_under(policy: Policy) -> dict[str, Engine]:
             dp.rehearse,
             provable=True,
             best_orders=dp.explore,
+            confine=dp.confine,
         ),
     )
     return {engine.name: engine for engine in engines}

@@ -4,30 +4,44 @@ Run ``python check.py PROOF [VOTES]``, where VOTES is a PrefLib file that the pr
 with 0 if the ranking is proved optimal, 4 if only a bound is proved, 1 if the proof does not hold, and 2 if
 it cannot be checked. docs/proof-format.md proves the lemmas.
 
-Of the best rankings that obey the demands, let π be one nearest in Kendall distance to the ranking ρ
-that the proof names. Every step says something about π, and together they bound its distance from
-below. ``known[a, b]`` says that π has a before b, in the case at hand. It is always transitive.
+Let π be a median: a best ranking among those that obey the demands. Every step says something about π, and
+together they bound its distance from below, and then the places in it. ``known[a, b]`` says that π has a
+before b, in the case at hand. It is always transitive.
 """
 
 import gzip
 import json
+import os
 import re
 import sys
 import zlib
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import lru_cache
 from itertools import chain, combinations, islice, permutations
-from math import comb
-from typing import Any
+from math import comb, inf
+from typing import Any, NamedTuple
 
-import numpy as np
+
+def give_up(kind: type[BaseException], error: BaseException, _: object) -> None:
+    """In place of a traceback and exit code 1, which here means that the proof is false."""
+    code = {KeyboardInterrupt: 130, BrokenPipeError: 141}.get(kind, 2)
+    try:
+        print(f"The check was not finished: {error!r:.200}", file=sys.stderr, flush=True)
+    finally:
+        os._exit(code)
+
+
+if __name__ == "__main__":  # This comes first, since numpy may be missing, or slow to load.
+    sys.excepthook = give_up
+
+import numpy as np  # noqa: E402
 
 Array = np.ndarray[Any, Any]
 Three = tuple[Array, Array, Array]
 Votes = tuple[Sequence[str], Array, Array]  # names, levels by vote and alternative, and counts
 
-OPENING = b"exactk proof 1\n"
+FORMATS = {b"exactk proof 1": 1, b"exactk proof 2": 2}
 MOST_ALTERNATIVES, MOST_NUMBERS, MOST_SETS, MOST_PREFIXES = 10_000, 2**27, 2**34, 2**20
 MOST_BYTES, LARGE = 2**31, 2**61  # Sums below LARGE are safe in 64 bits.
 
@@ -40,9 +54,31 @@ class NotAProof(Exception):
     """The file is damaged, of another kind, or past this checker's limits."""
 
 
+class Outcome(NamedTuple):
+    """One way things may be: π's order of a block costs at least so much, with members in these places."""
+
+    cost: float
+    members: Array
+    first: Array
+    last: Array
+
+
+Finding = tuple[int, list[Outcome]]  # the least that a block costs, and outcomes that cover each member
+
+
 def need(condition: Any, fault: str, kind: type[Exception] = Refuted) -> None:
     if not condition:
         raise kind(fault)
+
+
+def line(file: gzip.GzipFile, longest: int) -> bytes:
+    need((data := file.readline(longest)).endswith(b"\n"), "a line is missing, or has no end")
+    return data[:-1]
+
+
+def keys_once(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    need(len(found := dict(pairs)) == len(pairs), "its claim has a key twice")
+    return found
 
 
 def numbers(file: gzip.GzipFile, low: int, high: int, rows: int | range, columns: int = 1) -> Array:
@@ -64,11 +100,17 @@ def numbers(file: gzip.GzipFile, low: int, high: int, rows: int | range, columns
 
 
 class Claim:
-    """``ranking`` obeys the demands and has ``distance``. None that obeys them is below ``lower_bound``."""
+    """``ranking`` obeys the demands and has ``distance``. None that obeys them is below ``lower_bound``.
+
+    It may also say whether the median is ``unique``, and who the ``winners`` are. The ``certain`` are among
+    the first ``seats`` of every median, and only the ``possible`` are in any. If that is ``complete``, no
+    more are certain and no fewer possible.
+    """
 
     def __init__(self, file: gzip.GzipFile) -> None:
-        need(file.readline(99) == OPENING, "it does not begin with 'exactk proof 1', as this version's do")
-        head = json.loads(file.readline(2**24).decode())
+        self.format = FORMATS.get(line(file, 99))
+        need(self.format, "it does not begin with 'exactk proof 1' or 'exactk proof 2', as this version's do")
+        head = json.loads(line(file, 2**24).decode(), object_pairs_hook=keys_once)
         self.names, self.k, self.unranked = head["names"], head["k"], head["unranked"]
         self.distance, self.lower_bound = head["distance"], head["lower_bound"]
         need(type(self.names) is list and {*map(type, self.names)} == {str}, "the names are no list of texts")
@@ -79,7 +121,17 @@ class Claim:
         self.counts = numbers(file, 1, LARGE, len(self.levels))
         self.demands = numbers(file, 0, n - 1, range(n * n), 2)
         self.ranking, self.rho = numbers(file, 0, n - 1, n), numbers(file, 0, n - 1, n)
-        need(len({*self.ranking}) == n and len({*self.rho}) == n, "a ranking has an alternative twice")
+        self.unique, self.seats, self.complete, self.others = None, 0, False, np.empty((0, n), int)
+        self.winners = self.certain = self.possible = list[int]()
+        if self.format == 2:
+            self.unique, self.seats, self.complete = head["unique"], head["seats"], head["complete"]
+            need(type(self.unique) in (bool, type(None)) and type(self.complete) is bool, "bad claim on ties")
+            need(type(self.seats) is int and 0 <= self.seats <= n, "bad number of seats")
+            sets = (list(dict.fromkeys(numbers(file, 0, n - 1, range(n + 1)).tolist())) for _ in range(3))
+            self.winners, self.certain, self.possible = sets
+            self.others = numbers(file, 0, n - 1, range(MOST_NUMBERS), n).reshape(-1, n)
+        rankings = (self.ranking, self.rho, *self.others)
+        need(all(len({*ranking}) == n for ranking in rankings), "a ranking has an alternative twice")
         # No distance passes this, and neither does any count below. Sets of up to 64 show an overflow.
         votes = sum(self.counts.tolist())
         self.ceiling = votes * sum(comb(n, size) for size in range(2, min(self.k, 64) + 1))
@@ -92,6 +144,20 @@ def learn(known: Array, pairs: Array) -> None:
     for a in set(pairs.ravel().tolist()):
         known[known[:, a]] |= known[a]
     need(not known.diagonal().any(), "its pairs close a cycle")
+
+
+def anywhere(known: Array, block: Array, cost: float = 0) -> Outcome:
+    """The members stand wherever the known pairs let them."""
+    return Outcome(cost, block, known[:, block].sum(axis=0), len(known) - 1 - known[block].sum(axis=1))
+
+
+def pooled(outcomes: Iterable[Outcome], twin: Array) -> tuple[Array, Array]:
+    """By alternative: the first and the last place that the outcomes give to it or to a twin."""
+    first, last = np.full_like(twin, len(twin)), np.full_like(twin, -1)
+    for outcome in outcomes:
+        np.minimum.at(first, twin[outcome.members], outcome.first)
+        np.maximum.at(last, twin[outcome.members], outcome.last)
+    return first[twin], last[twin]
 
 
 def subsets(count: int, size: int, at_once: int) -> Iterator[Array]:
@@ -114,7 +180,9 @@ def terms_of(size: int) -> tuple[list[tuple[tuple[int, ...], int]], Array]:
 class Checker:
     def __init__(self, file: gzip.GzipFile, claim: Claim, progress: Callable[[str], None]) -> None:
         self.file, self.claim, self.progress = file, claim, progress
-        self.n, self.counts, self.place = len(claim.names), claim.counts, np.argsort(claim.rho)
+        self.n, self.counts = len(claim.names), claim.counts
+        # By alternative, its place in ρ. While π is any median, all have the same, so no step can lean on ρ.
+        self.place = np.zeros(self.n, int)
         self.k, self.steps, self.where = min(claim.k, max(2, self.n)), 0, "the claim"
         # By alternative and vote. Lower is better, and a vote has no say on a set that holds a -1.
         unranked = self.n if claim.unranked == "last" else -1
@@ -124,15 +192,48 @@ class Checker:
         self.sets = np.array([[comb(f, r) for f in range(self.n)] for r in range(self.k)]).cumsum(axis=0)
         self.q = lru_cache(2**27 // self.n)(self.count_q)
         self.demanded = {(a, b) for a, b in claim.demands.tolist()}
+        self.rules = {"unanimous": self.unanimous, "exchange": self.exchange, "head": self.head}
 
     def check(self) -> None:
         claim, known = self.claim, np.zeros((self.n, self.n), bool)
         learn(known, claim.demands)
-        distance = self.cost(known, claim.ranking)
-        need(distance == claim.distance, f"the ranking's distance is {distance}, not {claim.distance}")
-        least, self.where = self.least(known, np.arange(self.n), 1), "the claim"
+        for ranking in (claim.ranking, *claim.others):
+            distance = self.cost(known, ranking)
+            need(distance == claim.distance, f"a ranking's distance is {distance}, not {claim.distance}")
+        while claim.format == 2 and (kind := self.step(self.rules)) != "end":
+            self.rules[kind](known)
+        self.place[claim.rho] = range(self.n)  # For one case, π is a median that is nearest to ρ.
+        least, self.where = self.case(known, np.arange(self.n), 1)[0], "the claim"
         need(least >= claim.lower_bound, f"the steps prove a bound of {least}, not {claim.lower_bound}")
+        self.place[:] = 0
+        if claim.unique is not None or claim.winners or claim.seats:
+            self.check_ties(known)
         need(not self.file.read(1), "something follows the last step")
+
+    def check_ties(self, known: Array) -> None:
+        """Lemma 10: twins can trade places in a median. So let π have them in line, and pool their places."""
+        claim, everyone, eldest = self.claim, np.arange(self.n), dict[Any, int]()
+        keys = (a if a in claim.demands else self.levels[a].tobytes() for a in everyone)
+        twin = np.array([eldest.setdefault(key, a) for a, key in enumerate(keys)])
+        in_line = np.argsort(twin, kind="stable")
+        learn(known, np.column_stack((in_line[:-1], in_line[1:]))[np.diff(twin[in_line]) == 0])
+        # No median has an alternative outside first to last. Some have it at the two places that are seen.
+        (first, last), self.where = pooled(self.case(known, everyone, 1)[1], twin), "the claim"
+        medians = [claim.ranking, *claim.others] if claim.lower_bound == claim.distance else []
+        first_seen, last_seen = pooled((Outcome(0, median, everyone, everyone) for median in medians), twin)
+        if claim.unique:
+            need((last[claim.ranking] == everyone).all(), "there may be another median")
+        elif claim.unique is False:
+            need((first_seen < last_seen).any(), "no second median is shown")
+        tops = [(1, claim.winners * (len(claim.winners) == 1), claim.winners, True)] * bool(claim.winners)
+        tops += [(claim.seats, claim.certain, claim.possible, claim.complete)] * bool(claim.seats)
+        for seats, certain, possible, complete in tops:
+            sure, hopeful = np.isin(everyone, certain), np.isin(everyone, possible)
+            need((last[sure] < seats).all(), f"one that is called certain may be outside the first {seats}")
+            need((first[~hopeful] >= seats).all(), f"one that is left out may be among the first {seats}")
+            tied = hopeful & ~sure & complete
+            need((first_seen[tied] < seats).all(), f"no median shows a tied one among the first {seats}")
+            need((last_seen[tied] >= seats).all(), f"no median shows a tied one outside the first {seats}")
 
     def cost_before(self, a: int, after: Array) -> int:
         """Lemma 1: what the sets of a and some of ``after`` cost, in a ranking where a tops them."""
@@ -149,26 +250,41 @@ class Checker:
             after[a] = True
         return total
 
-    def least(self, known: Array, block: Array, depth: int) -> int:
-        """Reads the steps of one case. If π keeps ``known``, its order of the block costs at least this."""
+    def step(self, kinds: Iterable[str]) -> str:
+        self.steps += 1
+        self.where = f"step {self.steps}"
+        kind = line(self.file, 20).decode("ascii", "replace")
+        self.where += f" ({kind!r})"
+        self.progress(self.where)
+        need(kind in (*kinds, "end"), "there is no such step here")
+        return kind
+
+    def case(self, known: Array, block: Array, depth: int) -> Finding:
+        """Reads the steps of one case, and finds what holds of the block if π keeps ``known`` (Lemma 9)."""
         need(depth * known.size <= MOST_BYTES, "its cases are nested too deeply", NotAProof)
         # Either π keeps the pairs that bounds have fixed, or it costs at least ``otherwise``.
-        known, proved, otherwise = known.copy(), 0, self.claim.ceiling
-        rules = {"unanimous": self.unanimous, "exchange": self.exchange, "head": self.head}
+        known, proved, otherwise, at_most = known.copy(), 0, self.claim.ceiling, self.claim.ceiling
         endings: Any = {"blocks": self.blocks, "split": self.split, "prefixes": self.prefixes}
-        while True:
-            kind, self.steps = self.file.readline(20).decode("ascii", "replace")[:-1], self.steps + 1
-            self.where = f"step {self.steps} ({kind!r})"
-            self.progress(self.where)
-            need(kind in (*rules, *endings, "bound", "end"), "there is no such step")
-            if kind in rules:
-                rules[kind](known)
+        kinds, outcomes = [*self.rules, *endings, "bound"] + ["order"] * (self.claim.format == 2), []
+        while (kind := self.step(kinds)) not in (*endings, "end"):
+            if kind == "order":
+                at_most = min(at_most, self.cost(known, self.order_of(block)))
             elif kind == "bound":
-                least, if_broken = self.bound(known, block)
+                least, if_broken, fixed = self.bound(known, block)
                 proved, otherwise = max(proved, min(otherwise, least)), min(otherwise, if_broken)
+                outcomes.append(anywhere(known, block, if_broken))
+                learn(known, fixed)
             else:
-                last = endings[kind](known, block, depth + 1) if kind in endings else 0
-                return max(proved, min(otherwise, last))
+                self.rules[kind](known)
+        last, more = (0, [anywhere(known, block)]) if kind == "end" else endings[kind](known, block, depth)
+        value = max(proved, min(otherwise, last))
+        outcomes = [outcome._replace(cost=max(outcome.cost, value)) for outcome in outcomes + more]
+        return value, [outcome for outcome in outcomes if outcome.cost <= at_most]
+
+    def order_of(self, block: Array) -> Array:
+        order = numbers(self.file, 0, self.n - 1, len(block))
+        need(np.array_equal(np.sort(order), np.sort(block)), "its order is not one of the block")
+        return order
 
     def pairs(self, among: int) -> Array:
         return numbers(self.file, 0, among - 1, range(among * among), 2)
@@ -239,47 +355,54 @@ class Checker:
             need(row[counted].sum() > 0, "an outsider may stand just before a member")
         learn(known, pairs)
 
-    def split(self, known: Array, block: Array, depth: int) -> int:
+    def split(self, known: Array, block: Array, depth: int) -> Finding:
         """π has x before y, or y before x."""
         pair, one, other = numbers(self.file, 0, self.n - 1, 1, 2), known.copy(), known.copy()
         learn(one, pair)
         learn(other, pair[:, ::-1])
-        return min(self.least(one, block, depth), self.least(other, block, depth))
+        first, second = self.case(one, block, depth + 1), self.case(other, block, depth + 1)
+        return min(first[0], second[0]), first[1] + second[1]
 
-    def blocks(self, known: Array, block: Array, depth: int) -> int:
+    def blocks(self, known: Array, block: Array, depth: int) -> Finding:
         """Lemma 5: where all pairs across a cut are known, the costs on its two sides add up."""
         order, places = block[np.argsort(known[:, block].sum(axis=0))], np.arange(len(block))
         # By place: the last place that it is not known to precede. A part ends where none so far reaches on.
         reach = np.where(known[np.ix_(order, order)], 0, places).max(axis=1)
         parts = np.split(order, 1 + np.flatnonzero(np.maximum.accumulate(reach) == places)[:-1])
-        return sum(self.least(known, p, depth) if len(p) > 1 else self.cost(known, p) for p in parts)
+        found = [(self.case if len(part) > 1 else self.prefixes)(known, part, depth + 1) for part in parts]
+        total = sum(value for value, _ in found)
+        return total, [each._replace(cost=each.cost + total - value) for value, own in found for each in own]
 
-    def prefixes(self, known: Array, block: Array, _: int) -> int:
+    def prefixes(self, known: Array, block: Array, _: int) -> Finding:
         """Lemma 6: what placing a next costs depends only on the set of those left. Sets are bit masks."""
         earlier = {a: sum(1 << b for b in block[known[block, a]].tolist()) for a in block.tolist()}
-        best, count, later = {sum(1 << a for a in earlier): 0}, 0, np.array(known[block].all(axis=0))
+        best, later = {sum(1 << a for a in earlier): 0}, np.array(known[block].all(axis=0))
+        lasts: dict[int, list[int]] = {}  # by the set left: who may have been placed last, at its best cost
         while 0 not in best:
-            self.progress(f"{self.where}, {(count := count + len(best))} prefixes")
+            self.progress(f"{self.where}, {len(lasts)} prefixes")
             longer: dict[int, int] = {}
             for left, cost in best.items():
-                need(count + len(longer) <= MOST_PREFIXES, "a step has too many prefixes", NotAProof)
+                need(len(lasts) < MOST_PREFIXES, "a step has too many prefixes", NotAProof)
                 members, after = [a for a in earlier if left >> a & 1], later.copy()
                 after[members] = True
                 for a in (a for a in members if not earlier[a] & left):
                     after[a] = False
-                    total, after[a] = cost + self.cost_before(a, after), True
-                    longer[left ^ 1 << a] = min(total, longer.get(left ^ 1 << a, total))
+                    total, after[a], rest = cost + self.cost_before(a, after), True, left ^ 1 << a
+                    if total < longer.get(rest, inf):
+                        longer[rest], lasts[rest] = total, []
+                    lasts[rest] += [a] * (total == longer[rest])
             best = longer
-        return best[0]
+        lefts, seen = {0}, set()
+        for place in self.n - 1 - later.sum() - np.arange(len(block)):  # back along the best orders
+            seen |= {(a, place) for left in lefts for a in lasts[left]}
+            lefts = {left | 1 << a for left in lefts for a in lasts[left]}
+        who, places = np.array([*seen]).T
+        return best[0], [Outcome(best[0], who, places, places)]
 
-    def bound(self, known: Array, block: Array) -> tuple[int, int]:
-        """Lemmas 7 and 8. Returns the least that the block costs, and the least if a fixed pair is broken.
-
-        The block is numbered by the step's own order σ, and all gains are counted from σ's cost.
-        """
-        n = len(block)
-        sigma = numbers(self.file, 0, self.n - 1, n)
-        need(np.array_equal(np.sort(sigma), np.sort(block)), "its order is not one of the block")
+    def bound(self, known: Array, block: Array) -> tuple[int, Any, Array]:
+        """Lemmas 7 and 8. Returns the least that the block costs, the least if it breaks one of some fixed
+        pairs, and those. The block is numbered by the step's own order σ, and gains count from σ's cost."""
+        n, sigma = len(block), self.order_of(block)
         cost, is_open = self.cost(known, sigma), np.triu(~known[np.ix_(sigma, sigma)], 1)
         loose, weights = np.zeros((n, n), bool), np.zeros((n, n), np.int64)
         loose[is_open] = numbers(self.file, 0, 1, int(is_open.sum()))
@@ -294,8 +417,7 @@ class Checker:
         total, drop = evaluate(cover, is_open, scale, pulls, cuts)
         need(total // scale <= most, f"it shows that an order gains at most {total // scale}, not {most}")
         need(((total - drop[fixed[:, 1], fixed[:, 0]]) // scale <= if_broken).all(), "a pair cannot be fixed")
-        learn(known, sigma[fixed])
-        return cost - most, cost - if_broken if len(fixed) else self.claim.ceiling
+        return cost - most, cost - if_broken if len(fixed) else inf, sigma[fixed]
 
     def cuts(self, n: int, size: int) -> Three:
         """Sets of this size, with a multiplier and a coefficient for each of their terms."""
@@ -469,16 +591,22 @@ def main(proof: str, path: str | None = None) -> int:
     if fault:
         print(f"The proof does NOT hold: {fault}")
         return 1
-    optimal = claim.lower_bound == claim.distance
-    demands = [[claim.names[a] for a in pair] for pair in claim.demands]
+    optimal, names = claim.lower_bound == claim.distance, np.array(claim.names, object)
+    demands = names[claim.demands].tolist()
     print("The proof holds." if optimal else "The ranking is NOT PROVED optimal: only a bound holds.")
     print(f"k={claim.k}, unranked: {claim.unranked}, votes: {claim.counts.sum()}, demands: {demands!r}")
-    print(f"{[claim.names[a] for a in claim.ranking]!r} has distance {claim.distance}.")
-    print(f"No ranking that obeys the demands has less than {claim.lower_bound}. Others may tie.")
+    print(f"{names[claim.ranking].tolist()!r} has distance {claim.distance}.")
+    print(f"No ranking that obeys the demands has less than {claim.lower_bound}.")
+    print({True: "No other ties with it.", False: "Another ties.", None: "Others may tie."}[claim.unique])
+    if claim.winners:
+        print(f"The winners, each first in some median, are {names[claim.winners].tolist()!r}.")
+    if claim.seats:
+        print(f"The first {claim.seats} of every median hold {names[claim.certain].tolist()!r},", end=" ")
+        print(f"and none but {names[claim.possible].tolist()!r}.")
     print(f"The votes are those of {path!r}." if path else "The votes were NOT compared with any file.")
     return 0 if optimal else 4
 
 
 if __name__ == "__main__":
-    sys.stdout.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    sys.stdout.reconfigure(errors="backslashreplace", line_buffering=True)  # type: ignore[union-attr]
     sys.exit(main(*sys.argv[1:]) if len(sys.argv) in (2, 3) else print(__doc__, file=sys.stderr) or 2)

@@ -9,6 +9,7 @@ from exactk.core.records import ProblemRecord, Record, problem_record, record_he
 from exactk.io import read
 from exactk.proof.check import NotAProof, check
 from exactk.runtime.errors import InputError, os_fault
+from exactk.solving.result import TopRecord
 
 
 @dataclass(frozen=True)
@@ -20,6 +21,11 @@ class Verdict:
     lower_bound: int
     ranking: list[Name]
     reason: str | None
+    # As in a solve, where the proof holds and certifies them. ``top`` is about the first ``seats``.
+    unique: bool | None
+    winners: list[Name] | None
+    top: TopRecord | None
+    seats: int | None
     problem: ProblemRecord = field(repr=False)
     # The votes that the proof holds.
     profile: Profile = field(repr=False)
@@ -29,8 +35,8 @@ class Verdict:
 
     def to_dict(self, file: str | None = None) -> Record:
         """The record that ``--json`` prints."""
-        facts = {key: getattr(self, key) for key in ("holds", "distance", "lower_bound")}
-        facts |= {"ranking": recorded(self.ranking)} | ({} if self.holds else {"reason": self.reason})
+        keys = ("holds", "distance", "lower_bound", "ranking", "unique", "winners", "top", "seats")
+        facts = {key: recorded(getattr(self, key)) for key in keys + ("reason",) * (not self.holds)}
         return record_head("verify", file, self.profile, self.problem) | facts
 
 
@@ -59,5 +65,21 @@ def verify(
     names = [labels.get(text, text) for text in claim.names]
     profile = Profile._from_levels(names, claim.levels, claim.counts, reading=reading)
     problem = problem_record(profile, claim.k, claim.unranked, tuple(claim.demands.tolist()))
-    ranking = [names[a] for a in claim.ranking]
-    return Verdict(reason is None, claim.distance, claim.lower_bound, ranking, reason, problem, profile)
+    ranking, holds = claim.ranking.tolist(), reason is None
+    certain, possible = (
+        [names[a] for a in ranking if a in each] for each in ({*claim.certain}, {*claim.possible})
+    )
+    top = TopRecord(certain=certain, possible=possible, complete=claim.complete)
+    return Verdict(
+        holds=holds,
+        distance=claim.distance,
+        lower_bound=claim.lower_bound,
+        ranking=[names[a] for a in ranking],
+        reason=reason,
+        unique=claim.unique if holds else None,
+        winners=[names[a] for a in claim.winners] if holds and claim.winners else None,
+        top=top if holds and claim.seats else None,
+        seats=claim.seats if holds and claim.seats else None,
+        problem=problem,
+        profile=profile,
+    )

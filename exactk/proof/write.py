@@ -5,7 +5,6 @@ import os
 from dataclasses import replace
 
 from exactk.core.steps import packed
-from exactk.proof.check import OPENING
 from exactk.runtime.output import replace_file
 from exactk.solving.result import Result
 
@@ -13,15 +12,21 @@ from exactk.solving.result import Result
 def content_of(result: Result) -> bytes:
     profile, evidence = result.profile, result.evidence
     assert evidence is not None
+    ties = evidence.ties
     claim = {
         "k": result.problem["k"],
         "unranked": result.problem["unranked"],
         "distance": int(result.distance),
         "lower_bound": int(result.lower_bound),
+        "unique": ties.unique,
+        "seats": int(ties.seats),
+        "complete": ties.complete,
         "names": profile.texts,
     }
-    tables = (profile.levels, profile.counts, evidence.demands, result.positions.ranking, evidence.rho)
-    return b"".join((packed(OPENING.decode() + json.dumps(claim), *tables), *evidence.steps))
+    question = (profile.levels, profile.counts, evidence.demands)
+    answer = (result.positions.ranking, evidence.rho, ties.winners, ties.certain, ties.possible, ties.others)
+    head = packed(f"exactk proof 2\n{json.dumps(claim)}", *question, *answer)
+    return b"".join((head, *evidence.steps, *ties.steps))
 
 
 def write_proof(path: str | os.PathLike[str], result: Result) -> Result:

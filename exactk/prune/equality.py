@@ -20,8 +20,8 @@ def in_one_order(job: Job) -> Precedences:
     """The pairs that pass and stand in the order of one ranking. The medians nearest to it keep them all."""
 
     def one_round(relation: Array) -> int:
-        job.case.rho = job.ranking()
-        place = np.argsort(job.case.rho)
+        job.case.end_opening(job.known, rho := job.ranking())
+        place = np.argsort(rho)
         marked = separate_pairs(job).marked & (place[:, None] < place)
         return add_exchanges(job, relation, marked, job.deadline.flag)
 

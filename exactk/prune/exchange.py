@@ -15,8 +15,8 @@ from exactk.core.tally import Margins, q_row, submatrix
 from exactk.prune.job import Job, iterate
 from exactk.prune.likeness import (
     UNANIMOUS_FIRST,
+    beyond_demands,
     links,
-    note_unanimity,
     twin_classes,
     unheard,
     with_twins_in_line,
@@ -78,7 +78,8 @@ def _run(job: Job, one: bool) -> Precedences:
     if not job.known.rounds and (dear or (job.impatient and tally.n >= UNANIMOUS_FIRST)):
         # Where tests are dear, first take the pairs on which the votes are unanimous.
         job = replace(job, known=_at_once(job, with_unanimity(job.problem, job.deadline)))
-        note_unanimity(job.case, job.problem, job.known.relation)
+        if job.case:
+            job.case.note("unanimous", beyond_demands(job.problem, job.known.relation))
     keeps_certain = job.keeps_certain and (job.known.guarantee is Guarantee.EVERY or not job.impatient)
     if job.known.complete:
         return _beside(job.known if one and keeps_certain else None, job.known)
@@ -105,7 +106,7 @@ def _run(job: Job, one: bool) -> Precedences:
         if job.impatient and certain.pairs_total - certain.pairs_fixed <= FEW_OPEN:
             return _beside(certain, certain)
         job = replace(job, known=certain)
-    job.case.rho = order
+    job.case.end_opening(job.known, rho=order)
     if twins:
         job = replace(job, known=_lined_up(job, twins, mute, order))
     return _beside(certain, job.known if sweeper is None else sweeper.run(job, least=0))

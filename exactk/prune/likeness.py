@@ -9,7 +9,6 @@ import numpy as np
 
 from exactk.core.precedences import closed_with
 from exactk.core.problem import Problem
-from exactk.core.steps import Case, packed
 from exactk.runtime.arrays import Array
 from exactk.runtime.clock import Deadline
 from exactk.runtime.kernel import lean
@@ -68,10 +67,9 @@ def links(classes: list[list[int]]) -> list[tuple[int, int]]:
     return [(a, b) for _, a, b in sorted(found)]
 
 
-def note_unanimity(case: Case, problem: Problem, unanimous: Array) -> None:
-    """Open a proof with these pairs, which ``with_unanimity`` gave."""
-    if case:
-        case.start_with(packed("unanimous", np.argwhere((unanimous > 0) & (problem.demanded.relation == 0))))
+def beyond_demands(problem: Problem, relation: Array) -> Array:
+    """Its pairs that do not follow from the demands, as rows."""
+    return np.argwhere((relation > 0) & (problem.demanded.relation == 0))
 
 
 def in_line(order: Array, classes: list[list[int]]) -> Array:

@@ -48,8 +48,7 @@ def describe(result: Result, file: str, top: int | None, interrupted: bool) -> I
     if result.problem["before"]:
         facts["Demands"] = ", ".join(" > ".join(pair) for pair in result.problem["before"])
     if result.proof is not None:
-        claim = "the distance, not that no other ranking ties" if result.status == "optimal" else "the bound"
-        facts["Proof"] = f"{result.proof} shows {claim}; exactk verify checks it"
+        facts["Proof"] = f"{result.proof}; exactk verify checks it, and says what it covers"
     facts |= {"Pruning": _pruning(result), "Search": _search(result), "Time": _time(result)}
     facts["Input"] = describe_input(result, file)
     for label, fact in facts.items():

@@ -2,8 +2,15 @@
 
 from collections.abc import Iterator
 
+from exactk.core.profile import Name
 from exactk.proof.verdict import Verdict
 from exactk.runtime.text import counted
+
+_UNIQUE = {
+    True: "checked: this is the only median",
+    False: "checked: there is another median",
+    None: "not claimed, so other rankings may be as good",
+}
 
 
 def describe(verdict: Verdict, file: str | None) -> Iterator[str]:
@@ -17,7 +24,7 @@ def describe(verdict: Verdict, file: str | None) -> Iterator[str]:
     bound = f"no {rivals} has a {problem['k']}-wise distance below {verdict.lower_bound}"
     if verdict:
         yield f"The proof holds: {bound}"
-        yield "This one has that distance, so it is optimal. Whether others tie with it is not claimed."
+        yield "This one has that distance, so it is optimal."
     else:
         yield f"NOT PROVED optimal: the proof shows only that {bound}"
         yield f"This one has {verdict.distance}."
@@ -25,6 +32,7 @@ def describe(verdict: Verdict, file: str | None) -> Iterator[str]:
     width = len(str(len(verdict.ranking)))
     yield from (f"  {place:>{width}}. {name}" for place, name in enumerate(verdict.ranking, 1))
     yield ""
+    yield from _ties(verdict)
     if problem["before"]:
         yield "Demands  " + ", ".join(" > ".join(pair) for pair in problem["before"])
     votes = f"{counted(profile.votes, 'vote')} on {counted(profile.alternatives, 'alternative')}"
@@ -32,3 +40,25 @@ def describe(verdict: Verdict, file: str | None) -> Iterator[str]:
         votes += ", unranked " + ("tied last" if problem["unranked"] == "last" else "ignored")
     source = f"the same as in {file}" if file else "NOT compared with yours; to do that, name their file too"
     yield f"Votes    {votes}: {source}"
+
+
+def _ties(verdict: Verdict) -> Iterator[str]:
+    """Each claim about all medians that was checked."""
+    yield "Ties     " + _UNIQUE[verdict.unique]
+    if verdict.winners is None:
+        yield "Winner   not claimed"
+    elif len(verdict.winners) == 1:
+        yield f"Winner   checked: {verdict.winners[0]} is first in every median"
+    else:
+        yield f"Winners  checked: each of {_listed(verdict.winners)} is first in some median, and no one else"
+    if (top := verdict.top) is not None:
+        yield f"{f'Top {verdict.seats}':8} checked: in for certain: {_listed(top['certain'])}"
+        if others := [name for name in top["possible"] if name not in top["certain"]]:
+            how = "in some medians only" if top["complete"] else "not ruled out"
+            yield f"         {how}: {_listed(others)}"
+        if out := verdict.profile.alternatives - len(top["possible"]):
+            yield f"         out: the other {out:,}"
+
+
+def _listed(names: list[Name]) -> str:
+    return ", ".join(map(str, names)) or "no one"

@@ -16,7 +16,7 @@ from exactk.solving.ties import Ties, top_from_precedences
 def result_of(pipeline: Pipeline) -> Result:
     """The pipeline may still run. It fills a list before it marks it complete, so marks are read first."""
     problem, options, known = pipeline.problem, pipeline.options, pipeline.known
-    ties = Ties(**vars(pipeline.ties))
+    certified, ties = pipeline.certified, Ties(**vars(pipeline.ties))
     profile, snapshot, rule = problem.tally.profile, pipeline.snapshot, name_of(pipeline.chain)
     assert snapshot is not None
     found, distance, bound, places = pipeline.standing()
@@ -55,9 +55,8 @@ def result_of(pipeline: Pipeline) -> Result:
         else None,
     )
     if case := pipeline.case:
-        steps = list(case.steps())
-        rho = order if case.rho is None else case.rho
-        result = replace(result, evidence=Evidence(problem.demands, rho, steps))
+        steps, rho = case.with_opening(), order if case.rho is None else case.rho
+        result = replace(result, evidence=Evidence(problem.demands, rho, steps, certified))
     if options.all_medians:
         listed = (medians or [order] * (distance == bound))[: options.limit]
         result = replace(result, medians=list(map(named, listed)), medians_complete=ties.complete)

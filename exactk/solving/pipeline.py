@@ -10,17 +10,18 @@ from exactk.core.block import Block
 from exactk.core.precedences import Guarantee, Precedences, extension, respects
 from exactk.core.problem import Problem
 from exactk.core.rankings import parse_ranking, parse_tie_order
-from exactk.core.steps import Case
+from exactk.core.steps import Case, TieClaims, packed
 from exactk.core.tally import SMALL_K
 from exactk.engines import ENGINES, dp, simple_bound
 from exactk.prune.chain import run_chain
 from exactk.prune.components import by_components
 from exactk.prune.head import heads_apart
 from exactk.prune.job import Job
-from exactk.prune.likeness import links, note_unanimity, twin_classes, with_twins_in_line, with_unanimity
+from exactk.prune.likeness import beyond_demands, links, twin_classes, with_twins_in_line, with_unanimity
 from exactk.prune.table import rules_for, strongest
 from exactk.runtime.arrays import Array
 from exactk.runtime.clock import Deadline, Stopwatch
+from exactk.runtime.errors import warn
 from exactk.runtime.lazy import lazy
 from exactk.search import floor, local
 from exactk.solving.options import SolveOptions
@@ -35,7 +36,8 @@ from exactk.solving.scheduler import (
     solve_blocks,
 )
 from exactk.solving.snapshot import Snapshot, Standing
-from exactk.solving.ties import Medians, Ties, list_medians, settle_first_places
+from exactk.solving.ties import Medians, Ties, certificate, list_medians, settle_first_places
+from exactk.solving.ties.blocks import Unsettled
 
 # With so many entries in the votes and the matrices, a few passes over them use up the grace.
 SLOW_PASS = 10**6
@@ -70,7 +72,7 @@ class Pipeline:
         # The hint with its distance: pruning may set it aside, and time may run out before it is matched.
         self.hinted: Snapshot | None = None
         self.unconditional_bound = 0
-        self.ties, self.case = Ties(), Case(options.proof)
+        self.ties, self.case, self.certified = Ties(), Case(options.proof), TieClaims()
         # Once so many first places are proved, their ties are settled without waiting for the rest.
         self.top_waits = options.top or 0
         # Whether all is soon done that comes before the engines. A named rule, or a proof, may take any time.
@@ -195,18 +197,24 @@ class Pipeline:
             options.top or 0,
         )
         self.known = known = run_chain(self.chain, job)
-        if self.case and known.rounds and self.tally.fits_table:
-            # Many pairs of a rule are unanimous too, which is far quicker to check.
-            unanimous = np.minimum(with_unanimity(self.problem, self.deadline), known.relation)
-            note_unanimity(self.case, self.problem, unanimous)
         if self.tally.k not in SMALL_K:  # The DP may still skip the prefixes that break unanimity.
-            unanimous = with_unanimity(self.problem, self.deadline)
-            self.certain = replace(self.certain, relation=unanimous)
-            note_unanimity(self.case, self.problem, unanimous)
+            self.certain = known = replace(self.certain, relation=with_unanimity(self.problem, self.deadline))
+            self._note_unanimity(known.relation)
         elif known.guarantee is Guarantee.EVERY:
             self.certain = known
         elif known.certain is not None:
             self.certain = known.certain
+        self.case.end_opening(known)
+        if self.case.certain is not None:
+            self.certain = self.case.certain
+            if known.rounds and self.tally.fits_table:
+                # Many pairs of a rule are unanimous too, which is far quicker to check.
+                unanimous = with_unanimity(self.problem, self.deadline)
+                self._note_unanimity(np.minimum(unanimous, self.certain.relation))
+
+    def _note_unanimity(self, relation: Array) -> None:
+        if self.case:
+            self.case.start_with(packed("unanimous", beyond_demands(self.problem, relation)))
 
     def _divide(self, order: Array) -> list[Attempt]:
         """An attempt for each block that has a choice to make, first to last."""
@@ -215,33 +223,36 @@ class Pipeline:
         if not respects(relation := known.relation, order):
             order = self._descend(order, known)
         assert self.snapshot is not None
-        attempts, top = [], 0 if self.conditional else self.options.top or 0
+        attempts, top = list[Attempt](), 0 if self.conditional else self.options.top or 0
         if self.snapshot.distance:
             if every and self._may_line_up_twins() and not self.deadline.check():
                 twins = twin_classes(self.problem, order)
                 relation, self.case.rho = with_twins_in_line(relation, twins), order
                 self.case.note("unanimous", links(twins))
-            blocks = [] if known.complete else self._blocks(Block.whole(self.tally, order, relation))
-            for block, case in zip(blocks, self.case.end("blocks", cases=len(blocks)), strict=True):
-                urgent = max(0, top - (len(order) - len(block.later) - block.size))
-                attempts.append(
-                    Attempt(block, self.deadline, on_bound=self._on_bound, urgent=urgent, case=case)
-                )
+            if known.complete:
+                self.case.end("blocks")
+            else:
+                attempts = self._attempts(Block.whole(self.tally, order, relation), self.case)
+        for attempt in attempts:
+            block, attempt.on_bound = attempt.block, self._on_bound
+            attempt.urgent = max(0, top - (len(order) - len(block.later) - block.size))
         self.snapshot = self.snapshot._replace(attempts=attempts)
         for attempt in attempts if self.cutoff is not None else ():
             simple_bound(attempt, self.deadline)  # Until every block has a bound, the whole has none.
         self._on_bound()
         return attempts
 
-    def _blocks(self, whole: Block) -> list[Block]:
+    def _attempts(self, whole: Block, case: Case) -> list[Attempt]:
         """A large block may never be proved, so its head is split off, unless rules are being compared."""
         blocks = whole.split(least=2)
         large = next((i for i, block in enumerate(blocks) if block.size > LARGE), None)
         if large is not None and self.options.prune == "auto" and ENGINES[self.options.engine].simplifies:
             blocks[large : large + 1] = pieces = heads_apart(blocks[large], self.deadline.share(HEAD_SHARE))
             for head in pieces[:-1]:
-                self.case.note("head", whole.members[: whole.size - len(head.later)])
-        return [block for block in blocks if block.size > 1]
+                case.note("head", whole.members[: whole.size - len(head.later)])
+        blocks = [block for block in blocks if block.size > 1]
+        cases = case.end("blocks", cases=len(blocks))
+        return [Attempt(block, self.deadline, case=own) for block, own in zip(blocks, cases, strict=True)]
 
     def _may_line_up_twins(self) -> bool:
         """Not where rules may be being compared."""
@@ -257,16 +268,18 @@ class Pipeline:
                 top, self.top_waits = self.top_waits, 0
                 if bound < distance:
                     settle_first_places(self.ties, self._medians(order, places), top)
+                    self._certify(order, Case(self.options.proof))
 
     def _settle_ties(self, median: Array, distance: int) -> Iterator[bool]:
-        options = self.options
+        options, case = self.options, Case(self.options.proof)
         reached = self.known.guarantee is Guarantee.EVERY or self.known.certain is not None
         if not (reached and self.chain[-1].exhaustive and options.max_rounds is None):
             job = Job(self.problem, self.certain, self.deadline, options.threads, hint=median, impatient=True)
-            self.certain = run_chain([strongest(options.k, every_median=True)], job)
+            self.certain = run_chain([strongest(options.k, every_median=True)], replace(job, case=case))
         if self.certain.complete:
             self.problem.check(only := median.tolist(), distance)
             self.ties = Ties.of_one(only, options.top or 0)
+            self._certify(median, case)
             return
         medians, limit = self._medians(median, len(median)), options.limit if options.all_medians else 1
         if options.all_medians or not all(map(_few_steps, medians.blocks)):
@@ -275,6 +288,22 @@ class Pipeline:
         list_medians(self.ties, medians, limit, lambda order: self.problem.check(order, distance))
         if (search := options.explain or options.places) or self.ties.unique is False:
             self.ties.places = medians.place_ranges(search)
+        self._certify(median, case, medians)
+
+    def _certify(self, order: Array, case: Case, medians: Medians | None = None) -> None:
+        """Where a proof is wanted, make it cover the ties that were settled, unless time runs out."""
+        if not case:
+            return
+        try:
+            claims = certificate.claims_of(self.ties, self.options.top, medians)
+            strays = certificate.strays_of(claims, order)
+            whole = certificate.lined_up(self.problem, order, self.certain.relation)
+            for attempt in self._attempts(whole, case) if strays(whole).any() else ():
+                attempt.workers = self.options.threads
+                certificate.confine(attempt, strays, self.options.engine)
+            self.certified = claims._replace(steps=list(case.steps())) if claims.any else claims
+        except Unsettled:
+            warn("the run ended before its proof covered the ties; exactk verify says what it does cover")
 
     def _medians(self, order: Array, proved: int) -> Medians:
         assert self.options.budget is not None and self.snapshot is not None

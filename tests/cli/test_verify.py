@@ -1,7 +1,9 @@
 import ast
 import gzip
 import json
+import os
 import shutil
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -27,21 +29,44 @@ def in_a_folder(tmp_path, monkeypatch):
 
 def test_a_proof_is_written_and_holds(run):
     solved = run("solve", PARTIES, "--proof", "p", "--before", "y > x", "--log", "log")
-    assert "p shows the distance, not that no other ranking ties" in solved.stdout
+    assert "p; exactk verify checks it" in solved.stdout
     done, [logged] = run("verify", "p", PARTIES), records("log")
     assert done.exit_code == 0 and logged["proof"] == "p"
     for words in (
         "obeys the demands",
         f"below {logged['distance']}",
         "y > x",
-        "not claimed",
+        "checked: this is the only median",
+        "is first in every median",
         "the same as in",
     ):
         assert words in done.stdout
     record = json.loads(run("verify", "p", "--json").stdout)
     assert record["holds"] and "reason" not in record
-    assert all(record[key] == logged[key] for key in ("distance", "lower_bound", "problem", "ranking"))
+    assert all(
+        record[key] == logged[key]
+        for key in ["distance", "lower_bound", "problem", "ranking", "unique", "winners"]
+    )
     assert "NOT compared" in run("verify", "p").stdout
+
+
+def test_verify_says_which_claims_on_ties_it_checked(run):
+    Path("v.txt").write_text("a > b > c > d > e\nb > a > d > c > e\n")
+    solved = json.loads(run("solve", "v.txt", "--top", 3, "--proof", "p", "--json").stdout)
+    record, text = json.loads(run("verify", "p", "--json").stdout), run("verify", "p").stdout
+    assert [record[key] for key in ("unique", "winners", "top", "seats")] == [
+        False,
+        ["a", "b"],
+        solved["top"],
+        3,
+    ]
+    for words in ("another median", "each of a, b is first", "certain: a, b", "only: c, d", "the other 1"):
+        assert words in text
+    Path("w.txt").write_text("a > b > c > d > e\n")
+    assert json.loads(run("verify", "p", "w.txt", "--json").stdout)["winners"] is None
+    run("solve", "v.txt", "--ties", "skip", "--proof", "p")
+    record, text = json.loads(run("verify", "p", "--json").stdout), run("verify", "p").stdout
+    assert [record[key] for key in ("unique", "winners", "top")] == [None] * 3 and "checked" not in text
 
 
 def test_the_votes_may_be_in_any_format_and_order_but_not_differ(run):
@@ -73,7 +98,7 @@ def test_a_failing_step_is_named_and_names_stay_text(run):
     assert (shown := run("verify", "p")).exit_code == 0 and "\x1b" not in shown.stdout + done.stdout
 
 
-@pytest.mark.parametrize("content", [None, b"", b"a > b", gzip.compress(b"exactk proof 2\n", mtime=0)])
+@pytest.mark.parametrize("content", [None, b"", b"a > b", gzip.compress(b"exactk proof 3\n", mtime=0)])
 def test_what_is_no_proof_is_an_error_that_names_it(run, content):
     if content is not None:
         Path("some.proof").write_bytes(content)
@@ -87,7 +112,7 @@ def test_the_checker_stands_alone(run):
     source = Path(shutil.copy(check.__file__, "check.py")).read_text(encoding="utf-8")
     nodes = [node for node in ast.walk(ast.parse(source)) if isinstance(node, ast.Import | ast.ImportFrom)]
     imported = {(getattr(node, "module", None) or node.names[0].name).partition(".")[0] for node in nodes}
-    assert imported - sys.stdlib_module_names == {"numpy"} and len(source.splitlines()) <= 500
+    assert imported - sys.stdlib_module_names == {"numpy"} and len(source.splitlines()) <= 625
 
     def alone(*paths):
         done = subprocess.run([sys.executable, "check.py", *paths], capture_output=True, text=True)
@@ -103,6 +128,33 @@ def test_the_checker_stands_alone(run):
     assert code == 4 and "NOT PROVED" in text
     assert alone("p", INSTANCES / "gilbert.soc")[0] == 1
     assert [alone(*paths)[0] for paths in ([PARTIES], ["p", "p"], [])] == [2, 2, 2]
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs signals, pipes and a full device")
+@pytest.mark.parametrize(
+    "program", [[check.__file__], ["-m", "exactk", "verify"]], ids=["check.py", "verify"]
+)
+def test_a_check_that_is_cut_short_never_looks_like_a_false_proof(run, program):
+    run("solve", PARTIES, "--proof", "p")
+    command = [sys.executable, *program]
+    reader, writer = os.pipe()
+    os.close(reader)
+    with open(writer, "wb") as closed, open("/dev/full", "wb") as full:
+        for stream, code in ((closed, 141), (full, 2)):
+            done = subprocess.run([*command, "p"], stdout=stream, stderr=subprocess.PIPE, text=True)
+            assert (done.returncode, "Traceback" in done.stderr) == (code, False)
+    os.mkfifo("slow")
+    with (
+        subprocess.Popen([*command, "slow"], stderr=subprocess.PIPE, text=True) as checking,
+        open("slow", "wb"),
+    ):
+        checking.send_signal(signal.SIGINT)
+        assert "Traceback" not in checking.communicate()[1] and checking.returncode == 130
+
+
+def test_the_checker_without_numpy_says_so():
+    done = subprocess.run([sys.executable, "-I", "-S", check.__file__, "p"], capture_output=True, text=True)
+    assert (done.returncode, "numpy" in done.stderr, "Traceback" in done.stderr) == (2, True, False)
 
 
 @pytest.mark.parametrize(
@@ -126,7 +178,7 @@ def test_a_rule_of_ones_own_and_too_many_votes_give_no_proof(monkeypatch):
 
 def test_an_unproved_run_and_an_interrupted_one_prove_their_bounds(run, monkeypatch):
     uniform = INSTANCES / "uniform-25.soc"
-    assert "shows the bound" in run("solve", uniform, "--proof", "p", "--time-limit", 0).stdout
+    run("solve", uniform, "--proof", "p", "--time-limit", 0)
     assert (done := run("verify", "p", uniform)).exit_code == 4 and done.stdout.startswith("NOT PROVED")
     assert run("verify", "p", "--json").exit_code == 4 and run("verify", "p", PARTIES).exit_code == 1
 

@@ -20,12 +20,14 @@ from exactk.solving.solver import Solver
 from tests import brute, policies
 
 CLAIM = ["levels", "counts", "demands", "ranking", "rho"]
+TIES = ["winners", "certain", "possible", "others"]
 CUTS = [f"{what}{size}" for size in (3, 4) for what in ("sets", "multipliers", "coefficients")]
 TABLES = {
     "unanimous": ["pairs"],
     "exchange": ["weights", "pairs"],
     "head": ["members"],
     "split": ["pair"],
+    "order": ["order"],
     "bound": ["sigma", "loose", "weights", "units", "pulls", *CUTS, "claims", "fixed"],
 }
 
@@ -50,8 +52,9 @@ class Proof:
             data = file.read(size * width)
             return np.array([int.from_bytes(data[i::size], "big", signed=True) for i in range(size)], int)
 
-        file.readline()
-        proof = cls(json.loads(file.readline()), {name: table() for name in CLAIM})
+        opening, head = file.readline().decode().strip(), json.loads(file.readline())
+        names = CLAIM + TIES * opening.endswith("2")
+        proof = cls(head, {name: table() for name in names}, opening=opening)
         while kind := file.readline().decode().strip():
             proof.steps.append((kind, {name: table() for name in TABLES.get(kind, [])}))
         return proof
@@ -77,7 +80,17 @@ class Proof:
         steps = [
             (kind, {name: table.copy() for name, table in tables.items()}) for kind, tables in self.steps
         ]
-        return Proof(dict(self.head), {name: table.copy() for name, table in self.tables.items()}, steps)
+        tables = {name: table.copy() for name, table in self.tables.items()}
+        return Proof(dict(self.head), tables, steps, self.opening)
+
+    def about_ties(self, *steps, opening=(), unique=None, seats=0, complete=False, others=(), **groups):
+        """The same in format 2, with these claims, and these steps as the case about all medians."""
+        proof, names = self.copy(), self.head["names"]
+        proof.opening, proof.steps = "exactk proof 2", [*opening, step("end"), *proof.steps, *steps]
+        proof.head |= {"unique": unique, "seats": seats, "complete": complete}
+        groups["others"] = "".join(others)
+        proof.tables |= {name: np.array([names.index(a) for a in groups.get(name, "")], int) for name in TIES}
+        return proof
 
     def content(self):
         claim = packed(f"{self.opening}\n{json.dumps(self.head)}", *self.tables.values())
@@ -100,7 +113,25 @@ class Proof:
     def is_true(self):
         distances, obeys = self.distances()
         its_own = distances[self._its_ranking() & obeys].tolist()
-        return its_own == [self.head["distance"]] and distances[obeys].min() >= self.head["lower_bound"]
+        best = distances[obeys].min()
+        holds = its_own == [self.head["distance"]] and best >= self.head["lower_bound"]
+        return holds and (self.opening.endswith("1") or self._ties_are_true(obeys & (distances == best)))
+
+    def _ties_are_true(self, best):
+        medians, head = brute.all_rankings(len(self.head["names"]))[0][best], self.head
+        winners, certain, possible = (set(self.tables[name].tolist()) for name in TIES[:3])
+        tops = [set(median[: head["seats"]].tolist()) for median in medians]
+        always, ever = set.intersection(*tops), set.union(*tops)
+        top = (
+            (certain, possible) == (always, ever)
+            if head["complete"]
+            else certain <= always <= ever <= possible
+        )
+        return (
+            head["unique"] in (None, len(medians) == 1)
+            and winners in (set(), set(medians[:, 0].tolist()))
+            and (top or not head["seats"])
+        )
 
 
 def fault_of(proof, path, checker=check, votes=None):
@@ -124,7 +155,7 @@ PATHS = {
         {},
         {"head"},
     ),
-    "fixing": ((2, 3, 4, 5), policies.FIXING, _TREE, {"bound", "fixed", "pulls", "sets3", "blocks"}),
+    "fixing": ((2, 3, 4, 5), policies.FIXING, _TREE, {"order", "bound", "fixed", "pulls", "sets3", "blocks"}),
     "branching": ((2, 3, 4, 6), policies.BRANCHING, _TREE, {"split", "fixed", "pulls", "sets4"}),
     "threads": ((2, 3, 4), policies.BRANCHING, _TREE | {"workers": 3}, {"split", "blocks"}),
     "full model": ((3,), policies.FULL, _TREE, {"split", "pulls", "sets3", "sets4"}),
@@ -145,7 +176,9 @@ def solved(path, seed, most=7, **more):
             "prune": rng.choice(rules) + rng.choice(["", "+" + rules[1]]),
             "max_rounds": rng.choice([1, 9]),
         }
-    options = {"workers": 1, "ties": "skip", "proof": True} | options | more
+    options = {"workers": 1, "proof": True} | options | more
+    if seed % 5 < 2 and not any(rule in str(options.get("prune")) for rule in ("-one", "3mote")):
+        options["top"] = rng.randint(1, most)
     chosen = SolveOptions(k, unranked=unranked, before=before, **options)
     with pytest.MonkeyPatch.context() as patch:
         if isinstance(patches, policies.Policy):

@@ -15,7 +15,7 @@ from exactk.proof import check
 from tests.instances import INSTANCES
 from tests.proof.proofs import Proof, fault_of, step
 
-RELEASED = sorted((Path(__file__).parent / "format-1").glob("*.proof"))
+RELEASED = sorted(Path(__file__).parent.glob("format-*/*.proof"))
 A, B, C, D, E = range(5)
 END, BLOCKS, PREFIXES = step("end"), step("blocks"), step("prefixes")
 CYCLE = ["abc", "bca", "cab"]
@@ -36,9 +36,12 @@ def bound(n, most=0, if_broken=0, loose=0, **tables):
     return step("bound", **given | {"claims": (most, if_broken)} | tables)
 
 
-def edited(proof, opening="exactk proof 1", **changes):
+FIXING = bound(2, fixed=[0, 1])
+
+
+def edited(proof, opening=None, **changes):
     proof = proof.copy()
-    proof.opening = opening
+    proof.opening = opening or proof.opening
     for name, value in changes.items():
         proof.head.update({name: value}) if name in proof.head else proof.tables.update(
             {name: np.array(value)}
@@ -95,6 +98,60 @@ def false_claims():
     yield "steps prove", Proof.of(votes, "cdabe", unanimous(A, E, B, E, C, E, D, E), BLOCKS, PREFIXES)
 
 
+def false_ties():
+    """Likewise, with the ranking proved optimal first."""
+    clear, tie = Proof.of(["abc"], "abc", END), Proof.of(["abc", "bac"], "abc", PREFIXES)
+    # A second median is hidden, or a winner left out, whatever steps are tried.
+    for fault, claims in (
+        ("may be another median", {"unique": True}),
+        ("may be outside the first 1", {"winners": "a"}),
+        ("may be outside the first 1", {"seats": 1, "certain": "a", "possible": "ab"}),
+        ("may be among the first 1", {"seats": 1, "possible": "a"}),
+    ):
+        for steps in (
+            [END],
+            [PREFIXES],
+            [step("split", pair=[A, B]), PREFIXES, PREFIXES],
+            [step("split", pair=[B, A]), PREFIXES, PREFIXES],
+            # The bound rules out only the better orders that have b first, and not the one that is as good.
+            [step("order", order=[A, B, C]), unanimous(A, C, B, C), BLOCKS, FIXING, BLOCKS],
+            [unanimous(A, C, B, C), BLOCKS, step("order", order=[A, B]), FIXING, BLOCKS],
+        ):
+            yield fault, tie.about_ties(*steps, **claims)
+    yield (
+        "may be among the first 1",
+        Proof.of(CYCLE, "abc", PREFIXES).about_ties(PREFIXES, winners="ab", others=["bca"]),
+    )
+    # Steps that lean on ρ, in the opening and among the steps about ties.
+    twins, pair = Proof.of(["c"], "cab", END), Proof.of(["ab", "ba"], "ab", PREFIXES)
+    yield "test fails", pair.about_ties(exchange(A, B), PREFIXES, unique=True)
+    yield "test fails", pair.about_ties(PREFIXES, opening=[exchange(A, B)], unique=True)
+    yield "ρ goes against", twins.about_ties(PREFIXES, opening=[unanimous(A, B)], unique=True)
+    # What the first case learns from ρ is forgotten.
+    leaning = Proof.of(["ab", "ba"], "ab", exchange(A, B), PREFIXES)
+    yield "may be another median", leaning.about_ties(PREFIXES, unique=True)
+    # Twins are put in line, and yet either may be ahead. A demand parts them.
+    yield "may be another median", twins.about_ties(PREFIXES, unique=True)
+    yield "may be among the first 2", twins.about_ties(PREFIXES, seats=2, certain="c", possible="ca")
+    yield "no second median", Proof.of(["c"], "cab", END, demands=["ab"]).about_ties(END, unique=False)
+    # A tie that is none.
+    yield "no second median", clear.about_ties(END, unique=False)
+    yield "no second median", clear.about_ties(END, unique=False, others=["abc"])
+    yield "distance is 2, not 0", clear.about_ties(END, unique=False, others=["bac"])
+    yield "has an alternative twice", clear.about_ties(END, unique=False, others=["acc"])
+    demanded = Proof.of(["ab", "ba"], "ab", PREFIXES, demands=["ab"])
+    yield "breaks a pair", demanded.about_ties(END, unique=False, others=["ba"])
+    yield "tied one among the first 1", clear.about_ties(PREFIXES, winners="ab")
+    yield "tied one outside the first 1", clear.about_ties(PREFIXES, seats=1, possible="a", complete=True)
+    # Rankings of equal distance show no tie unless they are medians.
+    unproved = Proof.of(["abc", "abc", "acb", "acb", "bca", "cba"], "bca", END, k=2, lower_bound=0)
+    yield "tied one among the first 1", unproved.about_ties(END, winners="abc", others=["cba"])
+    yield (
+        "no second median",
+        Proof.of(["abc"], "acb", END, k=2, lower_bound=0).about_ties(END, unique=False, others=["bac"]),
+    )
+
+
 def faulty_steps():
     """The claim may be true, but the proof is not valid."""
     tie = ["ab", "ba"]
@@ -107,7 +164,12 @@ def faulty_steps():
     yield "close a cycle", Proof.of(["ab"], "ab", unanimous(A, B), step("split", pair=[A, B]), END, END)
     yield "close a cycle", edited(Proof.of(["ab"], "ab", END), demands=[A, B, B, A])
     yield "no such step", Proof.of(["ab"], "ab", ("trust", {}))
-    yield "no such step", Proof.of(["ab"], "ab")
+    yield "no such step", Proof.of(["ab"], "ab", step("order", order=[A, B]), END)
+    yield "no such step", Proof.of(["ab"], "ab", END).about_ties(opening=[FIXING])
+    yield "a line is missing", Proof.of(["ab"], "ab")
+    yield "a line is missing", Proof.of(["ab"], "ab", END).about_ties(unique=True)
+    for last in (b"end", b"end."):
+        yield "has no end", Proof.of(["ab"], "ab").content() + gzip.compress(last)
     yield "follows the last step", Proof.of(["ab"], "ab", END, END)
     yield "not one of the block", Proof.of(["abc"], "abc", unanimous(A, B, A, C), BLOCKS, bound(2), END)
     yield "not one row of pulls", Proof.of(CYCLE, "abc", bound(3, 9, loose=1), END, lower_bound=0)
@@ -133,7 +195,7 @@ def faulty_steps():
 
 def faulty_claims():
     good = Proof.of(["ab"], "ab", END)
-    yield "does not begin with", edited(good, opening="exactk proof 2")
+    yield "does not begin with", edited(good, opening="exactk proof 3")
     for names in ("ab", ["a", 2]):
         yield "no list of texts", edited(good, names=names)
     for name in ("k", "distance", "lower_bound"):
@@ -144,6 +206,11 @@ def faulty_claims():
     yield "counts could overflow", edited(Proof.of(["a"], "a", END), counts=[2**54])
     yield "counts could overflow", edited(Proof.of(["abc"], "abc", END), counts=[2**51])
     yield "wrong size", edited(good, levels=[], counts=[])
+    yield "a key twice", gzip.compress(gzip.decompress(good.content()).replace(b"{", b'{"k": 2, ', 1))
+    for changes in ({"unique": 1}, {"complete": 0}):
+        yield "bad claim on ties", good.about_ties(PREFIXES, **changes)
+    for seats in (True, -1, 3):
+        yield "bad number of seats", good.about_ties(PREFIXES, seats=seats)
     yield "is damaged", b"# NUMBER ALTERNATIVES: 2"
     yield "cannot be read", gzip.compress(b"exactk proof 1\n[]\n")
 
@@ -159,6 +226,7 @@ def out_of_range():
     )
     steps[3][1].update(loose=np.ones(3, int), weights=np.ones(3, int), pulls=np.zeros(3, int))
     good = Proof.of(["abcd"], "abcd", *steps, step("split", pair=[C, D]), END, END)
+    good = good.about_ties(PREFIXES, seats=1, winners="a", certain="a", possible="a", others=["abcd"])
     big = 2**61
     yield None, good
     ranges = {
@@ -179,7 +247,10 @@ def out_of_range():
             )
             edits = [("out of range", np.append(value, table[1:])) for value in (low - 1, high + 1)]
             edits += [
-                ("wrong size", np.tile(table, 20) if name not in ("levels", "sets3") else np.append(table, 0))
+                (
+                    "wrong size",
+                    np.tile(table, 20) if name not in ("levels", "sets3", "others") else np.append(table, 0),
+                )
             ]
             for fault, wrong in edits:
                 proof = good.copy()
@@ -208,7 +279,8 @@ def checker_from(source):
 
 @pytest.fixture(scope="module")
 def forgeries():
-    cases = (*false_claims(), *faulty_steps(), *faulty_claims(), *out_of_range(), *faulty_votes())
+    kinds = (false_claims, false_ties, faulty_steps, faulty_claims, out_of_range, faulty_votes)
+    cases = [case for kind in kinds for case in kind()]
     return [(fault, proof.content() if isinstance(proof, Proof) else proof) for fault, proof in cases]
 
 
@@ -231,7 +303,7 @@ SOURCE = Path(check.__file__).read_text(encoding="utf-8")
 
 
 def test_the_false_claims_are_false():
-    for fault, proof in false_claims():
+    for fault, proof in (*false_claims(), *false_ties()):
         assert not proof.is_true(), fault
 
 
@@ -275,7 +347,19 @@ def weakenings():
         ("min(otherwise, least)", "least"),
         ("min(otherwise, if_broken)", "otherwise"),
         ("min(otherwise, last)", "last"),
-        ("min(self.least(one", "max(self.least(one"),
+        ("min(first[0]", "max(first[0]"),
+        ("first[1] + second[1]", "first[1]"),
+        ("first[1] + second[1]", "second[1]"),
+        ("outcomes.append(anywhere(known, block, if_broken))", "pass"),
+        ("outcome.cost <= at_most", "outcome.cost < at_most"),
+        ("+ total - value", "+ total - value + 1"),
+        ("[a] * (total == longer[rest])", "[a] * (not lasts[rest])"),
+        ("self.place[:] = 0", "pass"),
+        ("self.place = np.zeros(self.n, int)", "self.place = np.argsort(claim.rho)"),
+        ("a if a in claim.demands else ", ""),
+        (" if claim.lower_bound == claim.distance else []", ""),
+        ("for ranking in (claim.ranking, *claim.others)", "for ranking in [claim.ranking]"),
+        ("(self.ranking, self.rho, *self.others)", "(self.ranking, self.rho)"),
     ):
         assert SOURCE.count(old) == 1, old
         yield old, SOURCE.replace(old, new)
@@ -291,8 +375,16 @@ def test_without_any_one_check_some_forgery_goes_unnoticed(forgeries, tmp_path):
 
 
 @pytest.mark.parametrize("path", RELEASED, ids=lambda path: path.stem)
-def test_proofs_of_format_1_still_hold(path):
+def test_proofs_of_released_formats_still_hold(path):
     assert check.check(path)[1] is None and Proof.parse(path.read_bytes()).is_true()
+
+
+def test_format_1_certifies_no_tie_whatever_its_claim_says(tmp_path):
+    proof = Proof.of(["ab", "ba"], "ab", PREFIXES)
+    proof.head |= {"unique": True, "seats": 1, "complete": True}
+    (tmp_path / "p").write_bytes(proof.content())
+    verdict = exactk.verify(tmp_path / "p")
+    assert verdict and (verdict.unique, verdict.winners, verdict.top) == (None, None, None)
 
 
 @pytest.mark.parametrize("path", RELEASED, ids=lambda path: path.stem)

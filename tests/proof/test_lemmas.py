@@ -113,6 +113,6 @@ def test_prefixes_and_blocks_give_the_least_distance_that_the_known_pairs_allow(
         proof, rng = question(seed, k), np.random.default_rng(seed)
         known = some_pairs_of(proof.tables["rho"], rng)
         checker = checker_for(proof, *[step("blocks")] * by_blocks, *[step("prefixes")] * 3)
-        assert checker.least(known, np.arange(len(known)), 1) == proof.distances()[0][keeping(known)].min(), (
-            seed
-        )
+        assert (
+            checker.case(known, np.arange(len(known)), 1)[0] == proof.distances()[0][keeping(known)].min()
+        ), seed

@@ -3,7 +3,7 @@
 import numpy as np
 
 from exactk.core import steps
-from exactk.core.attempt import Attempt
+from exactk.core.attempt import Attempt, Strays
 from exactk.core.block import Block
 from exactk.core.tally import SMALL_K
 from exactk.engines.dp import by_model, by_votes, subsets
@@ -31,6 +31,12 @@ def run(attempt: Attempt) -> None:
         with attempt.stopwatch("search"):
             local.persevere(attempt)
     improve(attempt, MOST_PREFIXES)
+
+
+def confine(attempt: Attempt, _: Strays) -> bool:
+    """Its one step shows where each member stands in all best orders."""
+    improve(attempt, MOST_PREFIXES)
+    return attempt.proved
 
 
 def rehearse(attempt: Attempt) -> None:

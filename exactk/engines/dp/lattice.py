@@ -3,7 +3,7 @@
 The best order of what remains does not depend on the order of what is placed, so a prefix is a set.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -45,16 +45,27 @@ class Lattice:
     # No order gains more than this on the block's first. Unless complete, that needs ``to_come``.
     bound: int
 
-    def best_order(self) -> Array:
-        order: list[int] = []
+    def best_order(self, start: Sequence[int] = ()) -> Array:
+        order = list(start)
         while len(order) < len(self.graph.earlier):
             order.append(self.next_in_medians(order)[0])
         return np.array(order)
 
-    def next_in_medians(self, prefix: Sequence[int]) -> list[int]:
-        """Who can come next in a best order that starts with this prefix, which some best order does."""
+    def best_order_with(self, a: int, early: bool) -> Array:
+        """One in which a stands as early as it can, or else as late."""
+        rows = np.flatnonzero(self._best_steps[0][:, a >> 6] >> (a & 63) & 1)
+        words = self.prefixes[rows[0 if early else -1]].tolist()
+        ahead, start = {b for b in range(len(self.graph.earlier)) if words[b >> 6] >> (b & 63) & 1}, [a]
+        while ahead:
+            start.insert(0, next(b for b in ahead if b in self.next_in_medians(ahead - {b})))
+            ahead.remove(start[0])
+        return self.best_order(start)
+
+    def next_in_medians(self, prefix: Iterable[int]) -> list[int]:
+        """Who can come next in a best order that starts with this prefix, if any does."""
         bits, words = sum(1 << a for a in prefix), range(self.prefixes.shape[1])
         key = np.array([bits >> 64 * w & 2**64 - 1 for w in words], np.uint64)
+        # A prefix that is missing is found at -1, the whole block, from which there is no step.
         steps = self._best_steps[0][_look_up(self.slots, self.prefixes, key)].tolist()
         return [64 * w + a for w in words for a in range(steps[w].bit_length()) if steps[w] >> a & 1]
 

@@ -1,7 +1,8 @@
 """The LP engine, for any k: one search tree of blocks, each under a cover with cuts."""
 
-from exactk.core.attempt import Attempt
+from exactk.core.attempt import Attempt, Strays
 from exactk.core.block import Block
+from exactk.core.steps import packed
 from exactk.core.tally import submatrix
 from exactk.engines.lp import rounding
 from exactk.engines.lp.policy import Policy
@@ -29,6 +30,17 @@ def narrow(policy: Policy, attempt: Attempt, most_work: float) -> Block:
         raise ProofError("the search for ties found a ranking better than a proved median")
     block, ranks = attempt.block, attempt.block.members.argsort().argsort()
     return block.rearranged(block.identity, submatrix(tree.root.common_pairs(), ranks))
+
+
+def confine(policy: Policy, attempt: Attempt, strays: Strays) -> bool:
+    """Search until every leaf either has no strays, or holds no best order."""
+    (tree := Tree(attempt, policy, margin=0, strays=strays)).search()
+    nodes = [tree.root]
+    for node in nodes:  # What was wanted of a node rests on the best orders known, so the checker needs them.
+        nodes += [*(node.blocks or ()), *node.halves]
+        if node.parent is None or node.parent.blocks:
+            node.case.start_with(packed("order", node.best[0]))
+    return not attempt.deadline.check()
 
 
 def bound_at_once(attempt: Attempt, deadline: Deadline) -> None:

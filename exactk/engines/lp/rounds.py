@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from exactk.core.attempt import Attempt
+from exactk.core.attempt import Attempt, Strays
 from exactk.core.block import Block
 from exactk.core.precedences import closed_with
 from exactk.core.steps import Case
@@ -29,13 +29,16 @@ class Round:
     """``run`` may work on any thread, and leaves the tree alone. ``commit`` then enters what it found.
 
     The leaf is done when no order in it can gain ``margin`` on the best one known: 1 for a proof, and 0 for
-    ties. Fixing spares the orders that gain ``spared`` on it.
+    ties. Fixing spares the orders that gain ``spared`` on it. A proof of ties has ``strays`` to be rid of.
     """
 
-    def __init__(self, node: Node, margin: int, spared: int, crew: Crew, deadline: Deadline) -> None:
+    def __init__(
+        self, node: Node, margin: int, spared: int, crew: Crew, deadline: Deadline, strays: Strays | None
+    ) -> None:
         assert node.relaxation is not None
         self.node, self.margin, self.spared, self.crew, self.deadline = node, margin, spared, crew, deadline
         self.lp, self.block, self.history = node.relaxation, node.relaxation.block, node.history
+        self.strays = strays
         self.policy, self.work, self.counters, self.engines = self.lp.policy, 0, Counter[str](), set[str]()
         # All gains here are counted from the leaf's best order as the round began.
         self.asked = {each: node.wanted(each) - node.gain for each in (margin, spared)}
@@ -112,7 +115,8 @@ class Round:
         history, policy = self.history, self.policy
         history.credit += policy.rounding_share * self.work / (1 + policy.rounding_decay * history.misses)
         due = not history.misses or history.credit >= rounding.least_work(self.lp, model)
-        if due and self.margin and not self._is_over():
+        # In a proof of ties, a leaf whose best order is in no median may yet hold one that is.
+        if due and (self.margin or (self.strays and self.asked[0])) and not self._is_over():
             found = rounding.best_near(
                 self.lp, model, history.credit, history.rounds, self.crew, self.deadline
             )
@@ -129,6 +133,8 @@ class Round:
             self._shrink(block.rearranged(self.order, closed_with(block.relation, forced)))
         elif self._is_tight() and len(history.gaps) > 1 and history.gaps[-2] < 1:
             self.next = None
+            if self.strays is not None:
+                self._split(*_stray_pair(self.lp, self.strays(block)))
         elif self._is_tight() or not policy.stalled(history):
             self._adapt(solution)
         elif policy.can_try_harder(history):
@@ -137,7 +143,7 @@ class Round:
         elif (finish := self._finisher(solution)) and not self.margin:
             self.next = None  # The search for ties asks that engine by itself.
         elif not (finish and self._hand_over(finish)):
-            self._split(solution)
+            self._split(*_deciding_pair(self.lp.wins, solution))
 
     def _adapt(self, solution: Solution) -> None:
         lp, history, policy = self.lp, self.history, self.policy
@@ -196,9 +202,8 @@ class Round:
             order = self.order[start : start + piece.size]
             self.blocks.append(self._child(piece, order, 0, case, history, start))
 
-    def _split(self, solution: Solution) -> None:
+    def _split(self, a: int, b: int) -> None:
         block, self.next = self.block, None
-        a, b = _deciding_pair(self.lp.wins, solution)
         self.counters["branches"] += 1
         cases = self.node.case.end("split", block.members[[a, b]], cases=2)
         for pair, case in zip([(a, b), (b, a)], cases, strict=True):
@@ -224,3 +229,10 @@ def _deciding_pair(wins: Array, solution: Solution) -> tuple[int, int]:
     scores = (np.minimum(y, 1 - y) + (1.001 - y) / 100) * (1 + doubt[pairs].min(axis=1))
     a, b = pairs[best := np.argmax(scores * np.sqrt(1e-3 + blame[pairs].clip(0).prod(axis=1)))].tolist()
     return (a, b) if y[best] > 0.5 else (b, a)
+
+
+def _stray_pair(lp: Relaxation, strays: Array) -> tuple[int, int]:
+    """An open pair of a stray, since other ties may stand: an undecided one, or else of near neighbours."""
+    a, b = np.nonzero(np.triu(lp.block.relation == 0, 1))
+    best = np.argmax((strays[a] | strays[b]) + np.minimum(lp.wins[a, b], lp.wins[b, a]) + 0.01 / (b - a))
+    return int(a[best]), int(b[best])

@@ -5,7 +5,7 @@ from math import inf
 
 import numpy as np
 
-from exactk.core.attempt import Attempt
+from exactk.core.attempt import Attempt, Strays
 from exactk.engines.lp.node import Node
 from exactk.engines.lp.policy import LeafHistory, Policy
 from exactk.engines.lp.relaxation import Relaxation
@@ -20,8 +20,8 @@ SIZES = ("order_variables", "top_indicators")
 class Tree:
     """Only the thread that searches changes the tree."""
 
-    def __init__(self, attempt: Attempt, policy: Policy, margin: int) -> None:
-        self.attempt, self.policy, self.margin = attempt, policy, margin
+    def __init__(self, attempt: Attempt, policy: Policy, margin: int, strays: Strays | None = None) -> None:
+        self.attempt, self.policy, self.margin, self.strays = attempt, policy, margin, strays
         block = attempt.block.rearranged(attempt.order)
         history = LeafHistory(min(policy.dp_pairs, policy.dp_again * block.open_pairs))
         self.root = Node((block.members, attempt.gain), attempt.case, Relaxation.of(block, policy), history)
@@ -50,14 +50,22 @@ class Tree:
         while self.waiting:
             node = max(reversed(self.waiting), key=lambda node: node.start < urgent)
             self.waiting.remove(node)
-            if node.relaxation is not None and node.wanted(self.margin) < inf:
+            if node.relaxation is not None and node.wanted(self.margin) < inf and not self._confined(node):
                 small = node.relaxation.block.open_pairs < self.policy.threaded_pairs
                 # Where the first places are asked for, so are their ties.
                 spared = 0 if node.start < urgent else self.margin
-                return Round(node, self.margin, spared, Crew(1) if small else crew, self.attempt.deadline)
+                crew = Crew(1) if small else crew
+                return Round(node, self.margin, spared, crew, self.attempt.deadline, self.strays)
             node.relaxation = None
             node.case.settle()
         return None
+
+    def _confined(self, leaf: Node) -> bool:
+        """Below a split a leaf must be solved too, or the best orders of other leaves may be no medians."""
+        assert leaf.relaxation is not None
+        if self.strays is None or self.strays(leaf.relaxation.block).any():
+            return False
+        return leaf.bound <= leaf.gain or not any(node.halves for node in leaf.lineage())
 
     def _take_in(self, done: Round) -> int:
         node, attempt, root = done.node, self.attempt, self.root

@@ -162,6 +162,17 @@ class Medians:
             [a for a in self.priority if a in self.unheard or ever(self.twins[a][0])],
         )
 
+    def example(self, a: int, size: int, inside: bool) -> list[int]:
+        """A median that has a or a twin among the first ``size``, or else outside them. There must be one."""
+        line, unheard = self._median.copy(), self._unheard_in_order
+        size = min(size, self.places) if inside else size - len(unheard)
+        if a not in self.unheard and size > 0:
+            (medians, start), twin = self._block_at(size - 1), self.twins[a][0 if inside else -1]
+            if isinstance(medians, BlockMedians) and twin in medians.members:
+                places = range(size - start) if inside else range(size - start, len(medians.members))
+                line[start : start + len(medians.members)] = medians.order_with(twin, places)
+        return unheard + line if (a in self.unheard) == inside else line + unheard
+
     def place_ranges(self, search: bool = True) -> dict[int, tuple[int, int]]:
         """The first and the last place of each in any median, as far as that can be settled."""
         lined: dict[int, tuple[int, int]] = {}

@@ -135,6 +135,14 @@ class BlockMedians:
                 return found is not None
         return any(place in places for place in self._lattice.places(self._local[a]))
 
+    def order_with(self, a: int, places: range) -> list[int]:
+        """A best order of the kind that ``can_stand`` has vouched for."""
+        order = None if self._lattice else self._with_place(self.block.identity, self._local[a], places)
+        if order is None:
+            assert self._lattice is not None
+            order = self._lattice.best_order_with(self._local[a], early=places.start == 0)
+        return self.block.members[order].tolist()
+
     def places(self, a: int, search: bool) -> tuple[int, int]:
         """The first and the last that a has in any best order. Without ``search`` no lattice is built."""
         if self.block.size == 1:

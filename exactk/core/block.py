@@ -87,11 +87,7 @@ class Block:
 
     def gain(self, order: Array) -> int:
         """The gain of an order, from the votes."""
-        return int(self.gains(order).sum())
-
-    def gains(self, order: Array) -> Array:
-        """Its share at each place, which depends only on who stands there and on the set of those after."""
-        return (self.worth[self.below(order)] @ self.tally.counts)[order]
+        return int((self.worth[self.below(order)] @ self.tally.counts).sum())
 
     def below(self, order: Array, stop: Array = NEVER) -> Array:
         """Like ``tail``, with the members that follow a in this order counted too."""

@@ -47,21 +47,17 @@ def supports(block: Block) -> bool:
     return linear.fits(block, MOST_TRIPLES, MOST_PAIRS)
 
 
-def run(attempt: Attempt) -> None:
-    if (model := linear.model_for(attempt)) is not None:
-        improve(attempt, model, [])
-
-
 def rehearse(attempt: Attempt) -> None:
     if (model := linear.model_for(attempt)) is not None:
         model.transitivity()
 
 
-def improve(attempt: Attempt, model: Model, rows: list[Inequality]) -> None:
-    """Solve the model of the attempt's block, helped by rows that every ranking satisfies."""
+def run(attempt: Attempt) -> None:
+    if (model := linear.model_for(attempt)) is None:
+        return
     attempt.engines.add("cpsat")
     with attempt.stopwatch("build"):
-        program = _Program(model, attempt.deadline, rows)
+        program = _Program(model, attempt.deadline, [])
         program.hint(model.block.identity)
     attempt.counters["constraints"] += len(program.program.proto.constraints)
 

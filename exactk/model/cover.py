@@ -118,29 +118,15 @@ def cover(
     amounts, shares = np.zeros((n, n), np.int64), np.zeros((n, n), np.int64)
     if block.k == 2:
         amounts, triples = np.triu(-block.delta * (relation == 0)), triangles(loose)
-        return Cover(
-            amounts,
-            shares,
-            triples,
-            np.zeros((len(triples), 2), np.int64),
-            loose,
-            np.ones((n, n), np.int16),
-            1,
-        )
+        tops = np.zeros((len(triples), 2), np.int64)
+        return Cover(amounts, shares, triples, tops, loose, np.ones((n, n), np.int16), 1)
     if is_exact(block, loose):
         if (model := linear.build(block, deadline)) is None:
             return None
         amounts[model.pairs[:, 0], model.pairs[:, 1]], (a, b, c) = -model.pair_gains, model.members.T
         listed = model.top_gains.any(axis=1) | (spare[a, b] & spare[a, c] & spare[b, c])
-        return Cover(
-            amounts,
-            shares,
-            model.members[listed],
-            model.top_gains[listed, 1:],
-            loose,
-            np.ones((n, n), np.int16),
-            1,
-        )
+        triples, tops = model.members[listed], model.top_gains[listed, 1:]
+        return Cover(amounts, shares, triples, tops, loose, np.ones((n, n), np.int16), 1)
     degrees = loose.sum(axis=1)
     starts = np.concatenate(([0], np.cumsum(degrees * (degrees - 1) // 2)))
     triples, tops = np.empty((starts[-1], 3), np.int64), np.zeros((starts[-1], 2), np.int64)

@@ -97,11 +97,6 @@ def fits(block: Block, most_triples: int | None = None, most_pairs: int = MOST_P
     )
 
 
-def open_triples(block: Block) -> int:
-    """How many triples have three open pairs, or any number above ``MOST_TRIPLES``."""
-    return int(_count_triples(block.relation, MOST_TRIPLES))
-
-
 def model_for(attempt: Attempt) -> Model | None:
     """The model of a block that ``fits``, built once for all engines. None if time runs out."""
     if attempt.model is None:
@@ -113,11 +108,11 @@ def model_for(attempt: Attempt) -> Model | None:
     return attempt.model
 
 
-def build(block: Block, deadline: Deadline, indicators: bool = False) -> Model | None:
-    """None if time runs out. For k=2, ``indicators`` gain nothing, but let cuts be written in them."""
+def build(block: Block, deadline: Deadline) -> Model | None:
+    """None if time runs out."""
     if deadline.check():
         return None
-    indicators |= block.k > 2
+    indicators = block.k > 2
     count = _count_triples(block.relation, block.size**3) if indicators else 0
     literal = np.zeros(block.relation.shape, np.int32)
     pairs, gains = np.empty((block.open_pairs, 2), np.int64), np.empty(block.open_pairs, np.int64)

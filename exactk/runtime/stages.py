@@ -1,6 +1,6 @@
 """Threads that go through many short stages together, within one kernel call.
 
-Each stage has one part for each thread, and begins when all parts of the last are done. Stages take
+Each stage has the same number of parts, and begins when all parts of the last are done. Stages take
 microseconds, so threads spin where they would otherwise sleep. None waits for another that has not begun:
 it takes that part itself. One that has waited long leaves, since the other then needs its core.
 """

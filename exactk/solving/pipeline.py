@@ -286,9 +286,9 @@ class Pipeline:
             yield True
         settle_first_places(self.ties, medians, options.top)
         list_medians(self.ties, medians, limit, lambda order: self.problem.check(order, distance))
+        self._certify(median, case, medians)
         if (search := options.explain or options.places) or self.ties.unique is False:
             self.ties.places = medians.place_ranges(search)
-        self._certify(median, case, medians)
 
     def _certify(self, order: Array, case: Case, medians: Medians | None = None) -> None:
         """Where a proof is wanted, make it cover the ties that were settled, unless time runs out."""

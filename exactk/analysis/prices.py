@@ -17,6 +17,9 @@ Pairs = list[tuple[int, int]]
 
 def cheapest(election: Election, problem: Problem, median: Array, goal: Goal) -> Array:
     """Each case is a solve under further demands, and the one with the least bound goes first."""
+    rest = median[median != goal.c]
+    if not goal.spare and goal.others[rest].all():  # To leave c out is quicker than to demand it first.
+        return np.append(goal.c, rest[election.among(rest).median(np.arange(len(rest)))])
     best, least, numbers = median, problem.tally.ceiling + 1, count()
     # A case has a bound, its demands, and the best ranking of the case that it came from.
     cases = [(problem.distance(median), next(numbers), Pairs(), median)]

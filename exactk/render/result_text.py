@@ -42,7 +42,7 @@ def describe(result: Result, file: str, top: int | None, interrupted: bool) -> I
     if top is not None and 1 < top < len(result.ranking):
         facts["Seats"] = f"the first {top} are not proportional: 51% of the voters can take every seat"
     if (champion := condorcet_winner(result.profile, result.problem["unranked"])) is not None and (
-        line := passed_over(result, names[champion])
+        line := _passed_over(result, names[champion])
     ):
         facts["Duels"] = f"{line}; see exactk explain"
     if result.problem["before"]:
@@ -67,7 +67,7 @@ def _support(result: Result) -> list[str]:
     ]
 
 
-def passed_over(result: Result, champion: str | None) -> str | None:
+def _passed_over(result: Result, champion: str | None) -> str | None:
     """The line for one who wins every duel, if it does not win."""
     winners = result.positions.winners or result.positions.ranking[:1]
     if champion is None or champion in (result.profile.distinct_names[a] for a in winners):

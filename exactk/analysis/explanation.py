@@ -99,7 +99,6 @@ class Explanation(Result):
     def _rows(self) -> list[dict[str, Any]]:
         rows, rivals = super()._rows(), {rival["name"]: rival for rival in self.rivals}
         for row, name in zip(rows, self.places, strict=True):
-            row |= {"first_place": self.places[name]["first"], "last_place": self.places[name]["last"]}
             row["first_choices"] = self.first_choices[name]
             for key in ("extra_distance", "ballots_at_least", "ballots_at_most"):
                 row[key] = dict(rivals[name])[key] if name in rivals else 0

@@ -54,7 +54,7 @@ class NotAProof(Exception):
     """The file is damaged, of another kind, or past this checker's limits."""
 
 
-class Outcome(NamedTuple):
+class Scenario(NamedTuple):
     """One way things may be: π's order of a block costs at least so much, with members in these places."""
 
     cost: float
@@ -63,7 +63,7 @@ class Outcome(NamedTuple):
     last: Array
 
 
-Finding = tuple[int, list[Outcome]]  # the least that a block costs, and outcomes that cover each member
+Finding = tuple[int, list[Scenario]]  # the least that a block costs, and scenarios that cover each member
 
 
 def need(condition: Any, fault: str, kind: type[Exception] = Refuted) -> None:
@@ -146,17 +146,17 @@ def learn(known: Array, pairs: Array) -> None:
     need(not known.diagonal().any(), "its pairs close a cycle")
 
 
-def anywhere(known: Array, block: Array, cost: float = 0) -> Outcome:
+def anywhere(known: Array, block: Array, cost: float = 0) -> Scenario:
     """The members stand wherever the known pairs let them."""
-    return Outcome(cost, block, known[:, block].sum(axis=0), len(known) - 1 - known[block].sum(axis=1))
+    return Scenario(cost, block, known[:, block].sum(axis=0), len(known) - 1 - known[block].sum(axis=1))
 
 
-def pooled(outcomes: Iterable[Outcome], twin: Array) -> tuple[Array, Array]:
-    """By alternative: the first and the last place that the outcomes give to it or to a twin."""
+def pooled(scenarios: Iterable[Scenario], twin: Array) -> tuple[Array, Array]:
+    """By alternative: the first and the last place that the scenarios give to it or to a twin."""
     first, last = np.full_like(twin, len(twin)), np.full_like(twin, -1)
-    for outcome in outcomes:
-        np.minimum.at(first, twin[outcome.members], outcome.first)
-        np.maximum.at(last, twin[outcome.members], outcome.last)
+    for scenario in scenarios:
+        np.minimum.at(first, twin[scenario.members], scenario.first)
+        np.maximum.at(last, twin[scenario.members], scenario.last)
     return first[twin], last[twin]
 
 
@@ -220,7 +220,7 @@ class Checker:
         # No median has an alternative outside first to last. Some have it at the two places that are seen.
         (first, last), self.where = pooled(self.case(known, everyone, 1)[1], twin), "the claim"
         medians = [claim.ranking, *claim.others] if claim.lower_bound == claim.distance else []
-        first_seen, last_seen = pooled((Outcome(0, median, everyone, everyone) for median in medians), twin)
+        first_seen, last_seen = pooled((Scenario(0, median, everyone, everyone) for median in medians), twin)
         if claim.unique:
             need((last[claim.ranking] == everyone).all(), "there may be another median")
         elif claim.unique is False:
@@ -265,21 +265,21 @@ class Checker:
         # Either π keeps the pairs that bounds have fixed, or it costs at least ``otherwise``.
         known, proved, otherwise, at_most = known.copy(), 0, self.claim.ceiling, self.claim.ceiling
         endings: Any = {"blocks": self.blocks, "split": self.split, "prefixes": self.prefixes}
-        kinds, outcomes = [*self.rules, *endings, "bound"] + ["order"] * (self.claim.format == 2), []
+        kinds, scenarios = [*self.rules, *endings, "bound"] + ["order"] * (self.claim.format == 2), []
         while (kind := self.step(kinds)) not in (*endings, "end"):
             if kind == "order":
                 at_most = min(at_most, self.cost(known, self.order_of(block)))
             elif kind == "bound":
                 least, if_broken, fixed = self.bound(known, block)
                 proved, otherwise = max(proved, min(otherwise, least)), min(otherwise, if_broken)
-                outcomes.append(anywhere(known, block, if_broken))
+                scenarios.append(anywhere(known, block, if_broken))
                 learn(known, fixed)
             else:
                 self.rules[kind](known)
         last, more = (0, [anywhere(known, block)]) if kind == "end" else endings[kind](known, block, depth)
         value = max(proved, min(otherwise, last))
-        outcomes = [outcome._replace(cost=max(outcome.cost, value)) for outcome in outcomes + more]
-        return value, [outcome for outcome in outcomes if outcome.cost <= at_most]
+        scenarios = [scenario._replace(cost=max(scenario.cost, value)) for scenario in scenarios + more]
+        return value, [scenario for scenario in scenarios if scenario.cost <= at_most]
 
     def order_of(self, block: Array) -> Array:
         order = numbers(self.file, 0, self.n - 1, len(block))
@@ -397,7 +397,7 @@ class Checker:
             seen |= {(a, place) for left in lefts for a in lasts[left]}
             lefts = {left | 1 << a for left in lefts for a in lasts[left]}
         who, places = np.array([*seen]).T
-        return best[0], [Outcome(best[0], who, places, places)]
+        return best[0], [Scenario(best[0], who, places, places)]
 
     def bound(self, known: Array, block: Array) -> tuple[int, Any, Array]:
         """Lemmas 7 and 8. Returns the least that the block costs, the least if it breaks one of some fixed

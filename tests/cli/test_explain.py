@@ -52,7 +52,7 @@ def test_the_text_says_who_won_why_and_how_close_it_was(run):
         "Coast > Castle > Lakes > City > Caves",
     ):
         assert words in text
-    assert "classical" not in text and "at random" not in text and "seat" not in text
+    assert "classical" not in text and "at random" not in text and "seat" not in text.replace(str(CLUB), "")
 
 
 def test_the_terms_of_the_field_wait_for_the_method(run):

@@ -350,8 +350,8 @@ def weakenings():
         ("min(first[0]", "max(first[0]"),
         ("first[1] + second[1]", "first[1]"),
         ("first[1] + second[1]", "second[1]"),
-        ("outcomes.append(anywhere(known, block, if_broken))", "pass"),
-        ("outcome.cost <= at_most", "outcome.cost < at_most"),
+        ("scenarios.append(anywhere(known, block, if_broken))", "pass"),
+        ("scenario.cost <= at_most", "scenario.cost < at_most"),
         ("+ total - value", "+ total - value + 1"),
         ("[a] * (total == longer[rest])", "[a] * (not lasts[rest])"),
         ("self.place[:] = 0", "pass"),
@@ -389,7 +389,7 @@ def test_format_1_certifies_no_tie_whatever_its_claim_says(tmp_path):
 
 @pytest.mark.parametrize("path", RELEASED, ids=lambda path: path.stem)
 def test_a_damaged_file_gets_a_verdict_or_a_clear_error(tmp_path, path):
-    rng, outcomes = random.Random(path.stem), set()
+    rng, scenarios = random.Random(path.stem), set()
     for trial in range(200):
         data = bytearray(gzip.decompress(path.read_bytes()) if (inside := trial % 4) else path.read_bytes())
         for _ in range(rng.choice([1, 1, 3])):
@@ -397,5 +397,5 @@ def test_a_damaged_file_gets_a_verdict_or_a_clear_error(tmp_path, path):
             data[at : at + rng.choice([0, 1, 1, 1, 9, 10**6])] = rng.randbytes(rng.choice([0, 1, 1, 1, 9]))
         fault = fault_of(content := gzip.compress(data) if inside else bytes(data), tmp_path / "p")
         assert fault is not None or Proof.parse(content).is_true()
-        outcomes.add(fault and fault.startswith("no proof"))
-    assert outcomes >= {True, False}
+        scenarios.add(fault and fault.startswith("no proof"))
+    assert scenarios >= {True, False}

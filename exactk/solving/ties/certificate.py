@@ -59,10 +59,8 @@ def strays_of(claims: TieClaims, order: Array) -> Strays:
     if claims.winners:
         first[~np.isin(everyone, claims.winners)] = 1
     if claims.seats:
-        first[~np.isin(everyone, claims.possible)], last[list(claims.certain)] = (
-            claims.seats,
-            claims.seats - 1,
-        )
+        first[~np.isin(everyone, claims.possible)] = claims.seats
+        last[np.isin(everyone, claims.certain)] = claims.seats - 1
     return partial(_strays, first, last)
 
 

@@ -36,6 +36,7 @@ RANK = rf"(?:.* )?(?:{_RANK})(?: .*)?|{_CHOICE}|#"
 VAGUE_RANK = rf"(?:{_CHOICE}) ?\d+"  # also a name for an alternative
 VOTER = rf"(?:{_PERSON}|{_TEST}){_NUMBERED}"
 TASK = rf"(?:{_TEST}){_NUMBERED}"
+OF_PERSON = rf".*\b(?:{_PERSON})s?(?:\b|\d).*"
 PROGRAM = rf"(?:method|model|algorithm|system|solver|classifier){_NUMBERED}"  # what tasks rank
 VOTER_SERIES = rf"(?:{_PERSON}|{_TEST}|ballot|vote|list) ?#?(?:\d+|\b[a-z])"
 ALTERNATIVE = (

@@ -33,11 +33,12 @@ def describe(found: Explanation, file: str, commands: Sequence[str], title: str 
 
 
 def document(found: Explanation, files: Sequence[str], ending: str, name_votes: bool, title: str) -> bytes:
+    found, source = for_others(found, files, name_votes)
     if ending in IMAGE_ENDINGS:
         return places_plot(found, ending, title)
     if ending == ".csv":
         return ranking_csv(found, name_votes)
-    lead, *others = passages(*for_others(found, files, name_votes), [f"exactk verify {PROOF}"], PAGE_DUELS)
+    lead, *others = passages(found, source, [f"exactk verify {PROOF}"], PAGE_DUELS)
     if ending == ".html":
         return page("explanation.html", title=title, lead=lead, passages=others, widths=_widths).encode()
     parts = [f"# {markdown_text(title)}\n"] * bool(title)

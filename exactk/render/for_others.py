@@ -1,4 +1,4 @@
-"""What a page may tell its readers of the files and the votes behind an explanation."""
+"""What a page, a table or a plot may tell its readers of the files and the votes behind an explanation."""
 
 import os
 from collections.abc import Sequence
@@ -33,4 +33,6 @@ def for_others(found: Explanation, files: Sequence[str], name_votes: bool) -> tu
     ]
     if decisive and not name_votes:
         decisive.sort(key=lambda vote: vote["vote"])  # The order of the file would tell whose each is.
-    return replace(found, profile=replace(found.profile, reading=reading), decisive_votes=decisive), source
+    labelled = tuple((label * name_votes, row, weight) for label, row, weight in found.profile.labelled)
+    profile = replace(found.profile, reading=reading, labelled=labelled, of_tasks=False)
+    return replace(found, profile=profile, decisive_votes=decisive), source

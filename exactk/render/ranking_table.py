@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from exactk.core.profile import UNRANKED, Profile
-from exactk.io.words import DIRECTION
+from exactk.io.words import DIRECTION, OF_PERSON, says
 from exactk.render import tables
 from exactk.runtime.text import listing
 
@@ -77,7 +77,9 @@ def _folded(heading: str) -> str:
 
 def _are_tasks(profile: Profile) -> bool:
     """Any other label may be a voter's name. Only a measure says that higher or lower is better."""
-    return profile.of_tasks or any(DIRECTION.search(label) for label, _, _ in profile.labelled)
+    labels = [label for label, _, _ in profile.labelled]
+    measured = profile.of_tasks or any(map(DIRECTION.search, labels))
+    return measured and not any(says(label, OF_PERSON) for label in labels)
 
 
 def _own_ranks(result: "Result", named: bool) -> dict[tuple[str, int], list[int | None]]:

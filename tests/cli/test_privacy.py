@@ -35,12 +35,13 @@ def test_a_page_names_single_votes_only_when_asked_and_never_a_folder(run, sourc
     assert "exactk verify result.proof\n" in plain and "without the voters" in plain
 
 
-@pytest.mark.parametrize("source", [TABLE, FILES])
+@pytest.mark.parametrize("source", [TABLE, FILES, ["secret/tasks.csv", "--layout", "scores"]])
 def test_a_table_names_single_votes_only_when_asked_and_never_a_folder(run, source):
     def text(*flags):
         assert run("explain", *source, "--out", "t.csv", "--resamples", 0, *flags).exit_code == 0
         return Path("t.csv").read_text(encoding="utf-8")
 
+    Path("secret/tasks.csv").write_text(f"Model,{' ↑,'.join(JUDGES)} ↑\na,9.5,8.5,1\nb,1.5,2.5,4\n", "utf-8")
     plain, named = text(), text("--name-votes")
     assert "x.org" not in plain and all(judge in named for judge in JUDGES) and "secret" not in named
 

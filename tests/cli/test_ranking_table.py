@@ -139,6 +139,12 @@ def test_a_label_that_may_be_a_voters_is_shown_only_when_asked(table, text, flag
     assert sorted(list(plain.values())[-2:]) == sorted(list(asked.values())[-2:])
 
 
+@pytest.mark.parametrize("label", ["Rater Zed", "zed (judge) ↑", "annotator2"])
+def test_people_who_score_models_are_not_taken_for_tasks(table, label):
+    found = table(f"Model,{label},ann\na,9.5,1.5\nb,8.5,4.5\nc,7,4.5\n", "--layout", "scores")
+    assert list(found) == [*OWN, "unnamed 1", "unnamed 2"]
+
+
 @pytest.mark.parametrize("out", ["r.csv", "r.md", "r.tex"])
 def test_neither_the_names_nor_the_order_of_secret_files_show(run, out):
     files = {"ann.txt": "a\nb\nc\n", "bob.txt": "b\na\n", "cy.txt": "a\nc\nb\n"}

@@ -66,15 +66,16 @@ def main():
     profile = exactk.read(PREFLIB / RESAMPLED)
     rng, votes = np.random.default_rng(0), profile.levels.repeat(profile.counts, axis=0) + 1
     draws = [exactk.Profile.from_ranks(rng.choice(votes, len(votes))) for _ in range(RESAMPLES)]
-    loop, ours, alone = best_in_turn(
-        lambda: [exactk.solve(draw) for draw in draws],
-        lambda: exactk.explain(profile, resamples=RESAMPLES),
-        lambda: exactk.explain(profile, resamples=RESAMPLES, workers=1),
-    )
-    print(
-        f"{RESAMPLED} with {RESAMPLES:,} resamples: {ours:.2f} s, {ours / loop:.2f} of a plain loop over "
-        f"profiles that are already drawn; with one worker {alone / loop:.2f}"
-    )
+    for workers in (2, 1):
+        loop, plain, resampled = best_in_turn(
+            lambda: [exactk.solve(draw) for draw in draws],
+            lambda w=workers: exactk.explain(profile, resamples=0, workers=w),
+            lambda w=workers: exactk.explain(profile, resamples=RESAMPLES, workers=w),
+        )
+        print(
+            f"{RESAMPLED}, workers {workers}: {RESAMPLES:,} resamples add {resampled - plain:.2f} s, which is "
+            f"{(resampled - plain) / loop:.2f} of a plain loop over profiles that are already drawn"
+        )
     seats()
 
 

@@ -73,8 +73,8 @@ def main():
             lambda w=workers: exactk.explain(profile, resamples=RESAMPLES, workers=w),
         )
         print(
-            f"{RESAMPLED}, workers {workers}: {RESAMPLES:,} resamples add {resampled - plain:.2f} s, which is "
-            f"{(resampled - plain) / loop:.2f} of a plain loop over profiles that are already drawn"
+            f"{RESAMPLED}, workers {workers}: {RESAMPLES:,} resamples add {resampled - plain:.2f} s, "
+            f"which is {(resampled - plain) / loop:.2f} of a plain loop over profiles that are already drawn"
         )
     seats()
 

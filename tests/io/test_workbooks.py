@@ -1,4 +1,4 @@
-"""What is peculiar to .xlsx files."""
+"""What is peculiar to workbooks."""
 
 import io
 import re
@@ -109,6 +109,49 @@ def test_a_merged_cell_counts_for_each_vote_and_alternative_that_it_spans(rows, 
     cells = [[int(cell) if cell.isdigit() else cell for cell in row.split(",")] for row in rows.split("; ")]
     profile = read_bytes(merged(cells, ranges), "b")
     assert (profile, profile.reading["warnings"]) == (election(votes), [])
+
+
+def ods(**sheets):
+    """An .ods file with these sheets, each given as the XML of its rows."""
+    tables = "".join(f'<table:table table:name="{name}">{xml}</table:table>' for name, xml in sheets.items())
+    content = (INPUTS.parent / "io" / "ballots.ods").read_bytes()
+    return edited(content, (rb"<table:table .*</table:table>", tables.encode()))
+
+
+def ods_row(*cells, repeated=1):
+    cells = "".join(cell if cell.startswith("<") else ods_cell(cell) for cell in cells)
+    return f'<table:table-row table:number-rows-repeated="{repeated}">{cells}</table:table-row>'
+
+
+def ods_cell(value, **numbers):
+    more = "".join(f' table:number-{key.replace("_", "-")}="{number}"' for key, number in numbers.items())
+    return f'<table:table-cell office:value-type="string"{more}><text:p>{value}</text:p></table:table-cell>'
+
+
+def test_merged_cells_of_an_ods_file_are_found_in_their_sheet_and_past_repeats():
+    covered, head = "<table:covered-table-cell/>", ods_row("Count", "A", "B", "C", "D")
+    votes = [
+        ods_row("<table:table-cell/>", repeated=3),
+        head,
+        ods_row("1", ods_cell(1, columns_repeated=2), ods_cell(2, columns_spanned=2), covered, repeated=2),
+        ods_row("1", "4", "3", "2", ods_cell(1, rows_spanned=2)),
+        ods_row("1", "2", "3", "4", covered),
+    ]
+    other = head + ods_row("1", ods_cell(1, columns_spanned=2), covered, "2", "3")
+    content = ods(Other=other, Votes="".join(votes))
+    grid = {"layout": "grid", "columns": "2-5", "votes_in": "rows"}
+    assert read_bytes(content, "b", sheet="Other", **grid) == election("A=B>C>D")
+    assert read_bytes(content, "b", sheet="Votes", **grid) == election("2:A=B>C=D; D>C>B>A; D>A>B>C")
+
+
+def test_an_error_in_an_ods_file_is_not_a_blank():
+    error = (
+        '<table:table-cell office:value-type="string" office:string-value="" calcext:value-type="error" '
+        'xmlns:calcext="urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0">'
+        "<text:p>#REF!</text:p></table:table-cell>"
+    )
+    rows = ods_row("Rank 1", "Rank 2") + ods_row("A", "B") + ods_row("B", error)
+    assert "row 3: '#REF!'" in refusal(ods(S=rows))
 
 
 def test_strict_ooxml_is_read():

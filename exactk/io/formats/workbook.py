@@ -7,7 +7,9 @@ from contextlib import contextmanager
 from datetime import datetime, time
 from html import unescape
 from io import BytesIO
+from itertools import product
 from typing import IO, Any
+from xml.etree.ElementTree import Element, iterparse
 
 from exactk.core.profile import name_key
 from exactk.io.faults import Answer, Doubt, Fault, listed, quoted
@@ -18,7 +20,9 @@ from exactk.runtime.errors import InputError, import_extra
 MAX_ROWS, MAX_COLUMNS = 1_048_576, 16_384
 _MOST_CELLS = 50_000_000  # between a sheet's first value and its last; calamine holds them all
 _CELL = rb"""<(?:\w+:)?c (?=[^<>]*?r=["']([A-Z]+)(\d+))"""
+_ODS = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 Rows = list[list[str]]
+Range = tuple[tuple[int, int], tuple[int, int]]  # the row and column of its first cell, and of its last
 
 
 @contextmanager
@@ -49,7 +53,7 @@ def sheet_of(stream: IO[bytes], options: ReadOptions) -> tuple[str, Rows]:
         if options.sheet is not None:
             names = [_named([sheet.name for sheet in every], str(options.sheet))]
         xml = {name: _xml(archive, name) for name in names}
-        sheets = {name: rows for name in names if (rows := _rows(book, name, xml[name]))}
+        sheets = {name: rows for name in names if (rows := _rows(book, archive, name, xml[name]))}
     # A sheet of notes has no two rows with two cells each.
     tables = [
         name for name, rows in sheets.items() if sum(sum(map(bool, row)) > 1 for row in rows[:1000]) > 1
@@ -75,7 +79,7 @@ def _named(names: list[str], wanted: str) -> str:
 
 
 def _xml(archive: zipfile.ZipFile | None, name: str) -> bytes:
-    """A sheet of an .xlsx file, for what calamine does not tell: its extent, its errors and its formulas."""
+    """A sheet of an .xlsx file, for what calamine does not tell: its extent and its formulas."""
     if not archive or "xl/workbook.xml" not in archive.namelist():
         return b""
 
@@ -111,20 +115,44 @@ def _check_formulas(archive: zipfile.ZipFile | None, name: str, xml: bytes) -> N
         )
 
 
-def _rows(book: Any, name: str, xml: bytes) -> Rows:
+def _rows(book: Any, archive: zipfile.ZipFile | None, name: str, xml: bytes) -> Rows:
     far = re.findall(rb""" r=["']([A-Z]{2,3})\d+["'][^<>]*(?<!/)><[^/]""", xml)
     last = re.findall(_CELL, xml[: xml.rfind(b"v>")][-100_000:])[-1:]
     if far and last and max(map(_column, set(far))) * int(last[0][1]) > _MOST_CELLS:
         raise Fault(
             f"sheet {quoted(name)} spans over {_MOST_CELLS:,} cells; clear the stray ones, or save it as CSV"
         )
-    sheet = book.get_sheet_by_name(name)
-    rows = [list(map(_text, row)) for row in sheet.to_python(skip_empty_area=False)]
-    if re.search(rb"""t=["']e["']""", xml):
-        for letters, row, error in re.findall(_CELL + rb"""[^<>]*t=["']e["'].*?v>([^<]*)""", xml):
-            rows[int(row) - 1][_column(letters)] = error.decode()
-    _unmerge(rows, sheet.merged_cell_ranges or ())
+    ods = archive.read("content.xml") if archive and "content.xml" in archive.namelist() else b""
+    sheet = book.get_sheet_by_name(name, load_merged_cells=not ods)
+    rows = [list(map(_text, row)) for row in sheet.to_python(skip_empty_area=False, preserve_errors=True)]
+    _unmerge(rows, list(_merged_in_ods(ods, name)) if ods else sheet.merged_cell_ranges)
     return rows if any(map(any, rows)) else []
+
+
+def _merged_in_ods(xml: bytes, name: str) -> Iterator[Range]:
+    """The merged cells of a sheet that hold a value. calamine tells them only for the other formats."""
+    if b"-spanned" not in xml:
+        return
+    sheet, top = None, 0
+    for event, element in iterparse(BytesIO(xml), ("start", "end")):
+        if (event, element.tag) == ("start", f"{_ODS}table"):
+            sheet = element.get(f"{_ODS}name")
+        elif (event, element.tag) == ("end", f"{_ODS}table-row"):
+            if sheet == name:
+                left, tall = 0, _number(element, "rows-repeated")
+                for cell in element:
+                    wide = _number(cell, "columns-repeated")
+                    down, across = _number(cell, "rows-spanned") - 1, _number(cell, "columns-spanned") - 1
+                    if len(cell) and (down or across):
+                        for r, c in product(range(top, top + tall), range(left, left + wide)):
+                            yield (r, c), (r + down, c + across)
+                    left += wide
+                top += tall
+            element.clear()
+
+
+def _number(element: Element, what: str) -> int:
+    return int(element.get(f"{_ODS}number-{what}", 1))
 
 
 def _text(value: Any) -> str:
@@ -136,10 +164,10 @@ def _text(value: Any) -> str:
         value = datetime.combine(datetime.min, value) - datetime.min
     elif isinstance(value, datetime) and value.year == 1900:  # A time of a day or more arrives as a date.
         value = value - datetime(1899, 12, 31)
-    return str(value)
+    return str(getattr(value, "value", value))  # An error, such as #REF!, holds its text.
 
 
-def _unmerge(rows: Rows, ranges: Any) -> None:
+def _unmerge(rows: Rows, ranges: list[Range]) -> None:
     """Repeat a merged cell where it stands for several. Merging that only makes room adds nothing."""
     own = [{i for i, cell in enumerate(row) if cell} for row in rows] if ranges else []
     in_use = set().union(*own)

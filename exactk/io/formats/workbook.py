@@ -53,7 +53,8 @@ def sheet_of(stream: IO[bytes], options: ReadOptions) -> tuple[str, Rows]:
         if options.sheet is not None:
             names = [_named([sheet.name for sheet in every], str(options.sheet))]
         xml = {name: _xml(archive, name) for name in names}
-        sheets = {name: rows for name in names if (rows := _rows(book, archive, name, xml[name]))}
+        merged = _merged_in_ods(archive)
+        sheets = {name: rows for name in names if (rows := _rows(book, name, xml[name], merged))}
     # A sheet of notes has no two rows with two cells each.
     tables = [
         name for name, rows in sheets.items() if sum(sum(map(bool, row)) > 1 for row in rows[:1000]) > 1
@@ -115,40 +116,42 @@ def _check_formulas(archive: zipfile.ZipFile | None, name: str, xml: bytes) -> N
         )
 
 
-def _rows(book: Any, archive: zipfile.ZipFile | None, name: str, xml: bytes) -> Rows:
+def _rows(book: Any, name: str, xml: bytes, merged: dict[str, list[Range]] | None) -> Rows:
     far = re.findall(rb""" r=["']([A-Z]{2,3})\d+["'][^<>]*(?<!/)><[^/]""", xml)
     last = re.findall(_CELL, xml[: xml.rfind(b"v>")][-100_000:])[-1:]
     if far and last and max(map(_column, set(far))) * int(last[0][1]) > _MOST_CELLS:
         raise Fault(
             f"sheet {quoted(name)} spans over {_MOST_CELLS:,} cells; clear the stray ones, or save it as CSV"
         )
-    ods = archive.read("content.xml") if archive and "content.xml" in archive.namelist() else b""
-    sheet = book.get_sheet_by_name(name, load_merged_cells=not ods)
+    sheet = book.get_sheet_by_name(name, load_merged_cells=merged is None)
     rows = [list(map(_text, row)) for row in sheet.to_python(skip_empty_area=False, preserve_errors=True)]
-    _unmerge(rows, list(_merged_in_ods(ods, name)) if ods else sheet.merged_cell_ranges)
+    _unmerge(rows, sheet.merged_cell_ranges if merged is None else merged.get(name, []))
     return rows if any(map(any, rows)) else []
 
 
-def _merged_in_ods(xml: bytes, name: str) -> Iterator[Range]:
-    """The merged cells of a sheet that hold a value. calamine tells them only for the other formats."""
+def _merged_in_ods(archive: zipfile.ZipFile | None) -> dict[str, list[Range]] | None:
+    """Each sheet's merged cells that hold a value; None for the other formats, where calamine tells them."""
+    if not archive or "content.xml" not in archive.namelist():
+        return None
+    xml = archive.read("content.xml")
     if b"-spanned" not in xml:
-        return
-    sheet, top = None, 0
+        return {}
+    merged: dict[str, list[Range]] = {}
     for event, element in iterparse(BytesIO(xml), ("start", "end")):
         if (event, element.tag) == ("start", f"{_ODS}table"):
-            sheet = element.get(f"{_ODS}name")
+            ranges, top = merged.setdefault(element.get(f"{_ODS}name"), []), 0
         elif (event, element.tag) == ("end", f"{_ODS}table-row"):
-            if sheet == name:
-                left, tall = 0, _number(element, "rows-repeated")
-                for cell in element:
-                    wide = _number(cell, "columns-repeated")
-                    down, across = _number(cell, "rows-spanned") - 1, _number(cell, "columns-spanned") - 1
-                    if len(cell) and (down or across):
-                        for r, c in product(range(top, top + tall), range(left, left + wide)):
-                            yield (r, c), (r + down, c + across)
-                    left += wide
-                top += tall
+            left, tall = 0, _number(element, "rows-repeated")
+            for cell in element:
+                wide = _number(cell, "columns-repeated")
+                down, across = _number(cell, "rows-spanned") - 1, _number(cell, "columns-spanned") - 1
+                if len(cell) and (down or across):
+                    starts = product(range(top, top + tall), range(left, left + wide))
+                    ranges += [((r, c), (r + down, c + across)) for r, c in starts]
+                left += wide
+            top += tall
             element.clear()
+    return merged
 
 
 def _number(element: Element, what: str) -> int:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from exactk.analysis.election import Election, Unfinished
-from exactk.core.profile import Name, Profile
+from exactk.core.profile import MAX_VOTES, Name, Profile
 from exactk.engines.dp.table import SubsetTable
 from exactk.runtime.arrays import Array
 from exactk.runtime.clock import Deadline, now
@@ -60,10 +60,12 @@ class Without(NamedTuple):
 
 def bootstrap_of(election: Election, profile: Profile, seed: int, hint: Array | None) -> Bootstrap:
     """A weight says how much a vote matters, and not how many were cast."""
-    if profile.labelled and (profile.weight_scale > 1 or "weights" in (profile.reading or {})):
-        size = len(profile.labelled)
-        replace(election, counts=election.counts * size).problem()  # No draw may overflow.
-        return Bootstrap(size, seed, hint, np.array([vote[1:] for vote in profile.labelled]))
+    if profile.voters is not None and (profile.voters[:, 1] != profile.weight_scale).any():
+        size = len(profile.voters)
+        heaviest = np.zeros_like(election.counts)
+        heaviest[0] = min(size * int(profile.voters[:, 1].max()), MAX_VOTES + 1)
+        replace(election, counts=heaviest).problem()  # No draw may overflow.
+        return Bootstrap(size, seed, hint, profile.voters)
     return Bootstrap(max(len(profile.counts), round(profile.votes / profile.weight_scale)), seed, hint)
 
 

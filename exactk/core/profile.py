@@ -38,6 +38,12 @@ def name_key(name: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", folded).split())
 
 
+def by_name(names: Sequence[Name]) -> list[int]:
+    """The positions of these names in order: integers by value, and then texts, whatever their case."""
+    keys = [(0, name) if type(name) is int else (1, name_key(str(name)), str(name)) for name in names]
+    return sorted(range(len(names)), key=keys.__getitem__)
+
+
 def check_size(alternatives: int, distinct_votes: int = 1) -> None:
     """Refuse a profile past the limits, before any memory is spent on it."""
     if alternatives > MAX_ALTERNATIVES:
@@ -58,7 +64,7 @@ class Profile:
 
     ``levels[v, a]`` is the place of alternative ``a`` in the distinct vote ``v``: 0 is best, equal
     levels are a tie, and ``UNRANKED`` marks what the vote leaves out. ``counts[v]`` voters cast it.
-    ``declared`` says that the source lists its alternatives, so that their order can break ties.
+    The alternatives stand as the source lists them, or else by name.
     ``reading`` says how a file was understood.
     """
 
@@ -66,12 +72,11 @@ class Profile:
     ids: tuple[int, ...]
     levels: NDArray[np.int16] = field(repr=False)
     counts: NDArray[np.int64] = field(repr=False)
-    declared: bool = True
     reading: Mapping[str, Any] | None = field(default=None, repr=False)
     # Where there are few votes and each has a label, as on a leaderboard: that, its row, and its weight.
     labelled: tuple[tuple[str, int, int], ...] = field(default=(), repr=False)
-    # Whether the file shows that those labels name tasks, and so no voters.
-    of_tasks: bool = field(default=False, repr=False)
+    # Where single voters have weights of their own: the row and the weight of each, sorted.
+    voters: NDArray[np.int64] | None = field(default=None, repr=False)
 
     @classmethod
     def _from_levels(
@@ -84,11 +89,12 @@ class Profile:
         declared: bool = True,
         reading: Mapping[str, Any] | None = None,
         labels: Sequence[str] = (),
-        of_tasks: bool = False,
+        of_voters: bool = False,
     ) -> "Profile":
         """Validate, drop votes that nobody cast, and merge equal ones.
 
-        Each row of ``levels`` must number its places 0, 1, 2, … without a gap.
+        Each row of ``levels`` must number its places 0, 1, 2, … without a gap. ``declared`` says that the
+        source lists its alternatives, and ``of_voters`` that each row is one voter, whose count is a weight.
         """
         if len(counts) != len(levels):
             raise InputError(f"there are {len(levels)} votes but {len(counts)} counts; give one count a vote")
@@ -98,11 +104,15 @@ class Profile:
         if not len(names):
             raise InputError("there are no alternatives; rank at least one")
         check_size(len(names))
+        # The order of first mention would give the first vote away.
+        if not declared and (order := by_name(names)) != list(range(len(names))):
+            names, levels = [names[a] for a in order], levels.take(order, axis=1)
         is_labelled = len(labels) == len(levels) <= MOST_LABELLED and all(labels)
         given = list(zip(labels, levels, weights.tolist(), strict=True)) if is_labelled else []
         if not weights.all():
             levels, weights = levels[weights > 0], weights[weights > 0]
-        distinct, merged = merge_equal(np.ascontiguousarray(levels, dtype=np.int16), weights)
+        levels = np.ascontiguousarray(levels, dtype=np.int16)
+        distinct, merged = merge_equal(levels, weights)
         check_size(len(names), len(distinct))
         distinct.flags.writeable = merged.flags.writeable = False
         numbers = tuple(range(1, len(names) + 1) if ids is None else map(int, ids))
@@ -111,7 +121,11 @@ class Profile:
             for label, row, weight in given
             if weight
         )
-        return cls(tuple(names), numbers, distinct, merged, declared, reading, labelled, of_tasks)
+        voters = None
+        if of_voters:
+            rows = np.unique(_sort_keys(levels), return_inverse=True)[1]
+            voters = np.column_stack((rows, weights))[np.lexsort((weights, rows))]
+        return cls(tuple(names), numbers, distinct, merged, reading, labelled, voters)
 
     @classmethod
     def from_rankings(
@@ -125,7 +139,7 @@ class Profile:
 
         The votes may be a list, the rows of a data frame, a dict of voters or a Counter; None and NaN
         are padding. ``alternatives`` fixes the list of alternatives and its order; without it they are
-        those that the votes mention, and integers stand in the order of their values.
+        those that the votes mention, in the order of their names.
         """
         from exactk.io import objects
 

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from exactk.core.profile import Profile, name_key
+from exactk.core.profile import Profile, by_name
 from exactk.runtime.arrays import Array
 from exactk.runtime.errors import InputError
 
@@ -68,11 +68,9 @@ def parse_ranking(profile: Profile, ranking: Names) -> list[int]:
 
 def parse_tie_order(profile: Profile, tie_order: Names | None) -> Array:
     """The alternatives in the order that breaks ties. Those that ``tie_order`` leaves out come last."""
-    everyone, names = range(profile.alternatives), profile.names
+    names = profile.names
     word = tie_order if isinstance(tie_order, str) and tie_order not in names else None
-    by_name = word == "name" or not (profile.declared or word == "declared")
-    keys = ((0, name) if type(name) is int else (1, name_key(str(name)), str(name)) for name in names)
-    default = sorted(everyone, key=list(keys).__getitem__) if by_name else everyone
+    default = by_name(names) if word == "name" else range(len(names))
     first = [] if tie_order is None or word in ("name", "declared") else parse_names(profile, tie_order)
     if len(set(first)) < len(first):
         raise InputError("the tie order names an alternative twice; list each once")

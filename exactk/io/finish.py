@@ -51,7 +51,7 @@ def profile_of(votes: Votes) -> Profile:
     if options.layout == "scores" and (missing := np.count_nonzero(~ranked[voiced & (weights > 0)])):
         facts["missing_scores"] = int(missing)
     warnings = [*votes.warnings, *_habits(votes)]
-    if unranked := [name for name, times in zip(names, mentions, strict=True) if not times]:
+    if unranked := sorted(name for name, times in zip(names, mentions, strict=True) if not times):
         warnings.append(
             f"no vote ranks {listed(unranked)}; it is listed as an alternative, so it counts, unless "
             "--exclude takes it off the list"
@@ -78,7 +78,7 @@ def profile_of(votes: Votes) -> Profile:
         declared=declared,
         reading=reading,
         labels=votes.labels,
-        of_tasks=votes.of_tasks,
+        of_voters=votes.of_voters,
     )
     try:
         if options.unranked == ASK:
@@ -119,12 +119,23 @@ def _alternatives(
 def _merged_by_case(
     found: list[_Alternative], votes: Votes, levels: NDArray[np.int16], weights: NDArray[np.int64]
 ) -> list[_Alternative]:
-    """Spellings that never meet in a vote are one alternative. Those that mostly do are several."""
+    """Spellings that never meet in a vote are one alternative, shown as most votes spell it.
+
+    Those that mostly do meet are several.
+    """
     groups: dict[str, list[_Alternative]] = {}
     for one in found:
         groups.setdefault(name_key(one.name), []).append(one)
     merged = set()
-    for key, (first, *others) in ((key, group) for key, group in groups.items() if len(group) > 1):
+
+    def rarity(one: _Alternative) -> tuple[int, bool, str]:
+        is_in_one_case = one.name.isupper() or one.name.islower()
+        return -weights[levels[:, one.columns[0]] != UNRANKED].sum(), is_in_one_case, one.name
+
+    for key, group in groups.items():
+        if len(group) == 1:
+            continue
+        first, *others = sorted(group, key=rarity)
         cast = [levels[:, one.columns[0]] != UNRANKED for one in (first, *others)]
         pairs = [
             (weights[a & b].sum(), min(weights[a].sum(), weights[b].sum())) for a, b in combinations(cast, 2)

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from exactk.core.profile import name_key
+from exactk.core.profile import check_size, name_key
 from exactk.io import labels
 from exactk.io.faults import Answer, Doubt, listed, quoted
 from exactk.io.levels import closed_up
@@ -20,7 +20,7 @@ def pooled(parts: Sequence[Votes]) -> Votes:
     """Alternatives are matched by name. A file's name is the label of its votes."""
     votes = Votes(parts[0].options, format=parts[0].facts["format"], files=[part.file for part in parts])
     for part in parts:
-        votes.warnings += [f"in {part.file}, {warning}" for warning in part.warnings]
+        votes.warnings += [f"in {part.file!r}, {warning}" for warning in part.warnings]
         for fact, value in part.facts.items():
             if fact in ("columns_set_aside", "rows_set_aside", "read_as_blank"):
                 votes.facts[fact] = list(dict.fromkeys([*votes.facts.get(fact, ()), *value]))
@@ -42,9 +42,16 @@ def pooled(parts: Sequence[Votes]) -> Votes:
     if votes.options.header_rows is None:
         _check_first_lines([part for part in parts if part.facts.get("bare_list")], votes)
     _check_voters(parts)
+    votes.of_voters = any(part.of_voters for part in parts) or _weighs_a_list(parts, votes)
     for part in parts:
         _add(part, votes)
     return votes
+
+
+def _weighs_a_list(parts: Sequence[Votes], votes: Votes) -> bool:
+    """Whether --weight gives some file of one vote a weight."""
+    lists = (part for part in parts if part.total == part.scale)
+    return any(labels.weight(votes, labels.of_file(part.file or "")) != 1 for part in lists)
 
 
 def _check_voters(parts: Sequence[Votes]) -> None:
@@ -60,6 +67,9 @@ def _check_voters(parts: Sequence[Votes]) -> None:
 
 def _add(part: Votes, votes: Votes) -> None:
     levels, weights = part.gathered()
+    if votes.of_voters and not part.of_voters and part.scale == 1:  # Each of its voters needs a row.
+        check_size(len(part.names), part.total)
+        levels, weights = np.repeat(levels, weights, axis=0), np.ones(part.total, np.int64)
     kept = [a for a in range(len(part.names)) if a not in part.withdrawn]
     columns = [votes.named(part.names[a]) for a in kept]
     if len(set(columns)) < len(columns):
@@ -82,7 +92,7 @@ def _join_entries(parts: Sequence[Votes], votes: Votes) -> None:
         raise InputError(
             f"some files have the scores of one alternative, but not {listed(others)}; give one kind"
         )
-    votes.of_tasks = all(part.of_tasks for part in parts)
+    votes.of_voters = bool(votes.options.weight)
     entries: list[Entries] = [part.entries for part in parts]
     labelled = [one.votes[v] for one in entries for v in one.voter]
     names = [name for one in entries for name in one.names]

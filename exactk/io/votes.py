@@ -50,7 +50,7 @@ class Votes:
         self.deferred: list[Callable[[], None]] = []  # each adds some votes
         self.overvotes = 0
         self.labels: list[str] = []  # of the votes in order, where a reader gives them
-        self.of_tasks = False  # whether a heading shows that they name tasks
+        self.of_voters = False  # whether each vote is one voter's, with a weight. Such votes stay apart.
         self.keys: dict[str, int] = {}
         self._blocks: list[tuple[NDArray[np.int16], NDArray[np.int64]]] = []
         self._rows = 0
@@ -65,6 +65,8 @@ class Votes:
                 raise InputError(unlisted([name]))
             check_size(a + 1)
             self.names.append(shown(name))
+        elif not self.declared:  # Which form of a name is shown must not depend on who voted first.
+            self.names[a] = min(self.names[a], shown(name))
         return a
 
     def declare(self, names: Sequence[str]) -> None:
@@ -121,7 +123,9 @@ class Votes:
         """Keep these votes. Their rows may lack the alternatives that turn up later."""
         self._blocks.append((levels, weights))
         self._rows += len(levels)
-        if merge and self._rows * len(self.names) > self._merge_at:
+        if self.of_voters:
+            check_size(len(self.names), self._rows)
+        elif merge and self._rows * len(self.names) > self._merge_at:
             self._blocks = [merge_equal(*self._joined())]
             self._rows = len(self._blocks[0][1])
             check_size(len(self.names), self._rows)

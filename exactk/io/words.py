@@ -35,9 +35,6 @@ _NUMBERED = "s?(?: ?(?:id|name|no|number|#))?"
 RANK = rf"(?:.* )?(?:{_RANK})(?: .*)?|{_CHOICE}|#"
 VAGUE_RANK = rf"(?:{_CHOICE}) ?\d+"  # also a name for an alternative
 VOTER = rf"(?:{_PERSON}|{_TEST}){_NUMBERED}"
-TASK = rf"(?:{_TEST}){_NUMBERED}"
-OF_PERSON = rf".*\b(?:{_PERSON})s?(?:\b|\d).*"
-PROGRAM = rf"(?:method|model|algorithm|system|solver|classifier){_NUMBERED}"  # what tasks rank
 VOTER_SERIES = rf"(?:{_PERSON}|{_TEST}|ballot|vote|list) ?#?(?:\d+|\b[a-z])"
 ALTERNATIVE = (
     "(?:alternative|candidate|item|option|method|model|algorithm|system|team|project|product|contestant|"
@@ -50,6 +47,8 @@ COUNT = (
     "(?:(?:number|no|#) (?:of )?|total )?(?:votes|voters|ballots)|"
     "n|freq|frequency|multiplicity|tally|anzahl|stimmen|gewicht|nombre|poids|votos|peso"
 )
+# Of those, the ones that count people. The others may be what one voter weighs.
+HEAD_COUNT = r".*\b(?:counts?|voters|ballots)|n|freq|frequency|multiplicity|tally|anzahl|nombre"
 PART = (  # of one election
     rf"(?!.*\b(?:voters|votes|weight|size|count|population)\b)"
     rf"(?:.* )?(?:{_PART}|ballot (?:style|type))(?: .*)?"

@@ -34,5 +34,5 @@ def for_others(found: Explanation, files: Sequence[str], name_votes: bool) -> tu
     if decisive and not name_votes:
         decisive.sort(key=lambda vote: vote["vote"])  # The order of the file would tell whose each is.
     labelled = tuple((label * name_votes, row, weight) for label, row, weight in found.profile.labelled)
-    profile = replace(found.profile, reading=reading, labelled=labelled, of_tasks=False)
+    profile = replace(found.profile, reading=reading, labelled=labelled)
     return replace(found, profile=profile, decisive_votes=decisive), source

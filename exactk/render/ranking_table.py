@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from exactk.core.profile import UNRANKED, Profile
-from exactk.io.words import DIRECTION, OF_PERSON, says
+from exactk.core.profile import UNRANKED
+from exactk.io.words import DIRECTION
 from exactk.render import tables
 from exactk.runtime.text import listing
 
@@ -51,7 +51,7 @@ def ranking_table(results: Results, name_votes: bool = False) -> RankingTable:
             rows.append(key | {"ties": "not settled", "proved": False})
             ranks.append({})
             continue
-        named = name_votes or _are_tasks(result.profile)
+        named = name_votes
         unnamed |= not named
         each = _own_ranks(result, named)
         rows += [key | row for row in result._rows()]
@@ -73,13 +73,6 @@ def ranking_table(results: Results, name_votes: bool = False) -> RankingTable:
 
 def _folded(heading: str) -> str:
     return heading.casefold().replace("_", " ")
-
-
-def _are_tasks(profile: Profile) -> bool:
-    """Any other label may be a voter's name. Only a measure says that higher or lower is better."""
-    labels = [label for label, _, _ in profile.labelled]
-    measured = profile.of_tasks or any(map(DIRECTION.search, labels))
-    return measured and not any(says(label, OF_PERSON) for label in labels)
 
 
 def _own_ranks(result: "Result", named: bool) -> dict[tuple[str, int], list[int | None]]:

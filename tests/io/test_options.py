@@ -95,7 +95,7 @@ def test_a_late_decimal_weight_scales_the_votes_before_it():
 def test_candidates_fix_the_list_its_order_and_its_spelling(tmp_path):
     (tmp_path / "names").write_text("C\n\nb\nA\n")
     profile = text("A > B", candidates=tmp_path / "names")
-    assert (profile.names, profile.declared) == (("C", "b", "A"), True)
+    assert profile.names == ("C", "b", "A")
     assert profile == election("A>b", "CbA")
     assert "no vote ranks 'C'" in warning(profile)
     assert "line 1: --candidates does not list 'B'" in refusal("A > B", candidates=["A", "C"])

@@ -322,7 +322,7 @@ def test_the_reading_lists_what_was_set_aside():
     assert (reading["votes"], reading["blank_rows"]) == (2, 1)
 
 
-def test_only_a_listed_order_of_alternatives_is_declared():
-    assert text("B,A // 1,2 // 1,2").declared
-    assert not text("Rank 1,Rank 2 // B,A").declared
-    assert not text("voter,item,rank // 1,B,1 // 1,A,2").declared
+def test_alternatives_stand_as_listed_or_else_by_name():
+    assert text("B,A // 1,2 // 1,2").names == ("B", "A")
+    assert text("Rank 1,Rank 2 // B,A").names == ("A", "B")
+    assert text("voter,item,rank // 1,B,1 // 1,A,2").names == ("A", "B")

@@ -77,7 +77,7 @@ def read(text: Text, votes: Votes) -> None:
             a, votes.declared = votes.named(token), False
         if a is None:
             raise InputError(
-                f"{quoted(token)} is not declared; correct it, or add a line '={token[:60]}:[Name]'"
+                f"{quoted(token)} is not declared; correct it, or add a line {f'={token[:60]}:[Name]'!r}"
             )
         return a
 

@@ -98,6 +98,7 @@ def read(text: Text, votes: Votes) -> None:
     if line.lstrip().startswith("("):
         weighted, lines = _labels_have_weights(source.lines(), n), source.lines()
         next(other for other in lines if other == line)
+        votes.of_voters = weighted
 
     def place(cell: str) -> Place:
         return [] if cell == "-" else list(map(candidate, cell.split("=")))

@@ -47,6 +47,7 @@ def read(text: Text, votes: Votes) -> None:
     index = {name: a for a, name in enumerate(votes.names)}
     ignored: dict[str, None] = {}
     has_weights = False
+    votes.of_voters = given.get("weight allowed") == "true"
 
     def split(line: str) -> Line | None:
         nonlocal has_weights
@@ -57,6 +58,7 @@ def read(text: Text, votes: Votes) -> None:
         order, count = _suffix(line.rpartition("||")[2], "*")
         order, weight = _suffix(order, "^")
         has_weights |= weight != 1
+        votes.of_voters &= "||" in line and count == 1  # Only a tag can tell one voter from a group.
         cells = [] if order == _EMPTY else order.split(">")
         return str(count * weight if given.get("weight allowed") == "true" else count), cells
 

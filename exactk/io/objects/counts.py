@@ -53,6 +53,7 @@ def counted_profile(
     keep_order: bool = False,
     missing_scores: int = 0,
     labels: Sequence[Hashable] | None = None,
+    of_voters: bool = False,
 ) -> Profile:
     """Integers are put in the order of their values, unless ``keep_order``.
 
@@ -83,9 +84,15 @@ def counted_profile(
             "warnings": [],
         }
     texts = list(map(str, labels)) if labels and len(labels) <= MOST_LABELLED else []
+    of_voters = counts is not None and (of_voters or are_names(labels))
     return Profile._from_levels(
-        names, levels, whole, ids=ids, declared=declared, reading=reading, labels=texts
+        names, levels, whole, ids=ids, declared=declared, reading=reading, labels=texts, of_voters=of_voters
     )
+
+
+def are_names(labels: Sequence[Hashable] | None) -> bool:
+    """Whether the votes' labels name voters. Numbers may only count the rows."""
+    return any(isinstance(label, str) for label in labels or ())
 
 
 def _exact(count: Any, vote: int) -> Fraction:

@@ -13,7 +13,7 @@ import numpy as np
 from exactk.core.profile import UNRANKED, Profile, check_size
 from exactk.io import words
 from exactk.io.faults import quoted
-from exactk.io.objects.counts import aligned, counted_profile, labels_of
+from exactk.io.objects.counts import aligned, are_names, counted_profile, labels_of
 from exactk.runtime.errors import InputError
 
 _TIES = (set, frozenset, list, tuple, np.ndarray)
@@ -60,8 +60,9 @@ def from_rankings(given: Any, counts: Any, alternatives: Iterable[Hashable] | No
     for level_row, vote in zip(levels, votes, strict=True):
         level_row[list(vote)] = list(vote.values())
     counts = None if counts is None else aligned(counts, labels, len(votes))
+    of_voters = are_names(labels) and not isinstance(rankings[0], str)  # A Counter's labels are its votes.
     if alternatives is not None:
-        return counted_profile(listed, levels, counts, keep_order=True)
+        return counted_profile(listed, levels, counts, keep_order=True, of_voters=of_voters)
     # Of the labels that are written alike, such as 2 and "2", the first stands for all.
     first: dict[str, Any] = {}
     for place in chain.from_iterable(rows):
@@ -70,7 +71,8 @@ def from_rankings(given: Any, counts: Any, alternatives: Iterable[Hashable] | No
                 first.setdefault(name, one if name == str(one) else int(one))  # Padding made it a float.
         if len(first) == len(index):
             break
-    return counted_profile([first[name] for name in index], levels, counts, declared=False)
+    names = [first[name] for name in index]
+    return counted_profile(names, levels, counts, declared=False, of_voters=of_voters)
 
 
 def is_missing(value: Any) -> bool:

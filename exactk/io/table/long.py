@@ -192,7 +192,6 @@ def read(sheet: Sheet, plan: Plan, votes: Votes) -> Plan:
     firsts = rows[np.unique(voter, return_index=True)[1]].tolist()
     texts = [[column.cells[i] for column in plan.voter] for i in firsts]
     lines, names = [sheet.lines[i] for i in firsts], [name.cells[i] for i in rows.tolist()]
-    votes.of_tasks = all(column.says(words.TASK) for column in plan.voter)
     if len(plan.voter) > 1:
         votes.facts["voter_columns"] = [column.label for column in plan.voter]
     if plan.layout == "scores":

@@ -127,7 +127,6 @@ def read(sheet: Sheet, plan: Plan, votes: Votes) -> Plan:
     if plan.votes_in == "columns":
         scores, weights = turned(sheet, plan, votes)
         texts = [[name, *c.headings] for name, c in zip(names_over(plan.columns), plan.columns, strict=True)]
-        votes.of_tasks = plan.names[0].says(words.PROGRAM)
         # A merged cell above the headings stands over the first of its columns.
         above, costly = "", []
         for column in plan.columns:
@@ -145,7 +144,6 @@ def read(sheet: Sheet, plan: Plan, votes: Votes) -> Plan:
     votes.declare(names_over(plan.columns))
     numbers, naming = sheet.numbers(votes, plan.columns), names_in_rows(sheet, plan.columns) or plan.voter
     texts, costly, parts = [], [], []
-    votes.of_tasks = all(column.says(words.TASK) for column in naming)
     for chunk, weights in voters.in_rows(sheet, plan, votes):
         parts.append((numbers(chunk), weights, votes.scale))
         texts += (

@@ -128,6 +128,9 @@ def weigher(sheet: Sheet, plan: Plan | None, votes: Votes) -> Weigh:
     counts = Memo(lambda cell: votes.rounded(numbers.count(cell.strip(), sheet.mark)))
     if plan and plan.count:
         votes.facts["count_column"] = plan.count.label
+        votes.of_voters = _are_voters(sheet, plan, plan.count)
+    elif plan:
+        votes.of_voters = bool(sheet.options.weight)
 
     def weigh(cells: Sequence[str] | None, lines: Sequence[int], texts: Iterable[Sequence[str]]) -> Weights:
         if not cells and not sheet.options.weight:
@@ -138,6 +141,15 @@ def weigher(sheet: Sheet, plan: Plan | None, votes: Votes) -> Weigh:
         return votes.weigh(found)
 
     return weigh
+
+
+def _are_voters(sheet: Sheet, plan: Plan, count: Column) -> bool:
+    """Whether each vote is one voter's, so that ``count`` says what they weigh and not how many they are."""
+    if any(column.is_addresses or column.says(words.VOTER, words.NAME) for column in plan.voter):
+        return True
+    others = [column for column in sheet.columns if column not in plan.used and column is not count]
+    has_ids = bool(plan.voter) or any(c.is_distinct and not c.says(words.REMARK) for c in others)
+    return has_ids and not count.says(words.HEAD_COUNT)
 
 
 def _checking_total(sheet: Sheet, plan: Plan, count: Column, chunks: Iterable[Chunk]) -> Iterator[Chunk]:
@@ -180,6 +192,8 @@ def in_columns(sheet: Sheet, columns: Sequence[Column], label: Column | None, vo
     are_numbers = all(map(str.isdecimal, texts)) and all(headed)
     if row := counts_row(label):
         cells, line = [column.cells[row[0]] for column in columns], sheet.lines[row[0]]
+        counts_heads = label is not None and words.says(label.cells[row[0]], words.HEAD_COUNT)
+        votes.of_voters = bool(sheet.headings) and not counts_heads
     elif all(headed) and (not are_numbers or (label and label.says(words.COUNT))):
         cells = [found[1] for found in headed if found]
     elif are_numbers and not _are_labels(texts, votes):
@@ -192,6 +206,7 @@ def in_columns(sheet: Sheet, columns: Sequence[Column], label: Column | None, vo
         )
     else:
         votes.labels = [labels.joined([text]) for text in texts if sheet.headings]
+        votes.of_voters = bool(sheet.options.weight) and not are_numbers
         cast: dict[str, list[int]] = {}
         for column, text in zip(columns, texts, strict=True):
             cast.setdefault(repeats.voter_key(text), []).append(column.index + 1)

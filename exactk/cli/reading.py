@@ -12,7 +12,7 @@ from exactk.io.options import ASK, CHOICES, flag
 _CANDIDATES = "exactk.candidates"
 _LINES = click.IntRange(0, 1000)
 _FLAGS: dict[str, dict[str, Any]] = {
-    "layout": {"help": "A table's cells hold names, ranks, one ranked item a row, or scores."},
+    "layout": {"help": "A table's cells hold names, ranks, one ranked item a row, scores, or duels."},
     "votes_in": {"help": "Whether each row or each column of a table is one vote."},
     "lower_is_better": {"is_flag": True, "help": "Scores are costs: the lowest wins."},
     "cost": {"metavar": "NAME", "multiple": True, "help": "A vote whose lowest score wins. Repeatable."},

@@ -23,6 +23,7 @@ class Format(NamedTuple):
 FORMATS = {
     "preflib": Format("formats.preflib", {"preflib": "PrefLib"}, (".soc", ".soi", ".toc", ".toi")),
     "preflib-old": Format("formats.preflib_old", {"preflib-old": "PrefLib (before 2022)"}),
+    "lolib": Format("formats.lolib", {"lolib": "a LOLIB matrix"}),
     "blt": Format("formats.blt", {"blt": "BLT"}, (".blt",)),
     "buckets": Format("formats.buckets", {"buckets": "bucket lists"}),
     "abif": Format("formats.abif", {"abif": "ABIF"}, (".abif",)),

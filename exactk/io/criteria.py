@@ -9,7 +9,7 @@ from exactk.io import labels, levels, words
 
 Scores = NDArray[np.float64]  # a row for each vote, with NaN for what is missing
 _MOST_COMPARED = 2000  # rows; a longer table is one of voters, and holds no summaries
-DUELS = "the rows and the columns have the same names, as in a matrix of pairwise duels, which holds no votes"
+DUELS = "the rows and the columns have the same names, as in a matrix of pairwise duels"
 
 
 def orientation(

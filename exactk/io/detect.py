@@ -4,6 +4,7 @@ import re
 from contextlib import ExitStack
 from typing import IO
 
+from exactk.io import wins
 from exactk.io.catalogue import FORMATS
 from exactk.io.faults import naming, quoted
 from exactk.io.options import ReadOptions
@@ -40,6 +41,8 @@ def votes_in(
             yield from table.in_text(text, options, file)
         else:
             votes = Votes(options, file, format=chosen, encoding=text.encoding)
+            if options.layout == "duels" or chosen == "lolib":
+                wins.mark(votes)
             FORMATS[chosen].module.read(text, votes)
             yield None, votes
 

@@ -30,6 +30,8 @@ def profile_of(votes: Votes) -> Profile:
     levels, weights = votes.gathered()
     if not weights.any():
         raise InputError("there are no votes; check that the file was saved in full")
+    if options.layout == "duels" and ((levels != UNRANKED).sum(axis=1) > 2).any():
+        raise InputError("some votes rank more than two, so they are no duels; leave out --layout")
     found, excluded = _alternatives(votes, levels, weights)
     if [one.columns for one in found] != [[a] for a in range(len(votes.names))]:
         levels = _rearranged(levels, weights, found, votes)
@@ -44,10 +46,10 @@ def profile_of(votes: Votes) -> Profile:
         facts["blank_rows"], weights = blank, np.where(voiced, weights, 0)
     names = [one.name for one in found]
     declared = votes.declared or options.candidates is not None
-    if not declared and not votes.ids:
-        _check_names(votes, found, levels, ranked, mentions)
     if options.unranked not in (None, ASK):
         facts["unranked"] = options.unranked
+    if not declared and not votes.ids:
+        _check_names(votes, found, levels, ranked, mentions)
     if options.layout == "scores" and (missing := np.count_nonzero(~ranked[voiced & (weights > 0)])):
         facts["missing_scores"] = int(missing)
     warnings = [*votes.warnings, *_habits(votes)]
@@ -172,9 +174,11 @@ def _check_names(
     names = [one.name for one in found]
     unvouched = {a for a, name in enumerate(names) if not votes.options.vouches(name)}
     outermost = now(set().union(*votes.outermost))
+    # Duels may well fall into groups that never met.
+    are_duels = votes.facts.get("unranked") == "ignore" and ranked.sum(axis=1).max() <= 2
     if doubts := checks.suspicions(
         checks.Cast(names, levels, ranked, mentions, unvouched, now(votes.doubled), outermost),
-        votes.facts["format"] not in ("abif", "cef"),
+        votes.facts["format"] not in ("abif", "cef") and not are_duels,
     ):
         line = votes.lines.get(found[doubts[0].about[0]].columns[0])
         raise checks.question(doubts, names, line() if line else None)

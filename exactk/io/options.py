@@ -19,7 +19,7 @@ from exactk.runtime.errors import InputError
 
 CHOICES = {
     "input_format": tuple(FORMATS),
-    "layout": ("ballots", "grid", "long", "scores"),
+    "layout": ("ballots", "grid", "long", "scores", "duels"),
     "votes_in": ("rows", "columns"),
     "overvote": ("skip", "stop"),
     "decimal": ("point", "comma"),
@@ -119,11 +119,12 @@ class ReadOptions:
         """A flag that matched nothing would leave the election other than the user thinks."""
         if ("table", "") not in self.met:
             given = [name for name in TABLE_FLAGS if getattr(self, name) and (name, "") not in self.met]
-            given += ["layout"] * (self.layout in ("long", "scores")) + ["votes_in"] * (
-                self.votes_in == "columns"
-            )
-            for name in given:
-                raise InputError(f"{flag(name)} describes a table, and this is none; leave it out")
+            if self.layout in ("long", "scores"):
+                given.append("layout")
+            if self.votes_in == "columns" and ("votes_in", "") not in self.met:
+                given.append("votes_in")
+            if given:
+                raise InputError(f"{flag(given[0])} describes a table, and this is none; leave it out")
         for name, what in _MATCHES.items():
             for value in getattr(self, name):
                 if not {(name, value), (name, "")} & self.met:

@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from exactk.core.profile import check_size
 from exactk.io import criteria, labels, levels, words
 from exactk.io.criteria import Scores
 from exactk.io.faults import Answer, Doubt, listed, quoted
@@ -30,7 +29,7 @@ class Entries(NamedTuple):
 def add_entries(votes: Votes, entries: Entries, weights: NDArray[np.int64]) -> None:
     options, heading = votes.options, entries.heading
     index = {name: votes.named(name) for name in dict.fromkeys(entries.names)}
-    check_size(len(votes.names), len(weights))
+    votes.check_size(len(votes.names), len(weights))
     scores = np.full((len(weights), len(votes.names)), np.nan)
     scores[entries.voter, list(map(index.__getitem__, entries.names))] = entries.scores
     is_signed = labels.direction(heading) is not None or bool(options.naming("cost", heading))

@@ -28,6 +28,8 @@ def pooled(parts: Sequence[Votes]) -> Votes:
                 votes.facts.setdefault(fact, {}).update(value)
             elif fact in ("lower_is_better", "weights_rounded"):
                 votes.facts[fact] = value
+    if all(part.facts.get("layout") == "duels" for part in parts):
+        votes.facts["layout"] = "duels"
     said = {part.facts.get("unranked") for part in parts}
     if len(said) > 1 and votes.options.unranked in (None, ASK):
         raise Doubt(

@@ -10,7 +10,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from exactk.core.profile import MAX_CELLS, MAX_VOTES, UNRANKED, check_size, merge_equal, name_key
+from exactk.core.profile import (
+    MAX_ALTERNATIVES,
+    MAX_CELLS,
+    MAX_VOTES,
+    UNRANKED,
+    check_size,
+    merge_equal,
+    name_key,
+)
 from exactk.io import numbers
 from exactk.io.faults import listed, quoted
 from exactk.io.options import ReadOptions, cased_key
@@ -55,6 +63,13 @@ class Votes:
         self._blocks: list[tuple[NDArray[np.int16], NDArray[np.int64]]] = []
         self._rows = 0
         self._merge_at = _MERGE_AT
+
+    @property
+    def most_alternatives(self) -> int:
+        return MAX_ALTERNATIVES
+
+    def check_size(self, alternatives: int, distinct_votes: int = 1) -> None:
+        check_size(alternatives, distinct_votes)
 
     def named(self, name: str) -> int:
         """The alternative with this typed name, which is added if it is new. ``finish`` merges by case."""

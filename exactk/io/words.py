@@ -62,6 +62,8 @@ REMARK = (
 )
 SPOILED = "spoil(?:ed|t)|rejected|invalid|void|preview|test|spam|duplicate"  # a cell
 RESULT = "(?:final|combined)(?: .*)?|results?|plac(?:e|ing)|position|rank|ranking|consensus"
+WINNER, LOSER = f"winner{_NUMBERED}", f"loser{_NUMBERED}"
+WINS = "wins|won|times"  # of one side over the other
 WRITE_IN = "write ?ins?|other"
 MEAN = "mean|average|avg|median|std|moyenne"
 TOTAL = (

@@ -36,9 +36,20 @@ def describe_reading(profile: Profile) -> str:
     other = [label for label, better in reading.get("directions", {}).items() if better != usual]
     if "lower_is_better" in reading:
         how.append(f"{usual} is better")
-    if reading["votes_in"]:
+    if "sides" in reading:
+        how.append(" beats ".join(map(quoted, reading["sides"])))
+    elif reading["votes_in"] and reading["layout"] == "duels":
+        how.append(f"wins in {reading['votes_in']}")
+    elif reading["votes_in"]:
         how.append(f"votes in {reading['votes_in']}")
     parts = [f"Read as {', '.join(how)}: {size}"]
+    if reading["layout"] == "duels":
+        parts.append("each duel is a vote over two alternatives, so k makes no difference")
+    if "truncate" in reading:
+        dropped = counted(reading["dropped"], "alternative drops", "alternatives drop")
+        parts.append(f"each vote cut to its first {reading['truncate']:,}, so {dropped} out")
+    if "aliased" in reading:
+        parts.append(f"{counted(reading['aliased'], 'name')} merged by --aliases")
     if other:
         parts.append(f"{'higher' if usual == 'lower' else 'lower'} is better in {listed(other, 8)}")
     for column, values in reading.get("where", {}).items():

@@ -189,7 +189,11 @@ READ_WITH = {
     "a named count": ("4,A,B // 1,B,A // 2,A", {"count_column": "1"}, "4:A>B; B>A; 2:A"),
     "an ignored count": ("Count,Rank 1,Rank 2 // 4,A,B // 1,B,A", {"ignore_column": "count"}, "A>B; B>A"),
     "a skipped title": ("Vote // A,B // B,A // A,B", {"skip_rows": 1}, "2:A>B; B>A"),
-    "no header": ("X,Y // A,B // B,A // A,B", {"header_rows": 0, "as_written": "*"}, "X>Y; 2:A>B; B>A"),
+    "no header": (
+        "X,Y // A,B // B,A // A,B",
+        {"header_rows": 0, "as_written": "*", "columns": "1-2"},
+        "X>Y; 2:A>B; B>A",
+    ),
     "spaces": ("A B C // B C A // A C B", {"separator": "space"}, THREE),
 }
 

@@ -96,7 +96,10 @@ def _orientation(frame: Any, named: list[str]) -> str:
         corner, rows, columns, lambda text: any(means(name, text) for name in named)
     )
     if criteria.is_duels(rows, columns) and not votes_in:
-        raise InputError(f"{criteria.DUELS}; give votes_in= if each one scores the others")
+        raise InputError(
+            f"{criteria.DUELS}; use exactk.read with layout='duels', "
+            "or give votes_in= if each one scores the others"
+        )
     if votes_in or not rows:
         return votes_in or "rows"
     columns = list(map(str, frame.columns))

@@ -4,17 +4,37 @@ from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
-from exactk.core.profile import MAX_ALTERNATIVES
 from exactk.io import words
 from exactk.io.faults import excerpt
 from exactk.io.options import ReadOptions
 from exactk.io.source import Text
-from exactk.io.table import aside, ballots, chunks, grid, header, lists, long, marks, questions, scores
+from exactk.io.table import (
+    aside,
+    ballots,
+    chunks,
+    duels,
+    grid,
+    header,
+    lists,
+    long,
+    marks,
+    questions,
+    scores,
+    square,
+)
 from exactk.io.table.plan import Plan
 from exactk.io.table.sheet import Sheet
 from exactk.io.votes import Groups, Votes
 
-_READERS = {"ballots": ballots, "grid": grid, "marks": marks, "scores": scores, "list": lists}
+_READERS = {
+    "ballots": ballots,
+    "grid": grid,
+    "marks": marks,
+    "scores": scores,
+    "list": lists,
+    "duels": duels,
+    "square": square,
+}
 
 
 def recognises(head: Sequence[str]) -> bool:
@@ -44,12 +64,17 @@ def _groups(sheet: Sheet, file: str | None, /, **facts: Any) -> Groups:
 
 
 def _read(sheet: Sheet, votes: Votes) -> None:
+    if sheet.options.layout == "duels" and len(sheet.rows) <= len(sheet.columns):
+        sheet = sheet.whole(len(sheet.columns) + 1)  # It may be a square.
     plans = _plans(sheet, votes.file is not None)
-    if not sheet.is_whole and not (plans and all(plan.votes_in == "rows" for plan in plans)):
+    if not sheet.is_whole and not (plans and all(map(_has_votes_in_rows, plans))):
         # Any other plan needs all the rows, and a table with votes in columns has only so many.
         may_be_long = len(sheet.columns) <= long.MOST_COLUMNS
-        sheet = sheet.whole() if may_be_long else sheet.whole(MAX_ALTERNATIVES + 100)
+        sheet = sheet.whole() if may_be_long else sheet.whole(votes.most_alternatives + 100)
         plans = _plans(sheet, votes.file is not None)
+    if not (sheet.options.layout or sheet.picked or any(plan.layout == "duels" for plan in plans)):
+        square.offer(sheet, plans)
+        duels.offer(sheet, plans)
     if len(plans) != 1:
         aside.check_one_contest(sheet, [plan.voter[0] for plan in plans if len(plan.voter) == 1])
         raise questions.which_of(sheet, plans) if plans else questions.no_plan(sheet, votes)
@@ -64,6 +89,16 @@ def _read(sheet: Sheet, votes: Votes) -> None:
         votes.facts["where"] = {name: list(map(excerpt, kept)) for name, kept in sheet.options.where.items()}
 
 
+def _has_votes_in_rows(plan: Plan) -> bool:
+    """Names that never come again down a column may be one long list."""
+    are_lists = (
+        plan.layout == "ballots"
+        and len(plan.columns) > 1
+        and all(len(column.tally) > 0.9 * column.tally.total() for column in plan.columns)
+    )
+    return plan.votes_in == "rows" and not are_lists
+
+
 def _plans(sheet: Sheet, is_part: bool) -> list[Plan]:
     """Of two plans for the same cells, one that the headings name outranks one that they do not."""
     if sheet.headings == [header.TREC] and not sheet.picked:
@@ -75,6 +110,10 @@ def _plans(sheet: Sheet, is_part: bool) -> list[Plan]:
 
 def _of_ranks(sheet: Sheet, is_part: bool) -> list[Plan]:
     layout = sheet.options.layout
+    if layout in (None, "duels") and (headed := duels.headed_plans(sheet)):
+        return headed
+    if layout == "duels":
+        return square.plans(sheet) or duels.plans(sheet)
     if layout == "long":
         return long.plans(sheet)
     if crossed := marks.plans(sheet):

@@ -24,6 +24,8 @@ def split(rows: Rows, lines: Sequence[int], options: ReadOptions, read: Read, le
     titles = _titles(top, lines) if options.skip_rows is None and not least else 0
     if options.header_rows is not None:
         return titles, options.header_rows
+    if titles < len(top) and top[titles].heads_a_square:
+        return titles, least or 1
     if titles == len(top) or not (least or top[titles].is_header):
         return titles, 0
     rest, count = [row for row in rows[titles : titles + _JUDGED] if row != rows[titles]], least or 1
@@ -100,6 +102,14 @@ class _Row:
             elif mostly((re.search("[>;,|]", key) for key in column.tally), 0.5):  # rankings in one cell
                 same += [False] * (not re.search("[>;,|]", text) and cell.key not in "\n".join(column.tally))
         return sum(same), len(same) - sum(same)
+
+    @property
+    def heads_a_square(self) -> bool:
+        """Whether it lists the names of the first column, which stand nowhere else, as in a table of wins."""
+        columns = [set(column.tally) for column in self._columns(self._below)]
+        names = {cell.key for cell in self.cells[1:] if cell.key and not cell.is_number}
+        is_listed = bool(columns) and len(columns[0]) > 1 and columns[0] <= names
+        return is_listed and all(map(columns[0].isdisjoint, columns[1:]))
 
     @cached_property
     def is_header(self) -> bool:

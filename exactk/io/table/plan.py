@@ -8,7 +8,7 @@ from exactk.io.table.column import Column
 
 @dataclass(frozen=True)
 class Plan:
-    layout: str  # ballots, grid, marks, long, list or scores
+    layout: str  # ballots, grid, marks, long, list, scores, duels or square
     votes_in: str | None  # None in a long table
     columns: Sequence[Column]  # that hold the votes; in a long table, the one of ranks or scores
     names: Sequence[Column] = ()  # that name the alternatives, where those are in rows

@@ -50,7 +50,9 @@ def wide(sheet: Sheet, columns: Sequence[Column]) -> list[Plan]:
         return []
     is_duels = names and criteria.is_duels(names[0].cells, names_over(columns))
     if is_duels and "*" not in options.as_written:
-        raise InputError(f"{criteria.DUELS}; give --as-written '*' if each one scores the others")
+        raise InputError(
+            f"{criteria.DUELS}; use --layout duels, or --as-written '*' if each one scores the others"
+        )
     others = [column for column in sheet.columns if column not in columns]
     votes_in = options.votes_in or criteria.orientation(
         [column.heading for column in others if not column.is_numeric or column.index == 0],

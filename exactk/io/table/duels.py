@@ -1,0 +1,148 @@
+"""Duels in rows: a winner, a loser and perhaps a count. ``square`` has the tables of wins."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import combinations
+
+import numpy as np
+
+from exactk.io import wins, words
+from exactk.io.ballots import Ballots, Place
+from exactk.io.faults import Answer, Doubt, listed, quoted
+from exactk.io.names import is_blank_cell, unguarded
+from exactk.io.table import aside, values, voters
+from exactk.io.table.column import Column, labels_of, mostly
+from exactk.io.table.plan import Plan
+from exactk.io.table.sheet import Sheet
+from exactk.io.votes import Votes
+from exactk.runtime.errors import InputError
+
+_MOST_SEARCHED = 30  # columns of text, for the two sides
+_OUTCOMES = {-1, 0, 0.5, 1, 2}  # the ways in which a number says who won
+
+
+def headed_plans(sheet: Sheet) -> list[Plan]:
+    """Only the headings "winner" and "loser" make duels without --layout."""
+    winners, losers = ([c for c in sheet.open if c.says(side)] for side in (words.WINNER, words.LOSER))
+    is_headed = len(winners) == len(losers) == 1
+    return [Plan("duels", "rows", winners + losers, is_worded=True)] if is_headed else []
+
+
+def plans(sheet: Sheet) -> list[Plan]:
+    sides = sheet.open[:2] if sheet.picked and len(sheet.open) <= 3 else _sides(sheet)
+    if len(sides) != 2:
+        raise InputError(
+            "the table is no square of wins, and has no two columns of winners and losers; "
+            "check its names, or give --columns WINNER,LOSER"
+        )
+    return [Plan("duels", "rows", sides)]
+
+
+def offer(sheet: Sheet, others: Sequence[Plan]) -> None:
+    """Ask about two columns that could be duels, unless the table plainly fits one of these other plans."""
+    if _may_be_sides(sheet, sides := _sides(sheet), others):
+        raise Doubt(
+            f"{labels_of(sides)} look like the two sides of a match; give --layout duels if the first wins",
+            [
+                Answer({"layout": "duels"}, f"{quoted(sides[0].label)} beats {quoted(sides[1].label)}"),
+                Answer({"columns": [sheet.index.span_of(sides)]}, "they are a first and a second choice"),
+                Answer({"layout": "long"}, "the lowest number is best"),
+            ],
+        )
+
+
+def _sides(sheet: Sheet) -> list[Column]:
+    """The first two columns that share names, or else the only two. Numbers may stand for names."""
+    texts = [column for column in sheet.open if column.is_text]
+    named = texts or [column for column in sheet.open[:2] if column.is_whole]
+    sharing = (pair for pair in combinations(named[:_MOST_SEARCHED], 2) if _share_names(*pair))
+    return list(next(sharing, named if len(named) == 2 else ()))
+
+
+def _share_names(first: Column, second: Column) -> bool:
+    return not first.tally.keys().isdisjoint(second.tally)
+
+
+def _may_be_sides(sheet: Sheet, sides: Sequence[Column], others: Sequence[Plan]) -> bool:
+    if not sides or not sides[0].is_text or not _share_names(*sides) or _results(sheet, sides):
+        return False
+    first, second = sides
+    if len(first.tally | second.tally) < 3 or (first.is_distinct and second.is_distinct):
+        return False  # One duel is a ballot, and these are two lists.
+    # Without headings, only what a row leaves out tells a duel from a ballot.
+    is_told = sheet.options.unranked in ("last", "ignore")
+    if not sheet.headings and others and (is_told or not all(first.keys + second.keys)):
+        return False
+    return all(not plan.is_worded and len(plan.columns) <= 2 for plan in others)
+
+
+def _results(sheet: Sheet, sides: Sequence[Column]) -> list[Column]:
+    """The columns that could say who won: by a word, by a code, or by the score of each side."""
+    others = [
+        column
+        for column in sheet.columns
+        if column not in (*sides, sheet.count) and column.index not in sheet.chosen
+        if not (column.is_stamps or column.is_known or column.counts_up or column.says(words.WINS))
+    ]
+    numeric = [c for c in others if c.forms == {values.PLAIN} and not (c.words or c.is_constant)]
+    worded = [column for column in others if column not in numeric and _may_name_winner(column, sides[0])]
+    if worded or len(numeric) > 1:
+        return worded or numeric
+    return [c for c in numeric if {v.number for v in c.values} <= _OUTCOMES and np.nanmin(c.numbers) < 1]
+
+
+def _may_name_winner(column: Column, side: Column) -> bool:
+    are_scores = mostly(re.fullmatch(r"\d+ ?[-–:] ?\d+", key) for key in column.tally)
+    has_few_values = not (column.is_constant or column.is_distinct)
+    return are_scores or has_few_values or _share_names(column, side) or column.says(words.WINNER)
+
+
+def read(sheet: Sheet, plan: Plan, votes: Votes) -> Plan:
+    def place(cell: str) -> Place:
+        if is_blank_cell(cell, sheet.options):
+            raise InputError("this duel lacks a side; fill it in, or give a name such as NA to --as-written")
+        return [votes.named(unguarded(cell))]
+
+    wins.mark(votes)
+    sides = plan.columns
+    if not (plan.is_worded or sheet.picked) and (results := _results(sheet, sides)):
+        raise InputError(
+            f"{labels_of(sides)} look like the two sides of a match, whose result is under "
+            f"{labels_of(results)}; write the winner and the loser in two columns, "
+            "or give --columns WINNER,LOSER if they are that already"
+        )
+    _check_first_row(sheet, sides)
+    plan = replace(plan, count=_count(sheet, sides))
+    votes.facts["sides"] = [column.label for column in sides]
+    reader, indices = Ballots(votes, place), [column.index for column in sides]
+    for chunk, weights in voters.in_rows(sheet, plan, votes):
+        reader.add(chunk.pick(indices), np.full(len(weights), 2), weights, chunk.locate())
+    return plan
+
+
+def _check_first_row(sheet: Sheet, sides: Sequence[Column]) -> None:
+    """Headings that were taken for a duel would be two more alternatives."""
+    if sheet.headings or sheet.options.header_rows is not None or not sheet.is_whole:
+        return
+    mentions = sides[0].tally + sides[1].tally
+    is_alone = (
+        all(mentions[column.keys[0]] == 1 for column in sides) and max(mentions.values(), default=0) > 1
+    )
+    if is_alone and not any(sheet.read(column.cells[0]).is_number for column in sheet.columns):
+        raise Doubt(
+            f"{listed([column.cells[0] for column in sides])} stand in no other duel, and may be headings",
+            [Answer({"header_rows": 1}, "they are headings"), Answer({"header_rows": 0}, "they are a duel")],
+            sheet.lines[0],
+        )
+
+
+def _count(sheet: Sheet, sides: Sequence[Column]) -> Column | None:
+    """A third column counts the wins if it was picked, is headed so, or has no heading."""
+    rest, count = [column for column in sheet.open if column not in sides], None
+    if len(rest) == 1 and not sheet.count:
+        is_bare = not sheet.headings and rest[0].is_numeric and rest[0].index > sides[1].index
+        count = rest[0] if sheet.picked or is_bare or rest[0].says(words.WINS) else None
+    others = [column for column in sheet.columns if column not in (*sides, count, sheet.count)]
+    aside.check_groups(sheet, others, [(0, 1)] * len(sheet.rows))
+    return count or aside.count_among(sheet, others, list(zip(sides[0].keys, sides[1].keys, strict=True)))

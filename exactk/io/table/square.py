@@ -1,0 +1,117 @@
+"""A square table of wins: a cell says how often its row has beaten its column."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from exactk.io import numbers, wins, words
+from exactk.io.cells import Memo
+from exactk.io.faults import Answer, Doubt, Fault, quoted
+from exactk.io.names import is_blank_cell, unguarded
+from exactk.io.options import cased_key
+from exactk.io.table import ballots
+from exactk.io.table.column import Column, labels_of, matrix, mostly, names_over
+from exactk.io.table.plan import Plan
+from exactk.io.table.sheet import Sheet
+from exactk.io.votes import Votes
+from exactk.runtime.errors import InputError
+
+
+def plans(sheet: Sheet) -> list[Plan]:
+    """The plan's columns stand in the order of the rows. It is worded if they are matched by name."""
+    texts = [column for column in sheet.columns if column.is_text and len(column.words) > 1]
+    numbering = [c for c in sheet.columns[:1] if c.is_whole and c.is_distinct and all(c.keys)]
+    others = [column for column in sheet.open if column not in texts]
+    votes_in = sheet.options.votes_in or "rows"
+    for names in texts[:1] or numbering:
+        if matched := _by_name(sheet, names, [column for column in others if column is not names]):
+            return [Plan("square", votes_in, matched, [names], is_worded=True)]
+    if texts and sheet.headings:  # A cross table heads its columns by the numbers of the rows.
+        others = [column for column in others if re.fullmatch(r"\D?\d+", column.heading)]
+        if ballots.numbers_over(others) != list(range(1, len(others) + 1)):
+            return []
+    if len(others) != len(sheet.rows) or len(others) < 2 or len(texts) > 1:
+        return []
+    # Two or three columns of numbers may as well be winners, losers and counts.
+    is_plain = len(others) > 3 or texts or sheet.options.votes_in or _has_idle_diagonal(others)
+    return [Plan("square", votes_in, others, texts)] if is_plain else []
+
+
+def _by_name(sheet: Sheet, names: Column, columns: Sequence[Column]) -> list[Column]:
+    """The column of each row, if most rows have one. A program may have put dots in the headings."""
+    for key in (cased_key, words.plain):
+        headed = {key(column.heading): column for column in columns if column.heading}
+        found = [headed.get(key(unguarded(cell))) for cell in names.cells]
+        if len(found) > 1 and None not in found and len(set(found)) == len(found):
+            return [column for column in found if column]
+    if sheet.options.layout == "duels" and len(set(found) - {None}) > 1 and mostly(found, 0.5):
+        row = next(i for i, column in enumerate(found) if column is None or column in found[:i])
+        cause = f"{quoted(names.cells[row])} has no column of its own; give each name one row and one column"
+        raise Fault(cause, sheet.lines[row])
+    return []
+
+
+def _has_idle_diagonal(columns: Sequence[Column]) -> bool:
+    """Nobody meets themselves, so those cells hold no number, 0 or a half."""
+    diagonal = np.nan_to_num([column.numbers[i] for i, column in enumerate(columns)])
+    return bool(np.isin(diagonal, (0, 0.5)).all())
+
+
+def offer(sheet: Sheet, others: Sequence[Plan]) -> None:
+    """Ask about a square, unless it plainly fits one of these other plans, as when peers rank each other."""
+    for plan in plans(sheet):
+        is_idle = _has_idle_diagonal(plan.columns)
+        cells = np.nan_to_num(matrix(plan.columns))
+        meetings = (cells + cells.T)[np.triu_indices(len(cells), 1)]
+        is_round_robin = is_idle and len(set(meetings.tolist())) == 1
+        if is_round_robin or (len(others) != 1 and (plan.is_worded or is_idle)):
+            raise Doubt(
+                "the table is square, like a matrix of pairwise duels; give --layout duels, "
+                "with --votes-in columns if a column holds the wins of its name",
+                [
+                    Answer({"layout": "duels"}, "a row holds the wins of its name"),
+                    Answer({"layout": "grid", "as_written": ["*"]}, "the lowest number is best"),
+                    Answer({"layout": "scores", "as_written": ["*"]}),
+                ],
+            )
+
+
+def read(sheet: Sheet, plan: Plan, votes: Votes) -> Plan:
+    def count(cell: str) -> wins.Count:
+        if is_blank_cell(cell, sheet.options):
+            return 0
+        return votes.rounded(numbers.count(cell.strip(), sheet.mark))
+
+    wins.mark(votes)
+    _check_rest(sheet, plan)
+    _check_triangles(plan.columns)
+    if plan.names:
+        votes.declare(list(map(unguarded, plan.names[0].cells)))
+    elif sheet.headings:
+        votes.declare(names_over(plan.columns))
+    else:
+        votes.number(dict.fromkeys(range(1, len(plan.columns) + 1), ""))
+    counts = Memo(count)
+    for a, column in enumerate(plan.columns):
+        cells = [*column.cells[:a], "", *column.cells[a + 1 :]]
+        wins.add(votes, a, counts.values(cells, sheet.lines.__getitem__), are_wins=plan.votes_in == "columns")
+    return plan
+
+
+def _check_rest(sheet: Sheet, plan: Plan) -> None:
+    """Other numbers may be totals, or belong to an alternative whose row is missing."""
+    rest = [c for c in sheet.open if c.is_numeric and c not in plan.used and not (c.is_known or c.counts_up)]
+    if rest:
+        raise Doubt(
+            f"there is no row for {labels_of(rest)}; add it, or give --ignore-column",
+            [sheet.index.ignoring(rest)],
+        )
+
+
+def _check_triangles(columns: Sequence[Column]) -> None:
+    """In a table that is half filled in, a 0 stands for the other side's win, which would be lost."""
+    cells, above = matrix(columns), np.triu_indices(len(columns), 1)
+    for one, other in ((cells[above], cells.T[above]), (cells.T[above], cells[above])):
+        if np.isnan(one).all() and (other < 1).any():
+            raise InputError("one side of the diagonal is empty; fill in the wins of both sides, or 0")

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from exactk.study.generation import generate
     from exactk.study.rule_check import check_rule
 
-__version__ = "0.5.0"
+__version__ = "0.6.0"
 
 __all__ = [
     "ExactkWarning",

@@ -14,7 +14,7 @@ from exactk.proof.write import write_proof
 from exactk.prune.chain import Request, resolve, run_chain
 from exactk.prune.table import BACKBONE
 from exactk.runtime.errors import Interrupted, warn
-from exactk.runtime.output import check_outputs
+from exactk.runtime.output import Outputs
 from exactk.runtime.threads import watched
 from exactk.solving.options import PruneOptions, SolveOptions, naming_keywords
 from exactk.solving.result import Progress, Result
@@ -39,6 +39,7 @@ def solve(
     max_rounds: int | None = None,
     hint: Names | None = None,
     proof: str | os.PathLike[str] | None = None,
+    name_votes: bool = False,
     progress: Callable[[Progress], None] | None = None,
 ) -> Result:
     """Find a k-wise median, and prove it if time allows. docs/python.md describes each option.
@@ -51,11 +52,12 @@ def solve(
         solver = Solver(profile, SolveOptions(**options))
         if proof is None:
             return solver.solve(progress)
-        check_outputs([(os.fspath(proof), "a proof")])
+        path = os.fspath(proof)
+        outputs = Outputs([(path, "a proof")])
         try:
-            return write_proof(proof, solver.solve(progress))
+            return write_proof(outputs, path, solver.solve(progress))
         except Interrupted as stopped:
-            raise Interrupted(write_proof(proof, stopped.result)) from None
+            raise Interrupted(write_proof(outputs, path, stopped.result)) from None
 
 
 def explain(

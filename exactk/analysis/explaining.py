@@ -30,7 +30,7 @@ from exactk.runtime.arrays import Array
 from exactk.runtime.clock import now
 from exactk.runtime.errors import InputError, Interrupted
 from exactk.solving.options import SolveOptions
-from exactk.solving.result import Progress, Result
+from exactk.solving.result import Progress, Result, TopRecord
 from exactk.solving.solver import Listener, Solver
 
 SECONDS = 60.0  # The time limit, unless one is given. With many alternatives there is no end of rivals.
@@ -107,7 +107,10 @@ class _Explainer:
         self.duels = self._weights(submatrix(duels.duels(self.tally), self.median))
         self.top, self.seats = options.top, min(int(options.top or 1), self.tally.n)
         self.margins = Closeness(self.problem, result, self.seats)
-        self.classical = self.winners if self.tally.k == 2 else None
+        self.classical = result if self.tally.k == 2 else None
+        self.settled_rivals: set[int] = set()
+        self.was_cut = False  # whether time has cut short a question that does not come again
+        self.complete = False
         self.reversed: Array | None = None
         self.reversal = Margin(None if pair and self._demanded() else 0)
         self.without: list[stability.Without] | None = None
@@ -122,13 +125,13 @@ class _Explainer:
                 self.margins.settle(election, goal, self.reversal, self.reversed)
         if self.tally.k > 2:
             with self._in("the classical winner", SHARE) as election:
-                self.classical = replace(election, k=2).solved(self.median, self.median).positions.winners
+                self.classical = replace(election, k=2).solved(self.median, self.median, top=self.top)
         with self._in("the ranking's margin", SHARE) as election:
             self.margins.settle_whole(election)
         rivals = self.margins.nearest_first()
         for most in (1, NEAREST):
             self._rivals(rivals, most, 2 * SHARE if self.questions.resamples else 1)
-            with self._in("the other rivals", SHARE) as election:
+            with self._in("the other rivals", SHARE, comes_again=True) as election:
                 self.margins.bound_the_rest(election)
         if self.winners is not None:
             with self._in("leaving out each vote", SHARE) as election:
@@ -137,12 +140,16 @@ class _Explainer:
             with self._in("resampling", BOOTSTRAP_SHARE if len(rivals) > NEAREST else 1) as election:
                 self._resample(election)
         self._rivals(rivals, len(rivals), 1)
+        self.complete = not self.was_cut and self.settled_rivals.issuperset(rivals)
 
     @contextmanager
-    def _in(self, phase: str, share: float) -> Iterator[Election]:
-        self.phase = phase
-        with suppress(Unfinished):
-            yield replace(self.election, deadline=self.election.deadline.share(share))
+    def _in(self, phase: str, share: float, comes_again: bool = False) -> Iterator[Election]:
+        self.phase, election = phase, replace(self.election, deadline=self.election.deadline.share(share))
+        try:
+            yield election
+            election.check_time()  # Some work ends in silence when time is up.
+        except Unfinished:
+            self.was_cut |= not comes_again
 
     def _tick(self) -> None:
         if self.progress is not None:
@@ -150,13 +157,15 @@ class _Explainer:
 
     def _rivals(self, rivals: Sequence[int], most: int, share: float) -> None:
         """Those of the first so many that time has left open."""
-        with self._in("rivals", share) as election:
+        with self._in("rivals", share, comes_again=True) as election:
             for number, c in enumerate(rivals[:most], 1):
-                if None in (self.margins.rivals[c].price, self.margins.rivals[c].at_most):
+                if c not in self.settled_rivals:
                     self.phase = f"rival {number} of {len(rivals)}"
                     election.check_time()
                     with suppress(Unfinished):
                         self.margins.settle_rival(election, c)
+                        election.check_time()
+                        self.settled_rivals.add(c)
 
     def _resample(self, election: Election) -> None:
         hint, total = self.median if self.result.unique else None, self.questions.resamples
@@ -167,6 +176,8 @@ class _Explainer:
                     self.seen[median, np.arange(len(median))] += 1
                 self.phase = f"resample {self.seen[0].sum():,} of {total:,}"
                 self._tick()
+        if self.seen[0].sum() < total:
+            raise Unfinished
 
     def _demanded(self) -> bool:
         return bool(self.problem.demanded.relation[self.pair[0], self.pair[1]])
@@ -208,12 +219,14 @@ class _Explainer:
         seconds = result.seconds | {"explain": now() - self.began - result.seconds["total"]}
         return Explanation(
             **vars(replace(result, seconds=seconds)),
+            complete=self.complete,
             seats=self.seats,
             duels=self.duels,
             first_choices={self.names[a]: firsts[a] for a in ranking},
             comparisons=duels.comparisons(self.tally),
             condorcet_winner=None if condorcet is None else self.names[condorcet],
-            classical_winners=None if self.classical is None else self._named(self.classical),
+            classical_winners=self._classical_winners(),
+            classical_top=None if self.classical is None else self._top_of(self.classical),
             places=self._places([result.positions.places]),
             rivals=rivals,
             ranking_margin={**self._margin(self.margins.whole), "places": self.margins.stretch()},
@@ -225,6 +238,18 @@ class _Explainer:
             stability=self._stability() if self.questions.resamples else None,
         )
 
+    def _classical_winners(self) -> list[Name] | None:
+        winners = None if self.classical is None else self.classical.positions.winners
+        return None if winners is None else self._named(winners)
+
+    def _top_of(self, other: Result) -> TopRecord | None:
+        """That of an election whose alternatives stand as in this one, under their names here."""
+        if other.top is None or other.positions.top is None:
+            return None
+        order = other.positions.ranking
+        certain, possible = (self._named(a for a in order if a in group) for group in other.positions.top)
+        return {"certain": certain, "possible": possible, "complete": other.top["complete"]}
+
     def _rival(self, c: int, margin: Margin) -> RivalRecord:
         return {
             "name": self.names[c],
@@ -234,14 +259,12 @@ class _Explainer:
         }
 
     def _decisive(self, found: stability.Without) -> DecisiveRecord:
-        def named(numbers: Iterable[Any] | None) -> list[Name]:
-            return self._named(map(int, numbers or ()))
-
         levels = self.profile.levels[found.row]
         vote = [self._named(np.flatnonzero(levels == level)) for level in range(levels.max() + 1)]
-        record: DecisiveRecord = {"label": found.label, "vote": vote, "winners": named(found.result.winners)}
-        if top := found.result.top:
-            record["top"] = top | {"certain": named(top["certain"]), "possible": named(top["possible"])}
+        winners = self._named(found.result.positions.winners or ())
+        record: DecisiveRecord = {"label": found.label, "vote": vote, "winners": winners}
+        if top := self._top_of(found.result):
+            record["top"] = top
         return record
 
     def _without_each(self, without: list[stability.Without]) -> WithoutEachRecord:

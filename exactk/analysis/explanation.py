@@ -60,7 +60,7 @@ class StabilityRecord(TypedDict):
 
 class DecisiveRecord(TypedDict):
     label: str | None
-    vote: list[list[Name]]
+    vote: list[list[Name]] | None
     winners: list[Name]
     top: NotRequired[TopRecord]
 
@@ -74,12 +74,14 @@ class WithoutEachRecord(TypedDict):
 class Explanation(Result):
     """A result with why, how close and how stable it is. The fields are the keys of docs/records.md."""
 
+    complete: bool
     seats: int = field(repr=False)
     duels: list[list[float]] = field(repr=False)
     first_choices: dict[Name, float] = field(repr=False)
     comparisons: int = field(repr=False)
     condorcet_winner: Name | None
     classical_winners: list[Name] | None = field(repr=False)
+    classical_top: TopRecord | None = field(repr=False)
     places: dict[Name, PlacesRecord] = field(repr=False)
     rivals: list[RivalRecord] = field(repr=False)
     ranking_margin: RankingMarginRecord
@@ -90,7 +92,7 @@ class Explanation(Result):
 
     def to_dict(self, file: str | None = None) -> Record:
         own = [each.name for each in fields(self)[len(fields(Result)) :]]
-        given = {"seats": self.top, "why": self.why, "stability": self.stability}
+        given = {"seats": self.top, "classical_top": self.top, "why": self.why, "stability": self.stability}
         asked = [key for key in own if given.get(key, True)]
         return (
             super().to_dict(file) | {"kind": "explain"} | {key: recorded(getattr(self, key)) for key in asked}

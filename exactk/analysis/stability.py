@@ -1,8 +1,9 @@
 """How much the answer depends on which votes were cast: the bootstrap, and leaving one vote out."""
 
 import time
-from collections.abc import Generator
-from concurrent.futures import ThreadPoolExecutor
+from collections import deque
+from collections.abc import Generator, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import closing, suppress
 from dataclasses import replace
 from functools import cache, partial
@@ -60,7 +61,7 @@ class Without(NamedTuple):
 
 def bootstrap_of(election: Election, profile: Profile, seed: int, hint: Array | None) -> Bootstrap:
     """A weight says how much a vote matters, and not how many were cast."""
-    if profile.voters is not None and (profile.voters[:, 1] != profile.weight_scale).any():
+    if profile.voters is not None and profile.is_weighted:
         size = len(profile.voters)
         heaviest = np.zeros_like(election.counts)
         heaviest[0] = min(size * int(profile.voters[:, 1].max()), MAX_VOTES + 1)
@@ -94,11 +95,7 @@ def _chunks(
     chunks = (range(start, min(start + step, resamples)) for start in range(0, resamples, step))
     if election.levels.shape[1] <= BY_TABLE:
         plain.end()
-        pool = ThreadPoolExecutor(election.workers)
-        try:
-            yield from enumerate(pool.map(partial(_by_table, election, bootstrap), chunks))
-        finally:
-            pool.shutdown(cancel_futures=True)
+        yield from enumerate(_in_threads(election, bootstrap, chunks))
         return
     began = now()
     for number, chunk in enumerate(chunks):
@@ -113,6 +110,19 @@ def _chunks(
     work = partial(_elsewhere, replace(election, workers=1, deadline=Deadline(), tick=None), bootstrap, end)
     with closing(parallel_map(work, chunks, jobs=election.workers)) as done:
         yield from ((number + 1 + index, medians) for index, medians in done)
+
+
+def _in_threads(election: Election, bootstrap: Bootstrap, chunks: Iterable[range]) -> Iterator[list[Array]]:
+    """Only a few chunks are handed out ahead, since far more may be asked for than time allows."""
+    pool, running = ThreadPoolExecutor(election.workers), deque[Future[list[Array]]]()
+    try:
+        for chunk in chunks:
+            running.append(pool.submit(_by_table, election, bootstrap, chunk))
+            if len(running) > 2 * election.workers:
+                yield running.popleft().result()
+        yield from (future.result() for future in running)
+    finally:
+        pool.shutdown(cancel_futures=True)
 
 
 def _by_table(election: Election, bootstrap: Bootstrap, numbers: range) -> list[Array]:
@@ -149,7 +159,13 @@ def without_each(
     election: Election, profile: Profile, median: Array, top: int | None
 ) -> list[Without] | None:
     """Each vote left out in turn, unless it is the only one. None where the votes are many."""
-    if not profile.labelled and len(profile.counts) > FEW_VOTES:
+    if profile.voters is None:
+        voters = [
+            (row, min(profile.weight_scale, count)) for row, count in enumerate(profile.counts.tolist())
+        ]
+    else:
+        voters = np.unique(profile.voters, axis=0).tolist()
+    if not profile.labelled and len(voters) > FEW_VOTES:
         return None
 
     @cache
@@ -158,13 +174,10 @@ def without_each(
         counts[row] -= weight
         return replace(election, counts=counts).solved(median, median, top=top, explain=True)
 
-    voters = [
-        (None, row, min(profile.weight_scale, count)) for row, count in enumerate(profile.counts.tolist())
-    ]
     with_all = _seated(solved(0, 0))
     return [
         Without(label, row, result := solved(row, weight), _seated(result) != with_all)
-        for label, row, weight in profile.labelled or voters
+        for label, row, weight in profile.labelled or [(None, *voter) for voter in voters]
         if weight < profile.votes
     ]
 

@@ -2,7 +2,6 @@
 
 import gc
 import random
-import shlex
 import threading
 import warnings
 from contextlib import suppress
@@ -22,6 +21,7 @@ from exactk.prune.own import Contradiction
 from exactk.runtime.clock import now, startup
 from exactk.runtime.errors import ExactkWarning, InputError, Refusal
 from exactk.runtime.kernel import plain
+from exactk.runtime.text import command_line
 from exactk.solving.options import PruneOptions, SolveOptions
 from exactk.solving.solver import read_and_solve
 
@@ -44,8 +44,7 @@ def perform(task: Task) -> Record:
         remarks = list(dict.fromkeys(str(each.message) for each in caught if each.category is ExactkWarning))
         return record | {"warnings": remarks} if remarks else record
     except Refusal as error:
-        # What each reading says is left out, since it may name voters.
-        readings = " or ".join(shlex.join(reading.flags) for reading in error.readings)
+        readings = " or ".join(command_line(reading.flags) for reading in error.readings)
         return task.failure("input", error.cause + f"; try {readings}" * bool(readings), now() - began)
     except Contradiction as error:
         return task.failure("input", str(error), now() - began) | {"refuted": True}

@@ -4,6 +4,7 @@ import os
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from functools import cache, partial
 from typing import NamedTuple
 
 from exactk import __version__
@@ -12,9 +13,9 @@ from exactk.batch.supervise import supervise
 from exactk.batch.task import Task
 from exactk.batch.walk import Instance, digests
 from exactk.core.records import Record
-from exactk.io.runlog import RunLog, outcome, warnings_in
+from exactk.io.runlog import RunLog, is_cut_short, outcome, warnings_in
 from exactk.runtime.errors import warn
-from exactk.runtime.output import replace_file
+from exactk.runtime.output import Outputs
 from exactk.runtime.pool import Pool, completed
 from exactk.runtime.pool.worker import WorkerLost
 from exactk.runtime.text import counted
@@ -26,6 +27,9 @@ class _Done(NamedTuple):
     workers: int | None
     error: str | None
     unranked: str | None  # None if it was refused for want of --unranked
+    cut_short: bool
+    is_about_votes: bool  # whether it got as far as reading them, or refusing them
+    election: tuple[str, str] | None  # the hash of the votes that were read, and how they count the unranked
 
 
 class Batch:
@@ -48,6 +52,7 @@ class Batch:
         self.pending: list[tuple[Instance, Settings, bool]] = []  # and whether it is a retry
         self.proof_paths: list[str] = []  # of the pending runs
         self.warned: set[str] = set()  # the files that got a warning
+        self.cut_short = 0  # the runs in which time ran out within the rule
         done, content, kept = dict[str, _Done](), dict[str, str | None](), []
         for record in (record for _, record in log.records() if "key" in record):
             done[record["key"]] = _brief(record)
@@ -55,6 +60,7 @@ class Batch:
         for instance, digest in zip(instances, digests(instances), strict=True):
             # A report goes by the content that was run last, so an edit that was undone needs new runs.
             edited = instance.file != "-" and digest and content.get(instance.file) not in (None, digest)
+            election = cache(partial(_election_in, instance, settings[0]))
             for each in settings:
                 last = done.get(key := each.key(instance.path, digest))
                 proof = self._proof(instance.path, key) if proofs and not each.prune_only else None
@@ -62,7 +68,8 @@ class Batch:
                     last is None
                     or edited
                     or each.options.unranked not in (None, last.unranked)
-                    or (retry and last.outcome in ("failed", "unproved"))
+                    or (retry and (last.outcome in ("failed", "unproved") or last.cut_short))
+                    or (last.version != __version__ and last.is_about_votes and last.election != election())
                     or (proof and last.outcome != "failed" and not os.path.exists(proof))
                 ):
                     self.pending.append((instance, each, last is not None))
@@ -75,7 +82,7 @@ class Batch:
         self.skipped = len(kept)
         self._warn_of_differences(kept)
 
-    def run(self, pool: Pool) -> Iterator[Record]:
+    def run(self, pool: Pool, outputs: Outputs) -> Iterator[Record]:
         """Do the pending runs, and yield each record once it is in the log."""
         for machine, (slots, cores) in pool.machines().items():
             if slots * self.workers > cores:
@@ -87,7 +94,7 @@ class Batch:
             lost = isinstance(result, WorkerLost)
             record = task.keyed(task.failure(result.cause, result.message) if lost else result)
             if "proof" in record:
-                replace_file(path := self._proof(task.path, record["key"]), record["proof"])
+                outputs.write(path := self._proof(task.path, record["key"]), record["proof"])
                 record["proof"] = path
             self.log.append(record)
             self._count(task.file, task.settings.label, _brief(record))
@@ -116,6 +123,7 @@ class Batch:
 
     def _count(self, file: str, rule: str, done: _Done) -> None:
         self.counts[rule][done.outcome] += 1
+        self.cut_short += done.cut_short
         if done.outcome == "failed":
             self.failures.append((file, rule, done.error or ""))
 
@@ -133,6 +141,12 @@ class Batch:
                 )
 
 
+def _election_in(instance: Instance, settings: Settings) -> tuple[str, str] | None:
+    """What this version reads there, which may not be what another did."""
+    profile = next(iter(instance.elections(settings.read_options).values()), None)
+    return None if profile is None else (profile.hash, settings.options.unranked or profile.unranked())
+
+
 def _brief(record: Record) -> _Done:
     version, workers = record.get("versions", {}).get("exactk"), record.get("run", {}).get("workers")
     # The key says "last" without --unranked, and the votes may then have said otherwise, or asked.
@@ -142,4 +156,14 @@ def _brief(record: Record) -> _Done:
         else record.get("run", {}).get("settings", {}).get("unranked")
     )
     unranked = record.get("problem", {}).get("unranked", asked)
-    return _Done(outcome(record), version or "unknown", workers, record.get("error"), unranked)
+    problem = record.get("problem")
+    return _Done(
+        outcome=outcome(record),
+        version=version or "unknown",
+        workers=workers,
+        error=record.get("error"),
+        unranked=unranked,
+        cut_short=is_cut_short(record),
+        is_about_votes=problem is not None or record.get("cause") == "input",
+        election=problem and (problem.get("profile_hash"), unranked),
+    )

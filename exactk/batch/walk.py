@@ -39,6 +39,16 @@ class Instance:
     def read(self) -> bytes:
         return b"".join(self._chunks())
 
+    def elections(self, reading: Mapping[str, Any]) -> dict[str | None, Profile]:
+        """Nothing if it is refused. Its run then says why, as it gives any warnings."""
+        if self.group:
+            return {self.group.value: self.group.profile}
+        try:
+            with warnings.catch_warnings(action="ignore", category=ExactkWarning):
+                return elections(self.file, reading, self.read())
+        except (InputError, OSError, MemoryError):
+            return {}
+
     def digest(self) -> str | None:
         """The SHA-256 of the content, or None if it cannot be read."""
         if self.group:
@@ -79,19 +89,16 @@ def find_instances(sources: Sequence[str], globs: Sequence[str], log: str) -> li
         elif _is_new(os.path.realpath(source), seen):
             found.append(Instance(source, os.path.basename(source)))
     if not found:
-        remedy = "check --glob" if globs else "for other endings, give a --glob such as '*.dat'"
+        remedy = "check --glob" if globs else 'for other endings, give a --glob such as "*.dat"'
         raise InputError(f"there are no vote files in {', '.join(sources)}; {remedy}")
     return found
 
 
 def in_groups(instance: Instance, reading: Mapping[str, Any]) -> list[Instance]:
     """One for each value under --by. An unreadable file stays whole, so that its run says why it fails."""
-    try:
-        with warnings.catch_warnings(action="ignore", category=ExactkWarning):  # The records have these.
-            profiles = elections(instance.file, reading, content := instance.read())
-    except (InputError, OSError, MemoryError):
+    if not (profiles := instance.elections(reading)):
         return [instance]
-    digest = hashlib.sha256(content).hexdigest()
+    digest = instance.digest()
     return [
         Instance(instance.file, f"{instance.path} [{value}]", group=Group(str(value), profile, digest))
         for value, profile in profiles.items()

@@ -124,7 +124,9 @@ def main() -> None:
     gc.set_threshold(200_000)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="backslashreplace")
+            # Windows would write a file or a pipe in a code page that lacks most scripts.
+            is_settled = stream.isatty() or "PYTHONIOENCODING" in os.environ
+            stream.reconfigure(encoding=None if is_settled else "utf-8", errors="backslashreplace")
     try:
         # On Windows click would expand the patterns in flags too, such as --cost "*errors".
         cli(prog_name="exactk", windows_expand_args=False)

@@ -14,14 +14,13 @@ from exactk.batch.settings import batch_settings
 from exactk.batch.walk import find_instances, in_groups
 from exactk.cli import options
 from exactk.cli.batch_text import in_words, summarise
-from exactk.cli.files import force_option, paths_argument
+from exactk.cli.files import checked_outputs, force_option, note_inputs, paths_argument
 from exactk.cli.progress import Display
-from exactk.cli.reading import inputs, reading_options
+from exactk.cli.reading import reading_options
 from exactk.cli.terminal import complain, say_json
 from exactk.core.records import FORMAT
 from exactk.io.runlog import OUTCOMES, RunLog
 from exactk.runtime.errors import InputError
-from exactk.runtime.output import check_outputs
 from exactk.runtime.pool import open_pool
 from exactk.runtime.threads import cores
 
@@ -43,11 +42,19 @@ def _size(ctx: click.Context, parameter: click.Parameter, text: str | None) -> i
     "--out", required=True, type=click.Path(dir_okay=False), metavar="RUNS.jsonl", help="The run log."
 )
 @click.option("--glob", "globs", multiple=True, metavar="PATTERN", help="Only such files. Repeatable.")
-@click.option("--prune", "rules", multiple=True, metavar="RULE", help="Repeat to compare.  [default: auto]")
+@click.option(
+    "--prune",
+    "rules",
+    multiple=True,
+    metavar="RULE",
+    callback=options.rule_files,
+    help="Repeat to compare.  [default: auto]",
+)
 @click.option("--prune-only", is_flag=True, help="Count the pairs that each rule fixes, and solve nothing.")
 @click.option(
     "--proofs", type=click.Path(file_okay=False), metavar="DIR", help="Write each run's proof there."
 )
+@options.name_votes
 @force_option
 @click.option("--explain", is_flag=True, help="Put the margins of each result in the log too.")
 @click.option("--repeat", type=options.POSITIVE, default=1, metavar="N", help="Do each run N times.")
@@ -93,7 +100,7 @@ def command(
     began, interrupted = time.perf_counter(), False
     asked["reading"] |= {} if by is None else {"by": by}
     settings = batch_settings(rules, workers=workers, proof=proofs is not None, **asked)
-    check_outputs([], inputs(), out)
+    checked_outputs([], out)
     instances = files = find_instances(sources, globs, out)
     if by is not None:
         instances = [one for file in files for one in in_groups(file, settings[0].read_options)]
@@ -102,14 +109,14 @@ def command(
     with closing(RunLog(out)) as log:
         log.claim()
         batch = Batch(log, instances, settings, memory_limit=memory_limit, retry=retry, proofs=proofs)
-        if proofs is not None:
-            read = inputs(*(instance.file for instance in files))
-            check_outputs([(path, "a proof") for path in batch.proof_paths], read, out, force)
+        if batch.proof_paths:
+            note_inputs(instance.file for instance in files)
+        outputs = checked_outputs([(path, "a proof") for path in batch.proof_paths], out, force)
         try:
             if batch.pending:
                 pool = open_pool(jobs or max(1, cores() // workers), scheduler)
                 with closing(pool), Display("", len(instances) * len(settings), batch.skipped) as display:
-                    for _ in batch.run(pool):
+                    for _ in batch.run(pool, outputs):
                         display.advance(1, in_words(batch))
         except KeyboardInterrupt:
             interrupted = True

@@ -23,6 +23,8 @@ def summarise(batch: Batch, files: int, seconds: float) -> None:
         complain(f"failed: {fault}")
     if len(faults) > FAILURES_SHOWN:
         complain(f"and {len(faults) - FAILURES_SHOWN:,} more, which exactk report lists")
+    if batch.cut_short:
+        say(f"Time cut the rule short in {counted(batch.cut_short, 'run')}, which --retry takes again")
     if batch.warned:
         complain(f"warning: {counted(len(batch.warned), 'file')} had warnings, which exactk report lists")
     if batch.skipped and (total["failed"] or total["unproved"]):

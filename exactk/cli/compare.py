@@ -9,8 +9,9 @@ from click.core import ParameterSource
 
 from exactk import engines
 from exactk.cli import options
+from exactk.cli.files import checked_outputs
 from exactk.cli.progress import Display
-from exactk.cli.reading import inputs, reading_options
+from exactk.cli.reading import reading_options
 from exactk.cli.terminal import say, say_json, say_table
 from exactk.core.records import FORMAT
 from exactk.io import read
@@ -20,7 +21,6 @@ from exactk.render.estimate_text import TIME_METHOD, interval, signed, times_as_
 from exactk.render.prune_text import holds_in
 from exactk.render.reading import describe_reading
 from exactk.runtime.errors import Interrupted
-from exactk.runtime.output import check_outputs
 from exactk.runtime.text import duration, percent
 from exactk.solving.options import SolveOptions
 from exactk.solving.result import Result
@@ -32,9 +32,12 @@ from exactk.study.compare import (
     speed_up,
     timed_run,
     typical,
+    was_cut_short,
 )
 
 COUNTS = ("blocks", "order_variables", "top_indicators", "constraints", "branches", "conflicts")
+# What says nothing of a rule that the time limit cut short.
+MEASURES = ("pairs fixed", "share of pairs", "rounds", "solving time")
 TIMED = ("tally", "prune", "build", "search", "total")
 
 
@@ -46,6 +49,7 @@ TIMED = ("tally", "prune", "build", "search", "total")
     "rules",
     multiple=True,
     metavar="RULE",
+    callback=options.rule_files,
     help=f"Repeat for each rule; the first is the baseline.  [default: {', '.join(compared_rules(3))}]",
 )
 @options.engine(engines.for_comparing(SolveOptions.k))
@@ -74,7 +78,7 @@ def command(
     rules = rules or compared_rules(settings["k"])
     variants = [SolveOptions(prune=rule, **settings) for rule in rules]
     columns: list[list[Result]] = [[] for _ in variants]
-    check_outputs([], inputs(file), log)
+    checked_outputs([], log)
     if log:
         append_records(log, [])
     with options.about(file):
@@ -105,6 +109,8 @@ def command(
         header, *rows = ([label, *(column[label] for column in shown)] for label in shown[0])
         say_table(header, [row for row in rows if any(row[1:])])
         say(TIME_METHOD)
+        if any(map(was_cut_short, columns)):
+            say("A rule that the time limit cut short is not compared; give a longer --time-limit.")
         if repeat > 1:
             say("Intervals are 95% t-intervals on the logarithms. Other rows are of the run of median time.")
     if interrupted:
@@ -118,8 +124,9 @@ def _column(runs: list[Result], columns: list[list[Result]]) -> dict[str, str]:
     if status != "proved" and not time.sign:
         status = "proved if true"
     refuted, first = is_refuted(result, [run for own in columns for run in own]), runs is columns[0]
-    ratio = None if first or refuted else speed_up(columns[0], runs)
-    return {
+    is_cut = was_cut_short(runs)
+    ratio = None if first or refuted or is_cut or was_cut_short(columns[0]) else speed_up(columns[0], runs)
+    cells = {
         "rule": pruning["rule"],
         "holds in": "NO MEDIAN" if refuted else holds_in(guarantee_of(pruning["rule"])),
         "status": "WRONG" if refuted else status,
@@ -135,3 +142,4 @@ def _column(runs: list[Result], columns: list[list[Result]]) -> dict[str, str]:
         "speed-up": "baseline" if first else times_as_fast(ratio),
         "speed-up interval": interval(ratio, "×"),
     }
+    return cells | dict.fromkeys(MEASURES, "cut short") | {"time interval": ""} if is_cut else cells

@@ -4,17 +4,16 @@ from typing import Any
 
 import click
 
-from exactk.cli.files import force_option
-from exactk.cli.reading import inputs, reading_options
+from exactk.cli.files import checked_outputs, force_option, path_argument
+from exactk.cli.reading import reading_options
 from exactk.cli.terminal import say
 from exactk.io import read
-from exactk.io.writing import write
+from exactk.io.writing import content_for
 from exactk.render.reading import describe_reading
-from exactk.runtime.output import check_outputs
 
 
 @click.command("convert")
-@click.argument("source", metavar="IN")
+@path_argument("source", "IN")
 @click.argument("target", metavar="OUT")
 @click.option("--to", type=click.Choice(["ballots", "grid"]), help="The layout of a table that is written.")
 @force_option
@@ -25,8 +24,9 @@ def command(source: str, target: str, to: str | None, force: bool, reading: dict
     The ending of OUT decides: .soc, .soi, .toc, .toi, .csv, .tsv or .xlsx, with .gz to compress.
     Nothing is written if a ranking, a tie or an alternative would be lost.
     """
-    check_outputs([(target, None)], inputs(source), force=force)
+    outputs = checked_outputs([(target, None)], force=force)
     profile = read(source, **reading)
-    written = write(profile, target, to)
+    content, written = content_for(profile, target, to)
+    outputs.write(target, content)
     say(describe_reading(profile))
     say(f"Wrote {target} as {written}")

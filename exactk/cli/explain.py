@@ -1,6 +1,5 @@
 """``exactk explain``"""
 
-import shlex
 from contextlib import nullcontext
 from typing import Any
 
@@ -8,15 +7,16 @@ import click
 
 from exactk.analysis.explaining import SECONDS, Questions, read_and_explain
 from exactk.cli import options
-from exactk.cli.files import force_option, paths_argument
+from exactk.cli.files import Faults, checked_outputs, force_option, paths_argument
 from exactk.cli.progress import Display
-from exactk.cli.reading import inputs, reading_flags, reading_options
+from exactk.cli.reading import reading_flags, reading_options
 from exactk.cli.terminal import complain, say, say_json
+from exactk.core.profile import Profile
 from exactk.io import read
 from exactk.render.explanation_output import ENDINGS, PROOF, describe, document
 from exactk.render.plots import checked_ending
 from exactk.runtime.errors import Interrupted
-from exactk.runtime.output import check_outputs, replace_file
+from exactk.runtime.text import command_line
 from exactk.solving.options import SolveOptions
 
 PAGE_RESAMPLES = 1000
@@ -47,7 +47,7 @@ _WHOLE = click.IntRange(min=0)
     help="Write a page (.html, .md), a table (.csv) or a plot (.png, .svg, .pdf). Repeatable.",
 )
 @click.option("--title", default="", metavar="TEXT", help="A heading for the page and the plot.")
-@click.option("--name-votes", is_flag=True, help="Let --out name single votes: judges, tasks or files.")
+@options.name_votes
 @force_option
 @options.k
 @options.tie_order
@@ -74,34 +74,37 @@ def command(
     chosen, interrupted = SolveOptions(**settings), False
     questions = Questions(why, PAGE_RESAMPLES * bool(outs) if resamples is None else resamples, seed)
     endings = {out: checked_ending(out, ENDINGS) for out in outs}
-    check_outputs([(out, "an explanation") for out in outs], inputs(*files), force=force)
+    outputs = checked_outputs([(out, "an explanation") for out in outs], force=force)
     try:
         with options.about(files[0]) if len(files) == 1 else nullcontext(), Display() as display:
             found = read_and_explain(lambda: read(files, **reading), chosen, questions, display.listener)
     except Interrupted as stopped:
         found, interrupted = stopped.result, True  # type: ignore[assignment]
-    try:
+    with Faults() as faults:
         for out, ending in endings.items():
-            replace_file(out, document(found, files, ending, name_votes, title))
-    finally:
+            with faults.writing(out):
+                outputs.write(out, document(found, files, ending, name_votes, title))
         if as_json:
             say_json(found.to_dict(files[0]) | options.several(files))
         else:
-            for line in describe(found, ", ".join(files), _proof_commands(files, chosen), title):
+            for line in describe(
+                found, ", ".join(files), _proof_commands(files, chosen, found.profile), title
+            ):
                 say(line)
     if interrupted:
         complain("interrupted; what was not yet settled is left open")
         raise SystemExit(130)
 
 
-def _proof_commands(files: tuple[str, ...], chosen: SolveOptions) -> list[str]:
+def _proof_commands(files: tuple[str, ...], chosen: SolveOptions, profile: Profile) -> list[str]:
     votes = [*files, *reading_flags()]
     question = ["-k", str(chosen.k)] * (chosen.k != SolveOptions.k)
     question += [] if chosen.top is None else ["--top", str(chosen.top)]
     question += ["--unranked", chosen.unranked] if chosen.unranked else []
     question += [word for demand in chosen.before for word in ("--before", str(demand))]
     question += [] if chosen.tie_order is None else ["--tie-order", str(chosen.tie_order)]
+    question += ["--name-votes"] if profile.weights_tell_voters else []
     return [
-        shlex.join(["exactk", "solve", *votes, *question, "--proof", PROOF]),
-        shlex.join(["exactk", "verify", PROOF, *votes]),
+        command_line(["exactk", "solve", *votes, *question, "--proof", PROOF]),
+        command_line(["exactk", "verify", PROOF, *votes]),
     ]

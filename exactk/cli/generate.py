@@ -7,7 +7,7 @@ import click
 from exactk.cli import options, sampling
 from exactk.cli.files import force_option
 from exactk.cli.progress import Display
-from exactk.cli.terminal import say
+from exactk.cli.terminal import say, write_out
 from exactk.runtime.errors import InputError
 from exactk.runtime.text import counted
 from exactk.study.culture import grid
@@ -39,7 +39,7 @@ def command(
     if out == "-":
         if total > 1:
             raise InputError(f"standard output can hold one election, not {total}; give --out a folder")
-        click.echo(next(contents(first, seed, [""])).decode(), nl=False)
+        write_out(next(contents(first, seed, [""])).decode())
         return
     with Display("elections", total) as display:
         write_elections(cultures, count, seed, out, force, display.advance)

@@ -8,9 +8,11 @@ from typing import Any
 
 import click
 
+from exactk.cli.files import note_inputs, path_argument
 from exactk.core.records import Record
 from exactk.core.tally import UNRANKED_MODES
 from exactk.engines import ENGINES
+from exactk.prune.chain import files_of
 from exactk.runtime.errors import InputError, Refusal
 from exactk.solving.options import PruneOptions, SolveOptions
 from exactk.solving.ties.blocks import BUDGETS
@@ -27,7 +29,13 @@ def _seconds(ctx: click.Context, parameter: click.Parameter, value: float | None
     return None if value == math.inf else value
 
 
-file = click.argument("file")
+def rule_files(ctx: click.Context, parameter: click.Parameter, given: Any) -> Any:
+    """The callback of an option that takes rules. Their files are inputs."""
+    note_inputs(files_of(given))
+    return given
+
+
+file = path_argument("file", "FILE")
 k = click.option(
     "-k",
     type=click.IntRange(min=2),
@@ -52,6 +60,9 @@ workers = click.option(
 max_rounds = click.option("--max-rounds", type=POSITIVE, metavar="N", help="Stop pruning after N rounds.")
 log = click.option(
     "--log", type=click.Path(dir_okay=False), metavar="RUNS.jsonl", help="Append to a run log."
+)
+name_votes = click.option(
+    "--name-votes", is_flag=True, help="Let what is written for others show single votes, and whose they are."
 )
 as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 by = click.option("--by", metavar="COLUMN", help="One election for each value of this column.")

@@ -9,20 +9,19 @@ import click
 from exactk.analysis.pair_verdict import pair_verdict
 from exactk.analysis.survey import Survey, check_rules, fullest
 from exactk.cli import options
-from exactk.cli.files import force_option
+from exactk.cli.files import Faults, checked_outputs, force_option
 from exactk.cli.progress import Display
-from exactk.cli.reading import inputs, reading_options
+from exactk.cli.reading import reading_options
 from exactk.cli.terminal import say, say_json
 from exactk.core.records import FORMAT
 from exactk.io import read
 from exactk.io.runlog import append_records
 from exactk.prune.chain import with_code
-from exactk.render import pair_plot
+from exactk.render.pair_plot import hasse_diagram, pair_plot
 from exactk.render.plots import checked_ending
 from exactk.render.prune_text import describe_pruning
 from exactk.runtime.clock import now
 from exactk.runtime.errors import InputError
-from exactk.runtime.output import check_outputs
 from exactk.solving.options import PruneOptions
 
 
@@ -34,6 +33,7 @@ from exactk.solving.options import PruneOptions
     "rules",
     multiple=True,
     metavar="RULE",
+    callback=options.rule_files,
     help=f"{options.RULE} Repeatable.  [default: all that apply]",
 )
 @options.max_rounds
@@ -64,8 +64,8 @@ def command(
     chosen = PruneOptions(**settings)
     rules = list(map(with_code, rules))
     check_rules(rules, chosen)
-    ending = None if plot is None else checked_ending(plot, [".dot"])
-    check_outputs([(plot, "a plot of pairs")], inputs(file), log, force)
+    ending = "" if plot is None else checked_ending(plot, [".dot"])
+    outputs = checked_outputs([(plot, "a plot of pairs")], log, force)
     if log:
         append_records(log, [])
     began = now()
@@ -79,21 +79,23 @@ def command(
             survey.run(display.advance, now() - began)
     prunings = survey.prunings
     records = survey.records(file, pairs)
-    if log:
-        asked_for = (replace(chosen, prune=rule) for rule in survey.rules if rule not in survey.reasons)
-        append_records(log, map(options.logged, records, asked_for))
-    if pair and not survey.interrupted:
-        records = [
-            r | {"explanation": pair_verdict(p, *pair)} for r, p in zip(records, prunings, strict=True)
-        ]
-    if plot and ending == ".dot":
-        pair_plot.write_hasse(plot, fullest(prunings))
-    elif plot:
-        pair_plot.plot_pairs(plot, prunings)
-    if as_json:
-        say_json({"format": FORMAT, "results": records, "not_applicable": survey.reasons})
-    else:
-        for line in describe_pruning(profile, records, survey.reasons, prunings.index(fullest(prunings))):
-            say(line)
+    with Faults() as faults:
+        if log:
+            asked_for = (replace(chosen, prune=rule) for rule in survey.rules if rule not in survey.reasons)
+            with faults.writing(log):
+                append_records(log, map(options.logged, records, asked_for))
+        if plot:
+            drawn = hasse_diagram(fullest(prunings)) if ending == ".dot" else pair_plot(prunings, ending)
+            with faults.writing(plot):
+                outputs.write(plot, drawn)
+        if pair and not survey.interrupted:
+            records = [
+                r | {"explanation": pair_verdict(p, *pair)} for r, p in zip(records, prunings, strict=True)
+            ]
+        if as_json:
+            say_json({"format": FORMAT, "results": records, "not_applicable": survey.reasons})
+        else:
+            for line in describe_pruning(profile, records, survey.reasons, prunings.index(fullest(prunings))):
+                say(line)
     if survey.interrupted:
         raise KeyboardInterrupt

@@ -6,10 +6,10 @@ from typing import Any
 
 import click
 
+from exactk.cli.files import note_inputs
 from exactk.io import candidate_list
 from exactk.io.options import ASK, CHOICES, flag
 
-_CANDIDATES = "exactk.candidates"
 _LINES = click.IntRange(0, 1000)
 _FLAGS: dict[str, dict[str, Any]] = {
     "layout": {"help": "A table's cells hold names, ranks, one ranked item a row, scores, or duels."},
@@ -61,7 +61,7 @@ def reading_options(command: Callable[..., Any]) -> Callable[..., Any]:
             reading.setdefault("where", {}).setdefault(column, []).append(value)
         if "candidates" in reading:
             # The names travel in place of the path, which a worker on another machine could not open.
-            click.get_current_context().meta[_CANDIDATES] = [reading["candidates"]]
+            note_inputs([reading["candidates"]])
             reading["candidates"] = candidate_list(reading["candidates"], "keep_case" in reading)
         if "unranked" in options:
             reading["unranked"] = options["unranked"] or ASK
@@ -71,11 +71,6 @@ def reading_options(command: Callable[..., Any]) -> Callable[..., Any]:
         choice: dict[str, Any] = {"type": click.Choice(CHOICES[name])} if name in CHOICES else {}
         click.option(flag(name), f"reading_{name}", **choice, **settings)(gathered)
     return gathered
-
-
-def inputs(*files: str) -> list[str]:
-    """These files, and any that a reading flag names."""
-    return [*files, *click.get_current_context().meta.get(_CANDIDATES, ())]
 
 
 def reading_flags() -> list[str]:

@@ -1,6 +1,5 @@
 """Showing a refusal, and on a terminal letting the user pick one of its readings."""
 
-import shlex
 import sys
 from collections.abc import Sequence
 
@@ -9,6 +8,7 @@ import click
 from exactk.cli.terminal import complain, say_json
 from exactk.core.records import FORMAT
 from exactk.runtime.errors import Refusal
+from exactk.runtime.text import command_line
 
 
 def chosen_flags(refusal: Refusal, arguments: Sequence[str]) -> list[str] | None:
@@ -30,7 +30,7 @@ def chosen_flags(refusal: Refusal, arguments: Sequence[str]) -> list[str] | None
     except click.Abort:
         return None
     if number:
-        complain(f"Next time, add: {shlex.join(refusal.readings[number - 1].flags)}")
+        complain(f"Next time, add: {command_line(refusal.readings[number - 1].flags)}")
     return refusal.readings[number - 1].flags if number else None
 
 

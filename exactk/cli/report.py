@@ -8,11 +8,11 @@ import click
 from exactk.batch.report.groups import GROUPINGS
 from exactk.batch.report.sections import TABLES, Report
 from exactk.batch.report.writers import WRITERS
-from exactk.cli.files import force_option, paths_argument
+from exactk.cli.files import Faults, checked_outputs, force_option, paths_argument
 from exactk.cli.terminal import complain, say, say_table
 from exactk.render.tables import plain_text
 from exactk.runtime.errors import InputError
-from exactk.runtime.output import check_outputs, ending_of, replace_file
+from exactk.runtime.output import ending_of
 
 
 @click.command("report")
@@ -40,21 +40,25 @@ def command(
     if group is not None and table == "runs":
         raise InputError("--group sums runs up; leave out --table runs")
     endings = {out: ending_of(out, list(WRITERS)) for out in outs}
-    check_outputs([(out, "a report") for out in outs], logs, force=force)
-    report_with = cache(partial(Report, logs, baseline, table, group))
+    outputs = checked_outputs([(out, "a report") for out in outs], force=force)
+    report_with = cache(partial(Report, logs, baseline, table, group, for_others=bool(outs)))
     report = report_with(folders=not outs)
-    for out, ending in endings.items():
-        # CSV is data to work on, and the rest is for others to read.
-        replace_file(out, WRITERS[ending](report_with(folders=ending == ".csv")))
-    say(report.headline)
-    for remark in report.remarks[len(report.alarms) :]:
-        say(remark)
-    if not outs:
-        _show(report)
-    for out in outs:
-        say(f"wrote {out}")
-    for alarm in report.alarms:
-        complain(f"error: {alarm}")
+    with Faults() as faults:
+        written = []
+        for out, ending in endings.items():
+            with faults.writing(out):
+                # CSV is data to work on, and the rest is only read.
+                outputs.write(out, WRITERS[ending](report_with(folders=ending == ".csv")))
+                written.append(out)
+        say(report.headline)
+        for remark in report.remarks[len(report.alarms) :]:
+            say(remark)
+        if not outs:
+            _show(report)
+        for out in written:
+            say(f"wrote {out}")
+        for alarm in report.alarms:
+            complain(f"error: {alarm}")
     if report.alarms:
         raise SystemExit(3)
 

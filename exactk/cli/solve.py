@@ -7,21 +7,21 @@ from typing import Any
 import click
 
 from exactk.cli import options
-from exactk.cli.files import force_option, paths_argument
+from exactk.cli.files import Faults, checked_outputs, force_option, paths_argument
 from exactk.cli.progress import Display
-from exactk.cli.reading import inputs, reading_options
-from exactk.cli.terminal import complain, say, say_json
+from exactk.cli.reading import reading_options
+from exactk.cli.terminal import say, say_json
 from exactk.core.profile import Profile
 from exactk.core.records import FORMAT, Record
 from exactk.io import elections
 from exactk.io.runlog import append_records
 from exactk.model import mps
 from exactk.proof.write import write_proof
-from exactk.render.ranking_table import ENDINGS, document, ranking_table
+from exactk.render.ranking_table import ENDINGS, document
 from exactk.render.result_text import describe
 from exactk.runtime import clock
 from exactk.runtime.errors import InputError, Interrupted
-from exactk.runtime.output import check_outputs, ending_of, replace_file
+from exactk.runtime.output import ending_of
 from exactk.solving.options import SolveOptions
 from exactk.solving.result import Result
 from exactk.solving.solver import Solver
@@ -30,7 +30,14 @@ from exactk.solving.solver import Solver
 @click.command("solve")
 @paths_argument("files", "FILE...")
 @options.k
-@click.option("--prune", default="auto", show_default=True, metavar="RULE", help=options.RULE)
+@click.option(
+    "--prune",
+    default="auto",
+    show_default=True,
+    metavar="RULE",
+    callback=options.rule_files,
+    help=options.RULE,
+)
 @options.solving(defaults=True)
 @options.time_limit()
 @options.workers
@@ -38,9 +45,9 @@ from exactk.solving.solver import Solver
 @options.unranked
 @options.max_rounds
 @click.option("--out", metavar="RANKING.csv", help="Write the ranking as a table: .csv, .md or .tex.")
-@click.option("--name-votes", is_flag=True, help="Let that table name single votes: judges, voters or files.")
 @click.option("--proof", metavar="OUT.proof", help="Write a proof that others can check, with exactk verify.")
 @click.option("--write-model", metavar="OUT.mps", help="Write what pruning leaves as an integer programme.")
+@options.name_votes
 @force_option
 @options.log
 @options.by
@@ -51,7 +58,6 @@ def command(
     reading: dict[str, Any],
     by: str | None,
     out: str | None,
-    name_votes: bool,
     force: bool,
     log: str | None,
     as_json: bool,
@@ -69,49 +75,47 @@ def command(
         )
     if model_path:
         mps.check_k(chosen.k)
-    if name_votes and out is None:
-        raise InputError("--name-votes is about the table of --out; give --out too")
+    if chosen.name_votes and not (out or proof_path or log):
+        raise InputError("--name-votes is about what is written for others; give --out, --proof or --log too")
     ending = "" if out is None else ending_of(out, ENDINGS)
-    outputs = [(model_path, "a model"), (proof_path, "a proof"), (out, "a ranking")]
-    check_outputs(outputs, inputs(*files), log, force)
+    kinds = [(model_path, "a model"), (proof_path, "a proof"), (out, "a ranking")]
+    outputs = checked_outputs(kinds, log, force)
     if log:
         append_records(log, [])  # a log that cannot be written should fail before a long run, not after
     imports, began = clock.since_start(), clock.now()
     profiles = elections(files, {**reading, "by": by})
     reading_time, records = (clock.now() - began) / len(profiles), list[Record]()
     results: dict[str | None, Result | None] = dict.fromkeys(profiles)
-    try:
-        for group, profile in profiles.items():
-            result, interrupted = _solved(profile, chosen, files, reading_time, 0 if records else imports)
-            results[group] = None if out is None else result
-            # Files come first, since standard output may be closed. If one fails, the answer is still shown.
-            try:
-                try:
-                    if proof_path is not None:
-                        result = write_proof(proof_path, result)
-                finally:
-                    records.append(result.to_dict(files[0]) | options.several(files))
-                    records[-1] |= {} if group is None else {"group": group}
-                    if log:
+    with Faults() as faults:
+        try:
+            for group, profile in profiles.items():
+                result, interrupted = _solved(profile, chosen, files, reading_time, 0 if records else imports)
+                results[group] = None if out is None else result
+                # Files come first, since standard output may be closed.
+                if proof_path is not None:
+                    with faults.writing(proof_path):
+                        result = write_proof(outputs, proof_path, result)
+                records.append(result.to_dict(files[0]) | options.several(files))
+                records[-1] |= {} if group is None else {"group": group}
+                if log:
+                    with faults.writing(log):
                         append_records(log, [options.logged(records[-1], chosen)])
                 if model_path and not interrupted:
-                    mps.write_mps(model_path, result)
-            finally:
-                title = [] if group is None else [""] * (len(records) > 1) + [f"== {by}: {group} =="]
-                for line in (
-                    [] if as_json else [*title, *describe(result, ", ".join(files), chosen.top, interrupted)]
-                ):
-                    say(line)
-            if interrupted:
-                raise SystemExit(130)
-    finally:
-        try:
-            if out is not None and records:
-                table = ranking_table(results, name_votes)
-                replace_file(out, document(table, results, ending, by, chosen.top))
-                if table.unnamed:
-                    complain(f"{out} does not name the votes, which may be secret; --name-votes does")
+                    with faults.writing(model_path):
+                        outputs.write(model_path, mps.content(result))
+                if not as_json:
+                    if len(records) > 1:
+                        say()
+                    if group is not None:
+                        say(f"== {by}: {group} ==")
+                    for line in describe(result, ", ".join(files), chosen.top, interrupted):
+                        say(line)
+                if interrupted:
+                    raise SystemExit(130)
         finally:
+            if out is not None and records:
+                with faults.writing(out):
+                    outputs.write(out, document(results, ending, by, chosen.top, chosen.name_votes))
             if as_json and records:
                 say_json(records[0] if by is None else {"format": FORMAT, "results": records})
 

@@ -5,14 +5,13 @@ from collections.abc import Sequence
 import click
 
 from exactk.cli import options, sampling
-from exactk.cli.files import force_option
+from exactk.cli.files import Faults, checked_outputs, force_option
 from exactk.cli.progress import Display
 from exactk.cli.terminal import complain, say, say_json
 from exactk.core.records import FORMAT
 from exactk.render import simulation_output as output
 from exactk.render.plots import checked_ending
 from exactk.runtime.errors import InputError
-from exactk.runtime.output import check_outputs
 from exactk.study.culture import grid
 from exactk.study.simulation import Study, choose_rules, simulate
 
@@ -28,6 +27,7 @@ from exactk.study.simulation import Study, choose_rules, simulate
     "named",
     multiple=True,
     metavar="RULE",
+    callback=options.rule_files,
     help=f"{options.RULE} Repeatable.  [default: the paper's columns and exchange]",
 )
 @sampling.models("uniform")
@@ -67,9 +67,8 @@ def command(
     if jobs and scheduler:
         raise InputError("--jobs counts local processes and --scheduler names a cluster; give only one")
     cultures = grid(models, alternatives, votes, keep)
-    for path in out:
-        checked_ending(path, output.TABLE_ENDINGS)
-    check_outputs([(path, "a study") for path in out], force=force)
+    endings = {path: checked_ending(path, output.TABLE_ENDINGS) for path in out}
+    outputs = checked_outputs([(path, "a study") for path in out], force=force)
     unranked = unranked or "last"
     rules, reasons = choose_rules(named, k, unranked)
     for reason in reasons:
@@ -78,10 +77,10 @@ def command(
         results = simulate(
             Study(cultures, rules, samples, seed, k, unranked), jobs, scheduler, display.advance
         )
-    try:
-        for path in out:
-            output.write(path, results, direct)
-    finally:
+    with Faults() as faults:
+        for path, ending in endings.items():
+            with faults.writing(path):
+                outputs.write(path, output.document(results, direct, ending))
         if as_json:
             say_json({"format": FORMAT, "results": results})
         else:

@@ -1,5 +1,6 @@
 """Writing to a terminal, so that users' text stays text."""
 
+import errno
 import json
 import logging
 import warnings
@@ -15,9 +16,18 @@ from exactk.runtime.errors import ExactkWarning
 from exactk.runtime.text import printable
 
 
+def write_out(text: str) -> None:
+    try:
+        click.echo(text, nl=False)
+    except OSError as error:
+        if error.errno == errno.EINVAL:  # That is what Windows says of a closed pipe.
+            raise BrokenPipeError from None
+        raise
+
+
 def say(line: str = "") -> None:
     """Write one line of a result to standard output."""
-    click.echo(printable(line))
+    write_out(printable(line) + "\n")
 
 
 def complain(line: str) -> None:
@@ -27,7 +37,7 @@ def complain(line: str) -> None:
 
 
 def say_json(document: Any) -> None:
-    click.echo(json.dumps(document))
+    write_out(json.dumps(document) + "\n")
 
 
 def say_table(header: Sequence[str], rows: Body, left: int = 1) -> None:

@@ -220,6 +220,16 @@ class Profile:
         """What a vote of weight 1 counts, where weights were scaled to whole numbers."""
         return (self.reading or {}).get("weight_scale", 1)
 
+    @property
+    def is_weighted(self) -> bool:
+        """Whether some single voter weighs more or less than 1."""
+        return self.voters is not None and bool((self.voters[:, 1] != self.weight_scale).any())
+
+    @property
+    def weights_tell_voters(self) -> bool:
+        """Whether one who knows what each voter weighs could tell, from the counts, who cast which vote."""
+        return self.voters is not None and len(np.unique(self.voters[:, 1])) > 1
+
     def unranked(self) -> str:
         """How what a vote leaves out counts, where the user does not say. For a missing score they must."""
         reading = self.reading or {}

@@ -60,7 +60,7 @@ def at(line: int) -> Iterator[None]:
 
 
 def excerpt(text: str, most: float = 60) -> str:
-    """A user's text, short enough for a message, and without the addresses that a log must not hold."""
+    """A user's text, short enough for a message, and without addresses."""
     text = re.sub(r"\b\d{1,3}(\.\d{1,3}){3}\b", "…", ADDRESS.sub("…@…", text.strip()[:200]))
     return text if len(text) <= most else text[:57] + "…"
 

@@ -21,12 +21,13 @@ def write_preflib(profile: Profile, path: str | os.PathLike[str]) -> None:
     fit it. Under any other name the file has the narrowest type that holds them.
     """
     # Reading imports this file, and should start quickly.
-    from exactk.runtime.output import check_outputs, replace_file
+    from exactk.runtime.output import Outputs
 
-    check_outputs([(os.fspath(path), None)], force=True)
-    with naming(os.fspath(path)):
-        data = content(profile, os.fspath(path))
-    replace_file(path, packed(data, os.fspath(path)))
+    path = os.fspath(path)
+    outputs = Outputs([(path, None)], force=True)
+    with naming(path):
+        data = content(profile, path)
+    outputs.write(path, packed(data, path))
 
 
 def packed(data: bytes, path: str) -> bytes:
@@ -77,7 +78,7 @@ def _conforming(profile: Profile, may_tie: bool, warnings: list[str]) -> Profile
     if shared := [name for name, times in Counter(profile.texts).items() if times > 1]:
         warnings.append(
             f"PrefLib wants different names, but several alternatives are called {listed(shared)}; "
-            "rename one as in --alias '#3=NEW'"
+            'rename one as in --alias "#3=NEW"'
         )
     blank = (levels == UNRANKED).all(axis=1)
     if blank.any() and (may_tie or n == 1):

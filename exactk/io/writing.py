@@ -19,13 +19,12 @@ from exactk.io.levels import places
 from exactk.io.options import ReadOptions
 from exactk.io.votes import shown
 from exactk.runtime.errors import InputError
-from exactk.runtime.output import replace_file
 
 _TABLES = ("csv", "tsv", "xlsx")
 
 
-def write(profile: Profile, path: str, layout: str | None = None) -> str:
-    """Write PrefLib, or a ballots or grid table, whole or not at all. Returns what was written, in words."""
+def content_for(profile: Profile, path: str, layout: str | None = None) -> tuple[bytes, str]:
+    """PrefLib, or a ballots or grid table, and which of them it is in words."""
     with naming(path):
         ending = os.path.basename(path).lower().removesuffix(".gz").rpartition(".")[2]
         if ending in _TABLES:
@@ -36,8 +35,7 @@ def write(profile: Profile, path: str, layout: str | None = None) -> str:
         else:
             endings = [*(() if layout else preflib.DATA_TYPES), *_TABLES]
             raise InputError(f"the ending must say what to write; use .{', .'.join(endings)}")
-    replace_file(path, preflib_writing.packed(content, path))
-    return what
+    return preflib_writing.packed(content, path), what
 
 
 def _table(profile: Profile, ending: str, layout: str | None) -> tuple[bytes, str]:

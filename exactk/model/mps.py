@@ -3,7 +3,6 @@
 OR-Tools can write MPS too, but it rounds every number to six digits, which changes the optimum.
 """
 
-import os
 from collections.abc import Iterator
 from itertools import chain
 from typing import TYPE_CHECKING
@@ -18,7 +17,6 @@ from exactk.model.linear import Model, build, fits
 from exactk.runtime.arrays import Array
 from exactk.runtime.clock import Deadline
 from exactk.runtime.errors import InputError
-from exactk.runtime.output import replace_file
 
 if TYPE_CHECKING:
     from exactk.solving.result import Result
@@ -33,8 +31,8 @@ def check_k(k: int) -> None:
         raise InputError(f"there is no linear model for k={k}; leave out --write-model, or use -k 2 or -k 3")
 
 
-def write_mps(path: str | os.PathLike[str], result: "Result") -> None:
-    """Write the model of the pairs that ``result.precedences`` leaves open. Its minimum is the distance."""
+def content(result: "Result") -> bytes:
+    """The model of the pairs that ``result.precedences`` leaves open. Its minimum is the distance."""
     profile, relation = result.profile, result.precedences.relation
     k, unranked = result.problem["k"], result.problem["unranked"]
     check_k(k)
@@ -46,7 +44,7 @@ def write_mps(path: str | os.PathLike[str], result: "Result") -> None:
             "triples; use a stronger --prune, or allow it more time"
         )
     constant = distance(profile, order, k, unranked) + model.first_gain
-    replace_file(path, "".join(_lines(model, np.array(profile.ids)[order], constant)).encode())
+    return "".join(_lines(model, np.array(profile.ids)[order], constant)).encode()
 
 
 def _rows(model: Model) -> list[tuple[str, Array]]:

@@ -9,6 +9,7 @@ together they bound its distance from below, and then the places in it. ``known[
 before b, in the case at hand. It is always transitive.
 """
 
+import errno
 import gzip
 import json
 import os
@@ -25,7 +26,8 @@ from typing import Any, NamedTuple
 
 def give_up(kind: type[BaseException], error: BaseException, _: object) -> None:
     """In place of a traceback and exit code 1, which here means that the proof is false."""
-    code = {KeyboardInterrupt: 130, BrokenPipeError: 141}.get(kind, 2)
+    is_closed = getattr(error, "errno", None) in (errno.EPIPE, errno.EINVAL)  # The second is Windows' word.
+    code = 130 if kind is KeyboardInterrupt else 141 if is_closed else 2
     try:
         print(f"The check was not finished: {error!r:.200}", file=sys.stderr, flush=True)
     finally:
@@ -608,5 +610,5 @@ def main(proof: str, path: str | None = None) -> int:
 
 
 if __name__ == "__main__":
-    sys.stdout.reconfigure(errors="backslashreplace", line_buffering=True)  # type: ignore[union-attr]
+    sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace", line_buffering=True)  # type: ignore
     sys.exit(main(*sys.argv[1:]) if len(sys.argv) in (2, 3) else print(__doc__, file=sys.stderr) or 2)

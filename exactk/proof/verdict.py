@@ -1,7 +1,7 @@
 """Running the checker for a caller of the library, with votes in any format."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 from exactk.core.profile import Name, Profile
@@ -52,8 +52,11 @@ def verify(
     """
     path, given = os.fspath(proof), votes if votes is None or isinstance(votes, Profile) else read(votes)
     expected = None if given is None else (given.texts, given.levels, given.counts)
+    tell = progress or (lambda _: None)
     try:
-        claim, reason = check(path, expected, progress or (lambda _: None))
+        claim, reason = check(path, expected, tell)
+        if given is not None and (texts := _spelled_as(claim.names, given)) != given.texts:
+            claim, reason = check(path, (texts, given.levels, given.counts), tell)
     except NotAProof as fault:
         raise InputError(
             f"{path}: this cannot be checked as a proof: {fault}; solve --proof writes one"
@@ -83,3 +86,10 @@ def verify(
         problem=problem,
         profile=profile,
     )
+
+
+def _spelled_as(claimed: Sequence[str], given: Profile) -> tuple[str, ...]:
+    """Where the votes spell a name in several ways, a proof may have any of them."""
+    merged = (given.reading or {}).get("merged", {})
+    spelling = {shown: other for other, shown in merged.items() if other in claimed and shown not in claimed}
+    return tuple(spelling.get(text, text) for text in given.texts)

@@ -1,11 +1,10 @@
 """A result and its steps as a proof file."""
 
 import json
-import os
 from dataclasses import replace
 
 from exactk.core.steps import packed
-from exactk.runtime.output import replace_file
+from exactk.runtime.output import Outputs
 from exactk.solving.result import Result
 
 
@@ -29,7 +28,7 @@ def content_of(result: Result) -> bytes:
     return b"".join((head, *evidence.steps, *ties.steps))
 
 
-def write_proof(path: str | os.PathLike[str], result: Result) -> Result:
+def write_proof(outputs: Outputs, path: str, result: Result) -> Result:
     """The result then names the file, and no longer holds the steps."""
-    replace_file(path, content_of(result))
-    return replace(result, proof=os.fspath(path), evidence=None)
+    outputs.write(path, content_of(result))
+    return replace(result, proof=path, evidence=None)

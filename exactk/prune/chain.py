@@ -102,6 +102,11 @@ def with_code(request: str) -> str:
     return loaded
 
 
+def files_of(request: Request) -> list[str]:
+    """The paths of the rule files that a request names."""
+    return [step.path for step in _steps(request) if isinstance(step, RuleFile)]
+
+
 def _split(text: str) -> list[str]:
     """At each + that follows a rule. Any other is part of a path."""
     steps: list[str] = []

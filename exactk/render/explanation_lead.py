@@ -20,7 +20,7 @@ HEADLINE = 60  # The most characters that its names may take.
 
 def lead(story: Story) -> Passage:
     """Its title is the verdict."""
-    lines = [*_standing(story), *_nearest(story), *_luck(story), *_caveats(story)]
+    lines = [*_standing(story), *_classical(story), *_nearest(story), *_luck(story), *_caveats(story)]
     return Passage(_seats(story) if story.seats > 1 else _winner(story), lines)
 
 
@@ -68,6 +68,25 @@ def _standing(story: Story) -> Iterator[str]:
         yield f"{what}The search ended early, so it is not known how close the result was."
     elif not story.settled:
         yield "No ranking fits the votes better than the one below, but one with another outcome may tie."
+
+
+def _classical(story: Story) -> Iterator[str]:
+    """Where counting only pairs gives another outcome, the choice of k has decided."""
+    winners, top = story.found.classical_winners, story.found.classical_top
+    is_known = winners is not None and (story.seats == 1 or (top is not None and top["complete"]))
+    if not (story.settled and is_known and (changes := story.changes(winners or [], top))):
+        return
+    verbs = {"in": "would win", "tied": "would tie for first place", "out": "would not"}
+    if story.seats > 1:
+        verbs = {"in": "would have a seat", "tied": "would tie for a seat", "out": "would have none"}
+    outcome = listing([f"{few(names)} {verbs[state]}" for state, names in changes.items()])
+    line = (
+        f"The choice of rule decides {'who is in' if story.seats > 1 else 'who wins'}. This count has "
+        f"k={story.k}. Under the classical Kemeny rule (k=2), which counts only pairs, {outcome}."
+    )
+    if len(changes.get("in", ())) == len(changes.get("out", ())) == 1:
+        line += " " + story.duel(*changes["in"], *changes["out"])
+    yield line
 
 
 def _nearest(story: Story) -> Iterator[str]:
@@ -127,5 +146,7 @@ def _caveats(story: Story) -> Iterator[str]:
             yield f"{champion} also wins every head-to-head duel."
     if demands := [f"{a} before {b}" for a, b in found.problem["before"]]:
         yield f"Only rankings with {few(demands)} were allowed."
+    if story.proved and not found.complete:
+        yield "The result is proved, but the work on how close and how stable it is was cut short."
     if (found.profile.reading or {}).get("warnings"):
         yield "Read the warnings about the file, below."

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from exactk.analysis.explanation import RivalRecord, WhyRecord
-from exactk.render.explanation_words import METHOD, MOST_NAMES, MOST_RIVALS, OPEN, Passage, Story, few
+from exactk.render.explanation_words import METHOD, MOST_NAMES, MOST_RIVALS, OPEN, Passage, Story
 from exactk.render.reading import describe_input
 from exactk.runtime.text import counted, percent
 
@@ -37,11 +37,6 @@ def _rule(story: Story) -> Iterator[str]:
     )
     if found.condorcet_winner in story.out and not found.problem["before"]:
         yield "So one who wins every duel can lose to one who is more often the favourite of a larger group."
-    classical = story.among_ranked(found.classical_winners or ())
-    winners = story.among_ranked([found.profile.distinct_names[a] for a in found.positions.winners or ()])
-    if classical and set(classical) != set(winners or story.ranked[:1]):
-        verdict = f"{few(classical)} {'comes first' if len(classical) == 1 else 'tie for first place'}"
-        yield f"Under the classical Kemeny rule, which counts only pairs, {verdict}."
     if story.scale > 1:
         yield (
             f"In comparisons, distances and prices, a vote of weight 1 counts {story.scale:,} times. "
@@ -115,8 +110,11 @@ def checking(story: Story, commands: Sequence[str]) -> Passage:
     claim = "that no ranking agrees more with the votes" if story.proved else "a bound on the distance"
     if story.proved and story.settled:
         claim = f"{'who is in' if story.seats > 1 else 'who won'}, and {claim}"
+    holds = "every vote, but no voter's name"
+    if story.found.profile.weights_tell_voters:
+        holds = "every vote with its weight, so that whoever knows the weights can tell who voted how"
     line = (
-        "Whoever counted the votes can hand out a proof file, which holds the votes without the voters. "
+        f"Whoever counted the votes can make a proof file, which holds {holds}. "
         f"With it, anyone can confirm {claim}, without trusting the program that counted:"
     )
     return Passage("How to check this", [line], commands=commands)

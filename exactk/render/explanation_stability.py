@@ -13,11 +13,11 @@ def stable(story: Story) -> Passage | None:
     what = "who is in" if story.seats > 1 else "who wins"
     if found.decisive_votes is not None:
         lines.append(
-            f"Leaving out any one of these votes changes {what}."
+            f"Leaving out a single vote can change {what}."
             if found.decisive_votes
             else f"No single vote changes {what} if it is left out."
         )
-    rows = [[_vote(vote), _outcome(story, vote)] for vote in found.decisive_votes or ()]
+    rows = list(dict.fromkeys((_vote(vote), _outcome(story, vote)) for vote in found.decisive_votes or ()))
     header = ["Without", "The change is" if story.seats > 1 else "The winner is"]
     return Passage(STABILITY, lines, header, rows, 2) if lines else None
 
@@ -32,6 +32,8 @@ def _simulations(story: Story) -> Iterator[str]:
             "many votes as were cast were picked at random from the real ones, so that some came up more "
             "than once and others not at all. The table of the ranking shows the outcome."
         )
+        if story.found.profile.is_weighted:
+            yield "A vote kept its weight each time that it was picked."
     else:
         yield f"No figures are given on luck: they need {counted(min(asked, ENOUGH), 'simulation')}."
     if done < asked:
@@ -58,6 +60,8 @@ def _moves(story: Story) -> Iterator[str]:
 
 
 def _vote(vote: DecisiveRecord) -> str:
+    if vote["vote"] is None:
+        return "one vote"
     places = [" = ".join(tied) for tied in vote["vote"]]
     return (
         vote["label"]
@@ -69,10 +73,5 @@ def _outcome(story: Story, vote: DecisiveRecord) -> str:
     if story.seats == 1:
         winners = story.among_ranked(vote["winners"])
         return few(winners) + " (tied)" * (len(winners) > 1)
-    certain, possible = vote["top"]["certain"], vote["top"]["possible"]
-    changes = {
-        "in": [name for name in certain if name not in story.certain],
-        "tied": [name for name in possible if name not in certain],
-        "out": [name for name in (*story.certain, *story.doubtful) if name not in possible],
-    }
-    return "; ".join(f"{few(names)} {state}" for state, names in changes.items() if names)
+    changes = story.changes(vote["winners"], vote["top"])
+    return "; ".join(f"{few(names)} {state}" for state, names in changes.items())

@@ -11,6 +11,7 @@ import numpy as np
 
 from exactk.analysis.explanation import Explanation, RivalRecord
 from exactk.runtime.text import counted, listing
+from exactk.solving.result import TopRecord
 
 MOST_NAMES, MOST_RIVALS = 8, 10
 OPEN = "?"  # for what was not settled
@@ -65,8 +66,9 @@ class Story:
         self.proved, self.seats = found.status == "optimal", min(found.seats, len(self.names))
         self.prize = "a seat" if self.seats > 1 else "first place"
         self.cast = figure(profile.votes / self.scale if self.scale > 1 else profile.votes)
+        is_weighted = profile.is_weighted or "weights" in (profile.reading or {})
         # A labelled vote may be a task, and a weighted one counts as several.
-        self.by_voters = not profile.labelled and self.scale == 1 and "weights" not in (profile.reading or {})
+        self.by_voters = not profile.labelled and self.scale == 1 and not is_weighted
 
         never = {profile.distinct_names[a] for a in np.flatnonzero(profile.levels.max(axis=0) < 0)}
         never -= {name for pair in found.problem["before"] for name in pair}
@@ -103,6 +105,22 @@ class Story:
 
     def among_ranked(self, names: Sequence[str]) -> list[str]:
         return [name for name in names if name not in self.never] or list(names)
+
+    def changes(self, winners: Sequence[str], top: TopRecord | None) -> dict[str, list[str]]:
+        """Who would be "in", "tied" or "out" with these winners or this top. Empty if all is the same."""
+        if self.seats > 1 and top is not None:
+            certain, possible = top["certain"], top["possible"]
+        else:
+            possible = self.among_ranked(winners)
+            certain = possible if len(possible) == 1 else []
+        if ({*certain}, {*possible}) == ({*self.certain}, {*self.certain, *self.doubtful}):
+            return {}
+        changes = {
+            "in": [name for name in certain if name not in self.certain],
+            "tied": [name for name in possible if name not in certain],
+            "out": [name for name in (*self.certain, *self.doubtful) if name not in possible],
+        }
+        return {state: names for state, names in changes.items() if names}
 
     def preferring(self, one: str, other: str) -> float:
         return self.found.duels[self.place[one]][self.place[other]]

@@ -27,5 +27,4 @@ def html(result: "Result") -> str:
     verdict, *remarks = notes(table, {None: result}, getattr(result, "seats", None))
     if stability := getattr(result, "stability", None):
         remarks.append(f"{stability['proved']:,} of {counted(stability['resamples'], 'resample')} done.")
-    remarks += ["to_frame(name_votes=True) names the votes."] * table.unnamed
     return page("notebook.html", verdict=verdict, table=table, remarks=remarks, most=MOST_ROWS)

@@ -9,11 +9,10 @@ from exactk.analysis.pruning import Pruning
 from exactk.analysis.survey import fullest
 from exactk.core.precedences import Guarantee, Precedences
 from exactk.prune.statements import ForbiddenNeighbours
-from exactk.render.plots import OPEN_COLOUR, RAMP, checked_ending, colour_of, picture
+from exactk.render.plots import OPEN_COLOUR, RAMP, colour_of, picture
 from exactk.render.prune_text import holds_in
 from exactk.runtime.arrays import Array
 from exactk.runtime.errors import InputError
-from exactk.runtime.output import replace_file
 from exactk.runtime.text import printable
 
 MOST_LABELS = 60
@@ -21,7 +20,7 @@ MOST_SHADES = 10
 LABEL_LENGTH = 24
 
 
-def write_hasse(path: str, pruning: Pruning) -> None:
+def hasse_diagram(pruning: Pruning) -> bytes:
     """An arrow for each fixed pair that no third alternative is known to stand between."""
     if not isinstance(pruning.found, Precedences):
         raise InputError(f"{pruning.rule} gives no order, so it has no Hasse diagram; plot it to a .png")
@@ -33,12 +32,10 @@ def write_hasse(path: str, pruning: Pruning) -> None:
         *(f"a{a} [label={_quoted(name)}];" for a, name in enumerate(profile.names)),
         *(f"a{a} -> a{b};" for a, b in np.argwhere(pruning.marked & (before @ before == 0)).tolist()),
     ]
-    replace_file(
-        path, ("digraph precedences {\n" + "".join(f"  {line}\n" for line in lines) + "}\n").encode()
-    )
+    return ("digraph precedences {\n" + "".join(f"  {line}\n" for line in lines) + "}\n").encode()
 
 
-def plot_pairs(path: str, prunings: Sequence[Pruning]) -> None:
+def pair_plot(prunings: Sequence[Pruning], ending: str) -> bytes:
     """Colour the cell in row x and column y by what first put x before y."""
     title, layers = _layers(prunings)
     names, fixed = prunings[0].job.tally.profile.names, np.any([marked for _, marked in layers], axis=0)
@@ -70,7 +67,7 @@ def plot_pairs(path: str, prunings: Sequence[Pruning]) -> None:
         figure.legend(handles=handles, loc="outside right center", frameon=False, fontsize=9)
 
     text = "".join(map(printable, names)) if n <= MOST_LABELS else ""
-    replace_file(path, picture(draw, "prune", checked_ending(path, ()), side + 2.2, side, text=text))
+    return picture(draw, "prune", ending, side + 2.2, side, text=text)
 
 
 def _layers(prunings: Sequence[Pruning]) -> tuple[str, list[tuple[str, Array]]]:

@@ -54,7 +54,7 @@ def _row(record: Record, backbone: Record | None) -> dict[str, str]:
         "holds in": holds_in(record["guarantee"]),
         "direct": f"{record['pairs_direct']:,}",
         "fixed": f"{fixed:,}",
-        "share": percent(fixed, record["pairs_total"]),
+        "share": _at_least(record["complete"]) + percent(fixed, record["pairs_total"]),
         **({} if backbone is None else {"of backbone": _of_backbone(record, backbone)}),
         "rounds": str(record["rounds"]),
         "search space cut ≥": "" if exponent is None else f"{10 ** Decimal(exponent):.3g}×",
@@ -65,7 +65,12 @@ def _row(record: Record, backbone: Record | None) -> dict[str, str]:
 def _of_backbone(record: Record, backbone: Record) -> str:
     """While the backbone is not settled, the least that the share can be."""
     most = backbone["pairs_fixed"] + backbone["pairs_open"]
-    return "≥ " * (not backbone["complete"]) + percent(record["pairs_fixed"], most) if most else ""
+    is_exact = record["complete"] and backbone["complete"]
+    return _at_least(is_exact) + percent(record["pairs_fixed"], most) if most else ""
+
+
+def _at_least(is_exact: bool) -> str:
+    return "" if is_exact else "≥ "
 
 
 def _notes(records: Sequence[Record]) -> list[str]:

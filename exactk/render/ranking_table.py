@@ -17,8 +17,11 @@ if TYPE_CHECKING:
     from exactk.solving.result import Result
 
 ENDINGS = (".csv", ".md", ".tex")
-FEW_VOTES = 20
 _HEADINGS = {"place": "Place", "name": "Name", "ties": "Tied for", "proved": "Proved"}
+_UNRANKED = {
+    "last": "Names that a vote leaves unranked were counted as tied for its last place.",
+    "ignore": "A vote had no say on the names that it leaves unranked.",
+}
 # By the value of ``--by``, or under None for a single election. A group that was never solved has None.
 Results = Mapping[str | None, "Result | None"]
 
@@ -30,7 +33,6 @@ class RankingTable:
     own: list[str]
     votes: list[str]  # the columns of single votes
     rows: list[dict[str, Any]]
-    unnamed: bool  # whether the labels of some votes were withheld
 
     @property
     def header(self) -> list[str]:
@@ -44,22 +46,18 @@ class RankingTable:
 def ranking_table(results: Results, name_votes: bool = False) -> RankingTable:
     rows: list[dict[str, Any]] = []
     ranks: list[dict[tuple[str, int], int | None]] = []
-    unnamed = False
     for group, result in results.items():
         key = {} if group is None else {"group": group}
         if result is None:
             rows.append(key | {"ties": "not settled", "proved": False})
             ranks.append({})
             continue
-        named = name_votes
-        unnamed |= not named
-        each = _own_ranks(result, named)
-        rows += [key | row for row in result._rows()]
+        each = _own_ranks(result) if name_votes else {}
+        counted_as = {"unranked": result.question[1]} if _leaves_out(result) else {}
+        rows += [key | row | counted_as for row in result._rows()]
         ranks += [{vote: own[i] for vote, own in each.items()} for i in range(len(result.ranking))]
     own = list(dict.fromkeys(column for row in rows for column in row))
     votes = list(dict.fromkeys(vote for row in ranks for vote in row))
-    if len(votes) > FEW_VOTES and not name_votes:
-        return RankingTable(own, [], rows, False)
     headings: dict[tuple[str, int], str] = {}
     taken = set(map(_folded, (*own, *_HEADINGS.values())))
     for label, again in votes:
@@ -68,44 +66,41 @@ def ranking_table(results: Results, name_votes: bool = False) -> RankingTable:
         taken.add(_folded(headings[label, again]))
     for row, some in zip(rows, ranks, strict=True):
         row |= {headings[vote]: rank for vote, rank in some.items()}
-    return RankingTable(own, list(headings.values()), rows, unnamed and bool(votes))
+    return RankingTable(own, list(headings.values()), rows)
+
+
+def _leaves_out(result: "Result") -> bool:
+    """Whether some vote does not rank every alternative."""
+    return bool(result.profile.levels.min() == UNRANKED)
 
 
 def _folded(heading: str) -> str:
     return heading.casefold().replace("_", " ")
 
 
-def _own_ranks(result: "Result", named: bool) -> dict[tuple[str, int], list[int | None]]:
+def _own_ranks(result: "Result") -> dict[tuple[str, int], list[int | None]]:
     """The ranks in each labelled vote, as in 1-2-2-4, by its label and how often that came before."""
-    votes = []
+    found, seen = {}, Counter[str]()
     for label, row, _ in result.profile.labelled:
         levels = result.profile.levels[row, result.positions.ranking]
         ahead = np.searchsorted(np.sort(levels[levels != UNRANKED]), levels)
         label = " ".join(DIRECTION.sub("", label).split()) or label  # An arrow is about scores, not ranks.
-        votes.append((label, np.where(levels == UNRANKED, np.inf, ahead + 1).tolist()))
-    if not named:  # The order of the file would tell whose each is.
-        votes = [(f"unnamed {i}", ranks) for i, ranks in enumerate(sorted(ranks for _, ranks in votes), 1)]
-    found, seen = {}, Counter[str]()
-    for label, ranks in votes:
-        found[label, seen[label]] = [None if rank == np.inf else int(rank) for rank in ranks]
+        ranks = zip(levels.tolist(), ahead.tolist(), strict=True)
+        found[label, seen[label]] = [None if level == UNRANKED else before + 1 for level, before in ranks]
         seen[label] += 1
     return found
 
 
 def ranking_csv(result: "Result", name_votes: bool = False) -> bytes:
     """The CSV of one result. That of an explanation also has its margins, ranges and shares."""
-    return _csv(ranking_table({None: result}, name_votes))
+    return document({None: result}, ".csv", None, None, name_votes)
 
 
-def _csv(table: RankingTable) -> bytes:
-    """Excel takes a file for UTF-8 only if it has a byte-order mark."""
-    return tables.to_csv(table.header, table.cells).encode("utf-8-sig")
-
-
-def document(table: RankingTable, results: Results, ending: str, by: str | None, top: int | None) -> bytes:
+def document(results: Results, ending: str, by: str | None, top: int | None, name_votes: bool) -> bytes:
     """Markdown and LaTeX are for a reader: a column in which nothing is to be seen gives way to a note."""
+    table = ranking_table(results, name_votes)
     if ending == ".csv":
-        return _csv(table)
+        return tables.csv_file(table.header, table.cells)
     headings = {"group": by or "", **_HEADINGS, "top": f"Top {top}"}
     plain = {"ties": "none", "proved": True}
     shown = [
@@ -154,6 +149,8 @@ def notes(table: RankingTable, results: Results, top: int | None) -> Iterator[st
     if first.question[2]:
         demands = ", ".join(" before ".join(map(str, pair)) for pair in first.problem["before"])
         yield f"Only rankings with {demands} were allowed."
+    if any(map(_leaves_out, solved.values())):
+        yield _UNRANKED[first.question[1]]
     ties = {row["ties"] for row in table.rows}
     if ties == {"none"}:
         yield "No other ranking is as good."
@@ -171,5 +168,4 @@ def notes(table: RankingTable, results: Results, top: int | None) -> Iterator[st
             "The columns on the right give the rank in each single vote"
             + ", and are blank where it has none" * blank
             + "."
-            + " Unnamed votes are not in the order in which they were given." * table.unnamed
         )

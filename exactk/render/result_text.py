@@ -141,8 +141,9 @@ def _pruning(result: Result) -> str:
     fixed, total = pruning["pairs_fixed"], pruning["pairs_total"]
     scope = ("every " if pruning["guarantee"] == "every-median" else "at least one ") + _best(result)
     scope += " if it is true" * (pruning["guarantee"] == "conditional")
+    cut = "" if pruning["complete"] else " was cut short, and"
     return (
-        f"{pruning['rule']} fixed {fixed:,} of {counted(total, 'pair')} ({percent(fixed, total)}) in "
+        f"{pruning['rule']}{cut} fixed {fixed:,} of {counted(total, 'pair')} ({percent(fixed, total)}) in "
         f"{counted(pruning['rounds'], 'round')}, keeping {scope}"
     )
 

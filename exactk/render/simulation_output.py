@@ -7,9 +7,8 @@ from exactk.analysis.estimates import Estimate
 from exactk.prune.table import BACKBONE, RULES
 from exactk.render import tables
 from exactk.render.grid_plot import Dot, grid_plot
-from exactk.render.plots import IMAGE_ENDINGS, checked_ending
+from exactk.render.plots import IMAGE_ENDINGS
 from exactk.render.prune_text import holds_in
-from exactk.runtime.output import replace_file
 from exactk.runtime.text import counted
 
 Results = Sequence[dict[str, Any]]
@@ -24,12 +23,11 @@ def lines(results: Results, direct: bool) -> Iterator[str]:
         yield from tables.to_text(header, rows)
 
 
-def write(path: str, results: Results, direct: bool) -> None:
-    """Write what the path's ending asks for. CSV holds every key of every result, unrounded."""
-    ending, parts = checked_ending(path, TABLE_ENDINGS), list(_tables(results, direct))
+def document(results: Results, direct: bool, ending: str) -> bytes:
+    """CSV holds every key of every result, unrounded."""
+    parts = list(_tables(results, direct))
     if ending in IMAGE_ENDINGS:
-        replace_file(path, grid_plot([(parts[0][0], list(_dots(results, direct)))], "study", ending))
-        return
+        return grid_plot([(parts[0][0], list(_dots(results, direct)))], "study", ending)
     if ending == ".csv":
         text = tables.to_csv(list(results[0]), [list(result.values()) for result in results])
     elif ending == ".md":
@@ -44,7 +42,7 @@ def write(path: str, results: Results, direct: bool) -> None:
         )
     else:
         text = "".join(f"{line}\n" for line in lines(results, direct))
-    replace_file(path, text.encode())
+    return text.encode()
 
 
 def _tables(results: Results, direct: bool) -> Iterator[tuple[str, list[str], list[list[str]]]]:

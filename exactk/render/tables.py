@@ -67,6 +67,11 @@ def to_csv(header: Sequence[str], rows: Body) -> str:
     return out.getvalue()
 
 
+def csv_file(header: Sequence[str], rows: Body) -> bytes:
+    """Excel takes a file for UTF-8 only if it has a byte-order mark."""
+    return to_csv(header, rows).encode("utf-8-sig")
+
+
 def to_markdown(header: Sequence[str], rows: Body, left: int = 1) -> str:
     """A pipe table, with the first ``left`` columns flush left."""
     lines = [[markdown_text(cell) for cell in row] for row in (header, *rows)]

@@ -2,12 +2,14 @@
 
 import errno
 import inspect
-import shlex
+import os
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from importlib import import_module
 from types import ModuleType
 from typing import TYPE_CHECKING, Any
+
+from exactk.runtime.text import command_line
 
 if TYPE_CHECKING:
     from exactk.solving.result import Result
@@ -40,7 +42,7 @@ class Refusal(InputError):
 
     @property
     def menu(self) -> list[str]:
-        flags = [shlex.join(reading.flags) for reading in self.readings]
+        flags = [command_line(reading.flags) for reading in self.readings]
         width = max((len(text) for text in flags if len(text) < 45), default=0)
         return [f"{text:<{width}}    {one.says}" for text, one in zip(flags, self.readings, strict=True)]
 
@@ -81,8 +83,15 @@ def warn(message: str) -> None:
 
 def os_fault(error: OSError) -> str:
     """What the system said, and the remedy."""
-    full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
-    remedy = "make room, or write to another disk" if full else "check the path and its permissions"
+    if isinstance(error, IsADirectoryError | PermissionError) and os.path.isdir(error.filename or ""):
+        files = os.path.join(os.fsdecode(error.filename), "*")
+        return f"this is a folder; name the files in it, as in {files}, or let exactk batch solve each"
+    if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+        remedy = "make room, or write to another disk"
+    elif isinstance(error, PermissionError):
+        remedy = "close the file in any program that has it open, and check its permissions"
+    else:
+        remedy = "check the path and its permissions"
     return f"{error.strerror or error}; {remedy}"
 
 
@@ -92,5 +101,5 @@ def import_extra(module: str, extra: str, purpose: str) -> ModuleType:
         return import_module(module)
     except ImportError as error:
         raise InputError(
-            f"{purpose} needs the extra '{extra}': in the exactk folder, run pip install '.[{extra}]'"
+            f'{purpose} needs the extra {extra!r}: in the exactk folder, run pip install ".[{extra}]"'
         ) from error

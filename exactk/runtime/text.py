@@ -1,7 +1,9 @@
 """Wording helpers shared by every output."""
 
 import re
-from collections.abc import Sequence
+import shlex
+import sys
+from collections.abc import Iterable, Sequence
 
 # Control characters, line and paragraph separators, direction overrides, and what XML cannot hold.
 _UNSAFE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
@@ -10,6 +12,19 @@ _UNSAFE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\
 def printable(text: str) -> str:
     """Spell out the characters that would move a cursor, start a line or recolour a terminal."""
     return _UNSAFE.sub(lambda found: found[0].encode("unicode_escape").decode(), text)
+
+
+def command_line(words: Iterable[str]) -> str:
+    """As they are typed in this system's shell."""
+    return " ".join(map(_for_windows, words)) if sys.platform == "win32" else shlex.join(words)
+
+
+def _for_windows(word: str) -> str:
+    """cmd.exe knows only double quotes. ``subprocess.list2cmdline`` would leave signs such as > bare."""
+    if re.fullmatch(r"[\w+=:./\\-]+", word):
+        return word
+    doubled = re.sub(r'(\\+)(?="|\Z)', r"\1\1", word)
+    return '"' + doubled.replace('"', '""') + '"'
 
 
 def counted(number: int, noun: str, plural: str | None = None) -> str:

@@ -15,7 +15,7 @@ from exactk.solving.ties import Ties, top_from_precedences
 
 def result_of(pipeline: Pipeline) -> Result:
     """The pipeline may still run. It fills a list before it marks it complete, so marks are read first."""
-    problem, options, known = pipeline.problem, pipeline.options, pipeline.known
+    problem, options, pruned, known = pipeline.problem, pipeline.options, pipeline.pruned, pipeline.known
     certified, ties = pipeline.certified, Ties(**vars(pipeline.ties))
     profile, snapshot, rule = problem.tally.profile, pipeline.snapshot, name_of(pipeline.chain)
     assert snapshot is not None
@@ -47,6 +47,7 @@ def result_of(pipeline: Pipeline) -> Result:
             "pairs_fixed": known.pairs_fixed,
             "pairs_total": known.pairs_total,
             "rounds": known.rounds,
+            "complete": pruned or rule == "none",
         },
         model=_model_record(snapshot.attempts or []),
         seconds=pipeline.stopwatch.so_far(),

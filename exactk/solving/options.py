@@ -33,6 +33,7 @@ _KEYWORDS = {
     "--all": "all_medians",
     "--top": "top",
     "--before": "before=",
+    "--name-votes": "name_votes=True",
     FORCE_REMEDY: "delete the file",
 }
 
@@ -48,6 +49,8 @@ class PruneOptions:
     max_rounds: int | None = None
     workers: int | None = None
     time_limit: float | None = None
+    # Whether what is written for others may tell of single votes.
+    name_votes: bool = False
 
     def __post_init__(self) -> None:
         check_question(self.k, self.unranked)

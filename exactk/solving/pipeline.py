@@ -68,6 +68,7 @@ class Pipeline:
         self.stopwatch, self.phase = Stopwatch("startup", *PHASES, "total"), "tally"
         # What the rules found, and the most that is known of every median.
         self.known = self.certain = known
+        self.pruned = False  # whether the rules have run to their end
         self.snapshot: Snapshot | None = None
         # The hint with its distance: pruning may set it aside, and time may run out before it is matched.
         self.hinted: Snapshot | None = None
@@ -197,6 +198,7 @@ class Pipeline:
             options.top or 0,
         )
         self.known = known = run_chain(self.chain, job)
+        self.pruned = known.complete or not deadline.flag[0]
         if self.tally.k not in SMALL_K:  # The DP may still skip the prefixes that break unanimity.
             self.certain = known = replace(self.certain, relation=with_unanimity(self.problem, self.deadline))
             self._note_unanimity(known.relation)

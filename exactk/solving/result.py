@@ -18,6 +18,7 @@ class PruningRecord(TypedDict):
     pairs_fixed: int
     pairs_total: int
     rounds: int
+    complete: bool
 
 
 class ModelRecord(TypedDict):

@@ -49,10 +49,8 @@ class Solver:
         options = replace(self.options, **changes) if changes else self.options
         if options.k != self.tally.k or options.unranked not in (None, self.tally.unranked):
             raise ValueError("k and unranked belong to the tally; make another solver")
-        if options.proof and self.tally.profile.levels.size > MOST_NUMBERS:
-            raise InputError(
-                f"a proof holds at most {MOST_NUMBERS:,} distinct votes times alternatives; solve without one"
-            )
+        if options.proof:
+            _check_provable(self.tally.profile, options.name_votes)
         problem = options.problem(self.tally)
         # A rule that is named starts from nothing, so that its counts are its own. So does a proof.
         fresh = problem.demands or options.prune != "auto" or options.max_rounds is not None or options.proof
@@ -85,6 +83,18 @@ class Solver:
         if not fresh and pipeline.certain.rounds:
             self._certain = pipeline.certain
         return result()
+
+
+def _check_provable(profile: Profile, name_votes: bool) -> None:
+    if profile.levels.size > MOST_NUMBERS:
+        raise InputError(
+            f"a proof holds at most {MOST_NUMBERS:,} distinct votes times alternatives; solve without one"
+        )
+    if profile.weights_tell_voters and not name_votes:
+        raise InputError(
+            "a proof holds each vote with its weight, and these weights would tell whose vote is whose; "
+            "if its readers may know that, give --name-votes"
+        )
 
 
 def _watch(pipeline: Pipeline, phases: Iterator[bool], progress: Listener | None, began: float) -> None:

@@ -45,6 +45,11 @@ def finished(result: Result) -> bool:
     return result.distance in (result.lower_bound, result.conditional and result.conditional["lower_bound"])
 
 
+def was_cut_short(runs: Sequence[Result]) -> bool:
+    """Whether time ran out within the rule, in any of these repeats."""
+    return not all(run.pruning["complete"] for run in runs)
+
+
 def is_refuted(result: Result, results: Sequence[Result]) -> bool:
     """Whether some run found a ranking that is better than any which this run's own rule allows."""
     return bool(result.conditional and result.conditional["lower_bound"] > min(r.distance for r in results))

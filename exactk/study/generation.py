@@ -8,7 +8,7 @@ from exactk.core.profile import Profile
 from exactk.io import preflib_writing
 from exactk.io.formats.preflib import DATA_TYPES
 from exactk.runtime.errors import InputError
-from exactk.runtime.output import check_outputs, replace_file
+from exactk.runtime.output import Outputs
 from exactk.study.culture import Culture
 from exactk.study.vote_models import Truncation, VoteModel
 
@@ -42,10 +42,10 @@ def write_elections(
         paths = [[out]]
     else:
         raise InputError(f"{out}: these votes need a file that ends in .{kind}; for a folder, add --count")
-    check_outputs([(path, "a random election") for own in paths for path in own], force=force)
+    outputs = Outputs([(path, "a random election") for own in paths for path in own], force=force)
     for culture, own in zip(cultures, paths, strict=True):
         for path, content in zip(own, contents(culture, seed, own), strict=True):
-            replace_file(path, content)
+            outputs.write(path, content)
             advance(1)
 
 

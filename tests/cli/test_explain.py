@@ -12,7 +12,9 @@ import pytest
 import exactk
 from exactk.analysis.margins import Closeness
 from exactk.io import write_preflib
+from exactk.render.explanation_lead import lead
 from exactk.render.explanation_output import describe
+from exactk.render.explanation_words import Story
 from tests import brute
 from tests.batch.batches import AWKWARD, fill, records
 from tests.instances import INSTANCES
@@ -189,8 +191,23 @@ def test_both_commands_say_when_the_winner_of_every_duel_is_passed_over(run):
     line = "t wins every head-to-head duel, yet is not first"
     assert line in run("solve", PARTIES).stdout and line not in run("solve", PARTIES, "-k", 2).stdout
     text = run("explain", PARTIES).stdout
-    assert line in text and "classical Kemeny rule, which counts only pairs, t comes first" in text
+    assert line in text and "which counts only pairs, t would win and z would not" in text
     assert f"{line} under the demands" in run("solve", PARTIES, "-k", 2, "--before", "y > t").stdout
+
+
+def test_the_page_says_near_the_top_whenever_k_decides_who_is_in(run, tmp_path):
+    said = 0
+    for seed in range(60):
+        profile, seats = replace(brute.uniform_profile(seed, 5, 7), names=tuple("ABCDE")), 1 + seed % 3
+        found = exactk.explain(profile, top=seats)
+        tops = [[set(median[:seats]) for median in brute.medians(profile, k)[1]] for k in (3, 2)]
+        ours, classical = ((set.intersection(*top), set.union(*top)) for top in tops)
+        lines = [line for line in lead(Story(found)).lines if "classical Kemeny" in line]
+        assert len(lines) == (ours != classical), seed
+        for a in ours[1] ^ classical[1]:
+            assert profile.names[a] in lines[0].partition("only pairs")[2]
+        said += len(lines)
+    assert said > 5
 
 
 def test_the_record_has_all_of_a_solves(run):

@@ -1,12 +1,13 @@
 import errno
 import shutil
+import sys
 from contextlib import suppress
-from types import SimpleNamespace
+from pathlib import Path
 
 import pytest
 
 import exactk
-from exactk.cli import files, solve
+from exactk.cli import solve
 from exactk.runtime import output
 from tests.instances import INSTANCES
 
@@ -27,6 +28,12 @@ STUDY = "study --alternatives 3 --votes 3 --samples 2 --jobs 1"
         ("solve v.soc --write-model log.csv", "a run log"),
         ("solve v.soc --write-model new.jsonl --log new.jsonl", "the run log"),
         ("solve v.soc --write-model sub", "a folder"),
+        ("solve v.soc --prune r.py:f --write-model r.py", "an input"),
+        ("solve v.soc --prune 3mot+r.py:f --log r.py", "an input"),
+        ("prune v.soc --rule r.py:f --plot rule.svg", "an input"),
+        ("compare v.soc --prune r.py:f --log r.py", "an input"),
+        ("batch v.soc --prune r.py:f --out r.py", "an input"),
+        (f"{STUDY} --rule r.py:f --out rule.svg", "an input"),
         ("prune v.soc --plot link.svg", "an input"),
         ("prune v.soc --plot new.svg --log new.svg", "the run log"),
         ("compare v.soc --log v.soc", "an input"),
@@ -45,6 +52,8 @@ def test_no_output_lands_on_an_input_a_log_or_another_output(run, tmp_path, monk
     monkeypatch.chdir(tmp_path)
     shutil.copy(INSTANCES / "four-parties.soc", "v.soc")
     (tmp_path / "sub").mkdir()
+    (tmp_path / "r.py").write_text("def f(tally, known):\n    return []\n")
+    (tmp_path / "rule.svg").hardlink_to("r.py")
     (tmp_path / "link.svg").symlink_to("v.soc")
     (tmp_path / "hard.mps").hardlink_to("v.soc")
     (tmp_path / "names.csv").write_text("x\ny\nz\nt\n")
@@ -97,7 +106,7 @@ def test_an_output_replaces_only_its_own_kind_unless_forced(run, folder, command
 
     def allows(kind):
         with suppress(exactk.InputError):
-            return output.check_outputs([(str(out), kind)]) is None
+            return bool(output.Outputs([(str(out), kind)]))
 
     assert sum(filter(None, map(allows, output._SIGNS))) == 1
     assert sorted(path.name for path in folder.iterdir()) == ["log", out.name, "v.soc"]
@@ -127,13 +136,80 @@ def test_a_full_disk_is_called_that_and_leaves_the_old_file(run, folder, monkeyp
         raise OSError(errno.ENOSPC, "No space left on device")
 
     run("solve", "v.soc", "--proof", "p")
-    monkeypatch.setattr(shutil, "copymode", full)
+    monkeypatch.setattr(Path, "chmod", full)
     said = run("solve", "v.soc", "-k", 2, "--proof", "p").stderr
     assert "make room" in said and "permissions" not in said
     assert exactk.verify("p").problem["k"] == 3 and len(list(folder.iterdir())) == 3
 
 
-def test_on_windows_patterns_are_expanded_for_files_alone(folder, monkeypatch):
-    monkeypatch.setattr(files, "sys", SimpleNamespace(platform="win32"))
-    given = solve.command.make_context(None, ["*.soc", "no*", "--cost", "*.soc"]).params
-    assert (given["files"], given["reading_cost"]) == (("v.soc", "no*"), ("*.soc",))
+@pytest.mark.parametrize("text", ["mine", "exactk proof 2\n"])
+def test_a_file_that_appears_during_the_run_is_kept(run, folder, monkeypatch, text):
+    solved = solve._solved
+
+    def meanwhile(*arguments):
+        Path("p").write_text(text)
+        return solved(*arguments)
+
+    monkeypatch.setattr(solve, "_solved", meanwhile)
+    done = run("solve", "v.soc", "--proof", "p", "--out", "r.md")
+    assert (done.exit_code, Path("p").read_text()) == (2, text)
+    assert "during the run" in done.stderr and "Proved optimal" in done.stdout and Path("r.md").exists()
+    assert "Proof " not in done.stdout
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "solve v.soc --proof a.md --write-model b.csv --out c.md",
+        "explain v.soc --resamples 0 --out a.md --out b.csv --out c.md",
+        "report log --out a.md --out b.csv --out c.md",
+        f"{STUDY} --out a.md --out b.csv --out c.md",
+    ],
+)
+def test_each_output_that_fails_is_reported_and_the_others_are_written(run, folder, monkeypatch, command):
+    replace = Path.replace
+
+    def failing(draft, target):
+        if draft != target and target.name != "c.md":
+            raise OSError(errno.ENOSPC, "No space left on device")
+        return replace(draft, target)
+
+    run(*command.split())
+    Path("c.md").unlink()
+    monkeypatch.setattr(Path, "replace", failing)
+    done = run(*command.split())
+    errors = [line for line in done.stderr.splitlines() if line.endswith("is not from this run")]
+    assert [line.split(": ")[1] for line in errors] == ["a.md", "b.csv"]
+    assert done.exit_code == 2 and done.stdout
+    assert sorted(path.name for path in folder.iterdir()) == ["a.md", "b.csv", "c.md", "log", "v.soc"]
+
+
+@pytest.mark.skipif(sys.platform != "win32", reason="only Windows locks a file that is open")
+def test_an_output_that_is_open_elsewhere_is_refused_before_the_solve(run, folder):
+    run("solve", "v.soc", "--out", "r.csv")
+    with open("r.csv", "rb"):
+        done = run("solve", "v.soc", "--out", "r.csv")
+    assert (done.exit_code, done.stdout) == (2, "") and "close the file" in done.stderr
+
+
+def test_patterns_are_expanded_for_files_alone_and_brackets_are_none(run, folder):
+    Path("poll [1]").mkdir()
+    shutil.copy("v.soc", "poll [1]")
+    given = solve.command.make_context(None, ["poll [1]/*.soc", "--cost", "*.soc"]).params
+    assert (list(map(Path, given["files"])), given["reading_cost"]) == ([Path("poll [1]/v.soc")], ("*.soc",))
+    assert run("prune", "*.soc").exit_code == 0
+
+
+@pytest.mark.parametrize(
+    ("command", "words"),
+    [
+        ("solve *.soi", "no file matches"),
+        ("batch *.soi --out log", "no file matches"),
+        ("prune *", "several files match"),
+        ("solve .", "this is a folder"),
+        ("report .", "this is a folder"),
+    ],
+)
+def test_a_path_that_gives_no_file_gets_its_own_message(run, folder, command, words):
+    done = run(*command.split())
+    assert done.exit_code == 2 and words in done.stderr

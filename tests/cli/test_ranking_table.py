@@ -14,7 +14,7 @@ import exactk
 from exactk.cli import solve as command
 from exactk.engines import dp
 from exactk.render.ranking_table import ranking_csv
-from exactk.runtime.output import check_outputs
+from exactk.runtime.output import Outputs
 from exactk.solving.options import SolveOptions
 from exactk.solving.solver import Solver
 from tests import brute
@@ -65,19 +65,21 @@ def test_the_rows_equal_brute_force_or_say_that_they_are_not_settled(monkeypatch
 
 
 def test_two_of_one_name_are_told_apart():
-    profile = replace(exactk.Profile.from_rankings(["bac"]), names=("x", "x", "y"))
+    profile = replace(exactk.Profile.from_rankings(["abc"]), names=("x", "x", "y"))
     rows = exactk.solve(profile, top=1)._rows()
     assert [(row["name"], row["top"]) for row in rows] == [("x (#1)", "in"), ("x (#2)", "out"), ("y", "out")]
 
 
 def test_the_file_the_frame_and_the_notebook_have_one_table(run):
     pandas = pytest.importorskip("pandas")
-    run("solve", *BOARD, "--top", 2, "--out", "r.csv")
+    run("solve", *BOARD, "--top", 2, "--out", "r.csv", "--name-votes")
     result = exactk.solve(exactk.read(BOARD[0], layout="scores"), top=2)
-    pandas.testing.assert_frame_equal(pandas.read_csv("r.csv", index_col="place"), result.to_frame())
+    frame = result.to_frame(name_votes=True)
+    pandas.testing.assert_frame_equal(pandas.read_csv("r.csv", index_col="place"), frame)
     assert Path("r.csv").read_bytes().startswith(b"\xef\xbb\xbf")
     assert read()["Speech errors"] == list("214536") and read()["top"] == ["in"] * 2 + ["out"] * 4
-    assert all(f"<th>{column}</th>" in result._repr_html_() for column in read())
+    assert ["place", *result.to_frame()] == [*OWN, "top"]
+    assert all(f"<th>{column}</th>" in result._repr_html_() for column in [*OWN, "top"])
 
 
 def test_ties_that_were_skipped_are_not_denied(run, table):
@@ -116,33 +118,33 @@ def test_all_groups_are_in_one_table_even_those_that_ctrl_c_kept_from_being_solv
 
 def test_groups_share_the_column_of_a_task(table):
     rows = ["x,t1,a,2.5", "x,t1,b,1.5", "y,t2,a,1.5", "y,t2,b,2.5", "y,t1,a,1.5", "y,t1,b,7.5"]
-    found = table("\n".join(["track,task,model,score", *rows]), "--layout", "scores", "--by", "track")
+    text = "\n".join(["track,task,model,score", *rows])
+    found = table(text, "--layout", "scores", "--by", "track", "--name-votes")
     assert (found["t1"], found["t2"]) == (list("1212"), ["", "", "1", "2"])
 
 
 @pytest.mark.parametrize(
-    ("text", "flags", "named"),
+    ("text", "flags"),
     [
-        ("Task,a,b,c\nzed,9.5,8.5,7\nann,1.5,4.5,4.5\n", "--layout scores", True),
-        ("Model,zed,ann\na,9.5,1.5\nb,8.5,4.5\nc,7,4.5\n", "--layout scores", True),
-        (",zed ↑,ann\na,9.5,1.5\nb,8.5,4.5\nc,7,4.5\n", "--layout scores", True),
-        ("Voter,a,b,c\nzed,9.5,8.5,7\nann,1.5,4.5,4.5\n", "--layout scores", False),
-        ("Candidate,zed,ann\na,9.5,1.5\nb,8.5,4.5\nc,7,4.5\n", "--layout scores", False),
-        ("Rank,zed,ann\n1,a,b = c\n2,b,a\n3,c,\n", "", False),
+        ("Task,a,b,c\nzed,9.5,8.5,7\nann,1.5,4.5,4.5\n", "--layout scores"),
+        ("Model,zed,ann\na,9.5,1.5\nb,8.5,4.5\nc,7,4.5\n", "--layout scores"),
+        (",zed ↑,ann\na,9.5,1.5\nb,8.5,4.5\nc,7,4.5\n", "--layout scores"),
+        ("Rank,zed,ann\n1,a,b = c\n2,b,a\n3,c,\n", ""),
     ],
 )
-def test_a_label_that_may_be_a_voters_is_shown_only_when_asked(table, text, flags, named):
+def test_single_votes_are_shown_only_when_asked(table, text, flags):
     plain, asked = table(text, *flags.split()), table(text, *flags.split(), "--name-votes")
     ranks = [dict(zip(asked["name"], asked[label], strict=True)) for label in ("zed", "ann")]
     assert ranks == [{"a": "1", "b": "2", "c": "3"}, {"a": "3", "b": "1", "c": "1"}]
-    assert list(plain) == OWN + (["zed", "ann"] if named else ["unnamed 1", "unnamed 2"])
-    assert sorted(list(plain.values())[-2:]) == sorted(list(asked.values())[-2:])
+    assert list(plain) == OWN
 
 
-@pytest.mark.parametrize("label", ["Rater Zed", "zed (judge) ↑", "annotator2"])
-def test_people_who_score_models_are_not_taken_for_tasks(table, label):
-    found = table(f"Model,{label},ann\na,9.5,1.5\nb,8.5,4.5\nc,7,4.5\n", "--layout", "scores")
-    assert list(found) == [*OWN, "unnamed 1", "unnamed 2"]
+@pytest.mark.parametrize(("mode", "words"), [("last", "tied for its last place"), ("ignore", "had no say")])
+def test_a_table_says_how_the_unranked_were_counted(run, table, mode, words):
+    assert table("a > b > c\nb > a\n", "--unranked", mode)["unranked"] == [mode] * 3
+    for out in ("r.md", "r.tex"):
+        run("solve", "v.csv", "--unranked", mode, "--out", out)
+        assert words in Path(out).read_text("utf-8")
 
 
 @pytest.mark.parametrize("out", ["r.csv", "r.md", "r.tex"])
@@ -152,7 +154,7 @@ def test_neither_the_names_nor_the_order_of_secret_files_show(run, out):
     for lists in (files.values(), reversed(files.values())):
         for file, text in zip(files, lists, strict=True):
             Path(file).write_text(text)
-        assert "--name-votes" in run("solve", *files, "--out", out).stderr
+        run("solve", *files, "--out", out)
         texts.add(Path(out).read_text("utf-8"))
     assert len(texts) == 1 and "bob" not in texts.pop()
     run("solve", *files, "--out", "r.csv", "--name-votes")
@@ -173,17 +175,11 @@ def test_no_label_takes_the_place_of_another_column(run):
     assert orders == ["abc", "acb", "bac", "cab"]
 
 
-def test_many_votes_get_columns_only_when_asked(table):
-    text = "Task,a,b\n" + "".join(f"t{i}x,{i * i % 7}.5,{i % 5}.25\n" for i in range(21))
-    assert list(table(text, "--layout", "scores")) == OWN
-    assert len(table(text, "--layout", "scores", "--name-votes")) == len(OWN) + 21
-
-
 def test_names_stay_text(run, table):
     text = 'Model,=A1,b|c\n=1+1,9.5,8.5\n"<b>*x*, $5 & 7%",2.5,3.5\n'
-    found = table(text, "--layout", "scores")
+    found = table(text, "--layout", "scores", "--name-votes")
     assert found["name"] == ["'=1+1", "<b>*x*, $5 & 7%"] and "'=A1" in found
-    run("solve", "v.csv", "--layout", "scores", "--out", "r.md")
+    run("solve", "v.csv", "--layout", "scores", "--out", "r.md", "--name-votes")
     assert r"| 2 | \<b\>\*x\*, \$5 \& 7% | 2 | 2 |" in Path("r.md").read_text("utf-8")
 
 
@@ -194,7 +190,10 @@ def test_latex_compiles_and_fits_the_page(run, size):
     rows = [[name, *(f"{rng.gauss(200 - 2 * i, 3):.2f}" for _ in range(12))] for i, name in enumerate(names)]
     header = ["Model", *(f"Task #{i} ↑" for i in range(12))]
     Path("v.csv").write_text("\n".join(map(",".join, [header, *rows])), encoding="utf-8")
-    assert run("solve", "v.csv", "--layout", "scores", "--top", 3, "--out", "r.tex").exit_code == 0
+    assert (
+        run("solve", "v.csv", "--layout", "scores", "--top", 3, "--out", "r.tex", "--name-votes").exit_code
+        == 0
+    )
     needs = r"\usepackage{longtable}"
     needs *= needs in Path("r.tex").read_text("utf-8")
     Path("t.tex").write_text(
@@ -217,12 +216,12 @@ def test_the_tables_of_solve_and_explain_do_not_replace_each_other(run):
     Path("e.csv").write_bytes(
         ranking_csv(exactk.explain(exactk.read(BOARD[0], layout="scores"), resamples=40))
     )
-    assert {"first_share", "low", "high", "Maths"} < set(read("e.csv"))
-    check_outputs([("e.csv", "an explanation")])
+    assert {"first_share", "low", "high"} < set(read("e.csv"))
+    Outputs([("e.csv", "an explanation")])
     assert run("solve", *BOARD, "--out", "e.csv").exit_code == 2
     run("solve", *BOARD, "--out", "r.csv")
     with pytest.raises(exactk.InputError, match="not an explanation"):
-        check_outputs([("r.csv", "an explanation")])
+        Outputs([("r.csv", "an explanation")])
 
 
 def test_a_table_leaves_the_settings_in_the_log_alone(run):

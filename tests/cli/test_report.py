@@ -51,7 +51,13 @@ def test_a_format_1_log_opens_in_every_format(run, tmp_path):
     assert done.exit_code == 0
     assert "11 runs of 4 files: 8 proved, 1 pruned, 2 failed" in done.stdout
     assert "Pruning only" in done.stdout
-    openings = {"html": b"<!doctype", "csv": b"file,", "md": b"# ", "tex": b"% k=2", "pdf": b"%PDF"}
+    openings = {
+        "html": b"<!doctype",
+        "csv": b"\xef\xbb\xbffile,",
+        "md": b"# ",
+        "tex": b"% k=2",
+        "pdf": b"%PDF",
+    }
     flags = [part for suffix in openings for part in ("--out", tmp_path / f"r.{suffix}")]
     assert run("report", FROZEN_LOG, *flags).exit_code == 0
     for suffix, opening in openings.items():
@@ -161,7 +167,7 @@ def test_names_stay_text_in_every_format(report, tmp_path):
     (picture,) = page.links
     drawn = base64.b64decode(picture.removeprefix("data:image/svg+xml;base64,")).decode()
     assert all(words in drawn for words in ("Files proved", "Pairs fixed", "Time against", "_&lt;script&gt;"))
-    with open(tmp_path / "r.csv") as lines:
+    with open(tmp_path / "r.csv", encoding="utf-8-sig") as lines:
         cells = {(line["file"], line["first"]) for line in csv.DictReader(lines)}
     assert cells >= {("'=1+1", "'=1+1"), ("a_b & 50%", "a_b & 50%")}
     assert r"a\_b \& 50\% & " in (tmp_path / "r.tex").read_text()
@@ -171,7 +177,7 @@ def test_names_stay_text_in_every_format(report, tmp_path):
 
 def test_csv_can_give_one_row_a_rule(report, tmp_path):
     report([record("a", "none", 2), record("a", "3mot", 1)], "--table", "rules", "--out", "r.csv")
-    with open(tmp_path / "r.csv") as lines:
+    with open(tmp_path / "r.csv", encoding="utf-8-sig") as lines:
         assert [(r["rule"], r["speed-up"]) for r in csv.DictReader(lines)] == [
             ("none", "baseline"),
             ("3mot", "2.0×"),

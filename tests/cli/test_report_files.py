@@ -31,7 +31,7 @@ def cells(text, first):
 
 
 def table(path):
-    return list(csv.DictReader(Path(path).read_text(encoding="utf-8").splitlines()))
+    return list(csv.DictReader(Path(path).read_text(encoding="utf-8-sig").splitlines()))
 
 
 def log(runs):

@@ -50,7 +50,7 @@ def test_the_record_has_the_released_keys_and_is_what_the_log_holds(run, tmp_pat
     assert record["problem"].keys() == {"profile_hash", "k", "unranked", "before"}
     assert record["pruning"] == {
         "requested": "iterated-3mot", "rule": "iterated-3mot", "guarantee": "every-median",
-        "pairs_fixed": 3, "pairs_total": 6, "rounds": 1,
+        "pairs_fixed": 3, "pairs_total": 6, "rounds": 1, "complete": True,
     }  # fmt: skip
     assert record["model"].items() >= {
         "engines": ["cpsat"], "blocks": 1, "order_variables": 3, "top_indicators": 0, "constraints": 3,

@@ -220,3 +220,11 @@ def test_a_batch_writes_a_proof_for_each_run_and_redoes_those_that_are_missing(r
     assert json.loads(run(*command, "--proofs", "new/proofs").stdout)["skipped"] == 7
     assert Path(record["proof"]).exists()
     assert "leave out --proofs" in run(*command, "--proofs", "p", "--prune-only").stderr
+
+
+def test_a_proof_may_have_any_spelling_that_the_votes_have(run):
+    Path("all.txt").write_text("OSLO > Lima\nOSLO > Lima\nLima > OSLO\n")
+    Path("one.txt").write_text("OSLO > Lima\nOslo > Lima\nLima > Oslo\n")
+    Path("none.txt").write_text("Oslo > Lima\nOslo > Lima\nLima > Oslo\n")
+    run("solve", "all.txt", "--proof", "p")
+    assert [run("verify", "p", file).exit_code for file in ("one.txt", "none.txt")] == [0, 1]

@@ -8,7 +8,7 @@ from preflibtools.instances import OrdinalInstance, sanity
 from exactk import InputError, Profile, read
 from exactk.io import write_preflib
 from exactk.io.preflib_writing import data_type
-from exactk.io.writing import write
+from exactk.io.writing import content_for
 from tests.brute import random_profile
 from tests.io.support import election, text
 
@@ -127,7 +127,9 @@ def test_a_written_table_reads_back_or_is_refused(tmp_path, name, seeds, layout)
     for seed in range(seeds):
         profile = awkward_profile(seed)
         try:
-            chosen = write(profile, str(path), layout).split()[1]
+            content, kind = content_for(profile, str(path), layout)
+            path.write_bytes(content)
+            chosen = kind.split()[1]
         except InputError:
             assert not path.exists()
             continue

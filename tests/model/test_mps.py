@@ -25,7 +25,7 @@ def test_the_files_minimum_is_the_distance_and_its_columns_spell_a_median(tmp_pa
         unranked = ["last", "ignore"][seed % 2]
         demands = [(1, 0)] * (seed % 5 == 0 and profile.alternatives > 1)
         result = solve(profile, k, prune=rule, unranked=unranked, before=[["b", "a"]] * len(demands))
-        mps.write_mps(path, result)
+        path.write_bytes(mps.content(result))
         minimum, values = solved(path)
         assert minimum == brute.medians(profile, k, unranked, demands)[0], seed
         wins = dict(zip(profile.ids, (result.precedences.relation > 0).sum(axis=1), strict=True))
@@ -39,14 +39,14 @@ def test_the_files_minimum_is_the_distance_and_its_columns_spell_a_median(tmp_pa
 def test_large_counts_are_written_digit_for_digit(tmp_path):
     profile = Profile.from_rankings(["abcd", "bcda", "cdab"], [123_456_791, 123_456_790, 123_456_789])
     result = solve(profile, prune="none")
-    mps.write_mps(tmp_path / "big.mps", result)
+    (tmp_path / "big.mps").write_bytes(mps.content(result))
     assert solved(tmp_path / "big.mps")[0] == result.distance
 
 
 def test_a_model_that_is_too_large_is_refused_and_leaves_no_file(tmp_path, monkeypatch):
     monkeypatch.setattr(mps, "MOST_TRIPLES", 3)
     with pytest.raises(InputError, match="stronger --prune"):
-        mps.write_mps(tmp_path / "m.mps", solve(read(INSTANCES / "gilbert.soc"), prune="none"))
+        mps.content(solve(read(INSTANCES / "gilbert.soc"), prune="none"))
     assert not list(tmp_path.iterdir())
 
 

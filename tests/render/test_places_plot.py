@@ -7,7 +7,7 @@ import exactk
 from exactk.render import places_plot as module
 from exactk.render.places_plot import places_plot
 from exactk.render.plots import IMAGE_ENDINGS
-from exactk.runtime.output import check_outputs
+from exactk.runtime.output import Outputs
 
 Figure = pytest.importorskip("matplotlib.figure").Figure
 
@@ -39,7 +39,7 @@ def test_the_marks_are_the_ranges_of_the_record(drawn):
 def test_any_text_is_drawn_and_the_plot_may_be_replaced(tmp_path, warned, ending):
     names = [r"$\frac$", "a\nb", "Москва", "\U0001d49c", "W" * 200]  # The fourth needs a second font.
     (path := tmp_path / f"p{ending}").write_bytes(places_plot(explained(names), ending, r"$\x$ & <b>" * 40))
-    check_outputs([(str(path), "an explanation")])
+    Outputs([(str(path), "an explanation")])
     assert not warned()
 
 

@@ -8,7 +8,7 @@ from typing import Any
 from exactk.batch.report.contest import by_question, claim, labels, weakest_first
 from exactk.batch.report.groups import GROUPINGS, shortened
 from exactk.batch.report.runs import Run
-from exactk.batch.report.section import Section, share
+from exactk.batch.report.section import CUT_SHORT, Section, share
 from exactk.prune.table import BACKBONE
 from exactk.render.tables import Cell
 from exactk.runtime.text import duration
@@ -94,6 +94,8 @@ def _pruning(runs: Sequence[Run], backbone: bool) -> Cells:
     if len(runs) == 1 and (run := runs[0]).pairs_open:
         ends = (run.percent((run.pairs_fixed or 0) + more) for more in (0, run.pairs_open))
         cells["percent_fixed"] = "–".join(map(share, ends))
+    if runs and all(run.cut_short for run in runs):
+        cells["percent_fixed"] = CUT_SHORT
     if backbone:
         known = [run for run in runs if run.percent_of_backbone is not None]
         whole = sum(run.percent_in_backbone for run in known)
@@ -107,14 +109,14 @@ def _single(runs: Sequence[Run]) -> Cells:
     run = runs[0] if runs else None
     if run is None or run.outcome == "failed":
         return {"seconds": None, "distance": "failed" if run else None}
-    distance = run.distance if run.outcome == "proved" else f"{run.lower_bound}–{run.distance}"
-    return {"seconds": round(run.seconds["total"], 6), "distance": distance}
+    distance = run.distance if run.lower_bound == run.distance else f"{run.lower_bound}–{run.distance}"
+    return {"seconds": CUT_SHORT if run.cut_short else round(run.seconds["total"], 6), "distance": distance}
 
 
 def _summed(runs: Sequence[Run]) -> Cells:
     seconds = sum(max(run.seconds["total"], 0 if run.finished else run.time_limit) for run in runs)
     return {
-        "seconds": round(seconds, 6) if runs else None,
+        "seconds": CUT_SHORT if any(run.cut_short for run in runs) else round(seconds, 6) if runs else None,
         "proved": sum(run.outcome == "proved" for run in runs),
     }
 

@@ -133,6 +133,8 @@ def _column(contest: Contest, label: str) -> dict[str, str]:
     for name, shown in (("proved", solving), ("conditional", False), ("unproved", solving), ("failed", True)):
         if shown or name in present:
             cells[name.replace("conditional", "proved if true")] = f"{outcomes[name]:,}"
+    if any(run.cut_short for own in contest.columns.values() for run in own):
+        cells["rule cut short"] = f"{sum(run.cut_short for run in runs):,}"
     if fixed := contest.fixed(label):
         of_backbone = contest.of_backbone(label)
         cells |= {
@@ -158,13 +160,18 @@ def _column(contest: Contest, label: str) -> dict[str, str]:
 def _notes(contest: Contest) -> list[str]:
     sound, known = len(contest.sound[contest.baseline]), len(contest.with_backbone(contest.baseline))
     solving = not contest.question.prune_only
-    ending = "no run failed" if solving else "every rule ran to its end"
+    ending = "no run failed and every rule ran to its end" if solving else "every rule ran to its end"
     notes = [
         f"Shares, sizes and times by phase are means over the {counted(sound, 'file')} on which {ending}."
     ]
     if 0 < known < sound:
         notes.append(
             f"The backbone, and shares of it, cover only the {counted(known, 'file')} for which it is known."
+        )
+    if cut := contest.files - len(contest.timed[contest.baseline]):
+        notes.append(
+            f"Left out of all shares, times and speed-ups: {counted(cut, 'file')} on which the time limit "
+            "cut a rule short."
         )
     if contest.refused:
         notes.append(f"Left out: {counted(contest.refused, 'file')} that could not be read or used.")
@@ -181,7 +188,7 @@ def _notes(contest: Contest) -> list[str]:
         if not all(run.finished for run in runs):
             notes.append("Unfinished runs count at their time limit: ≥ and ≤ mark bounds, and ≈ is no bound.")
         if any(run.outcome == "unproved" for run in runs):
-            notes.append("An unproved run may have stopped before it fixed all its pairs or built its model.")
+            notes.append("An unproved run may have stopped before it built its model.")
     if runs and (shared := set.intersection(*({*run.variant.settings} for run in runs))):
         notes.append(f"Settings: {', '.join(setting(*item) for item in sorted(shared))}.")
     origins = sorted({repeat.origin for run in runs for repeat in run.repeats or [run]})

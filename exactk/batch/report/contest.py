@@ -49,7 +49,15 @@ class Contest:
     @cached_property
     def sound(self) -> dict[str, list[Run]]:
         """The columns, for the files on which every variant has a share to show."""
-        rows = [row for row in zip(*self.columns.values(), strict=True) if all(run.measured for run in row)]
+        return self._where(lambda run: run.measured)
+
+    @cached_property
+    def timed(self) -> dict[str, list[Run]]:
+        """The columns, for the files on which time cut no rule short."""
+        return self._where(lambda run: not run.cut_short)
+
+    def _where(self, test: Callable[[Run], bool]) -> dict[str, list[Run]]:
+        rows = [row for row in zip(*self.columns.values(), strict=True) if all(map(test, row))]
         return {label: [row[column] for row in rows] for column, label in enumerate(self.columns)}
 
     def split(self, group_of: Callable[[Run], Any]) -> dict[Any, "Contest"]:
@@ -88,7 +96,7 @@ class Contest:
 
     def time(self, label: str) -> Estimate | None:
         """Where nothing is solved, it is the rule's own time, on the files that all rules finished."""
-        runs = (self.sound if self.question.prune_only else self.columns)[label]
+        runs = (self.sound if self.question.prune_only else self.timed)[label]
         return (
             estimates.mean_time([run.times for run in runs], all(run.finished for run in runs))
             if runs
@@ -97,7 +105,7 @@ class Contest:
 
     def speed_up(self, label: str) -> tuple[Estimate | None, int]:
         """And how many files it rests on: those that either side finished. A false rule has none."""
-        both = zip(self.columns[self.baseline], self.columns[label], strict=True)
+        both = zip(self.timed[self.baseline], self.timed[label], strict=True)
         pairs = [pair for pair in both if any(run.finished for run in pair)]
         if not pairs or REFUTED in (self.claims[label], self.claims[self.baseline]):
             return None, 0

@@ -19,7 +19,7 @@ class History(NamedTuple):
     omissions: list[str]
 
 
-def read_history(logs: Sequence[str], folders: bool = True) -> History:
+def read_history(logs: Sequence[str], folders: bool = True, for_others: bool = False) -> History:
     """Without ``folders``, files and logs go by their names."""
     everything, seen, left_out = list[Run](), set[object](), Counter[str]()
     by_key: dict[str, list[Run]] = {}
@@ -27,7 +27,7 @@ def read_history(logs: Sequence[str], folders: bool = True) -> History:
         for number, record in read_records(log):
             if record["kind"] not in KINDS:
                 continue
-            run = run_of(record, log, number)
+            run = run_of(record, log, number, for_others)
             key = str(record.get("key") or (run.instance, run.question, run.variant))
             # One record may stand in two logs, if one is a copy or holds the other.
             if (same := (key, run.date, run.outcome, run.distance, *run.seconds.values())) in seen:
@@ -35,11 +35,15 @@ def read_history(logs: Sequence[str], folders: bool = True) -> History:
             seen.add(same)
             everything.append(run)
             earlier = by_key.setdefault(key, [])
-            if earlier and not record.keys() & {"run", "settings"}:
+            if earlier and _is_read_anew(run, earlier[-1]):
+                left_out["of files that are now read in another way"] += len(earlier)
+                earlier.clear()
+            elif earlier and not record.keys() & {"run", "settings"}:
                 left_out["logged without settings, and then done again"] += bool(earlier.pop())
             elif earlier and _replaces(run, earlier[-1], record.get("run")):
                 left_out["that failed, and that a later log has again"] += earlier.pop().log != log
             earlier.append(run)
+    _fill_in_elections(everything)
     runs, outdated = _current([run for own in by_key.values() for run in own], everything)
     _mark_backbones(runs)
     _mark_refuted(everything)
@@ -50,23 +54,39 @@ def read_history(logs: Sequence[str], folders: bool = True) -> History:
     return History(runs, _disagreements(everything), omissions)
 
 
+def _is_read_anew(run: Run, earlier: Run) -> bool:
+    """Whether another version, given the same file and flags, read another election or refused it."""
+    if run.version == earlier.version or earlier.instance.election is None:
+        return False
+    if run.instance.election is None:
+        return run.cause == "input"
+    return (run.instance, run.question) != (earlier.instance, earlier.question)
+
+
+def _fill_in_elections(runs: Sequence[Run]) -> None:
+    """A failed run does not say what it read, and goes with the last one of its file and flags that does."""
+    read = {run.instance._replace(election=None): run.instance for run in runs if run.instance.election}
+    for run in runs:
+        run.instance = read.get(run.instance, run.instance)
+
+
 def _current(runs: Sequence[Run], everything: Sequence[Run]) -> tuple[list[Run], list[Run]]:
     """Those of each file's latest content, and the others.
 
     A failure is in neither once the file was mended, or read in another way, and run again.
     """
     newest = {(run.file, run.question, run.variant): run.instance for run in everything}
-    content = {run.source: run.instance[1] for run in sorted(everything, key=lambda run: run.date)}
+    content = {run.source: run.instance.content for run in sorted(everything, key=lambda run: run.date)}
     current, outdated = list[Run](), list[Run]()
     for run in runs:
         if run.outcome != "failed" or newest[run.file, run.question, run.variant] == run.instance:
-            (outdated if run.source and run.instance[1] != content[run.source] else current).append(run)
+            (outdated if run.source and run.instance.content != content[run.source] else current).append(run)
     return current, outdated
 
 
 def _replaces(run: Run, earlier: Run, batch: dict[str, Any] | None) -> bool:
     """A retry does. Logs from before there was a mark for that have retries only within one log."""
-    if earlier.finished or batch is None:
+    if (earlier.finished and not earlier.cut_short) or batch is None:
         return False
     return earlier.outcome == "failed" or batch.get("retry", run.log == earlier.log)
 

@@ -52,19 +52,20 @@ def _draw(contest: Contest, row: Any) -> None:
 
 def _proved(axes: Any, contest: Contest) -> None:
     low, high = _time_range(contest)
-    for look, runs in zip(looks(contest.rules), contest.columns.values(), strict=True):
+    files = len(contest.timed[contest.baseline])
+    for look, runs in zip(looks(contest.rules), contest.timed.values(), strict=True):
         times = sorted(_time(run) for run in runs if run.finished)
         # A curve ends where its runs were cut short, since nothing is known beyond.
         end = max(map(_time, runs)) if len(times) < len(runs) else high
         counts = [*range(len(times) + 1), len(times)]
         axes.step([low, *times, end], counts, where="post", linewidth=1.8, **look | {"marker": ""})
-    axes.axhline(contest.files, color=GUIDE_COLOUR, linestyle=":", linewidth=1)
+    axes.axhline(files, color=GUIDE_COLOUR, linestyle=":", linewidth=1)
     axes.set(
         title="Files proved in a given time",
         xlabel="solving time",
-        ylabel=f"files proved, of {contest.files:,}",
+        ylabel=f"files proved, of {files:,}",
     )
-    axes.set(xscale="log", xlim=(low, high), ylim=(0, 1.04 * max(1, contest.files)))
+    axes.set(xscale="log", xlim=(low, high), ylim=(0, 1.04 * max(1, files)))
     axes.yaxis.get_major_locator().set_params(integer=True)
     plain_ticks(axes.xaxis, _seconds)
 
@@ -86,7 +87,7 @@ def _pairs_fixed(axes: Any, contest: Contest) -> None:
 
 def _against_baseline(axes: Any, contest: Contest) -> None:
     span = _time_range(contest)
-    baseline, *others = contest.columns.values()
+    baseline, *others = contest.timed.values()
     axes.plot(span, span, color=GUIDE_COLOUR, linewidth=1)
     for look, runs in zip(looks(contest.rules)[1:], others, strict=True):
         pairs = list(zip(baseline, runs, strict=True))

@@ -78,6 +78,8 @@ def _row(run: Run, disputed: bool, repeat: int) -> dict[str, Any]:
         "classical_winners": _joined(run.classical_winners),
         "nearest_rival": run.nearest_rival,
         **margins,
+        "pruning_complete": run.pruning_complete,
+        "explanation_complete": run.explanation_complete,
         "warnings": _joined(run.warnings),
     }
 

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple, TypeVar
 from exactk.analysis.backbone import not_settled
 from exactk.analysis.estimates import solving_time
 from exactk.analysis.pruning import guarantee_alone, log10_reduction
+from exactk.core.anonymity import anonymous, anonymous_flags, election_name
 from exactk.core.records import Record
 from exactk.io.runlog import outcome, warnings_in
 from exactk.prune.chain import foreseen_name, guarantee_of, without_folders
@@ -19,7 +20,17 @@ T = TypeVar("T")
 
 KINDS = ("solve", "prune", "error")
 MODEL_SIZES = ("order_variables", "top_indicators", "constraints")
-_NOT_VARIANT = ("rule", "rule_sha256", "k", "unranked", "before", "reading", "prune_only", "repeat")
+_NOT_VARIANT = (
+    "rule",
+    "rule_sha256",
+    "k",
+    "unranked",
+    "before",
+    "reading",
+    "prune_only",
+    "repeat",
+    "name_votes",
+)
 # The fewest and the most added ballots that a margin can be.
 Span = tuple[float, float]
 
@@ -47,17 +58,27 @@ class Variant(NamedTuple):
     code: str  # the digest of a rule of the user's own
 
 
+class InstanceKey(NamedTuple):
+    """Runs are of the same votes if they share this."""
+
+    name: str
+    content: str | None  # its digest
+    flags: str  # for reading it, with no label of a vote
+    election: str | None  # the hash of the votes that were read. It tells apart flags that differ in a label.
+
+
 @dataclass(slots=True)
 class Run:
     log: str
     line: int
     file: str  # as the report shows it
     path: str  # as the log has it
-    instance: tuple[Any, ...]  # its name, its content, and how it was read
+    instance: InstanceKey
     question: Question
     variant: Variant
     outcome: str
     seconds: Mapping[str, float]
+    version: str
     origin: str  # the version, the hardware and the threads, in words
     date: str
     # What the runs of all versions of one file share. None where the content is unknown, or was piped.
@@ -68,6 +89,8 @@ class Run:
     votes: int | None = None
     pairs_fixed: int | None = None
     pairs_total: int | None = None
+    pruning_complete: bool | None = None
+    explanation_complete: bool | None = None
     pairs_open: int | None = None
     pairs_in_backbone: int | None = None
     rounds: int | None = None
@@ -101,9 +124,15 @@ class Run:
         return self.outcome in ("proved", "conditional", "pruned")
 
     @property
+    def cut_short(self) -> bool:
+        """Whether time ran out within its rule. Neither its share nor its time then says much of that."""
+        return self.pruning_complete is False
+
+    @property
     def measured(self) -> bool:
         """Whether its share is a measure of its rule."""
-        return self.finished or (self.outcome == "unproved" and not self.question.prune_only)
+        has_share = self.finished or (self.outcome == "unproved" and not self.question.prune_only)
+        return has_share and not self.cut_short
 
     @property
     def guarantee(self) -> str:
@@ -127,7 +156,7 @@ class Run:
 
     @property
     def percent_fixed(self) -> float | None:
-        return None if self.pairs_fixed is None else self.percent(self.pairs_fixed)
+        return None if self.pairs_fixed is None or self.cut_short else self.percent(self.pairs_fixed)
 
     @property
     def percent_in_backbone(self) -> float:
@@ -149,14 +178,17 @@ def merged(repeats: Sequence[Run]) -> Run:
     """The one that went worst, with the mean seconds of all."""
     if len(repeats) == 1:
         return repeats[0]
-    worst = max(repeats, key=lambda run: (run.outcome == "failed", not run.finished, run.refuted))
+    worst = max(
+        repeats, key=lambda run: (run.outcome == "failed", run.cut_short, not run.finished, run.refuted)
+    )
     seconds = {phase: fmean(run.seconds.get(phase, 0.0) for run in repeats) for phase in worst.seconds}
     return replace(worst, seconds=seconds, repeats=repeats)
 
 
-def run_of(record: Record, log: str, line: int) -> Run:
+def run_of(record: Record, log: str, line: int, for_others: bool) -> Run:
+    """Logs of version 0.5 and before may quote the votes, which a report ``for_others`` must not."""
     try:
-        run = _run(record, log, line)
+        run = _run(record, log, line, anonymous(record) if for_others else record)
         hash((run.instance, run.question, run.variant))
     except (LookupError, TypeError, ValueError, AttributeError, OverflowError) as error:
         fault = f"has no {error}" if isinstance(error, KeyError) else f"holds a wrong value ({error})"
@@ -164,14 +196,16 @@ def run_of(record: Record, log: str, line: int) -> Run:
     return run
 
 
-def _run(record: Record, log: str, line: int) -> Run:
-    file, kind, batch = str(record["file"]), record["kind"], record.get("run")
-    if "group" in record:
-        file += f" [{str(record['group']).replace('/', ' ')}]"
+def _run(record: Record, log: str, line: int, shown: Record) -> Run:
+    """Its error and its warnings are those of ``shown``."""
+    kind, batch = record["kind"], record.get("run")
+    group = f" [{str(record['group']).replace('/', ' ')}]" if "group" in record else ""
+    file, election = election_name(record) + group, record.get("problem", {}).get("profile_hash")
     pruning = record["pruning"] if kind == "solve" else record
     if batch:
         asked = batch["settings"]
-        instance = (batch["path"], batch["sha256"], json.dumps(asked.get("reading"), sort_keys=True))
+        flags = json.dumps(anonymous_flags(asked.get("reading")), sort_keys=True)
+        instance = InstanceKey(batch["path"], batch["sha256"], flags, election)
         before = asked.get("before", ())
     else:
         asked = {
@@ -179,7 +213,7 @@ def _run(record: Record, log: str, line: int) -> Run:
             **record.get("settings", {}),
             **record["problem"],
         }
-        instance = (file, asked.pop("profile_hash"), "")
+        instance = InstanceKey(file, asked.pop("profile_hash"), "", election)
         before = [" > ".join(pair) for pair in asked["before"]]
     prune_only = kind == "prune" or bool(asked.get("prune_only"))
     question = Question(
@@ -193,43 +227,44 @@ def _run(record: Record, log: str, line: int) -> Run:
         else foreseen_name(requested, question.k, listing or (prune_only and requested == "auto"))
     )
     settings = tuple(sorted(item for item in asked.items() if item[0] not in _NOT_VARIANT))
+    source = (f"{record['file']}{group}", instance.flags, *record.get("files", ()))
     run = Run(
         *(log, line, file, file, instance, question),
         Variant(str(rule), settings, requested, str(asked.get("rule_sha256", ""))),
         outcome(record),
         seconds=_seconds(record["seconds"]),
+        version=str(record.get("versions", {}).get("exactk")),
         origin=_origin(record),
         date=str(record.get("finished", "")),
-        source=(file, instance[2], *record.get("files", ()))
-        if instance[1] and record["file"] != "-"
-        else None,
+        source=source if instance.content and record["file"] != "-" else None,
         drawn=_drawn(batch.get("drawn")) if batch else None,
         time_limit=float(asked.get("time_limit", 0.0)),
     )
     if kind == "error":
-        run.cause, run.error, run.refuted = record.get("cause"), str(record["error"]), "refuted" in record
+        run.cause, run.error, run.refuted = record.get("cause"), str(shown["error"]), "refuted" in record
         return run
-    if (
-        record.get("complete") is False and "pairs_open" not in record
-    ):  # Such a share is no measure of its rule.
+    if kind == "prune" and record.get("complete") is False and "pairs_open" not in record:
         run.outcome, run.cause, run.error = "failed", "hang", "the time limit cut the rule short"
         return run
     run.alternatives, run.votes = int(record["alternatives"]), int(record["votes"])
     run.pairs_fixed, run.pairs_total = int(pruning["pairs_fixed"]), int(pruning["pairs_total"])
-    run.warnings, run.rounds = list(map(str, warnings_in(record))), int(pruning["rounds"])
+    run.warnings, run.rounds = list(map(str, warnings_in(shown))), int(pruning["rounds"])
     run.pairs_open, run.condorcet_winner = (
         _of(record, "pairs_open", int),
         _of(record, "condorcet_winner", str),
     )
     if run.pairs_open:
         run.warnings.append(not_settled(run.pairs_fixed, run.pairs_open))
-    if kind == "solve" or record.get("log10_reduction") is not None:
-        run.log10_reduction = log10_reduction(run.alternatives, (run.percent_fixed or 0) / 100)
+    else:
+        run.pruning_complete = _of(pruning, "complete", bool)
+    if run.percent_fixed is not None and (kind == "solve" or record.get("log10_reduction") is not None):
+        run.log10_reduction = log10_reduction(run.alternatives, run.percent_fixed / 100)
     if kind == "solve":
         run.problem = json.dumps(record["problem"], sort_keys=True)
         run.distance, run.lower_bound = int(record["distance"]), int(record["lower_bound"])
         run.conditional_bound = _of(record, "conditional", lambda own: int(own["lower_bound"]))
-        run.first, run.ranking = str(record["ranking"][0]), hash(tuple(record["ranking_ids"]))
+        run.first, run.ranking = str(record["ranking"][0]), _ranking_hash(record)
+        run.explanation_complete = _of(record, "complete", bool)
         run.winners, run.classical_winners = (
             _of(record, key, lambda names: list(map(str, names))) for key in ("winners", "classical_winners")
         )
@@ -238,6 +273,12 @@ def _run(record: Record, log: str, line: int) -> Run:
         run.distance_by_k = {int(k): int(score) for k, score in record.get("distance_by_k", {}).items()}
         run.model = {size: int(record["model"][size]) for size in MODEL_SIZES}
     return run
+
+
+def _ranking_hash(record: Record) -> int:
+    """By the names, since versions differ in how they number them. Only declared ones can share a name."""
+    names = tuple(map(str, record["ranking"]))
+    return hash(names if len(set(names)) == len(names) else tuple(record["ranking_ids"]))
 
 
 def _guarantee(rule: str) -> str:

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from exactk.render.tables import Cell
 from exactk.runtime import text
 
+CUT_SHORT = "cut short"  # in place of a figure
+
 
 @dataclass(frozen=True)
 class Section:

@@ -9,7 +9,7 @@ from exactk.batch.report.by_rule import comparison, grouped_comparison
 from exactk.batch.report.contest import claim, contests, labels
 from exactk.batch.report.history import read_history
 from exactk.batch.report.runs import Run
-from exactk.batch.report.section import Section, share
+from exactk.batch.report.section import CUT_SHORT, Section, share
 from exactk.io.runlog import OUTCOMES
 from exactk.runtime.errors import InputError
 from exactk.runtime.text import counted, duration, listing
@@ -22,7 +22,7 @@ class Report:
 
     ``remarks`` has those too, and names the rules that proved false and the runs that were left out.
     ``table`` is one of ``TABLES``, or None for each format's own choice. ``folders`` says whether a file is
-    shown with its path.
+    shown with its path. A report ``for_others`` quotes no file of votes.
     """
 
     def __init__(
@@ -32,9 +32,10 @@ class Report:
         table: str | None = None,
         grouping: str | None = None,
         folders: bool = True,
+        for_others: bool = False,
     ) -> None:
         self.table, self.grouping = table, grouping
-        self.history = read_history(logs, folders)
+        self.history = read_history(logs, folders, for_others)
         if not (runs := self.history.runs):
             raise InputError(f"there are no runs in {', '.join(logs)}; fill a log with batch or --log")
         if grouping == "model" and not any(run.drawn for run in runs):
@@ -90,7 +91,7 @@ class Report:
             [
                 *(run.file, self._labels[run.question][run.variant], claim([run]), run.outcome),
                 *(run.question.k, run.alternatives, run.distance, run.lower_bound),
-                *(share(run.percent_fixed), duration(run.seconds["total"])),
+                *(CUT_SHORT if run.cut_short else share(run.percent_fixed), duration(run.seconds["total"])),
             ]
             for run in self.runs
         ]

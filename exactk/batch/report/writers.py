@@ -15,7 +15,7 @@ from exactk.batch.report.sections import Report
 from exactk.render.grid_plot import grid_plot
 from exactk.render.pages import page
 from exactk.render.plots import IMAGE_ENDINGS
-from exactk.render.tables import Cell, fitted_latex, latex_text, markdown_text, to_csv, to_markdown
+from exactk.render.tables import Cell, csv_file, fitted_latex, latex_text, markdown_text, to_markdown
 from exactk.runtime.errors import InputError
 
 
@@ -43,9 +43,10 @@ def _csv(report: Report) -> bytes:
         rows = flat_rows(report.history)
         for row in rows:
             row |= {name: "yes" * row[name] for name in ("disagreement", "refuted")}
-            row["unique"] = None if row["unique"] is None else "yes" if row["unique"] else "no"
+            for name in ("unique", "pruning_complete", "explanation_complete"):
+                row[name] = {True: "yes", False: "no", None: None}[row[name]]
     header = sorted(dict.fromkeys(name for row in rows for name in row), key=lambda name: name == "warnings")
-    return to_csv(header, ([row.get(name) for name in header] for row in rows)).encode()
+    return csv_file(header, ([row.get(name) for name in header] for row in rows))
 
 
 def _by_rule(report: Report, contest: Contest) -> Iterable[dict[str, Any]]:

@@ -40,6 +40,8 @@ def outcome(record: Record) -> str:
         return "unproved" if record.get("pairs_open") else "pruned"
     if record["kind"] != "solve":
         return "failed"
+    if record.get("complete") is False:  # Its explanation is not.
+        return "unproved"
     if record.get("status") == "optimal":
         return "proved"
     own = record.get("conditional")
@@ -48,7 +50,17 @@ def outcome(record: Record) -> str:
 
 def warnings_in(record: Record) -> list[str]:
     """Those about reading the file, and then those about solving it."""
-    return [*(record.get("input") or {}).get("warnings", ()), *record.get("warnings", ())]
+    warnings = [*(record.get("input") or {}).get("warnings", ()), *record.get("warnings", ())]
+    if is_cut_short(record):
+        warnings.append(f"the time limit cut {record['pruning']['rule']} short, so it is not measured")
+    if record["kind"] == "solve" and record.get("complete") is False:
+        warnings.append("the time limit cut the explanation short, so the run counts as unproved")
+    return warnings
+
+
+def is_cut_short(record: Record) -> bool:
+    """Whether this is a solve in which time ran out before its rule had finished."""
+    return record.get("pruning", {}).get("complete") is False
 
 
 class RunLog:

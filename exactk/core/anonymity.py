@@ -17,6 +17,7 @@ _HARMLESS = {
     *("blank_rows", "repeats_set_aside", "missing_scores", "merged", "excluded", "read_as_blank"),
     *("input_format", "keep_case", "decimal", "skip_rows", "header_rows", "overvote", "repeats", "by"),
     *("candidates", "alias", "exclude", "blank", "no_opinion", "best", "repeats_by"),
+    *("sides", "truncate", "dropped", "aliased", "aliases"),
 }
 # And those that hold labels of votes: as a list, or as the keys of a dictionary.
 _LABELS = {

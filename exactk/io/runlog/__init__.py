@@ -40,10 +40,8 @@ def outcome(record: Record) -> str:
         return "unproved" if record.get("pairs_open") else "pruned"
     if record["kind"] != "solve":
         return "failed"
-    if record.get("complete") is False:  # Its explanation is not.
-        return "unproved"
     if record.get("status") == "optimal":
-        return "proved"
+        return "unproved" if _lacks_explanation(record) else "proved"
     own = record.get("conditional")
     return "conditional" if own and own.get("lower_bound") == record.get("distance") else "unproved"
 
@@ -53,7 +51,7 @@ def warnings_in(record: Record) -> list[str]:
     warnings = [*(record.get("input") or {}).get("warnings", ()), *record.get("warnings", ())]
     if is_cut_short(record):
         warnings.append(f"the time limit cut {record['pruning']['rule']} short, so it is not measured")
-    if record["kind"] == "solve" and record.get("complete") is False:
+    if _lacks_explanation(record):
         warnings.append("the time limit cut the explanation short, so the run counts as unproved")
     return warnings
 
@@ -61,6 +59,11 @@ def warnings_in(record: Record) -> list[str]:
 def is_cut_short(record: Record) -> bool:
     """Whether this is a solve in which time ran out before its rule had finished."""
     return record.get("pruning", {}).get("complete") is False
+
+
+def _lacks_explanation(record: Record) -> bool:
+    """Whether its median is proved, and time ran out while that was being explained."""
+    return record.get("status") == "optimal" and record.get("complete") is False
 
 
 class RunLog:

@@ -26,7 +26,7 @@ def pooled(parts: Sequence[Votes]) -> Votes:
                 votes.facts[fact] = list(dict.fromkeys([*votes.facts.get(fact, ()), *value]))
             elif fact in ("directions", "weights", "where"):
                 votes.facts.setdefault(fact, {}).update(value)
-            elif fact in ("lower_is_better", "weights_rounded"):
+            elif fact in ("lower_is_better", "weights_rounded", "no_opinion"):
                 votes.facts[fact] = value
     if all(part.facts.get("layout") == "duels" for part in parts):
         votes.facts["layout"] = "duels"
@@ -42,7 +42,7 @@ def pooled(parts: Sequence[Votes]) -> Votes:
         _join_entries(parts, votes)
         return votes
     if votes.options.header_rows is None:
-        _check_first_lines([part for part in parts if part.facts.get("bare_list")], votes)
+        _check_first_lines(parts)
     _check_voters(parts)
     votes.of_voters = any(part.of_voters for part in parts) or _weighs_a_list(parts, votes)
     for part in parts:
@@ -111,17 +111,32 @@ def _join_entries(parts: Sequence[Votes], votes: Votes) -> None:
     add_entries(votes, Entries(texts, voter, names, scores, entries[0].heading, costly), weights)
 
 
-def _check_first_lines(lists: Sequence[Votes], votes: Votes) -> None:
-    """A heading over bare names would be read as the best of them."""
-    firsts = {name_key(part.names[0]): part.names[0] for part in lists if part.names}
-    later = [name_key(name) for part in lists for name in part.names[1:]]
-    if len(lists) < 2 or firsts.keys() & {*later, *votes.options.names}:
+def _check_first_lines(parts: Sequence[Votes]) -> None:
+    """A heading over bare names would be read as the best of them. Only the user can tell it from a winner."""
+    lists = [part for part in parts if part.first_line and part.names]
+    firsts = {name_key(part.names[0]): part.names[0] for part in lists}
+    if len(lists) < 2:
         return
-    if len(firsts) == 1 or len(later) > 1.5 * len(set(later)):
+    later = [name_key(name) for part in parts for name in part.names[1 if part in lists else 0 :]]
+    if firsts.keys() & {*later, *parts[0].options.names}:
+        return
+    names = sorted(firsts.values())
+    as_heading = Answer({"header_rows": 1}, "the first line is a heading")
+    if len(firsts) == 1:
+        as_winner = Answer({"header_rows": 0}, f"{quoted(names[0])} is the winner")
+        shapes = Counter(_shape(name) for part in lists for name in part.names[1:100])
+        is_like_others = 5 * shapes[_shape(names[0])] >= shapes.total()
         raise Doubt(
-            f"{listed(list(firsts.values()))} only stands at the top of a list, so it may be a heading",
-            [
-                Answer({"header_rows": 1}, "the first line is a heading"),
-                Answer({"header_rows": 0}, "it is a name"),
-            ],
+            f"{quoted(names[0])} is the first line of every list, so it is the winner or else a heading",
+            [as_winner, as_heading] if is_like_others else [as_heading, as_winner],
         )
+    if len(later) > 1.5 * len(set(later)):
+        raise Doubt(
+            f"{listed(names)} only stand at the top of a list, so they may be headings",
+            [as_heading, Answer({"header_rows": 0}, "they are names")],
+        )
+
+
+def _shape(name: str) -> tuple[bool, ...]:
+    """How a name is written, apart from its letters."""
+    return " " in name, name.isupper(), name.istitle(), any(map(str.isdigit, name))

@@ -59,6 +59,7 @@ class Votes:
         self.overvotes = 0
         self.labels: list[str] = []  # of the votes in order, where a reader gives them
         self.of_voters = False  # whether each vote is one voter's, with a weight. Such votes stay apart.
+        self.first_line: str | None = None  # of a list of bare names, since it could be a heading
         self.keys: dict[str, int] = {}
         self._blocks: list[tuple[NDArray[np.int16], NDArray[np.int64]]] = []
         self._rows = 0

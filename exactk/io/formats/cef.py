@@ -16,15 +16,23 @@ _KNOWN = ("candidates", *_SWITCHES, "number of seats", "number to elect", "votin
 
 
 def _parameter(line: str) -> tuple[str, str] | None:
-    key, colon, value = line.strip().partition(":")
-    value = value.partition("#")[0]
-    return (" ".join(key[2:].lower().split()), value.strip()) if colon and key.startswith("#/") else None
+    found = re.match(r"\s*#/([^:#]*):([^#]*)", line)
+    return (" ".join(found[1].lower().split()), found[2].strip()) if found else None
+
+
+def _check_comment(line: str) -> None:
+    """A name such as C# would be cut short, and all that follows it would be lost."""
+    if re.match(r"\s*(#/)?[^#]*\w#\s*([>=*^;]|$)", line):
+        raise InputError(
+            f"{quoted(line)} has a # at the end of a name, where it starts a comment; "
+            "rename the candidate, or put a space before the comment"
+        )
 
 
 def recognises(head: Sequence[str]) -> bool:
     if any(found and found[0] in _KNOWN for found in map(_parameter, head)):
         return True
-    lines = [bare for line in head if (bare := f" {line}".partition(" #")[0].strip())]
+    lines = [bare for line in head if (bare := line.partition("#")[0].strip())]
     # Without parameters, only its own signs tell it from typed lines and from a column of rankings.
     signed = [
         line
@@ -53,7 +61,9 @@ def read(text: Text, votes: Votes) -> None:
         nonlocal has_weights
         if (found := _parameter(line)) and found[0] in _KNOWN:
             raise InputError("a parameter follows the votes; move it above them")
-        if not (line := re.sub(r"(?:^|(?<=\s))#.*|#[^>=*^\n]+$", "", line).strip()):
+        if "#" in line and not declared:
+            _check_comment(line)
+        if not (line := line.partition("#")[0].strip()):
             return None
         order, count = _suffix(line.rpartition("||")[2], "*")
         order, weight = _suffix(order, "^")
@@ -65,7 +75,7 @@ def read(text: Text, votes: Votes) -> None:
     def place(cell: str) -> Place:
         names = list(map(shown, cell.split("=")))
         for name in (name for name in names if name not in index):
-            if not name or re.search(r"[<;,#/*^]", name):
+            if not name or re.search(r"[<;,/*^]", name):
                 raise InputError(f"{quoted(cell)} is not a candidate; write a vote as 'A > B = C ^2 * 3'")
             if declared:
                 ignored[name] = None
@@ -112,6 +122,8 @@ def _parameters(text: Text) -> tuple[dict[str, str], int]:
                 raise InputError(
                     f"the parameter {quoted(line)} is not known; correct it, or start it with '# '"
                 )
+            if key == "candidates":
+                _check_comment(line)
             if key in _SWITCHES and value not in ("true", "false"):
                 raise InputError(f"{quoted(line)} is not valid; end it with true or false")
             if given.setdefault(key, value) != value and key in ("candidates", *_SWITCHES):

@@ -124,6 +124,8 @@ def read(text: Text, votes: Votes) -> None:
             )
         if _NO_OPINION in cells:
             note_blank(votes, _NO_OPINION)
+        if {_NO_OPINION, "-"}.intersection(cells):
+            votes.facts["unranked"] = "ignore"  # CIVS tells its voters that this is not the lowest rank.
         rows.append([rank[cell] for cell in cells])
         counts.append(int(count.strip() or 1) * times[line])
     if rows:

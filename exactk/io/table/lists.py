@@ -86,11 +86,18 @@ def read(sheet: Sheet, plan: Plan, votes: Votes) -> Plan:
         places = -places if _slope(by) < 0 and not by.says(words.RANK) else places
     else:
         if not (sheet.headings or sheet.picked or any(column.is_numeric for column in sheet.columns)):
-            cells = [", ".join(filter(None, map(str.strip, row))) for row in sheet.rows]  # Paris, Texas
+            rows = zip(*(column.cells for column in sheet.columns), strict=True)
+            cells = [", ".join(filter(None, map(str.strip, row))) for row in rows]  # Paris, Texas
             plan = replace(plan, names=sheet.columns)
+        first = cells[0]
         cells, places = _unbulleted(cells)
+        # A heading has no bullet, and no number beside it.
+        is_entry = cells[0] != first or any(
+            c.is_numeric and sheet.read(c.cells[0]).is_number for c in sheet.every_column
+        )
+        if not sheet.headings and not is_entry:
+            votes.first_line = first
     votes.add(levels.from_values(_best(sheet, cells, places, votes)), votes.once_each(1))
-    votes.facts["bare_list"] = not plan.columns and not sheet.headings
     return plan
 
 

@@ -7,12 +7,13 @@ import sys
 import warnings
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from fnmatch import fnmatch
 from typing import Any, NamedTuple
 
 from exactk.core.profile import Profile
-from exactk.io import elections
+from exactk.io import aliases, elections, unchecked
 from exactk.io.catalogue import SUFFIXES
 from exactk.runtime.errors import ExactkWarning, InputError
 
@@ -103,6 +104,17 @@ def in_groups(instance: Instance, reading: Mapping[str, Any]) -> list[Instance]:
         Instance(instance.file, f"{instance.path} [{value}]", group=Group(str(value), profile, digest))
         for value, profile in profiles.items()
     ]
+
+
+def suspects_in(instances: Sequence[Instance], reading: Mapping[str, Any]) -> list[tuple[str, str]]:
+    """The names that look alike, for --aliases. A file that is refused says why in its run."""
+
+    def profiles() -> Iterator[Profile]:
+        for instance in instances:
+            with suppress(InputError, OSError):
+                yield from unchecked(instance.file, reading, instance.read())
+
+    return aliases.suspects(profiles())
 
 
 def digests(instances: Sequence[Instance]) -> list[str | None]:

@@ -11,14 +11,15 @@ import click
 
 from exactk.batch.runner import Batch
 from exactk.batch.settings import batch_settings
-from exactk.batch.walk import find_instances, in_groups
+from exactk.batch.walk import find_instances, in_groups, suspects_in
 from exactk.cli import options
 from exactk.cli.batch_text import in_words, summarise
 from exactk.cli.files import checked_outputs, force_option, note_inputs, paths_argument
 from exactk.cli.progress import Display
-from exactk.cli.reading import reading_options
+from exactk.cli.reading import is_named_by_flag, reading_options
 from exactk.cli.terminal import complain, say_json
 from exactk.core.records import FORMAT
+from exactk.io import aliases
 from exactk.io.runlog import OUTCOMES, RunLog
 from exactk.runtime.errors import InputError
 from exactk.runtime.pool import open_pool
@@ -99,9 +100,11 @@ def command(
         raise InputError("a cluster does one run for each thread of its workers; leave out --jobs")
     began, interrupted = time.perf_counter(), False
     asked["reading"] |= {} if by is None else {"by": by}
-    settings = batch_settings(rules, workers=workers, proof=proofs is not None, **asked)
     checked_outputs([], out)
-    instances = files = find_instances(sources, globs, out)
+    instances = files = [one for one in find_instances(sources, globs, out) if not is_named_by_flag(one.file)]
+    if aliases.is_unwritten(asked["reading"].get("aliases")):
+        aliases.write_and_stop(asked["reading"]["aliases"], suspects_in(files, asked["reading"]))
+    settings = batch_settings(rules, workers=workers, proof=proofs is not None, **asked)
     if by is not None:
         instances = [one for file in files for one in in_groups(file, settings[0].read_options)]
     if proofs is not None:

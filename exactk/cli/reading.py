@@ -1,6 +1,7 @@
 """The flags of every command that reads votes."""
 
 import functools
+import os
 from collections.abc import Callable
 from typing import Any
 
@@ -22,6 +23,8 @@ _FLAGS: dict[str, dict[str, Any]] = {
     "candidates": {"metavar": "FILE", "help": "The alternatives, one a line. Any other name is an error."},
     "exclude": {"metavar": "NAME", "multiple": True, "help": "Remove an alternative. Repeatable."},
     "alias": {"metavar": "OLD=NEW", "multiple": True, "help": "Merge or rename a name. Repeatable."},
+    "aliases": {"metavar": "FILE", "help": "A table of names that look alike. If missing, it is written."},
+    "truncate": {"metavar": "N", "type": click.IntRange(min=1), "help": "Keep the first N of each vote."},
     "as_written": {"metavar": "NAME", "multiple": True, "help": "A doubted name is meant. Repeatable."},
     "repeats": {"help": "Which votes count of a voter who appears twice."},
     "overvote": {"help": "Skip an overvote (the default), or end the ballot there."},
@@ -63,6 +66,12 @@ def reading_options(command: Callable[..., Any]) -> Callable[..., Any]:
             # The names travel in place of the path, which a worker on another machine could not open.
             note_inputs([reading["candidates"]])
             reading["candidates"] = candidate_list(reading["candidates"], "keep_case" in reading)
+        if "aliases" in reading:
+            from exactk.io import aliases
+
+            note_inputs([reading["aliases"]])
+            if not aliases.is_unwritten(reading["aliases"]):
+                reading["aliases"] = aliases.rows_of(reading["aliases"])
         if "unranked" in options:
             reading["unranked"] = options["unranked"] or ASK
         return command(*arguments, reading=reading, **options)
@@ -71,6 +80,14 @@ def reading_options(command: Callable[..., Any]) -> Callable[..., Any]:
         choice: dict[str, Any] = {"type": click.Choice(CHOICES[name])} if name in CHOICES else {}
         click.option(flag(name), f"reading_{name}", **choice, **settings)(gathered)
     return gathered
+
+
+def is_named_by_flag(file: str) -> bool:
+    """Whether this is the file of --aliases or --candidates, which holds no votes."""
+    named = filter(
+        None, map(click.get_current_context().params.get, ("reading_aliases", "reading_candidates"))
+    )
+    return os.path.realpath(file) in map(os.path.realpath, named)
 
 
 def reading_flags() -> list[str]:

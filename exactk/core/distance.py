@@ -20,7 +20,7 @@ def score(profile: Profile, ranking: Names, k: int = 3, *, unranked: str | None 
     """The k-wise distance from a ranking (names, best first, or ``"A > B > C"``) to the votes."""
     check_question(k, unranked)
     plain.expect(profile.alternatives, len(profile.counts))
-    return distance(profile, parse_ranking(profile, ranking), k, unranked or profile.unranked())
+    return distance(profile, parse_ranking(profile, ranking), k, profile.unranked_under(unranked))
 
 
 def distance(profile: Profile, order: Array | Sequence[int], k: int, unranked: str) -> int:

@@ -24,6 +24,9 @@ MAX_CELLS = 500_000_000  # distinct votes times alternatives, at two bytes each
 MAX_VOTES = 2**53
 MOST_LABELLED = 100
 INVISIBLE = dict.fromkeys(map(ord, "\xad\u200b\u200e\u200f\u2060\ufeff"))
+LAST_IN_DUELS = (
+    "under --unranked last the loser of a duel would beat all who took no part in it; leave that out"
+)
 # A number for each vote: in their order, or by their labels in a dict or a Series.
 Counts = Iterable[float] | Mapping[Any, float]
 # An alternative's name: text from a file, and from Python the label that was given.
@@ -241,6 +244,12 @@ class Profile:
                 (Reading({"unranked": mode}, ["--unranked", mode], says) for mode, says in meanings.items()),
             )
         return reading.get("unranked", "last")
+
+    def unranked_under(self, given: str | None) -> str:
+        """The same, where the user may have said."""
+        if given == "last" and (self.reading or {}).get("layout") == "duels":
+            raise InputError(LAST_IN_DUELS)
+        return given or self.unranked()
 
     @cached_property
     def texts(self) -> tuple[str, ...]:

@@ -73,7 +73,7 @@ class Tally:
         check_question(k, unranked)
         self.profile = profile
         self.k = int(k)
-        self.unranked = unranked or profile.unranked()
+        self.unranked = profile.unranked_under(unranked)
         self.n = profile.alternatives
         self.counts = profile.counts.copy()
         plain.expect(self.n, len(self.counts))

@@ -39,7 +39,8 @@ def read(
 
     The format and a table's layout are told from the content, and ``Profile.reading`` says what was
     found. Each reading flag of the command line is a keyword here: ``--keep-case`` is ``keep_case=True``,
-    ``alias``, ``weight`` and ``where`` are dicts, ``candidates`` is a list of names or a path, and
+    ``alias``, ``weight`` and ``where`` are dicts, ``candidates`` is a list of names or a path,
+    ``aliases`` is the path of a file that is written if it does not exist, and
     ``lower_is_better`` is True or the names of the votes that it holds for.
     Raises ``InputError`` if a file is damaged or could be read in several ways: its ``readings``.
     """
@@ -58,15 +59,40 @@ def elections(
     given = {name: value for name, value in options.items() if value is not None}
     if "by" in given and not may_split:
         raise TypeError("read gives one election; choose it with where=")
-    if "candidates" in given:
-        given["candidates"] = candidate_list(given["candidates"], bool(given.get("keep_case")))
-    sources = _sources(source, content)
-    name = ", ".join(list(sources)[:3]) + ", …" * (len(sources) > 3)
-    found = answered(partial(_attempt, sources, name, may_split), given)
+    name, found = _found(source, given, content, may_split)
+    if "aliases" in given:
+        from exactk.io import aliases
+
+        pairs = aliases.suspects(one.profile for one in found)
+        if aliases.is_unwritten(given["aliases"]):
+            aliases.write_and_stop(given["aliases"], pairs)
+        with naming(name):
+            aliases.check_none_open(pairs)
     for group, profile, _ in found:
         for warning in (profile.reading or {})["warnings"]:
             warn(f"{_within(name, group)}: {warning}")
     return {group: profile for group, profile, _ in found}
+
+
+def unchecked(source: Any, options: Mapping[str, Any], content: bytes) -> list[Profile]:
+    """The elections, even if --aliases leaves pairs of names open. Those are in each one's reading."""
+    return [one.profile for one in _found(source, options, content, may_split=True)[1]]
+
+
+def _found(
+    source: Any, options: Mapping[str, Any], content: bytes | None, may_split: bool
+) -> tuple[str, list[Found]]:
+    """What messages call the source, and its elections."""
+    given = dict(options)
+    if "candidates" in given:
+        given["candidates"] = candidate_list(given["candidates"], bool(given.get("keep_case")))
+    if "aliases" in given:
+        from exactk.io import aliases
+
+        given["aliases"] = aliases.rows_of(given["aliases"])
+    sources = _sources(source, content)
+    name = ", ".join(list(sources)[:3]) + ", …" * (len(sources) > 3)
+    return name, answered(partial(_attempt, sources, name, may_split), given)
 
 
 def _sources(source: Any, content: bytes | None) -> dict[str, Source]:

@@ -8,11 +8,11 @@ from itertools import chain, islice
 import numpy as np
 from numpy.typing import NDArray
 
-from exactk.core.profile import UNRANKED, check_size
+from exactk.core.profile import UNRANKED
 from exactk.io import numbers
 from exactk.io.cells import CHUNK_CELLS, CHUNK_ROWS, Locate, Memo, Packed, flat
 from exactk.io.faults import Fault, placed
-from exactk.io.levels import closed_up
+from exactk.io.levels import LAST_LEVEL, closed_up
 from exactk.io.source import Text, is_blank
 from exactk.io.votes import Votes
 from exactk.runtime.errors import InputError
@@ -65,10 +65,11 @@ class Ballots:
             codes, sizes = self._untied(codes)
             voter, level = np.repeat(voter, sizes), np.repeat(level, sizes)
             lengths = np.bincount(voter, minlength=len(weights))
-        if lengths.max(initial=0) > 32_000:
-            raise Fault(
-                "this vote has over 32,000 places; write one vote a line", locate(int(lengths.argmax()))
-            )
+        if lengths.max(initial=0) > LAST_LEVEL:
+            if not votes.options.truncate:
+                cause = f"this vote has over {LAST_LEVEL:,} places; write one vote a line, or give --truncate"
+                raise Fault(cause, locate(int(lengths.argmax())))
+            level = np.minimum(level, LAST_LEVEL)
         if not len(codes):
             return votes.add(votes.blank(len(weights)), weights)
         votes.outermost[1:] = [
@@ -83,7 +84,7 @@ class Ballots:
         digests = np.zeros(len(weights), np.uint64)
         np.add.at(digests, voter, _scrambled(codes + (level << 16)))
         self._digests.update(digests[weights > 0].tolist())
-        check_size(len(votes.names), len(self._digests))
+        votes.check_size(len(votes.names), len(self._digests))
         votes.deferred.append(partial(self._store, codes, voter, level, weights, votes.scale))
 
     def _store(

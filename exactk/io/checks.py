@@ -16,7 +16,7 @@ from exactk.io.faults import Answer, Doubt, listed, quoted
 from exactk.io.options import with_more
 from exactk.runtime.errors import InputError
 
-_RARE = 3  # a name is rare beside one that this many times more votes rank
+_MOST_ALIASES = 3  # in one reading
 _HEAD = 2000  # votes that rule out most suspects
 
 
@@ -42,27 +42,39 @@ class Suspicion(NamedTuple):
     cause: str
     mend: Answer
 
+    @property
+    def is_spelling(self) -> bool:
+        return "alias" in self.mend.options
 
-def suspicions(cast: Cast, may_hold_notes: bool) -> list[Suspicion]:
+
+def suspicions(cast: Cast, lookalikes: Sequence[tuple[int, int]], may_hold_notes: bool) -> list[Suspicion]:
+    """The first that falls on each name."""
+    raised = list(_misspellings(cast, lookalikes))
+    if may_hold_notes and cast.open:
+        raised += [*_fillers(cast), *_strangers(cast)]
     found: dict[int, Suspicion] = {}
-    for check in [_near_misses, *[_fillers, _strangers] * may_hold_notes] if cast.open else ():
-        for one in check(cast):
-            if cast.open.issuperset(one.about) and not found.keys() & one.about:
-                found |= dict.fromkeys(one.about, one)
+    for one in raised:
+        if cast.open.issuperset(one.about) and not found.keys() & one.about:
+            found |= dict.fromkeys(one.about, one)
     if not found:
         _check_scale(cast)
     return [one for a, one in found.items() if a == one.about[0]]
 
 
 def question(found: Sequence[Suspicion], names: Sequence[str], line: int | None) -> Doubt:
+    """Many merges are not offered as one reading, since a wrong one would hide among them."""
     doubted = [names[a] for one in found for a in one.about]
-    more = f"; and {len(found) - 5:,} more such names" * (len(found) > 5)
-    options: dict[str, object] = reduce(with_more, (one.mend.options for one in found), {})
-    answers = [
-        Answer(options, ", ".join(one.mend.means for one in found[:3]) + ", …" * (len(found) > 3)),
-        Answer({"as_written": doubted if len(doubted) < 9 else ["*"]}, f"keeps {listed(doubted, 3)}"),
-    ]
-    return Doubt("; ".join(one.cause for one in found[:5]) + more, answers, line)
+    causes, spellings = [one.cause for one in found[:5]], sum(one.is_spelling for one in found)
+    if len(found) > 5:
+        causes.append(f"and {len(found) - 5:,} more such names")
+    if spellings > 1:
+        causes.append("--aliases FILE writes a table in which to mark each pair as the same or different")
+    answers = [Answer({"as_written": doubted if len(doubted) < 9 else ["*"]}, f"keeps {listed(doubted, 3)}")]
+    if spellings <= _MOST_ALIASES:
+        options: dict[str, object] = reduce(with_more, (one.mend.options for one in found), {})
+        means = [one.mend.means for one in found[:_MOST_ALIASES]]
+        answers.insert(0, Answer(options, ", ".join([*means, "…"] if len(found) > len(means) else means)))
+    return Doubt("; ".join(causes), answers, line)
 
 
 def _check_scale(cast: Cast) -> None:
@@ -76,7 +88,7 @@ def _check_scale(cast: Cast) -> None:
     if len(found) > max(1, len(cast.names) / 2):
         raise InputError(
             f"the alternatives {listed(found, 3)} look like ranks or grades; give --layout grid with "
-            f"a number for each, as in --alias {quoted(found[0] + '=1')}, or give --as-written '*'"
+            f'a number for each, as in --alias {quoted(found[0] + "=1")}, or give --as-written "*"'
         )
 
 
@@ -148,43 +160,27 @@ def _fillers(cast: Cast) -> Iterator[Suspicion]:
             )
 
 
-def _near_misses(cast: Cast) -> Iterator[Suspicion]:
-    """A name that nearly spells a commoner one, and never stands beside it.
+def _misspellings(cast: Cast, pairs: Sequence[tuple[int, int]]) -> Iterator[Suspicion]:
+    """Merges that can all be made at once. Two names of one vote join a third only as its pieces."""
+    joined: dict[int, NDArray[np.bool_]] = {}  # the votes that would rank each name
+    merged: set[int] = set()
+    for a, b in pairs:
+        ranking = joined.get(b, cast.ranked[:, b])
+        is_piece = name_key(cast.names[a]) in pieces(cast.names[b])
+        if merged.isdisjoint((a, b)) and (is_piece or not (ranking & cast.ranked[:, a]).any()):
+            merged.add(a)
+            joined[b] = ranking | cast.ranked[:, a]
+            name, other = cast.names[a], cast.names[b]
+            yield Suspicion(
+                [a],
+                f"{quoted(name)} looks like {quoted(other)}, and never stands beside it",
+                Answer({"alias": {name: other}}, f"{quoted(name)} is {quoted(other)}"),
+            )
 
-    They are equal but for accents and punctuation. Or else it is rare, and dropping at most one letter from
-    each makes them equal, or one is the other's first or last word. That needs most names to be common.
-    """
-    names, mentions = cast.names, cast.mentions
-    is_dense = 4 * sum(times for times in mentions if times <= 1) < sum(mentions)
-    # A name with a separator in it falls apart where its quotes are missing.
-    keys, pieces = set(map(name_key, names)), [list(map(name_key, re.split("[,;]", name))) for name in names]
-    wholes = {
-        piece: a for a, some in enumerate(pieces) if len(some) > 1 and keys.issuperset(some) for piece in some
-    }
-    commonest: dict[tuple[str, str], int] = {}
-    for a in sorted(range(len(names)), key=lambda a: -mentions[a]):
-        plain = unadorned(names[a])
-        series = " ".join(
-            re.findall(r"\d+|(?<![^\s_-])(?:[a-z]|[ivx]+)$|[+#*]", plain)
-        )  # Team A, Henry IV, C++
-        letters, parts = "".join(filter(str.isalpha, plain)), re.findall(r"[^\W\d_]{2,}", plain[:200])
-        slips = [letters[:i] + letters[i + 1 :] for i in range(len(letters)) if 3 <= len(letters) <= 60]
-        ends = [parts[0], parts[-1], "".join(parts[:-1]), "".join(parts[1:])] if len(parts) > 1 else []
-        same = commonest.setdefault((series, "=" + letters), a)
-        near = [commonest.setdefault((series, form), a) for form in (letters, *slips)]
-        near += [commonest.get((series, form), a) for form in ("+" + letters, *("=" + end for end in ends))]
-        for end in ends:
-            commonest.setdefault((series, "+" + end), a)
-        near = [b for b in near if is_dense and len(letters) > 1 and _RARE * mentions[a] <= mentions[b]]
-        for b in [same] * bool(letters) + [wholes.get(name_key(names[a]), a)] + near:
-            differ = name_key(names[a]) != name_key(names[b])
-            if differ and mentions[a] and not (cast.ranked[:, a] & cast.ranked[:, b]).any():
-                yield Suspicion(
-                    [a],
-                    f"{quoted(names[a])} looks like {quoted(names[b])}, and never stands beside it",
-                    Answer({"alias": {names[a]: names[b]}}, f"{quoted(names[a])} is {quoted(names[b])}"),
-                )
-                break
+
+def pieces(name: str) -> list[str]:
+    """The keys of what a name with a separator in it falls into where its quotes are missing."""
+    return list(map(name_key, re.split("[,;]", name)))
 
 
 def unadorned(name: str) -> str:

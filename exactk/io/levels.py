@@ -5,15 +5,19 @@ from numpy.typing import NDArray
 
 from exactk.core.profile import UNRANKED
 
+# Levels are 16-bit, so all later places are one tie. Only --truncate admits such votes, and it cuts them off.
+LAST_LEVEL = 32_000
+
 
 def from_values(values: NDArray[np.floating]) -> NDArray[np.int16]:
     """Levels for rows in which lower is better and NaN is unranked."""
     order = np.argsort(values, axis=1)
     ascending = np.take_along_axis(values, order, axis=1)
-    places = np.zeros(values.shape, np.int16)
+    places = np.zeros(values.shape, np.int16 if values.shape[1] <= LAST_LEVEL else np.int32)
     np.cumsum(ascending[:, 1:] != ascending[:, :-1], axis=1, out=places[:, 1:])
+    np.minimum(places, LAST_LEVEL, out=places)
     places[np.isnan(ascending)] = UNRANKED
-    levels = np.empty_like(places)
+    levels = np.empty(values.shape, np.int16)
     np.put_along_axis(levels, order, places, axis=1)
     return levels
 
@@ -23,10 +27,19 @@ def closed_up(levels: NDArray[np.int16]) -> NDArray[np.int16]:
     return from_values(np.where(levels == UNRANKED, np.float32("nan"), levels))
 
 
+def first_places(levels: NDArray[np.int16], most: int) -> NDArray[np.int16]:
+    """The first so many alternatives of each vote, with all that are tied with the last of them."""
+    if levels.shape[1] <= most:
+        return levels
+    unsigned = np.ascontiguousarray(levels).view(np.uint16)  # Read so, UNRANKED is the greatest level.
+    last = np.partition(unsigned, most - 1, axis=1)[:, most - 1, None]
+    return np.where(unsigned <= last, levels, np.int16(UNRANKED))
+
+
 def from_ranks(ranks: NDArray[np.floating]) -> tuple[NDArray[np.int16], NDArray[np.bool_]]:
     """Levels for rows of ranks, and which rows are valid rankings."""
     valid = are_strict(ranks)
-    levels = np.fmin(np.fmax(ranks, 0), ranks.shape[1]).astype(np.int16) - np.int16(1)
+    levels = np.fmin(np.fmax(ranks, 0), min(ranks.shape[1], LAST_LEVEL)).astype(np.int16) - np.int16(1)
     if not valid.all():
         others = ~valid
         levels[others], valid[others] = from_values(ranks[others]), are_rankings(ranks[others])

@@ -9,11 +9,13 @@ from dataclasses import dataclass, field, fields
 from fnmatch import fnmatchcase
 from fractions import Fraction
 from functools import cached_property
+from numbers import Integral
 from typing import Any
 
 from exactk.core.profile import INVISIBLE, name_key
 from exactk.io.catalogue import FORMATS
 from exactk.io.faults import quoted
+from exactk.io.merges import Merges, Row
 from exactk.io.words import DIRECTION
 from exactk.runtime.errors import InputError
 
@@ -63,6 +65,8 @@ class ReadOptions:
     blank: Sequence[str] = ()
     overvote: str = "skip"
     alias: Mapping[str, str] = field(default_factory=dict)
+    aliases: Sequence[Row] | str | os.PathLike[str] | None = None
+    truncate: int | None = None
     candidates: Sequence[str] | str | os.PathLike[str] | None = None
     exclude: Sequence[str] = ()
     as_written: Sequence[str] = ()
@@ -87,6 +91,11 @@ class ReadOptions:
         """The keys of the names that the user has vouched for."""
         names = [*(self.listed or ()), *self.exclude, *self.alias, *self.alias.values(), *self.as_written]
         return set(map(name_key, names))
+
+    @cached_property
+    def merges(self) -> Merges:
+        """What the file of --aliases says, once ``read`` has loaded it."""
+        return Merges(self.aliases if isinstance(self.aliases, list) else [], self.key)
 
     def vouches(self, name: str) -> bool:
         return name_key(name) in self.names or bool(self.naming("as_written", name))
@@ -162,6 +171,14 @@ class ReadOptions:
         for name in ("skip_rows", "header_rows"):
             if not 0 <= (getattr(self, name) or 0) <= 1000:
                 raise InputError(f"{flag(name)} is out of range; give a number from 0 to 1000")
+        if self.truncate is not None:
+            if (
+                isinstance(self.truncate, bool)
+                or not isinstance(self.truncate, Integral)
+                or self.truncate < 1
+            ):
+                raise InputError(f"--truncate cannot be {self.truncate!r}; give a whole number, 1 or more")
+            self.truncate = int(self.truncate)
         for name in ("lower_is_better", "cost"):
             if getattr(self, name) and self.layout != "scores":
                 raise InputError(f"{flag(name)} describes scores; add --layout scores")

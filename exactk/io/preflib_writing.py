@@ -28,6 +28,13 @@ def write_preflib(profile: Profile, path: str | os.PathLike[str]) -> None:
     with naming(path):
         data = content(profile, path)
     outputs.write(path, packed(data, path))
+    warn_of_ignoring(profile, path)
+
+
+def warn_of_ignoring(profile: Profile, path: str) -> None:
+    """Neither PrefLib nor a table can say that a vote has no say on what it leaves out."""
+    if (profile.reading or {}).get("unranked") == "ignore" and (profile.levels == UNRANKED).any():
+        warn(f"{path} cannot say that what a vote leaves out is ignored; read it with --unranked ignore")
 
 
 def packed(data: bytes, path: str) -> bytes:

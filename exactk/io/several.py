@@ -6,7 +6,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from exactk.core.profile import check_size, name_key
+from exactk.core.profile import name_key
 from exactk.io import labels
 from exactk.io.faults import Answer, Doubt, listed, quoted
 from exactk.io.levels import closed_up
@@ -62,7 +62,8 @@ def _check_voters(parts: Sequence[Votes]) -> None:
     for part in parts if parts[0].options.repeats != "all" else ():
         for other in {first.setdefault(address, part) for address in part.addresses} - {part}:
             raise Doubt(
-                f"the same voter stands in {other.file} and {part.file}; give --repeats all, or join them",
+                f"the same voter stands in {other.file!r} and {part.file!r}; "
+                "give --repeats all, or join them",
                 [Answer({"repeats": "all"}, "counts them all")],
             )
 
@@ -70,14 +71,14 @@ def _check_voters(parts: Sequence[Votes]) -> None:
 def _add(part: Votes, votes: Votes) -> None:
     levels, weights = part.gathered()
     if votes.of_voters and not part.of_voters and part.scale == 1:  # Each of its voters needs a row.
-        check_size(len(part.names), part.total)
+        votes.check_size(len(part.names), part.total)
         levels, weights = np.repeat(levels, weights, axis=0), np.ones(part.total, np.int64)
     kept = [a for a in range(len(part.names)) if a not in part.withdrawn]
     columns = [votes.named(part.names[a]) for a in kept]
     if len(set(columns)) < len(columns):
-        raise InputError(f"two alternatives of {part.file} have one name; rename one")
+        raise InputError(f"two alternatives of {part.file!r} have one name; rename one")
     if not weights.any():
-        raise InputError(f"there are no votes in {part.file}; check that it was saved in full")
+        raise InputError(f"there are no votes in {part.file!r}; check that it was saved in full")
     own = votes.blank(len(weights))
     own[:, columns] = closed_up(levels[:, kept]) if part.withdrawn else levels
     names = labels.of_file(part.file or "")
@@ -112,7 +113,7 @@ def _join_entries(parts: Sequence[Votes], votes: Votes) -> None:
 
 
 def _check_first_lines(parts: Sequence[Votes]) -> None:
-    """A heading over bare names would be read as the best of them. Only the user can tell it from a winner."""
+    """A heading over bare names would be read as the best of them, and nothing tells it from a winner."""
     lists = [part for part in parts if part.first_line and part.names]
     firsts = {name_key(part.names[0]): part.names[0] for part in lists}
     if len(lists) < 2:

@@ -25,6 +25,7 @@ from exactk.io.options import ReadOptions, cased_key
 from exactk.runtime.errors import InputError
 
 _MERGE_AT = 1 << 21  # cells
+_MOST_BEFORE_CUT = 1_000_000  # alternatives
 
 
 def shown(name: str) -> str:
@@ -67,19 +68,32 @@ class Votes:
 
     @property
     def most_alternatives(self) -> int:
-        return MAX_ALTERNATIVES
+        """Under --truncate, the limit holds only for those that are left."""
+        return _MOST_BEFORE_CUT if self.options.truncate else MAX_ALTERNATIVES
 
     def check_size(self, alternatives: int, distinct_votes: int = 1) -> None:
-        check_size(alternatives, distinct_votes)
+        """Refuse votes past the limits, before any memory is spent on them."""
+        if not self.options.truncate and alternatives > MAX_ALTERNATIVES:
+            raise InputError(
+                f"{alternatives:,} alternatives are more than the limit of {MAX_ALTERNATIVES:,}; "
+                "leave some out of the votes, or keep the first N of each with --truncate N"
+            )
+        if not self.options.truncate:
+            check_size(alternatives, distinct_votes)
+        elif alternatives > _MOST_BEFORE_CUT or alternatives * distinct_votes > MAX_CELLS:
+            raise InputError(
+                f"the votes are past the limit that holds before --truncate, of {_MOST_BEFORE_CUT:,} names "
+                f"and {MAX_CELLS:,} distinct votes times names; shorten them in the files"
+            )
 
     def named(self, name: str) -> int:
         """The alternative with this typed name, which is added if it is new. ``finish`` merges by case."""
         a = self.keys.setdefault(cased_key(name), len(self.names))
         if a == len(self.names):
             is_listed = self.options.candidates is None or name_key(name) in self.options.names
-            if not is_listed and not self.options.blanks(name):
+            if not (is_listed or self.options.blanks(name) or self.options.merges.target(name)):
                 raise InputError(unlisted([name]))
-            check_size(a + 1)
+            self.check_size(a + 1)
             self.names.append(shown(name))
         elif not self.declared:  # Which form of a name is shown must not depend on who voted first.
             self.names[a] = min(self.names[a], shown(name))
@@ -94,7 +108,7 @@ class Votes:
 
     def number(self, names: dict[int, str]) -> None:
         """Take the alternatives from a numbered list. They stay distinct whatever their names."""
-        check_size(len(names))
+        self.check_size(len(names))
         self.declared, self.ids = True, list(names)
         self.names = [name or str(number) for number, name in names.items()]
 
@@ -140,11 +154,11 @@ class Votes:
         self._blocks.append((levels, weights))
         self._rows += len(levels)
         if self.of_voters:
-            check_size(len(self.names), self._rows)
+            self.check_size(len(self.names), self._rows)
         elif merge and self._rows * len(self.names) > self._merge_at:
             self._blocks = [merge_equal(*self._joined())]
             self._rows = len(self._blocks[0][1])
-            check_size(len(self.names), self._rows)
+            self.check_size(len(self.names), self._rows)
             self._merge_at = min(max(_MERGE_AT, 4 * self._rows * len(self.names)), MAX_CELLS + _MERGE_AT)
 
     def gathered(self) -> tuple[NDArray[np.int16], NDArray[np.int64]]:
@@ -155,7 +169,7 @@ class Votes:
         return gathered
 
     def _joined(self) -> tuple[NDArray[np.int16], NDArray[np.int64]]:
-        check_size(len(self.names), self._rows if self._rows * len(self.names) > 2 * MAX_CELLS else 1)
+        self.check_size(len(self.names), self._rows if self._rows * len(self.names) > 2 * MAX_CELLS else 1)
         blocks, self._blocks = self._blocks, []
         if len(blocks) == 1 and blocks[0][0].shape[1] == len(self.names):
             return blocks[0]

@@ -5,6 +5,7 @@ from fractions import Fraction
 
 import numpy as np
 
+from exactk.core.profile import LAST_IN_DUELS
 from exactk.io.votes import Votes
 from exactk.runtime.errors import InputError
 
@@ -23,7 +24,5 @@ def add(votes: Votes, a: int, counts: Sequence[Count], are_wins: bool) -> None:
 def mark(votes: Votes) -> None:
     """Say that these votes are duels, so that what they leave out is ignored."""
     if votes.options.unranked == "last":
-        raise InputError(
-            "under --unranked last the loser of a duel would beat all who took no part in it; leave that out"
-        )
+        raise InputError(LAST_IN_DUELS)
     votes.facts.update(layout="duels", unranked="ignore")

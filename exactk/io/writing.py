@@ -35,6 +35,7 @@ def content_for(profile: Profile, path: str, layout: str | None = None) -> tuple
         else:
             endings = [*(() if layout else preflib.DATA_TYPES), *_TABLES]
             raise InputError(f"the ending must say what to write; use .{', .'.join(endings)}")
+    preflib_writing.warn_of_ignoring(profile, path)
     return preflib_writing.packed(content, path), what
 
 

@@ -56,9 +56,14 @@ def describe(result: Result, file: str, top: int | None, interrupted: bool) -> I
 
 
 def _support(result: Result) -> list[str]:
-    """Where missing scores have no say, one good score can win, so each name shows how many votes rank it."""
-    profile = result.profile
-    if result.problem["unranked"] != "ignore" or "missing_scores" not in (profile.reading or {}):
+    """Where lists or tasks differ in what they rank, a place may rest on few, so each name shows how many."""
+    profile, reading = result.profile, result.profile.reading or {}
+    are_lists = (
+        reading.get("votes_in") == "columns"
+        or bool(reading.keys() & {"files", "truncate", "missing_scores"})
+        or profile.votes / profile.weight_scale < profile.alternatives
+    )
+    if not are_lists or reading.get("layout") == "duels" or profile.levels.min() >= 0:
         return [""] * profile.alternatives
     ranking = profile.counts @ (profile.levels >= 0) / profile.weight_scale
     return [

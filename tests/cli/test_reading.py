@@ -1,6 +1,7 @@
 """Refusals as menus, and one election for each value of a column."""
 
 import json
+import re
 import shlex
 from pathlib import Path
 
@@ -28,7 +29,7 @@ def test_on_a_terminal_the_user_picks_readings_by_number(run, monkeypatch):
     result = run("solve", "board.csv", "--layout", "scores", stdin="2\n")
     assert result.exit_code == 0
     assert "Next time, add: --votes-in columns --unranked last" in result.stderr
-    assert "  1. A\n  2. C\n  3. B\n" in result.stdout
+    assert re.findall(r"^  \d\. (\w)", result.stdout, re.M) == ["A", "C", "B"]
     assert "1. r" in run("solve", "board.csv", "--layout", "scores", stdin="3\n1\n").stdout
     for typed in ("0\n", ""):
         assert run("solve", "board.csv", "--layout", "scores", stdin=typed).exit_code == 2

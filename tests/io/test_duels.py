@@ -134,3 +134,13 @@ def test_the_median_goes_against_the_fewest_wins_for_every_k(run, tmp_path, k):
     arguments = ["solve", path, "--layout", "duels", "-k", str(k)]
     assert json.loads(run(*arguments, "--json").stdout)["distance"] == fewest
     assert "k makes no difference" in run(*arguments).stdout
+
+
+def test_a_solve_in_python_cannot_put_the_others_last_either():
+    with pytest.raises(exactk.InputError, match="the loser of a duel"):
+        exactk.solve(text(SQUARE, **DUELS), unranked="last")
+
+
+def test_converting_says_that_the_file_needs_a_flag(run, tmp_path):
+    result = run("convert", "-", tmp_path / "wins.soi", stdin="winner,loser\nA,B\nB,C\n")
+    assert "read it with --unranked ignore" in result.stderr

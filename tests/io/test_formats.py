@@ -174,7 +174,7 @@ REFUSED = [
     ("#/Candidates: A;B // A ^2 // #/Weight Allowed: true", "line 3: a parameter follows"),
     ("#/Weight Allowed: yes // A ^2", "true or false"),
     ("A > B // " * 300 + "B > A * 3", "'A * 3' has a count after the name"),
-    ("C# > Go * 2", "'C#' is not a candidate"),
+    ("C# > Go * 2", "at the end of a name"),
     ("Option 1-->: A // Option 2-->: B // V: 12 ann // V: 1", "line 4: this line is cut off"),
     ("Option 1-->: A // V: 1 ann // Option 1-->: B // V: 1 ann", "line 3: option 1 is out of order"),
     (VOTEKIT + "Ranking_1,&,Weight,& // {'2'},&,1.0,&", "line 6: \"{'2'}\" is not a set"),
@@ -334,3 +334,20 @@ def test_short_votes_over_many_alternatives_keep_their_weights():
         + " // 0.5: 2,{1,3}"
     )
     assert profile == election("6:1>2; 2>1=3; " + "; ".join(f"2:{a}" for a in range(1, 501)))
+
+
+def test_no_opinion_has_no_say_as_in_civs():
+    content = "A,B,C,D // 1,4,4,3 // No opinion,1,No opinion,4"
+    assert (text(content).unranked(), text(content, unranked="last").unranked()) == ("ignore", "last")
+    assert text("A,B,C // 1,3,3 // 2,1,3", "civs_ballots.csv").unranked() == "last"
+
+
+def test_a_cef_comment_may_start_anywhere():
+    content = "#/Candidates: A;B;C#all;D // A > B#was C > A * 9 // B > C * 2#x^3 // t || C#a || b"
+    assert text(content) == election("A>B; 2:B>C; C")
+    assert text("A > B * 2#or B > A // B > A * 3") == election("2:A>B; 3:B>A")
+
+
+@pytest.mark.parametrize("content", ["Go > C * 2 // C# > Go * 3", "#/Candidates: C#;Go // Go * 3"])
+def test_a_cef_name_is_not_cut_at_its_hash(content):
+    assert "at the end of a name" in refusal(content)

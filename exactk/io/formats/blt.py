@@ -5,7 +5,6 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 from itertools import chain, islice, takewhile
 
-from exactk.core.profile import check_size
 from exactk.io import numbers
 from exactk.io.ballots import Ballots, Line, Place
 from exactk.io.faults import Fault, quoted
@@ -78,7 +77,7 @@ def read(text: Text, votes: Votes) -> None:
         n = numbers.whole(line.partition(" ")[0], "number of candidates")
         if not n:
             raise InputError("there are no candidates; the first line gives their number and the seats")
-        check_size(n)
+        votes.check_size(n)
         candidate = partial(numbered, n=n, nicks=nicks)
         for line in lines:
             if re.fullmatch(r"(-\d+\s*)+", bare := _bare(line)):

@@ -5,7 +5,6 @@ import re
 from collections.abc import Sequence
 from itertools import islice
 
-from exactk.core.profile import check_size
 from exactk.io import numbers
 from exactk.io.ballots import Ballots, Line, Place
 from exactk.io.faults import Fault, at, quoted
@@ -39,7 +38,7 @@ def read(text: Text, votes: Votes) -> None:
         raise Fault("the first row must give the numbers of candidates and seats, as in '5,1'", after)
     with at(after):
         n = numbers.whole(size[1], "number of candidates")
-        check_size(n)
+        votes.check_size(n)
 
     def cells(line: str) -> list[str]:
         try:

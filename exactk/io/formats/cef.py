@@ -3,7 +3,6 @@
 import re
 from collections.abc import Sequence
 
-from exactk.core.profile import check_size
 from exactk.io.ballots import Ballots, Line, Place
 from exactk.io.faults import at, listed, quoted
 from exactk.io.source import Text, is_blank
@@ -11,6 +10,7 @@ from exactk.io.votes import Votes, shown
 from exactk.runtime.errors import InputError
 
 _EMPTY = "/EMPTY_RANKING/"
+_COMMENT = re.compile(r"(?:(?<!\w)#|#(?!\s*[>=*^])).*")  # but not the # of "C# > Go"
 _SWITCHES = ("implicit ranking", "weight allowed")
 _KNOWN = ("candidates", *_SWITCHES, "number of seats", "number to elect", "voting method", "voting methods")
 
@@ -32,7 +32,7 @@ def _check_comment(line: str) -> None:
 def recognises(head: Sequence[str]) -> bool:
     if any(found and found[0] in _KNOWN for found in map(_parameter, head)):
         return True
-    lines = [bare for line in head if (bare := line.partition("#")[0].strip())]
+    lines = [bare for line in head if (bare := _COMMENT.sub("", line).strip())]
     # Without parameters, only its own signs tell it from typed lines and from a column of rankings.
     signed = [
         line
@@ -82,7 +82,7 @@ def read(text: Text, votes: Votes) -> None:
             else:
                 index[name] = len(votes.names)
                 votes.names.append(name)
-                check_size(len(index))
+                votes.check_size(len(index))
         return [index[name] for name in names if name in index]
 
     lines = text.lines()

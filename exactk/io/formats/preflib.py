@@ -4,7 +4,6 @@ import re
 from collections.abc import Callable, Sequence
 from itertools import chain
 
-from exactk.core.profile import check_size
 from exactk.io import numbers
 from exactk.io.ballots import Ballots, Line
 from exactk.io.faults import Fault, at, quoted
@@ -47,7 +46,7 @@ def read(text: Text, votes: Votes) -> None:
                     add_name(names, found[2], value)
                 else:
                     sizes[key] = numbers.whole(value, "number")
-                    check_size(sizes.get("NUMBER ALTERNATIVES", 0))
+                    votes.check_size(sizes.get("NUMBER ALTERNATIVES", 0))
     n = sizes.get("NUMBER ALTERNATIVES", len(names))
     if names and len(names) != n:
         raise InputError(
@@ -97,7 +96,6 @@ def add_name(names: dict[int, str], number: str, name: str) -> None:
     if key in names:
         raise InputError(f"alternative {key} is declared twice; give each its own number")
     names[key] = name
-    check_size(len(names))
 
 
 def cells(order: str) -> list[str]:

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Sequence
 
-from exactk.core.profile import check_size
 from exactk.io import numbers
 from exactk.io.ballots import Ballots, Line
 from exactk.io.faults import at, quoted
@@ -24,7 +23,7 @@ def read(text: Text, votes: Votes) -> None:
     number, line = next(filled)
     with at(number):
         n = numbers.whole(line.rstrip(", "), "number of alternatives")
-        check_size(n)
+        votes.check_size(n)
     names: dict[int, str] = {}
     for number, line in filled:
         with at(number):

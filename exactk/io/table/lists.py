@@ -12,7 +12,7 @@ from exactk.io.cells import Packed
 from exactk.io.faults import Answer, Doubt
 from exactk.io.names import is_blank_cell, unguarded
 from exactk.io.scored import Entries, add_scores
-from exactk.io.table.column import Column, labels_of
+from exactk.io.table.column import Column, distinct, labels_of
 from exactk.io.table.plan import Plan
 from exactk.io.table.scores import are_costly
 from exactk.io.table.sheet import Sheet
@@ -27,18 +27,30 @@ def _slope(column: Column) -> int:
     return int((steps >= 0).all()) - int((steps <= 0).all())
 
 
+def _are_bare_names(sheet: Sheet) -> bool:
+    """Whether each line is one name, though some hold commas, as the campuses of a university do."""
+    first, *rest = sheet.open
+    if not rest:
+        return True
+    are_ends = all(c.is_text and "" in c.keys and first.tally.keys().isdisjoint(c.tally) for c in rest)
+    return (
+        are_ends
+        and not (sheet.headings or sheet.picked)
+        and first.is_text
+        and distinct(sheet.open) == len(sheet.rows)
+    )
+
+
 def plans(sheet: Sheet) -> Iterator[Plan]:
     columns = sheet.open
     if len(sheet.rows) == 1 < len(columns) and all(column.is_text for column in columns):
         yield Plan("ballots", "rows", columns)
         return
-    distinct = [column for column in columns if len(column.tally) >= 0.75 * len(column.cells)]
-    texts = sorted(
-        (c for c in distinct if c.is_text), key=lambda c: not c.says(words.ALTERNATIVE, words.NAME)
-    )
-    ids = [c for c in distinct if c.is_whole and not c.counts_up and not c.says(words.RANK)]
+    varied = [column for column in columns if len(column.tally) >= 0.75 * len(column.cells)]
+    texts = sorted((c for c in varied if c.is_text), key=lambda c: not c.says(words.ALTERNATIVE, words.NAME))
+    ids = [c for c in varied if c.is_whole and not c.counts_up and not c.says(words.RANK)]
     ids *= len(sheet.rows) > 2
-    if not (names := columns if len(columns) == 1 else (texts or ids)[:1]):
+    if not (names := columns[:1] if _are_bare_names(sheet) else (texts or ids)[:1]):
         return
     is_index = [
         c

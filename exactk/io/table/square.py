@@ -20,6 +20,8 @@ from exactk.runtime.errors import InputError
 
 def plans(sheet: Sheet) -> list[Plan]:
     """The plan's columns stand in the order of the rows. It is worded if they are matched by name."""
+    if len(sheet.rows) > 2 * len(sheet.columns):
+        return []
     texts = [column for column in sheet.columns if column.is_text and len(column.words) > 1]
     numbering = [c for c in sheet.columns[:1] if c.is_whole and c.is_distinct and all(c.keys)]
     others = [column for column in sheet.open if column not in texts]

@@ -149,7 +149,7 @@ def _fillers(cast: Cast) -> Iterator[Suspicion]:
         is_short = (others > 0) & (others < others.max())
         is_odd = (are_capitals and name.islower()) or (are_words and words.FILLER.fullmatch(name_key(name)))
         is_usual = 2 * has[is_short].sum() > is_short.sum() and (
-            a in cast.doubled or len(set(places.tolist())) > 1
+            a in cast.doubled or len(set(others[has].tolist())) > 1
         )
         is_padding = is_usual and (a in cast.doubled or not cast.are_codes)
         if (is_odd or is_padding) and (others[has].max() < others.max() or (a in cast.doubled and has.all())):

@@ -1,5 +1,6 @@
 """What the rows of --aliases say about names. ``aliases`` reads and writes their file."""
 
+from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 
 from exactk.io.faults import quoted
@@ -45,9 +46,16 @@ class Merges:
         return self._groups(name, other) in self._apart
 
     def absent(self, names: Iterable[str]) -> list[str]:
-        """Those that are to be merged, and are not among these names although their partner is."""
+        """Those of a row that are not among these names, although the other is. They may be misspelt."""
         keys = set(map(self._key, names))
-        lacking = {
-            name for name, other in self.same if self._key(name) not in keys and self._key(other) in keys
-        }
-        return sorted(lacking)
+        present = Counter(self._targets.get(key) for key in keys)
+        found = set()
+        for name, other in self.same:
+            has_name, has_other = self._key(name) in keys, self._key(other) in keys
+            if has_other and not has_name:
+                found.add(name)
+            elif (
+                has_name and not has_other and present[self.target(name)] == 1
+            ):  # Else it is a new name for all.
+                found.add(other)
+        return sorted(found)

@@ -21,6 +21,7 @@ OFFERED = {
     "names only beside": "A,0,3,0,1 // B,1,0,4,0 // C,2,0,0,5 // D,0,0,0,0",
     "rows": ROWS,
     "arcs": "source,target,weight // " + ROWS,
+    "arcs backwards": "weight,to,from // " + ROWS[::-1],
     "unknown headings": "voittaja,häviäjä,kertaa // " + ROWS,
     "one win a row": " // ".join(row[:3] for row in ROWS.split(" // ") for _ in range(int(row[4]))),
 }
@@ -77,6 +78,11 @@ def test_alternatives_may_go_by_number(content):
         (",A,B,C // A,,1,0 // B,,,1 // C,,,", "one side of the diagonal is empty"),
         ("3 // 0 1 2 // 1 0 2 // 1 1", "9 numbers, but 8 follow"),
         ("A > B > C // B > A", "no duels"),
+        ("winner,loser,tie // A,B,True // B,C,False // C,A,False // A,C,True", "may mark draws"),
+        ("loser/winner,A,B,C // A,0,3,1 // B,2,0,4 // C,6,0,0", "--votes-in columns"),
+        (",A,B,C // A,-,3/4,2/9 // B,1/4,-,4/5 // C,7/9,1/5,-", "holds two numbers"),
+        ("5,1,2 // 1,4,3 // 2,2,9", "could be a square"),
+        ("loser,B,C,D // winner,,, // A,3,1,1 // B,0,4,2 // C,1,0,5", "'A' has no column"),
     ],
 )
 def test_what_is_not_plainly_wins_is_refused(content, mention):
@@ -100,6 +106,20 @@ def test_a_loser_never_beats_those_who_took_no_part(content):
 def test_short_ballots_and_peers_need_no_flag(content, votes):
     profile = text(content)
     assert (profile, profile.unranked()) == (election(votes), "last")
+
+
+def test_a_ballot_of_three_is_no_duel_whatever_its_headings():
+    assert "--columns" in refusal("Winner,Second,Loser // A,B,C // B,A,C // C,B,A // A,C,B")
+
+
+def test_draws_and_shares_are_weights():
+    assert offered(",A,B,C // A,x,½,1 // B,½,x,0 // C,0,1,x")[0] == election("A>B; B>A; 2:A>C; 2:C>B")
+    assert text(",A,B // A,-,60% // B,40%,-", **DUELS) == election("60:A>B; 40:B>A")
+
+
+def test_the_order_of_a_squares_rows_makes_no_difference():
+    header, *rows = SQUARE.split(" // ")
+    assert text(" // ".join([header, *rows[::-1]]), **DUELS).names == text(SQUARE, **DUELS).names
 
 
 def test_groups_that_never_met_are_no_question():

@@ -125,9 +125,10 @@ def test_rows_of_ones_own_merge_any_names_and_may_not_contradict_each_other(tmp_
     assert read(files, aliases=path, candidates=["Z", "A"]) == election("A>Z; 2:Z>A")
     path.write_text("X,Y,same\nY,Z,same\nX,Z,different\n")
     assert "other rows make them the same" in str(refused(files, aliases=path))
-    path.write_text("Q,Y,same\n")
-    with pytest.warns(ExactkWarning, match="'Q', which no vote names"):
-        read(files, aliases=path)
+    for row in ("Q,Y,same", "Y,Q,same"):
+        path.write_text(row)
+        with pytest.warns(ExactkWarning, match="'Q', which no vote names"):
+            read(files, aliases=path)
 
 
 def test_no_output_replaces_the_aliases(run, lists, tmp_path):
@@ -208,12 +209,23 @@ def test_a_first_line_that_is_like_the_rest_is_no_heading(tmp_path, first, secon
     assert read(saved(tmp_path, first, second), **options) == election("A>B>C; A>C>B")
 
 
+def test_a_first_entry_with_a_damaged_rank_is_not_lost_as_a_heading(tmp_path):
+    files = saved(tmp_path, ["Rank,Name", "#REF!,A", "2,B", "3,C", "4,D"], "BA")
+    assert "list0.txt, line 2" in str(refused(files))
+
+
 def test_lists_in_columns_are_not_read_across_because_they_are_long():
     rng = random.Random(2)
     votes = [
         sorted((f"G{a}" for a in range(1500)), key=lambda n: int(n[1:]) + rng.gauss(0, 30)) for _ in "abc"
     ]
     assert text(delimited([["Ann", "Bo", "Cy"], *zip(*votes, strict=True)])).votes == 3
+
+
+def test_a_name_that_ends_lists_of_one_length_is_no_filler():
+    assert (
+        text("Ash > Elm > Fir > Larch // Elm = Ash > Oak > Larch // Fir > Ash > Elm > Oak").alternatives == 5
+    )
 
 
 def test_a_slip_is_still_offered_as_an_alias():

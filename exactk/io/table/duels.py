@@ -1,6 +1,7 @@
 """Duels in rows: a winner, a loser and perhaps a count. ``square`` has the tables of wins."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import combinations
@@ -20,21 +21,36 @@ from exactk.runtime.errors import InputError
 
 _MOST_SEARCHED = 30  # columns of text, for the two sides
 _OUTCOMES = {-1, 0, 0.5, 1, 2}  # the ways in which a number says who won
+# These headings do not show that a table holds duels, but they tell its two sides apart.
+_BETTER = "(?:winner|winning|better|preferred|source|from|sieger|gewinner|gagnant|vainqueur|ganador)(?: .*)?"
+_WORSE = "(?:loser|losing|worse|target|to|verlierer|perdant|perdedor)(?: .*)?"
 
 
 def headed_plans(sheet: Sheet) -> list[Plan]:
     """Only the headings "winner" and "loser" make duels without --layout."""
     winners, losers = ([c for c in sheet.open if c.says(side)] for side in (words.WINNER, words.LOSER))
-    is_headed = len(winners) == len(losers) == 1
-    return [Plan("duels", "rows", winners + losers, is_worded=True)] if is_headed else []
+    if not len(winners) == len(losers) == 1 or winners == losers:
+        return []
+    sides = winners + losers
+    if not sheet.options.layout and any(_is_third_place(column, *sides) for column in sheet.open):
+        return []
+    return [Plan("duels", "rows", sides, is_worded=True)]
+
+
+def _is_third_place(column: Column, winner: Column, loser: Column) -> bool:
+    """Whether it names other alternatives than the two of its row, as in a ballot."""
+    names = winner.tally.keys() | loser.tally.keys()
+    rows = zip(column.keys, winner.keys, loser.keys, strict=True)
+    return column.is_text and any(key in names and key not in pair for key, *pair in rows)
 
 
 def plans(sheet: Sheet) -> list[Plan]:
     sides = sheet.open[:2] if sheet.picked and len(sheet.open) <= 3 else _sides(sheet)
     if len(sides) != 2:
-        raise InputError(
-            "the table is no square of wins, and has no two columns of winners and losers; "
-            "check its names, or give --columns WINNER,LOSER"
+        raise Doubt(
+            "the table is no square with the same names in rows and columns, and has no two columns of "
+            "winners and losers; check its names, or give --columns WINNER,LOSER",
+            [Answer({"separator": "space"})] if len(sheet.columns) == 1 else [],
         )
     return [Plan("duels", "rows", sides)]
 
@@ -48,16 +64,22 @@ def offer(sheet: Sheet, others: Sequence[Plan]) -> None:
                 Answer({"layout": "duels"}, f"{quoted(sides[0].label)} beats {quoted(sides[1].label)}"),
                 Answer({"columns": [sheet.index.span_of(sides)]}, "they are a first and a second choice"),
                 Answer({"layout": "long"}, "the lowest number is best"),
+                Answer(
+                    {"layout": "duels", "columns": [sheet.index.span_of(sides[::-1])]},
+                    f"{quoted(sides[1].label)} beats {quoted(sides[0].label)}",
+                ),
             ],
         )
 
 
 def _sides(sheet: Sheet) -> list[Column]:
-    """The first two columns that share names, or else the only two. Numbers may stand for names."""
+    """The first two columns that share names, or else the only two, with the winner's first."""
     texts = [column for column in sheet.open if column.is_text]
     named = texts or [column for column in sheet.open[:2] if column.is_whole]
     sharing = (pair for pair in combinations(named[:_MOST_SEARCHED], 2) if _share_names(*pair))
-    return list(next(sharing, named if len(named) == 2 else ()))
+    sides = list(next(sharing, named if len(named) == 2 else ()))
+    is_reversed = bool(sides) and (sides[0].says(_WORSE) or sides[1].says(_BETTER))
+    return sides[::-1] if is_reversed else sides
 
 
 def _share_names(first: Column, second: Column) -> bool:
@@ -137,6 +159,26 @@ def _check_first_row(sheet: Sheet, sides: Sequence[Column]) -> None:
         )
 
 
+def _check_draws(sheet: Sheet, others: Sequence[Column]) -> None:
+    """Even beside a winner and a loser, a column of yes and no may say that some duels had neither."""
+    for column in others:
+        is_switch = len(set(column.keys)) == 2 and (column.is_text or 0 in column.numbers)
+        if is_switch and not (column.is_known or column.says(words.WINS) or column.index in sheet.chosen):
+            name = sheet.index.name_of(column)
+            kinds = [cell for cell, _ in Counter(map(str.strip, column.cells)).most_common(2)]
+            raise Doubt(
+                f"{quoted(column.label)} holds {listed(kinds)}, and may mark draws; "
+                "give --where or --ignore-column",
+                [
+                    *(
+                        Answer({"where": {name: [kind]}}, f"only those marked {quoted(kind)}")
+                        for kind in kinds
+                    ),
+                    sheet.index.ignoring([column], "all are wins"),
+                ],
+            )
+
+
 def _count(sheet: Sheet, sides: Sequence[Column]) -> Column | None:
     """A third column counts the wins if it was picked, is headed so, or has no heading."""
     rest, count = [column for column in sheet.open if column not in sides], None
@@ -145,4 +187,5 @@ def _count(sheet: Sheet, sides: Sequence[Column]) -> Column | None:
         count = rest[0] if sheet.picked or is_bare or rest[0].says(words.WINS) else None
     others = [column for column in sheet.columns if column not in (*sides, count, sheet.count)]
     aside.check_groups(sheet, others, [(0, 1)] * len(sheet.rows))
+    _check_draws(sheet, others)
     return count or aside.count_among(sheet, others, list(zip(sides[0].keys, sides[1].keys, strict=True)))

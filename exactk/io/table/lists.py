@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from exactk.io import labels, levels, words
 from exactk.io.cells import Packed
-from exactk.io.faults import Answer, Doubt
+from exactk.io.faults import Answer, Doubt, Fault, quoted
 from exactk.io.names import is_blank_cell, unguarded
 from exactk.io.scored import Entries, add_scores
 from exactk.io.table.column import Column, distinct, labels_of
@@ -95,6 +95,9 @@ def read(sheet: Sheet, plan: Plan, votes: Votes) -> Plan:
         if options.layout == "scores":
             _add_scored(sheet, plan, places, votes)
             return plan
+        if len(sheet.headings) > 1 and options.header_rows is None and np.nanmin(places) == 2:
+            cause = f"the ranks start at 2, after {quoted(by.heading)}; correct that, or give --header-rows"
+            raise Fault(cause, sheet.lines[0] - 1)
         places = -places if _slope(by) < 0 and not by.says(words.RANK) else places
     else:
         if not (sheet.headings or sheet.picked or any(column.is_numeric for column in sheet.columns)):

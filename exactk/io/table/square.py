@@ -24,26 +24,36 @@ def plans(sheet: Sheet) -> list[Plan]:
         return []
     texts = [column for column in sheet.columns if column.is_text and len(column.words) > 1]
     numbering = [c for c in sheet.columns[:1] if c.is_whole and c.is_distinct and all(c.keys)]
-    others = [column for column in sheet.open if column not in texts]
     votes_in = sheet.options.votes_in or "rows"
     for names in texts[:1] or numbering:
-        if matched := _by_name(sheet, names, [column for column in others if column is not names]):
+        if matched := _by_name(sheet, names):
             return [Plan("square", votes_in, matched, [names], is_worded=True)]
+    others = [column for column in sheet.open if column not in texts]
     if texts and sheet.headings:  # A cross table heads its columns by the numbers of the rows.
         others = [column for column in others if re.fullmatch(r"\D?\d+", column.heading)]
         if ballots.numbers_over(others) != list(range(1, len(others) + 1)):
             return []
     if len(others) != len(sheet.rows) or len(others) < 2 or len(texts) > 1:
         return []
-    # Two or three columns of numbers may as well be winners, losers and counts.
-    is_plain = len(others) > 3 or texts or sheet.options.votes_in or _has_idle_diagonal(others)
-    return [Plan("square", votes_in, others, texts)] if is_plain else []
+    if len(others) > 3 or texts or sheet.options.votes_in or _has_idle_diagonal(others):
+        return [Plan("square", votes_in, others, texts)]
+    if sheet.options.layout == "duels" and not sheet.picked:
+        raise Doubt(
+            "the numbers could be a square of wins, or winners and losers; give --votes-in or --columns",
+            [
+                Answer({"votes_in": "rows"}, "a row holds the wins of its number"),
+                Answer({"columns": [sheet.index.span_of(others)]}, "a row holds a winner and a loser"),
+            ],
+        )
+    return []
 
 
-def _by_name(sheet: Sheet, names: Column, columns: Sequence[Column]) -> list[Column]:
-    """The column of each row, if most rows have one. A program may have put dots in the headings."""
+def _by_name(sheet: Sheet, names: Column) -> list[Column]:
+    """The column of each row. A program may have put dots for the spaces in its heading."""
+    columns = [c for c in sheet.open if c.heading and c is not names]
+    columns = [c for c in columns if names.is_numeric or names.tally.keys().isdisjoint(c.tally)]
     for key in (cased_key, words.plain):
-        headed = {key(column.heading): column for column in columns if column.heading}
+        headed = {key(column.heading): column for column in columns}
         found = [headed.get(key(unguarded(cell))) for cell in names.cells]
         if len(found) > 1 and None not in found and len(set(found)) == len(found):
             return [column for column in found if column]
@@ -67,7 +77,8 @@ def offer(sheet: Sheet, others: Sequence[Plan]) -> None:
         cells = np.nan_to_num(matrix(plan.columns))
         meetings = (cells + cells.T)[np.triu_indices(len(cells), 1)]
         is_round_robin = is_idle and len(set(meetings.tolist())) == 1
-        if is_round_robin or (len(others) != 1 and (plan.is_worded or is_idle)):
+        is_other = len(others) == 1 and (others[0].layout == "grid" or not plan.is_worded)
+        if is_round_robin or (not is_other and (plan.is_worded or is_idle)):
             raise Doubt(
                 "the table is square, like a matrix of pairwise duels; give --layout duels, "
                 "with --votes-in columns if a column holds the wins of its name",
@@ -83,22 +94,42 @@ def read(sheet: Sheet, plan: Plan, votes: Votes) -> Plan:
     def count(cell: str) -> wins.Count:
         if is_blank_cell(cell, sheet.options):
             return 0
-        return votes.rounded(numbers.count(cell.strip(), sheet.mark))
+        if "/" in cell and cell.strip() != "1/2":
+            raise InputError(f"{quoted(cell)} holds two numbers; write only how often the row has won")
+        number = re.sub(r"^(\d*)½$", r"\1.5", cell.strip().removesuffix("%"))
+        return votes.rounded(numbers.count(number, sheet.mark))
 
     wins.mark(votes)
+    _check_corner(sheet, plan)
     _check_rest(sheet, plan)
-    _check_triangles(plan.columns)
+    # The alternatives stand in the order of the columns, each with the row that belongs to it.
+    rows = sorted(range(len(plan.columns)), key=lambda row: plan.columns[row].index)
     if plan.names:
-        votes.declare(list(map(unguarded, plan.names[0].cells)))
+        votes.declare([unguarded(plan.names[0].cells[row]) for row in rows])
     elif sheet.headings:
-        votes.declare(names_over(plan.columns))
+        votes.declare(names_over([plan.columns[row] for row in rows]))
     else:
-        votes.number(dict.fromkeys(range(1, len(plan.columns) + 1), ""))
+        votes.number(dict.fromkeys(range(1, len(rows) + 1), ""))
     counts = Memo(count)
-    for a, column in enumerate(plan.columns):
-        cells = [*column.cells[:a], "", *column.cells[a + 1 :]]
-        wins.add(votes, a, counts.values(cells, sheet.lines.__getitem__), are_wins=plan.votes_in == "columns")
+    for a, own in enumerate(rows):
+        cells = ["" if row == own else plan.columns[own].cells[row] for row in rows]
+        found = counts.values(cells, lambda b: sheet.lines[rows[b]])
+        wins.add(votes, a, found, are_wins=plan.votes_in == "columns")
+    _check_triangles(plan.columns)
     return plan
+
+
+def _check_corner(sheet: Sheet, plan: Plan) -> None:
+    """A corner such as "loser/winner" may say that the table runs the other way."""
+    corner = plan.names[0].heading if plan.names else ""
+    if words.says(words.plain(corner).partition(" ")[0], words.LOSER) and not sheet.options.votes_in:
+        raise Doubt(
+            f"{quoted(corner)} may say that the rows are the losers; give --votes-in",
+            [
+                Answer({"votes_in": way}, f"the wins of a name are in its {way[:-1]}")
+                for way in ("columns", "rows")
+            ],
+        )
 
 
 def _check_rest(sheet: Sheet, plan: Plan) -> None:

@@ -121,7 +121,7 @@ def _check_names(
     cast = checks.Cast(names, levels, ranked, mentions, unvouched, now(votes.doubled), outermost)
     pairs = [(a, b) for a, b in lookalikes.pairs(cast) if not options.merges.tells_apart(names[a], names[b])]
     # Duels may well fall into groups that never met.
-    are_duels = votes.facts.get("unranked") == "ignore" and ranked.sum(axis=1).max() <= 2
+    are_duels = votes.facts.get("unranked") == "ignore" and np.isin(ranked.sum(axis=1), (0, 2)).all()
     may_hold_notes = votes.facts["format"] not in ("abif", "cef") and not are_duels
     doubts = checks.suspicions(cast, pairs, may_hold_notes)
     if options.aliases is not None:

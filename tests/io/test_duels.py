@@ -124,6 +124,7 @@ def test_the_order_of_a_squares_rows_makes_no_difference():
 
 def test_groups_that_never_met_are_no_question():
     assert text("A > B // B > C // C > A // X > Y", unranked="ignore").alternatives == 5
+    assert "a heading" in refusal("Results // A > B // B > C // C > A", unranked="ignore")
 
 
 def test_a_square_larger_than_the_sample_is_read_whole():

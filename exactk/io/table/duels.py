@@ -87,16 +87,16 @@ def _share_names(first: Column, second: Column) -> bool:
 
 
 def _may_be_sides(sheet: Sheet, sides: Sequence[Column], others: Sequence[Plan]) -> bool:
+    if any(plan.is_worded or len(plan.columns) > 2 for plan in others):
+        return False
     if not sides or not sides[0].is_text or not _share_names(*sides) or _results(sheet, sides):
         return False
     first, second = sides
     if len(first.tally | second.tally) < 3 or (first.is_distinct and second.is_distinct):
-        return False  # One duel is a ballot, and these are two lists.
+        return False  # Over two alternatives a duel is a ballot, and names that never recur are two lists.
     # Without headings, only what a row leaves out tells a duel from a ballot.
-    is_told = sheet.options.unranked in ("last", "ignore")
-    if not sheet.headings and others and (is_told or not all(first.keys + second.keys)):
-        return False
-    return all(not plan.is_worded and len(plan.columns) <= 2 for plan in others)
+    is_settled = sheet.options.unranked in ("last", "ignore") or not all(first.keys + second.keys)
+    return bool(sheet.headings) or not (others and is_settled)
 
 
 def _results(sheet: Sheet, sides: Sequence[Column]) -> list[Column]:
@@ -128,6 +128,8 @@ def read(sheet: Sheet, plan: Plan, votes: Votes) -> Plan:
 
     wins.mark(votes)
     sides = plan.columns
+    if sheet.options.votes_in == "columns":
+        raise InputError("each row is a duel, so leave out --votes-in; --columns WINNER,LOSER says who won")
     if not (plan.is_worded or sheet.picked) and (results := _results(sheet, sides)):
         raise InputError(
             f"{labels_of(sides)} look like the two sides of a match, whose result is under "
@@ -148,10 +150,9 @@ def _check_first_row(sheet: Sheet, sides: Sequence[Column]) -> None:
     if sheet.headings or sheet.options.header_rows is not None or not sheet.is_whole:
         return
     mentions = sides[0].tally + sides[1].tally
-    is_alone = (
-        all(mentions[column.keys[0]] == 1 for column in sides) and max(mentions.values(), default=0) > 1
-    )
-    if is_alone and not any(sheet.read(column.cells[0]).is_number for column in sheet.columns):
+    is_alone = all(mentions[column.keys[0]] == 1 for column in sides)
+    has_number = any(sheet.read(column.cells[0]).is_number for column in sheet.columns)
+    if is_alone and len(mentions) < mentions.total() and not has_number:
         raise Doubt(
             f"{listed([column.cells[0] for column in sides])} stand in no other duel, and may be headings",
             [Answer({"header_rows": 1}, "they are headings"), Answer({"header_rows": 0}, "they are a duel")],
@@ -166,16 +167,11 @@ def _check_draws(sheet: Sheet, others: Sequence[Column]) -> None:
         if is_switch and not (column.is_known or column.says(words.WINS) or column.index in sheet.chosen):
             name = sheet.index.name_of(column)
             kinds = [cell for cell, _ in Counter(map(str.strip, column.cells)).most_common(2)]
+            only = [Answer({"where": {name: [kind]}}, f"only those marked {quoted(kind)}") for kind in kinds]
             raise Doubt(
                 f"{quoted(column.label)} holds {listed(kinds)}, and may mark draws; "
                 "give --where or --ignore-column",
-                [
-                    *(
-                        Answer({"where": {name: [kind]}}, f"only those marked {quoted(kind)}")
-                        for kind in kinds
-                    ),
-                    sheet.index.ignoring([column], "all are wins"),
-                ],
+                [*only, sheet.index.ignoring([column], "all are wins")],
             )
 
 

@@ -234,13 +234,21 @@ class Profile:
         return self.voters is not None and len(np.unique(self.voters[:, 1])) > 1
 
     def unranked(self) -> str:
-        """How what a vote leaves out counts, where the user does not say. For a missing score they must."""
+        """How what a vote leaves out counts, if the user does not say. Where it is in doubt, they must."""
         reading = self.reading or {}
-        if "missing_scores" in reading and "unranked" not in reading:
+        if "unranked" not in reading and reading.keys() & {"missing_scores", "no_opinion"}:
             lacking = [repr(self.texts[a]) for a in np.flatnonzero((self.levels == UNRANKED).any(axis=0))]
-            meanings = {"ignore": "a missing score has no say", "last": "a missing score is the worst"}
+            if "missing_scores" in reading:
+                cause = f"some scores are missing for {listing(lacking, 5)}"
+                meanings = {"last": "a missing score is the worst", "ignore": "a missing score has no say"}
+            else:
+                cause = f"some votes hold {reading['no_opinion']!r}, which need not mean the last place"
+                meanings = {
+                    "ignore": "what is not ranked has no say",
+                    "last": "what is not ranked is last",
+                }
             raise Refusal(
-                f"some scores are missing for {listing(lacking, 5)}; say what that means with --unranked",
+                f"{cause}; say what that means with --unranked",
                 (Reading({"unranked": mode}, ["--unranked", mode], says) for mode, says in meanings.items()),
             )
         return reading.get("unranked", "last")

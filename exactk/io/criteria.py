@@ -1,14 +1,15 @@
 """Doubts about a table of scores: which way it runs, and which of its votes are costs or no scores at all."""
 
+from collections import Counter
 from collections.abc import Callable, Sequence
+from enum import Enum
+from itertools import compress
 
-import numpy as np
-from numpy.typing import NDArray
+from exactk.io import labels, likeness, words
+from exactk.io.likeness import Scores
 
-from exactk.io import labels, levels, words
-
-Scores = NDArray[np.float64]  # a row for each vote, with NaN for what is missing
 _MOST_COMPARED = 2000  # rows; a longer table is one of voters, and holds no summaries
+_MOST_FITTED = 100  # rows, each of which is compared with all the others
 DUELS = "the rows and the columns have the same names, as in a matrix of pairwise duels"
 
 
@@ -39,56 +40,57 @@ def is_duels(rows: Sequence[str], columns: Sequence[str]) -> bool:
     return len(rows) > 1 and set(map(words.plain, rows)) == set(map(words.plain, columns)) != {""}
 
 
-def costs_and_others(
-    texts: Sequence[str], scores: Scores, costly: Sequence[bool]
-) -> tuple[list[int], list[int]]:
-    """The votes in which lower may be better, and those that may be sizes or summaries."""
+class Oddity(Enum):
+    """Why a vote is doubted, in the order in which that is asked."""
+
+    SUMMARY = "may be a total or a mean of the others"
+    SIZE = "may be a size or a summary, and no score"
+    SCALE = "is on another scale than the others, and may be no score"
+    AGAINST = "runs against the others, so lower may be better in it"
+    COST = "may be a cost, in which lower is better"
+
+
+def oddities(
+    texts: Sequence[str], scores: Scores, costly: Sequence[bool], are_people: bool = False
+) -> dict[int, Oddity]:
+    """The votes that are unlike their neighbours, by their labels or by their numbers.
+
+    ``costly`` are those that look like costs, or that the user has called so. People may disagree.
+    """
     unsigned = [v for v, text in enumerate(texts) if labels.direction(text) is None]
-    costs = [v for v in unsigned if costly[v] or words.says(texts[v], words.COST)]
-    rest = set(unsigned).difference(costs)
-    others = {v for v in rest if words.says(texts[v], words.NO_SCORE, words.COUNT)}
-    if 2 < len(scores) <= _MOST_COMPARED:
-        least, most = np.fmin.reduce(scores, axis=1), np.fmax.reduce(scores, axis=1)
-        spread = np.divide(most, least, out=np.ones(len(most)), where=(least > 0) & np.isfinite(least))
-        odd = off_scale(scores) | (
-            (spread > 20) & (np.median(spread) < 5) & (most > 2 * np.median(np.nan_to_num(most)))
-        )
-        are_ranks = levels.are_rankings(scores, dense=False) & (most > 3)
-        odd |= (
-            are_ranks
-            & (2 * are_ranks.sum() < len(scores))
-            & (2 * (np.nan_to_num(scores) % 1 > 0).any(axis=1).sum() > len(scores))
-        )
-        others |= rest.intersection(np.flatnonzero(odd).tolist())
-        compared = np.array(sorted(set(range(len(scores))) - others), int)
-        others |= set(compared[summaries(scores[compared])[0]].tolist())
-    return costs, sorted(others)
+    found = {v: Oddity.SIZE for v in unsigned if words.says(texts[v], words.NO_SCORE, words.COUNT)}
+    if len(found) == len(texts) > 2:  # A word that all of them have sets none apart.
+        found = {}
+    found |= {v: Oddity.COST for v in unsigned if costly[v] or words.says(texts[v], words.COST)}
+    if not any(texts) or len(scores) > _MOST_COMPARED:
+        return found
+    if len(scores) > 2:
+        found = _of_other_kinds(texts, scores, unsigned) | found
+    sample = likeness.sampled(scores)
+    alike = [v for v in range(len(scores)) if found.get(v) in (None, Oddity.COST)]
+    summaries = list(compress(alike, likeness.summaries(scores[alike])[0]))
+    for v in (v for v in range(len(scores)) if found.get(v) is not Oddity.SIZE):
+        if len(alike) <= _MOST_FITTED and likeness.is_explained(
+            sample[v], sample[[w for w in alike if w != v]]
+        ):
+            summaries.append(v)
+    found |= dict.fromkeys(summaries, Oddity.SUMMARY)
+    plain = [v for v in unsigned if v not in found]
+    if not are_people and len(plain) <= _MOST_FITTED:
+        found |= dict.fromkeys(compress(plain, likeness.against(sample[plain])), Oddity.AGAINST)
+    return found
 
 
-def off_scale(scores: Scores) -> NDArray[np.bool_]:
-    """The rows of whole numbers that lie well outside the others, or just outside if those have decimals."""
-    scores = np.where(np.isfinite(scores), scores, np.nan)
-    filled = ~np.isnan(scores)
-    if not filled.any():
-        return np.zeros(len(scores), bool)
-    whole = ~(scores % 1 > 0).any(axis=1)
-    low, high = np.nanmedian(np.fmin.reduce(scores, axis=1)), np.nanmedian(np.fmax.reduce(scores, axis=1))
-    margin = high - low if 2 * whole.sum() < len(scores) else 5 * abs(high)
-    outside = (scores < low - margin) | (scores > high + margin)
-    return whole & (3 * outside.sum(axis=1) > filled.sum(axis=1))
-
-
-def summaries(scores: Scores) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
-    """The rows that are the mean or the sum of the others: beyond chance, and at all."""
-    filled = np.isfinite(scores)
-    known = np.where(filled, scores, 0)
-    # The last digit of each row, which is as near as it can come.
-    digit = np.full(len(scores), 1e-6)
-    for unit in (1e-5, 1e-4, 1e-3, 1e-2, 1e-1, 1):
-        digit[np.isclose(known / unit, np.round(known / unit), rtol=0, atol=1e-4).all(axis=1)] = unit
-    rest = known.sum(axis=0) - known
-    means = rest / np.maximum(filled.sum(axis=0) - 1, 1)
-    off_mean, off_sum = (np.abs(np.where(filled, known - x, 0)).max(axis=1, initial=0) for x in (means, rest))
-    agrees = ((off_mean <= digit) | (off_sum <= digit)) & (len(scores) > 2)
-    closeness = np.minimum(digit / np.maximum(np.median(off_mean) if len(scores) else 0, digit), 1)
-    return agrees & (len(scores) * closeness ** filled.sum(axis=1) < 0.01), agrees
+def _of_other_kinds(texts: Sequence[str], scores: Scores, unsigned: Sequence[int]) -> dict[int, Oddity]:
+    are_odd, spreads = likeness.of_another_kind(scores), likeness.spreads(scores)
+    # Years are nearly equal, and sizes and counts are far apart. Elo ratings lie between.
+    found = {v: Oddity.SCALE if 1.02 < spreads[v] < 2 else Oddity.SIZE for v in unsigned if are_odd[v]}
+    are_whole = likeness.are_whole(scores)
+    found |= {v: Oddity.SIZE for v in unsigned if are_whole[v] and words.says(texts[v], words.TALLY)}
+    # Where labels come in pairs, as in "press score" and "press reviews", the last word names the kind.
+    kinds = {v: parts[-1] for v in unsigned if len(parts := words.plain(texts[v]).split()) > 1}
+    times, doubted = Counter(kinds.values()), Counter(kinds[v] for v in found if v in kinds)
+    for v, kind in kinds.items():
+        if 2 * doubted[kind] >= times[kind] and 2 * times[kind] <= len(texts):
+            found.setdefault(v, Oddity.SIZE)
+    return found

@@ -1,7 +1,8 @@
 """A data frame as a table, just as if it had been saved."""
 
 import re
-from typing import Any
+from collections.abc import Iterable
+from typing import Any, NamedTuple
 
 from exactk.io import table
 from exactk.io.faults import naming
@@ -12,13 +13,27 @@ from exactk.io.votes import Groups
 NAME = "the data frame"
 
 
-def rows_of(frame: Any) -> tuple[int, list[list[str]]]:
-    """How many rows the header has, and all the rows. An index counts unless it only numbers them."""
-    if any(frame.index.names) or frame.index.dtype.kind not in "iu":
-        frame = frame.reset_index(names=[name or "" for name in frame.index.names], allow_duplicates=True)
+class Content(NamedTuple):
+    header: list[list[str]]
+    rows: list[list[str]]
+    ids: list[str]  # of the rows, from an unnamed index of whole numbers, where nothing else can name them
+
+
+def rows_of(frame: Any) -> Content:
+    """An index is a column, unless it only numbers the rows."""
+    index, ids = frame.index, []
+    if any(index.names) or index.dtype.kind not in "iu":
+        frame = frame.reset_index(names=[name or "" for name in index.names], allow_duplicates=True)
+    elif index.is_unique and all(dtype.kind in "iuf" for dtype in frame.dtypes):
+        counts_rows = index.min() == 0 and index.max() == len(index) - 1
+        ids = [] if counts_rows else list(map(str, index))
     labels = [label if isinstance(label, tuple) else (label,) for label in frame.columns]
     header = [] if list(frame.columns) == list(range(len(labels))) else list(zip(*labels, strict=True))
-    return len(header), [list(map(_text, row)) for row in [*header, *frame.to_numpy(dtype=object).tolist()]]
+    return Content(_texts(header), _texts(frame.to_numpy(dtype=object).tolist()), ids)
+
+
+def _texts(rows: Iterable[Iterable[Any]]) -> list[list[str]]:
+    return [list(map(_text, row)) for row in rows]
 
 
 def _text(cell: Any) -> str:
@@ -32,8 +47,13 @@ def _text(cell: Any) -> str:
     return "" if is_empty else str(cell).removesuffix(".0" if isinstance(cell, float) else "")
 
 
-def votes_in(content: tuple[int, list[list[str]]], options: ReadOptions) -> Groups:
-    if options.header_rows is None and not content[0]:
+def votes_in(content: Content, options: ReadOptions) -> Groups:
+    header, rows, ids = content
+    may_run_down = options.votes_in == "columns" or bool(header and not (options.votes_in or options.columns))
+    if ids and may_run_down:
+        header = [["index", *row] for row in header]
+        rows = [[one, *row] for one, row in zip(ids, rows, strict=True)]
+    if options.header_rows is None and not header:
         options.header_rows = 0
     with naming(NAME, "row"):
-        yield from table.in_rows(content[1], options, None, format="frame", headed=content[0])
+        yield from table.in_rows([*header, *rows], options, None, format="frame", headed=len(header))

@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from exactk.core.profile import name_key
 from exactk.io import words
 from exactk.io.ballots import Place
-from exactk.io.faults import Answer, Doubt, quoted
-from exactk.io.options import ReadOptions, cased_key
+from exactk.io.faults import Answer, Doubt, listed, quoted
+from exactk.io.options import ASK, ReadOptions, cased_key
 from exactk.io.votes import Votes
 from exactk.runtime.errors import InputError
 
@@ -27,7 +27,10 @@ def is_blank_cell(cell: str, options: ReadOptions) -> bool:
     """Whether a cell means "not ranked"."""
     if options.blanks(cell) or not (key := name_key(cell)):
         return True
-    return key not in options.names and (cell.strip() in words.MISSING or bool(words.BLANK.fullmatch(key)))
+    if options.blank and (whole := re.fullmatch(r"(-?\d+)[.,]0+", key)):  # A spreadsheet's -1.0 is -1.
+        return options.blanks(whole[1])
+    is_mark = cell.strip() in words.MISSING or words.BLANK.fullmatch(key) or words.NO_OPINION.fullmatch(key)
+    return bool(is_mark) and key not in options.names
 
 
 def is_overvote(cell: str) -> bool:
@@ -39,6 +42,21 @@ def note_blank(votes: Votes, cell: str) -> None:
     noted = votes.facts.setdefault("read_as_blank", [])
     if any(map(str.isalnum, cell)) and cell.strip() not in noted and len(noted) < 20:
         noted.append(cell.strip())
+
+
+def take_as_blank(votes: Votes, cell: str) -> None:
+    """After "No opinion", the user must say what it means to be unranked."""
+    note_blank(votes, cell)
+    if words.NO_OPINION.fullmatch(name_key(cell)):
+        votes.facts["no_opinion"] = min(cell.strip(), votes.facts.get("no_opinion", cell.strip()))
+
+
+def as_blanks(cells: list[str], options: ReadOptions) -> list[Answer]:
+    """Where a word or a code stands for a rank, it may say "last" or "no opinion"."""
+    answers = [Answer({"blank": cells}, f"{listed(cells)} is not ranked")]
+    if options.unranked == ASK and options.layout != "scores":  # A missing score is a question anyway.
+        answers.append(Answer({"blank": cells, "unranked": "ignore"}, f"{listed(cells)} has no say"))
+    return answers
 
 
 class Places:
@@ -63,7 +81,7 @@ class Places:
 
     def __call__(self, cell: str) -> Place:
         if self._is_blank(cell):
-            note_blank(self._votes, cell)
+            take_as_blank(self._votes, cell)
             return []
         if is_overvote(cell):
             return None

@@ -10,9 +10,10 @@ from exactk.runtime.errors import InputError
 
 DIGITS = 7  # With more, a survey's weights would overflow once they are scaled to whole numbers.
 _EXPONENT = r"(?:[eE][-+]?\d{1,3})?"
+_GROUPED = r"(?!.*[eE])[1-9]\d{0,2}"  # Nobody groups thousands before an exponent.
 _STYLES = {
-    "point": re.compile(rf"[-+]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[, ']\d{{3}})+)(?:\.\d*)?|\.\d+){_EXPONENT}"),
-    "comma": re.compile(rf"[-+]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[. ']\d{{3}})+)(?:,\d+)?|,\d+){_EXPONENT}"),
+    "point": re.compile(rf"[-+]?(?:(?:\d+|{_GROUPED}(?:[, ']\d{{3}})+)(?:\.\d*)?|\.\d+){_EXPONENT}"),
+    "comma": re.compile(rf"[-+]?(?:(?:\d+|{_GROUPED}(?:[. ']\d{{3}})+)(?:,\d+)?|,\d+){_EXPONENT}"),
 }
 _PLAIN = {"point": str.maketrans("", "", ", '"), "comma": str.maketrans(",", ".", ". '")}
 _FORM = str.maketrans("23456789", "11111111")

@@ -16,16 +16,12 @@ def voter_key(text: str) -> str:
 def superseded(
     voters: Iterable[Sequence[int]], votes: Votes, where: str = "", unit: str = "line", who: str = "voter"
 ) -> set[int]:
-    """The lines that --repeats leaves out. The question may be logged, so it names no voter."""
+    """The lines that --repeats leaves out, given each voter's from the earliest on. It names no voter."""
     twice, kept = [lines for lines in voters if len(lines) > 1], votes.options.repeats
     votes.options.met.add(("repeats", ""))
     if twice and not kept:
         more = f", and {counted(len(twice) - 1, 'other')} likewise" * (len(twice) > 1)
-        meanings = {
-            "first": f"each {who}'s first {unit}",
-            "last": f"each {who}'s last {unit}",
-            "all": "them all",
-        }
+        meanings = {"first": f"each {who}'s first", "last": f"each {who}'s last", "all": "them all"}
         raise Doubt(
             f"the same {who} stands{where} at {unit}s {listing(list(map(str, twice[0])), 5)}{more}; "
             "give --repeats first, last or all",

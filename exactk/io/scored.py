@@ -1,18 +1,17 @@
 """Votes from scores, in any layout. What ``criteria`` doubts is a question until the user answers it."""
 
-from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from exactk.io import criteria, labels, levels, words
-from exactk.io.criteria import Scores
+from exactk.io import criteria, labels, levels, likeness, words
+from exactk.io.criteria import Oddity
 from exactk.io.faults import Answer, Doubt, listed, quoted
-from exactk.io.options import flag, with_more
+from exactk.io.likeness import Scores
+from exactk.io.odd_votes import Leave, OddVotes
 from exactk.io.votes import Votes
-
-Leave = Callable[[Sequence[int]], dict[str, Any]]  # the options that leave out these votes or alternatives
 
 
 class Entries(NamedTuple):
@@ -26,7 +25,7 @@ class Entries(NamedTuple):
     costly: NDArray[np.bool_]  # which of them look like costs
 
 
-def add_entries(votes: Votes, entries: Entries, weights: NDArray[np.int64]) -> None:
+def add_entries(votes: Votes, entries: Entries, weights: NDArray[np.int64], are_people: bool = False) -> None:
     options, heading = votes.options, entries.heading
     index = {name: votes.named(name) for name in dict.fromkeys(entries.names)}
     votes.check_size(len(votes.names), len(weights))
@@ -42,7 +41,9 @@ def add_entries(votes: Votes, entries: Entries, weights: NDArray[np.int64]) -> N
     votes.labels = list(map(labels.joined, entries.votes[: labels.MOST_LABELS]))
     texts = [[*labels.ways_to_name(own), *[heading] * is_signed] for own in entries.votes]
     costly = np.bincount(entries.voter, entries.costly, len(texts)) > 0
-    add_scores(votes, texts, scores, weights, (costly & ~entries.costly.all()).tolist())
+    add_scores(
+        votes, texts, scores, weights, (costly & ~entries.costly.all()).tolist(), are_people=are_people
+    )
 
 
 def add_scores(
@@ -53,6 +54,7 @@ def add_scores(
     costly: Sequence[bool],
     leave_votes: Leave | None = None,
     leave_names: Leave | None = None,
+    are_people: bool = False,
 ) -> None:
     """Add a vote for each row of scores, given its labels and whether it looks like costs."""
     options, live = votes.options, np.flatnonzero(weights > 0).tolist()
@@ -62,54 +64,53 @@ def add_scores(
     )
     scores[:, sorted(votes.withdrawn)] = np.nan
     whole = [labels.joined(dict.fromkeys(own)) for own in texts]
-    doubts = criteria.costs_and_others([whole[v] for v in live], scores[live], [costly[v] for v in live])
-
-    def is_open(v: int) -> bool:
-        return not any(options.naming("cost", text) or options.vouches(text) for text in texts[v] or [""])
-
-    costs, others = ([live[i] for i in some if is_open(live[i])] for some in doubts)
-    names = {v: labels.joined(texts[v][:1]) for v in costs + others}
-    costs, others = [] if options.lower_is_better else costs, list(filter(names.get, others))
-    if costs or others:
-        leave = leave_votes or (lambda some: {"weight": {names[v]: "0" for v in some}})
-        raise _question(names, costs, others, len(live), leave)
     is_directed = options.cost or labels.direction("\n".join(whole)) is not None
     lower = np.array(
         [labels.is_cost(votes, own) for own in texts] if is_directed else [options.lower_is_better]
     )
-    votes.add(levels.from_values(np.where(lower, 1, -1)[:, None] * scores), weights)
+    oriented = np.where(lower, 1, -1)[:, None] * scores
+    _check_codes(votes, scores[live], oriented[live])
+    are_named = [bool(options.cost) and any(options.naming("cost", text) for text in own) for own in texts]
+    found = criteria.oddities(
+        [whole[v] for v in live], scores[live], [costly[v] or are_named[v] for v in live], are_people
+    )
+
+    def is_open(v: int, oddity: Oddity) -> bool:
+        if any(options.vouches(text) for text in texts[v] or [""]):
+            return False
+        if oddity is Oddity.COST:
+            return not (are_named[v] or options.lower_is_better)
+        return bool(whole[v])
+
+    if doubts := {live[i]: oddity for i, oddity in found.items() if is_open(live[i], oddity)}:
+        names = {v: labels.joined(texts[v][:1]) for v in live}
+        leave = leave_votes or (lambda some: {"weight": {names[v]: "0" for v in some}})
+        hinted = {v for v in doubts if costly[v] or words.says(whole[v], words.COST)}
+        plain = [v for i, v in enumerate(live) if i not in found and labels.direction(whole[v]) is None]
+        raise OddVotes(doubts, names, hinted, plain, leave, bool(options.lower_is_better)).question()
+    votes.add(levels.from_values(oriented), weights)
 
 
-def _question(names: dict[int, str], costs: list[int], others: list[int], total: int, leave: Leave) -> Doubt:
-    def these(some: Sequence[int]) -> str:
-        return listed([names[v] for v in some], 4) if all(map(names.get, some)) else "these scores"
-
-    def lower(some: Sequence[int], among: int) -> Answer:
-        if len(some) == among:
-            return Answer({"lower_is_better": True})
-        return Answer({"cost": list(dict.fromkeys(names[v] for v in some))}, f"but lower in {these(some)}")
-
-    def without(some: Sequence[int]) -> Answer:
-        return Answer(leave(some), f"leaves out {these(some)}")
-
-    causes, mends, both = [], [], sorted(costs + others)
-    if costs:
-        causes.append(f"lower may be better in {these(costs)}; give --lower-is-better or --cost")
-        mends.append(lower(costs, total - len(others)))
-    if others:
-        causes.append(
-            f"{these(others)} may be a size or a summary, and no score; give {flag(*leave(others))}"
-        )
-        mends.append(without(others))
-    kept = list(dict.fromkeys(names[v] or "*" for v in both))
-    answers = [
-        Answer(
-            with_more(mends[0].options, mends[-1].options), "; ".join(one.means for one in mends if one.means)
-        ),
-        Answer({"as_written": kept if len(kept) < 9 else ["*"]}, f"also in {these(both)}"),
-        without(both) if costs else lower(both, total),
-    ]
-    return Doubt("; and ".join(causes), answers)
+def _check_codes(votes: Votes, scores: Scores, oriented: Scores) -> None:
+    """A code for "no score" must not win. It is the only negative number, or lies far above the others."""
+    for code in words.CODES:
+        is_code = scores == code
+        if not is_code.any() or votes.options.vouches(str(code)):
+            continue
+        rest = scores[~is_code & ~np.isnan(scores)]
+        would_win = (oriented[is_code] == -abs(code)).any()
+        if not (would_win and len(rest)):
+            continue
+        is_scale = rest.min() == 0 and rest.max() <= 2  # as in -1, 0, 1
+        if (rest.min() >= 0 and not is_scale) if code < 0 else 4 * rest.max() < code:
+            raise Doubt(
+                f"{quoted(str(code))} would be the best score, but it often means that there is none; "
+                "give --blank or --as-written",
+                [
+                    Answer({"blank": [str(code)]}, f"{quoted(str(code))} is a missing score"),
+                    Answer({"as_written": [str(code)]}, f"{quoted(str(code))} is a score"),
+                ],
+            )
 
 
 def _check_names(votes: Votes, scores: Scores, leave: Leave) -> None:
@@ -117,7 +118,7 @@ def _check_names(votes: Votes, scores: Scores, leave: Leave) -> None:
     turned, doubted = scores[:1000].T, []
     if len(turned) < 3 or len(scores) < 2:
         return
-    (is_summary, agrees), is_odd = criteria.summaries(turned), criteria.off_scale(turned)
+    (is_summary, agrees), is_odd = likeness.summaries(turned), likeness.off_scale(turned)
     for a, name in enumerate(votes.names):
         is_total = words.says(name, words.TOTAL)
         is_label = (

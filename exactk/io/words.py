@@ -24,17 +24,25 @@ _PERSON = (
     "panell?ist|member|delegate|user|wähler|électeur|votante"
 )
 _TEST = "criteri(?:on|a)|benchmark|data ?set|task|metric|test|instance"
-_PART = "precinct|ward|district|county|department|batch|tabulator|box|fold|seed|run|trial|case"
+_PART = (
+    "precinct|ward|district|county|department|batch|tabulator|scanner|station|machine|computer|box|"
+    "ballot (?:style|type)|counting group|polling place|fold|seed|run|trial|case"
+)
 _SERIAL = (
-    "(?:.* )?(?:id|uuid|guid)|(?:ballot|response|record|row)(?: ?(?:no|number|#))?|"
-    r"(?:student|employee|serial) (?:no|number)|index|cvr|cast vote record|unnamed \d+"
+    "(?:.* )?(?:id|uuid|guid)|(?:ballot|response|record|row|cvr)(?: ?(?:no|number|#))?|"
+    r"(?:student|employee|serial) (?:no|number)|index|cast vote record|unnamed \d+"
 )
 _NUMBERED = "s?(?: ?(?:id|name|no|number|#))?"
 
 # These match a whole heading, in the form that ``plain`` gives it.
 RANK = rf"(?:.* )?(?:{_RANK})(?: .*)?|{_CHOICE}|#"
+PREFERENCE = (  # in a question that asks for ranks
+    r".*\b(?:prefer\w*|priorit\w+|favou?rites?|choices?|rank(?:ed|s)|sort|"
+    r"reihenfolge|class(?:ez|ement)|orden[ae]?)\b.*"
+)
 VAGUE_RANK = rf"(?:{_CHOICE}) ?\d+"  # also a name for an alternative
 VOTER = rf"(?:{_PERSON}|{_TEST}){_NUMBERED}"
+PERSON = rf"(?:{_PERSON})(?:{_NUMBERED}| ?#?\d+| [a-z])"
 VOTER_SERIES = rf"(?:{_PERSON}|{_TEST}|ballot|vote|list) ?#?(?:\d+|\b[a-z])"
 ALTERNATIVE = (
     "(?:alternative|candidate|item|option|method|model|algorithm|system|team|project|product|contestant|"
@@ -42,6 +50,7 @@ ALTERNATIVE = (
 )
 NAME = "(?:first |last |full |user ?|your )?name|title|symbol"
 ID = f"{_SERIAL}|#|no|nr|number"
+ROW_ID = "(?:(?:ballot|response|record|row) )?(?:id|no|nr|number)|#"
 COUNT = (
     "(?:(?:ballot|vote|voter) )?(?:count|weight)s?|"
     "(?:(?:number|no|#) (?:of )?|total )?(?:votes|voters|ballots)|"
@@ -50,8 +59,8 @@ COUNT = (
 # Of those, the ones that count people. The others may be what one voter weighs.
 HEAD_COUNT = r".*\b(?:counts?|voters|ballots)|n|freq|frequency|multiplicity|tally|anzahl|nombre"
 PART = (  # of one election
-    rf"(?!.*\b(?:voters|votes|weight|size|count|population)\b)"
-    rf"(?:.* )?(?:{_PART}|ballot (?:style|type))(?: .*)?"
+    f"(?:(?:ballot|voting|polling|election|scan|test|random) )?(?:{_PART})"
+    "(?: ?(?:id|name|no|num|number|#|code|style|portion|split|position))*"
 )
 CONTEST = "(?:.* )?(?:contest|race|question|election|round|query|qid|topic)(?: id| name)?|year"
 STATUS = "(?:ballot |vote )?status|response type|distribution channel|valid|spoil(?:ed|t)|rejected"
@@ -60,10 +69,20 @@ REMARK = (
     "date|time|timestamp|l(?:at|ong)itude)|"
     "duration(?: in seconds)?|progress|finished|ip address|age|gender|sex|total points"
 )
+# These sort the votes of one election into groups.
+TRAIT = (
+    "(?:(?:your|home|user) )?(?:region|country|state|city|town|location|(?:zip|post|postal) ?code|language|"
+    "team|group|class|grade|school|faculty|major|dept|role|affiliation|party|age (?:group|range)|"
+    "browser|device|platform)"
+)
+KIND_OF_TASK = "(?:task )?(?:category|domain|type|suite|family|area|unit|direction)"
+TIMESTAMP = "time ?stamp|date(?: ?time)?|(?:submitted|created|updated)(?: at| on)?"
 SPOILED = "spoil(?:ed|t)|rejected|invalid|void|preview|test|spam|duplicate"  # a cell
 RESULT = "(?:final|combined)(?: .*)?|results?|plac(?:e|ing)|position|rank|ranking|consensus"
 WINNER, LOSER = f"winner{_NUMBERED}", f"loser{_NUMBERED}"
 WINS = "wins|won|times"  # of one side over the other
+WORST = r".*\b(?:worst|least|last|lowest|bottom)\b.*"
+BEST = r".*\b(?:best|most|top|highest|gold)\b.*"
 WRITE_IN = "write ?ins?|other"
 MEAN = "mean|average|avg|median|std|moyenne"
 TOTAL = (
@@ -72,6 +91,11 @@ TOTAL = (
 )
 # Over numbers, these say that they are no counts. "Respondents", "Number" and "Total" do not.
 NO_COUNT = f"{_SERIAL}|(?:{_PERSON}|{_TEST})(?: ?(?:no|number|#))?"
+MEASURE = (
+    "(?:(?:start|end|completion|response|elapsed|total|recorded) )?(?:date|time|timestamp|duration)"
+    "(?: in seconds| taken| spent)?|(?:location )?l(?:at|ong)itude|progress|finished|age|gender|sex|year|"
+    "total points|comments?|notes?|contest|race|question|election|round|query|qid|topic"
+)
 NO_VOTES = (VOTER, NAME, ID, COUNT, PART, CONTEST, STATUS, REMARK, TOTAL)
 
 # These stand anywhere in a label.
@@ -84,15 +108,24 @@ COST = (
 )
 NO_SCORE = (
     r".*\b(?:params?|parameters|size|tokens|length|dim|dimensions?|[gt]?flops|samples|year|"
-    r"totals?|sum|mean|average|avg|median|std|stdev|stderr|sd|sem?|ci|overall|rank)\b.*|score|all"
+    r"totals?|sum|mean|average|avg|median|std|stdev|stderr|sd|sem?|ci|overall|rank|ranking|"
+    r"final|combined|composite|gesamt|durchschnitt|moyenne|promedio)\b.*|"
+    r".*(?:平均|总分|合計).*|score|all"
 )
+TALLY = r".*\b(?:counts?|votes|reviews|downloads|num|number|n)\b.*|#.*"  # over whole numbers
 
 # These match a whole cell, in the form that ``name_key`` gives it.
 BLANK = re.compile(
     r"[-–—.:\x1a]*|#?n/a|\(?(under[ -]?vote|skip|skipped|blank|unranked|not ranked"
     r"|no (further |more |other )?(choice|selection|answer|rank|preference)s?)\)?"
 )
+NO_OPINION = re.compile(  # The voter has not put it last, but has said nothing of it.
+    r"\(?(no (opinion|idea|view)|(i )?(don['’]?t|do not) know|not sure|unsure|undecided|"
+    r"(can['’]?t|can ?not|unable to) (say|judge|rate|rank)|"
+    r"keine meinung|weiss nicht|sans (opinion|avis)|ne sai[st] pas|sin opinión|no sabe)\)?"
+)
 MISSING = {"NA", "NaN", "nan", "NULL", "null", "<NA>"}  # as programs write them; Nan and Na are names
+CODES = (-1, -9, -99, -999, 99, 999, 9999)  # the numbers that surveys write for "no answer"
 MARKS = {"": False, "false": False, "true": True, "x": True, "✓": True, "✔": True}
 FILLER = re.compile(r"none|no ?(one|body)|abstain|0|-1|-?99+|\W+|--.*--")
 NOTE = re.compile(r"(?i)# |\* ?\w+ \w|(notes?|source) ?:|(generated|exported|printed) (by|on|at|from) ")

@@ -1,6 +1,7 @@
 """The line that says how a file was read."""
 
-from typing import TYPE_CHECKING
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
 
 from exactk.core.profile import Profile
 from exactk.io.catalogue import LABELS
@@ -36,6 +37,8 @@ def describe_reading(profile: Profile) -> str:
     other = [label for label, better in reading.get("directions", {}).items() if better != usual]
     if "lower_is_better" in reading:
         how.append(f"{usual} is better")
+    elif best := _best(reading):
+        how.append(f"{best} is best")
     if "sides" in reading:
         how.append(" beats ".join(map(quoted, reading["sides"])))
     elif reading["votes_in"] and reading["layout"] == "duels":
@@ -67,12 +70,15 @@ def describe_reading(profile: Profile) -> str:
     if "weights_rounded" in reading:
         parts.append(f"weights rounded to {reading['weights_rounded']} significant digits")
     if "repeats_set_aside" in reading:
-        parts.append(f"{counted(reading['repeats_set_aside'], 'repeated vote')} set aside")
+        by_time = f", going by {quoted(reading['repeats_by'])}" if "repeats_by" in reading else ""
+        parts.append(f"{counted(reading['repeats_set_aside'], 'repeated vote')} set aside{by_time}")
     if "missing_scores" in reading:
         parts.append(counted(reading["missing_scores"], "missing score"))
     if "merged" in reading:
         merged = _some([f"{quoted(one)} into {quoted(name)}" for one, name in reading["merged"].items()])
         parts.append(f"merged by case, unless --keep-case is given: {merged}")
+    if "columns_voted" in reading:
+        parts.append(f"columns that voted: {listed(reading['columns_voted'], 50)}")
     for key, words in (
         ("columns_set_aside", "columns set aside:"),
         ("rows_set_aside", "rows set aside:"),
@@ -82,6 +88,16 @@ def describe_reading(profile: Profile) -> str:
         if reading.get(key):
             parts.append(f"{words} {listed(reading[key], 8)}")
     return "; ".join(parts)
+
+
+def _best(reading: Mapping[str, Any]) -> str | None:
+    """The end of a vote that was taken for the best, where no format lays that down."""
+    if "best" in reading:
+        return quoted(reading["best"])
+    if reading["layout"] in ("grid", "long", "marks") or reading["format"] == "civs":
+        return "the lowest number"
+    is_listed = reading["layout"] in ("ballots", "list") or ("files" in reading and not reading["layout"])
+    return "the first place" if is_listed else None
 
 
 def _some(texts: list[str]) -> str:

@@ -26,7 +26,7 @@ def records(log):
 
 def test_on_a_terminal_the_user_picks_readings_by_number(run, monkeypatch):
     monkeypatch.setattr(refusal, "_is_terminal", lambda: True)
-    result = run("solve", "board.csv", "--layout", "scores", stdin="2\n")
+    result = run("solve", "board.csv", "--layout", "scores", stdin="1\n")
     assert result.exit_code == 0
     assert "Next time, add: --votes-in columns --unranked last" in result.stderr
     assert re.findall(r"^  \d\. (\w)", result.stdout, re.M) == ["A", "C", "B"]
@@ -93,7 +93,7 @@ def test_a_batch_has_a_run_for_each_group_and_resumes(run):
 
 def test_a_batch_takes_up_a_file_once_its_question_is_answered(run):
     command = ["batch", "board.csv", "--layout=scores", "--votes-in=columns", "--out", "log", "--jobs", 1]
-    assert "try --unranked ignore or --unranked last" in run(*command).stderr
+    assert "try --unranked last or --unranked ignore" in run(*command).stderr
     for _ in range(2):
         assert run(*command, "--unranked", "last").exit_code == 0
     assert [one["status"] for one in records("log")] == ["error", "optimal"]

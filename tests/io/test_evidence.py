@@ -97,8 +97,7 @@ HARMLESS = {
     "tokens": lambda rng, i: f"k{rng.getrandbits(40):x}",
     "times": lambda rng, i: f"2026-01-02 09:{i:02}:00",
     "addresses": lambda rng, i: f"p{i}@example.org",
-    "remarks": lambda rng, i: rng.choice(["", "", "takk", "det var vanskelig"]),
-    "regions": lambda rng, i: ["nord", "sør", "vest"][i * i % 7 % 3],
+    "remarks": lambda rng, i: {1: "takk", 2: "det var vanskelig!"}.get(i, ""),
 }
 
 
@@ -140,6 +139,19 @@ def test_a_harmless_column_gets_no_warning(kind):
     for seed in range(60):
         rows, _, votes, _ = extended(seed, addition)
         assert outcome(rows) == (Profile.from_rankings(votes), ""), seed
+
+
+def test_a_column_of_groups_is_a_question_unless_its_whole_heading_is_known():
+    def addition(rng, votes, heading):
+        return column(heading, [["nord", "sør", "vest"][i * i % 7 % 3] for i in range(len(votes))]), None
+
+    for seed in range(40):
+        rows, heading, votes, _ = extended(seed, addition)
+        assert Profile.from_rankings(votes) in offered(delimited(rows)), seed
+        for other, is_read in (("Region", True), ("Precinct ID", True), ("Seat in district", False)):
+            rows[0] = [other if text == heading else text for text in rows[0]]
+            assert (outcome(rows)[0] == Profile.from_rankings(votes)) == is_read, (seed, other)
+            heading = other
 
 
 def test_a_contest_or_a_count_that_starts_far_down_is_noticed():

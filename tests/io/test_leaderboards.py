@@ -63,7 +63,7 @@ def test_a_missing_score_is_a_question_until_unranked_is_given(run, tmp_path):
     for ask in (solve, find_precedences, lambda one: score(one, "A > B > C")):
         with pytest.raises(InputError, match="missing for 'A'") as caught:
             ask(profile)
-    assert [solve(profile, **reading).ranking[0] for reading in caught.value.readings] == ["A", "B"]
+    assert [solve(profile, **reading).ranking[0] for reading in caught.value.readings] == ["B", "A"]
     assert solve(read(path, **SCORES, unranked="ignore")).ranking[0] == "A"
     assert run("solve", path, "--layout", "scores").exit_code == 2
     assert (
@@ -132,7 +132,7 @@ def test_a_heading_alone_sets_no_scores_aside():
     rows = ["x,.50,.61,.72,.55", "y,.20,.33,.41,.28", "z,.70,.75,.93,.81", "w,.1,.2,.4,.3"]
     content = " // ".join(["Task,A,Mean Shift,B,Rank Fusion", *rows])
     assert text(content, **SCORES).alternatives == 4
-    assert [profile.votes for profile in offered(content, **DOWN)] == [2, 4, 4]
+    assert {profile.votes for profile in offered(content, **DOWN)} == {2, 3, 4}
 
 
 def test_a_summary_in_unknown_words_is_a_question_in_any_layout():

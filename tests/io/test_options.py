@@ -150,5 +150,6 @@ def test_flags_arrive_as_one_portable_dict_of_those_given(tmp_path):
 
 def test_one_line_says_how_a_file_was_read():
     assert describe_reading(read(INPUTS / "grid-web-form.csv")) == (
-        "Read as CSV, grid layout, votes in rows: 5 alternatives, 12 votes; columns set aside: 'Timestamp'"
+        "Read as CSV, grid layout, the lowest number is best, votes in rows: 5 alternatives, 12 votes; "
+        "columns set aside: 'Timestamp'"
     )

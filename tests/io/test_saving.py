@@ -124,7 +124,7 @@ def test_what_is_not_text_is_refused(content, message):
 
 def test_a_missing_file_and_a_folder_are_input_errors(tmp_path):
     for path in (tmp_path / "missing.soc", tmp_path):
-        with pytest.raises(InputError, match="check the path"):
+        with pytest.raises(InputError, match=r"check the path|is a folder"):
             read(path)
 
 

@@ -79,7 +79,7 @@ READ = {
     "a grid from pandas": (",A,B,C // 0,1.0,2.0,3.0 // 1,3.0,1.0,2.0 // 2,1.0,3.0,2.0", THREE),
     "a grid with counts": ("A,B,C,Count // 1,2,3,1 // 3,1,2,2", "A>B>C; 2:B>C>A"),
     "a grid among other answers": (
-        "Agree?,Attend?,Again?,A,B,C,Anything else?"
+        "Do you agree?,Will you attend?,Region,A,B,C,Anything else?"
         " // Yes,No,No,1,2,3, // No,Yes,No,3,1,2, // Yes,Yes,No,1,3,2,",
         THREE,
     ),
@@ -183,7 +183,11 @@ READ_WITH = {
     "bare ballots": ("2,3,1 // 3,1,2 // 2,3,1", {"layout": "ballots"}, "2:2>3>1; 3>1>2"),
     "a square, down": ("X,A,B // a,1,2 // b,2,1", {"votes_in": "columns"}, "a>b; b>a"),
     "a code for unranked": ("A,B,C // 1,0,2 // 2,1,0 // 0,2,1 // 0,2,1", {"blank": "0"}, "A>C; B>A; 2:C>B"),
-    "one question of two": ("P [A],P [B],Q [A],Q [B] // 1,2,2,1 // 1,2,2,1", {"columns": "Q*"}, "2:B>A"),
+    "one question of two": (
+        "P [A],P [B],Rank [A],Rank [B] // 1,2,2,1 // 1,2,2,1",
+        {"columns": "R*"},
+        "2:B>A",
+    ),
     "a range of columns": ("x,y,z // A,B,C // B,A,C // A,B,C", {"columns": "1-2"}, "2:A>B; B>A"),
     "named roles": ("a,b,c // 1,1,7 // 2,1,8", {"layout": "long", "columns": "b,c,a"}, "7>8"),
     "a named count": ("4,A,B // 1,B,A // 2,A", {"count_column": "1"}, "4:A>B; B>A; 2:A"),
@@ -208,7 +212,7 @@ REFUSED = {
     "a tally of ranks": ("Item,Rank 1,Rank 2 // A,5,3 // B,3,5", "--layout"),
     "a broken formula": ("Rank 1,Rank 2 // A,#REF! // B,A", "line 2: '#REF!'"),
     "approvals": ("A,B,C // 1,0,1 // 0,1,1", "--layout"),
-    "two questions": ("P [A],P [B],Q [A],Q [B] // 1,2,2,1 // 1,2,1,2 // 2,1,1,2", "--columns 3-4"),
+    "two questions": ("P [A],P [B],Q [C],Q [D] // 1,2,2,1 // 1,2,1,2 // 2,1,1,2", "--columns 3-4"),
     "two contests": ("Mayor Rank 1,Mayor Rank 2,Clerk Rank 1 // A,B,X // B,A,Y", "--columns"),
     "a last choice": ("Rank 1,Rank 2,Last // A,B,C // C,A,B // B,C,A", "'Last'"),
     "counts without a heading": ("4,A,B // 1,B,A // 2,A", "--count-column 1"),

@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exactk.core.profile import Name, Profile, check_size
-from exactk.io import criteria, labels, levels
+from exactk.io import criteria, labels, levels, words
+from exactk.io.criteria import Oddity
 from exactk.io.faults import listed, quoted
 from exactk.io.objects.counts import aligned, counted_profile, labels_of
 from exactk.io.objects.rankings import is_missing
@@ -121,9 +122,11 @@ def _check_votes(table: _Table, given: _Costs, lower: list[bool], are_times: boo
     """As in a file, a vote that looks like a cost, a size or a summary is a question."""
     texts, lower = _texts(table.voters), lower * (len(table.values) // len(lower))
     texts = texts if len(texts) == len(lower) else [""] * len(lower)
-    costs, others = criteria.costs_and_others(texts, table.values, [are_times] * len(lower))
-    costs = [v for v in costs if not lower[v]]
-    others = [v for v in others if texts[v] and (given.general or not lower[v])]
+    are_named = [one and not given.general for one in lower]
+    are_people = all(words.says(text, words.PERSON) for text in texts[:20])
+    found = criteria.oddities(texts, table.values, [are_times or one for one in are_named], are_people)
+    costs = [v for v in sorted(found) if found[v] in (Oddity.COST, Oddity.AGAINST) and not lower[v]]
+    others = [v for v in sorted(found) if found[v] is not Oddity.COST and texts[v] and v not in costs]
     if others:
         raise _refusal(
             f"{listed([texts[v] for v in others])} may be no score, but a size or a summary; drop it, or "

@@ -9,11 +9,11 @@ from exactk.io.faults import excerpt
 from exactk.io.options import ReadOptions
 from exactk.io.source import Text
 from exactk.io.table import (
-    aside,
     ballots,
     chunks,
     duels,
     grid,
+    groups,
     header,
     lists,
     long,
@@ -76,11 +76,13 @@ def _read(sheet: Sheet, votes: Votes) -> None:
         square.offer(sheet, plans)
         duels.offer(sheet, plans)
     if len(plans) != 1:
-        aside.check_one_contest(sheet, [plan.voter[0] for plan in plans if len(plan.voter) == 1])
+        groups.check_one_contest(sheet, [plan.voter[0] for plan in plans if len(plan.voter) == 1])
         raise questions.which_of(sheet, plans) if plans else questions.no_plan(sheet, votes)
     (plan,) = plans
     votes.facts.update(layout=plan.layout, votes_in=None if plan.layout == "list" else plan.votes_in)
     plan = (long if plan.votes_in is None else _READERS[plan.layout]).read(sheet, plan, votes)
+    if (plan.layout, plan.votes_in) == ("ballots", "rows") and len(plan.columns) > 1:
+        votes.facts["best"] = excerpt(plan.columns[0].label)
     used = {*plan.names, *plan.columns, plan.count, *(plan.voter if plan.votes_in is None else ())}
     unused = [column for column in sheet.every_column if column not in used and not column.is_empty]
     votes.facts["columns_set_aside"] = [excerpt(column.label) for column in unused]
@@ -139,4 +141,5 @@ def _of_scores(sheet: Sheet, is_part: bool) -> list[Plan]:
     scored = [
         c for c in sheet.open if c.is_numeric and not (c.is_constant or c.counts_up or c in found[0].voter)
     ]
-    return found + (scores.plans(sheet) if len(scored) > 1 else [])
+    is_wide = sum(not long.describes(column, sheet) for column in scored) > 1
+    return found + (scores.plans(sheet) if is_wide else [])

@@ -1,19 +1,17 @@
 """Ballots: the cells hold names, best first. A vote is a row, a column, or a list in one cell."""
 
-import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from itertools import filterfalse, pairwise
+from itertools import filterfalse
 
 import numpy as np
 
-from exactk.core.profile import name_key
 from exactk.io import words
 from exactk.io.ballots import Ballots
-from exactk.io.faults import Answer, Doubt
+from exactk.io.faults import Answer, Doubt, quoted
 from exactk.io.names import Places
-from exactk.io.table import voters
-from exactk.io.table.column import Column, labels_of, mostly
+from exactk.io.table import packed, voters
+from exactk.io.table.column import Column, labels_of, mostly, numbers_over
 from exactk.io.table.plan import Plan
 from exactk.io.table.sheet import Sheet
 from exactk.io.votes import Votes
@@ -51,7 +49,7 @@ def _are_clean(votes: Sequence[Sequence[str]], share: float = 1, blanks: Sequenc
 
 
 def _across(sheet: Sheet) -> Iterator[Plan]:
-    lists = [column for column in sheet.open if _sign(column, bool(sheet.picked))]
+    lists = [column for column in sheet.open if packed.sign_in(column, bool(sheet.picked))]
     yield from (Plan("ballots", "rows", [column], is_worded=True) for column in lists)
     rest = [column for column in sheet.open if column not in lists]
     sharing, headed = _sharing(rest), _headed(rest)
@@ -126,13 +124,6 @@ def _without_winner(columns: Columns) -> Columns:
     )
 
 
-def numbers_over(columns: Sequence[Column]) -> list[int] | None:
-    """The numbers in headings that differ by nothing else, as "Miejsce 1" and "Miejsce 2" do."""
-    parts = [found for column in columns if (found := re.fullmatch(r"(.*?)(\d{1,5})(\D*)", column.heading))]
-    is_series = len(parts) == len(columns) and len({name_key(part[1] + part[3]) for part in parts}) == 1
-    return [int(part[2]) for part in parts] if is_series else None
-
-
 def _in_order(columns: Columns) -> Columns:
     """By the numbers in their headings, unless those fall."""
     numbers = numbers_over(columns) or []
@@ -161,14 +152,33 @@ def _with_neighbours(sheet: Sheet, columns: Columns, sharing: list[Columns]) -> 
         columns = columns + [c for c in free.values() if c.index > columns[-1].index and "" in c.keys]
     before, after = free.get(columns[0].index - 1), free.get(columns[-1].index + 1)
     wider = [before] if before and not before.is_distinct else []
-    wider += columns + (
-        [after] if after and len(columns) > 2 and all(k.count(" ") < 3 for k in after.tally) else []
-    )
+    wider += columns
+    # After just two columns of names there often stands the result of a match.
+    if after and (len(columns) > 2 or after.says(words.BEST, words.WORST)):
+        wider += [after] if all(key.count(" ") < 3 for key in after.tally) else []
     could_be_voters = (
         len(columns) > 2 and columns[0].is_distinct and len(columns[0].cells) > 4 and sheet.headings
     )
-    for some in [columns] + [wider] * (wider != columns) + [columns[1:]] * bool(could_be_voters):
+    has_one_winner = not sheet.headings and wider[0].is_constant
+    found = [wider, columns] if len(columns) == 2 or has_one_winner else [columns, wider]
+    if could_be_voters:
+        found.append(columns[1:])
+    # Short votes show which end is the best. Without them only the headings can.
+    if wider[0].says(words.WORST):
+        found.insert(0, wider[::-1])
+    elif columns[0].heading and not sheet.options.layout and not _show_their_start(columns):
+        found.insert(2, found[0][::-1])
+    for some in dict.fromkeys(map(tuple, found)):
         yield Plan("ballots", "rows", some)
+
+
+def _show_their_start(columns: Columns) -> bool:
+    has_short_votes = any(
+        first and not last for first, last in zip(columns[0].keys, columns[-1].keys, strict=True)
+    )
+    return (
+        has_short_votes or len(columns) == 2 or columns[0].says(words.BEST) or columns[-1].says(words.WORST)
+    )
 
 
 def _down(sheet: Sheet) -> Iterator[Plan]:
@@ -192,32 +202,6 @@ def _down(sheet: Sheet) -> Iterator[Plan]:
     votes = [np.delete(column.keys, counts).tolist() for column in columns] if fits else []
     if columns and is_named and (is_told or _are_clean(votes, 0.75)):
         yield Plan("ballots", "columns", columns, names=label, is_worded=is_worded)
-
-
-def _split(cell: str, sign: str) -> list[str]:
-    """The places in a cell. Programs write a list as ['Oslo', 'Lima']."""
-    if sign == "," and cell.startswith("[") and cell.endswith("]"):
-        names = map(str.strip, cell[1:-1].split(sign))
-        return [name[1:-1] if name[:1] == name[-1:] and name[:1] in "'\"" else name for name in names]
-    return cell.split(sign)
-
-
-def _sign(column: Column, is_picked: bool) -> str | None:
-    """What divides the names, if the cells hold whole rankings. Ticked boxes always come in one order."""
-    cells = [cell for cell in column.cells[:200] if cell.strip()]
-    signs = [sign for sign in ">;,|\n" if mostly((sign in cell.strip(sign) for cell in cells), 0.5)]
-    for sign in signs if signs and column.is_text and not column.place else ():
-        lists = [[name_key(name) for name in _split(cell, sign) if name.strip()] for cell in cells]
-        pairs = {pair for one in lists for pair in pairwise(one)}
-        recur = sum(map(len, lists)) >= 1.5 * len(set().union(*lists))
-        is_reordered = recur and any(a in one and b in one[: one.index(a)] for a, b in pairs for one in lists)
-        if (
-            sign == ">"
-            or (recur and is_picked)
-            or (is_reordered and not column.says(words.REMARK, words.NAME))
-        ):
-            return sign
-    return None
 
 
 def _is_pair(sheet: Sheet, plan: Plan) -> bool:
@@ -249,9 +233,24 @@ def _not_ballots(sheet: Sheet, plan: Plan) -> InputError:
     )
 
 
+def _check_top_row(sheet: Sheet, lists: Sequence[Column]) -> None:
+    """A name that heads every list is more likely their winner than their voter."""
+    options, (top, *others) = sheet.options, {column.heading for column in lists}
+    if top and not others and len(lists) > 1 and options.header_rows is None and not options.repeats:
+        raise Doubt(
+            f"{quoted(top)} heads every list, so it may be the winner and no heading; give --header-rows",
+            [
+                Answer({"header_rows": 0}, f"{quoted(top)} is the winner"),
+                Answer({"header_rows": 1, "repeats": "all"}, f"{quoted(top)} is a heading"),
+            ],
+            sheet.header_line,
+        )
+
+
 def read(sheet: Sheet, plan: Plan, votes: Votes) -> Plan:
     columns = plan.columns
     if plan.votes_in == "columns":
+        _check_top_row(sheet, columns)
         label = plan.names[0] if plan.names else None
         rows = np.argsort(label.numbers).tolist() if label and label.values else range(len(sheet.rows))
         kept = list(filterfalse(voters.counts_row(label).__contains__, rows))
@@ -262,13 +261,13 @@ def read(sheet: Sheet, plan: Plan, votes: Votes) -> Plan:
     if _is_pair(sheet, plan):
         raise _not_ballots(sheet, plan)
     plan, indices = voters.settled(sheet, plan), [column.index for column in columns]
-    if sign := len(columns) == 1 and _sign(columns[0], bool(sheet.picked)):
+    if sign := len(columns) == 1 and packed.sign_in(columns[0], bool(sheet.picked)):
         ballots = Ballots(
-            votes, Places(votes, [_split(cell, sign) for cell in columns[0].cells], sign == ">")
+            votes, Places(votes, [packed.places(cell, sign) for cell in columns[0].cells], sign == ">")
         )
         for chunk, weights in voters.in_rows(sheet, plan, votes):
             ballots.add_rows(
-                [_split(cell, sign) for cell in chunk.column(indices[0])], weights, chunk.locate()
+                [packed.places(cell, sign) for cell in chunk.column(indices[0])], weights, chunk.locate()
             )
     else:
         ballots = Ballots(votes, Places(votes, list(zip(*(column.cells for column in columns), strict=True))))

@@ -14,6 +14,7 @@ MAX_COLUMNS = 50_000
 SEPARATORS = ",;\t|"
 _TOO_WIDE = f"a table may have {MAX_COLUMNS:,} columns; check the line ends, or put votes in rows"
 _HINT = re.compile(r'\s*"?sep=([^"])"?\s*')  # a first line that Excel understands
+_RULE = re.compile(r"(?=.*--)[-:|+=\s]+")  # under the header of a table in Markdown
 
 
 class Chunk(NamedTuple):
@@ -111,6 +112,9 @@ def delimited(text: Text, separator: str) -> Iterator[Chunk]:
     lines = chain(["\n" if _HINT.fullmatch(first) else first], lines)
     if separator == " ":
         lines = (line.strip(" \t\n") + "\n" for line in lines)
+    if separator == "|":
+        top = ["\n" if _RULE.fullmatch(line) else line for line in islice(lines, 50)]
+        lines = chain(top, lines)
     start, size = 1, 10
     while some := list(islice(lines, size)):
         if max(map(len, some)) > MAX_COLUMNS:

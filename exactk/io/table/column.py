@@ -1,5 +1,6 @@
 """What the cells of one column show."""
 
+import re
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from functools import cached_property
@@ -17,6 +18,8 @@ from exactk.io.options import ReadOptions
 from exactk.io.table import values
 from exactk.io.table.values import Value
 from exactk.io.votes import shown
+
+_TOKEN = re.compile(r"(?=.*\d)[\da-f-]{8,}|(?=.*\d[a-z])[\w-]{12,}")
 
 
 class Cell(NamedTuple):
@@ -159,6 +162,12 @@ class Column:
     def is_addresses(self) -> bool:
         return mostly((ADDRESS.fullmatch(cell.strip()) for cell in self.words[:50]), 0.5)
 
+    @cached_property
+    def is_tokens(self) -> bool:
+        """Whether it holds ids that a program drew, such as 3f9a2c07."""
+        keys = list(self.tally)[:50]
+        return len(set(map(len, keys))) == 1 and mostly(map(_TOKEN.fullmatch, keys))
+
     @property
     def is_constant(self) -> bool:
         return len(self.tally) <= 1
@@ -175,6 +184,32 @@ class Column:
         return self.is_whole and (
             is_unbroken or (len(steps) > 4 and steps.min() > 0 and mostly(steps == 1, 0.5))
         )
+
+    @property
+    def is_narrow(self) -> bool:
+        """Whether its numbers are nearly equal, as ids from one series are and counts hardly ever."""
+        numbers = [value.number for value in self.values]
+        return max(numbers) < 1.05 * min(numbers)
+
+    @cached_property
+    def is_serial(self) -> bool:
+        """Whether these can only be row numbers or ids."""
+        if not (self.is_whole and self.is_distinct) or len(self.cells) < 2:
+            return False
+        rises = len(self.cells) > 4 and bool((self.numbers[1:] > self.numbers[:-1]).all())
+        digits, *more = {len(key) for key in self.tally}
+        is_long = not more and digits > (5 if rises else 8)
+        is_series = self.is_narrow and (rises or len(self.cells) > 7)
+        return self.counts_up or is_long or is_series or (rises and self.headings == [""])
+
+    @cached_property
+    def is_free_text(self) -> bool:
+        """Remarks are left out by many, or are long. Unlike marks and names, they seldom come again."""
+        once = [key for key, times in self.tally.items() if times == 1]
+        phrases = [key for key in once if key.count(" ") > 2 or key.endswith((".", "!", "。", "！"))]
+        if mostly(self.keys):
+            return 2 * len(phrases) > len(self.tally)
+        return bool(phrases) or len(once) > 2
 
     @cached_property
     def stands_in_blocks(self) -> bool:
@@ -193,6 +228,24 @@ def labels_of(columns: Sequence[Column], most: int = 3) -> str:
 def matrix(columns: Sequence[Column]) -> NDArray[np.float64]:
     """The numbers, as they stand in the table."""
     return np.array([column.numbers for column in columns]).T
+
+
+def numbers_over(columns: Sequence[Column]) -> list[int] | None:
+    """The numbers in headings that differ by nothing else, as "Miejsce 1" and "Miejsce 2" do."""
+    parts = [found for column in columns if (found := re.fullmatch(r"(.*?)(\d{1,5})(\D*)", column.heading))]
+    is_series = len(parts) == len(columns) and len({name_key(part[1] + part[3]) for part in parts}) == 1
+    return [int(part[2]) for part in parts] if is_series else None
+
+
+def shared_words(columns: Sequence[Column]) -> str:
+    """What all these headings say besides a name. In "Film A" and "Film 2" the word belongs to the name."""
+    if asked := columns[0].asked:
+        return asked
+    parts = [re.findall(r"[^\W_]+", column.heading) for column in columns]
+    shared = [word for word in parts[0] if all(word in own for own in parts)]
+    rests = ["".join(word for word in own if word not in shared) for own in parts]
+    are_names = all(len(rest) > 1 and not rest.isdecimal() for rest in rests)
+    return " ".join(shared) if are_names else ""
 
 
 def names_over(columns: Sequence[Column]) -> list[str]:

@@ -1,5 +1,6 @@
 """A grid: the cells hold ranks, and the headings or a column of names say of what."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
@@ -11,8 +12,9 @@ from exactk.core.profile import UNRANKED
 from exactk.io import levels, words
 from exactk.io.cells import Locate
 from exactk.io.faults import Answer, Doubt, Fault, quoted
-from exactk.io.table import ballots, scores, values, voters
-from exactk.io.table.column import Column, labels_of, matrix, mostly, names_over
+from exactk.io.names import as_blanks
+from exactk.io.table import scores, values, voters
+from exactk.io.table.column import Column, labels_of, matrix, mostly, names_over, numbers_over, shared_words
 from exactk.io.table.plan import Plan
 from exactk.io.table.sheet import Sheet
 from exactk.io.votes import Votes
@@ -21,6 +23,7 @@ from exactk.runtime.text import counted
 _FIT = 0.9  # of the votes are rankings; the rest are slips of the pen
 _SEARCHED = 40  # columns, among which every stretch is tried
 AS_RANKS = Answer({"layout": "grid"}, "the lowest number is best")
+AS_IDS = Answer({"layout": "ballots"}, "the numbers name alternatives")
 Columns = list[Column]
 Ranks = NDArray[np.float64]
 
@@ -33,11 +36,20 @@ def plans(sheet: Sheet) -> list[Plan]:
         cast = matrix(found[0].columns) if found[0].votes_in == "rows" else matrix(found[0].columns).T
         # A few votes with many ties may be a table of 1-2-2-3 that fits the other way by chance.
         found *= (
-            len(cast) > cast.shape[1] or mostly(levels.are_strict(cast), 0.5) or not _fits(cast.T, dense=True)
+            len(cast) > cast.shape[1] or mostly(levels.are_strict(cast), 0.5) or not fits(cast.T, dense=True)
         )
     if is_told and not found:
-        found = scores.wide(sheet, ranks if sheet.picked else [c for c in ranks if not c.is_known])
+        plain = [column for column in ranks if not column.is_known]
+        found = scores.wide(sheet, ranks if sheet.picked else in_range(plain))
     return [replace(p, columns=_with_unranked(sheet, p)) if p.votes_in == "rows" else p for p in found]
+
+
+def in_range(columns: Columns) -> Columns:
+    """Without the few, such as ids and counts, whose numbers pass every rank that the others can give."""
+    beyond = [column for column in columns if mostly(column.numbers > len(columns), 0.3)]
+    rest = [column for column in columns if column not in beyond]
+    are_ranks = len(rest) > len(beyond) and (matrix(rest) > len(columns)).mean() < 0.02
+    return rest if are_ranks else columns
 
 
 def _rank_columns(sheet: Sheet) -> Columns:
@@ -59,14 +71,22 @@ def _rank_columns(sheet: Sheet) -> Columns:
     ]
 
 
-def _fits(ranks: Ranks, dense: bool = False) -> bool:
+def fits(ranks: Ranks, dense: bool = False) -> bool:
     """Whether nearly all rows are rankings. Ratings pass for 1-2-2-3, so that does not count."""
     ranks = ranks[~np.isnan(ranks).all(axis=1)]
     orders = ranks.size and (np.fmax.reduce(ranks, axis=1) > np.fmin.reduce(ranks, axis=1)).any()
     return bool(orders and levels.are_rankings(ranks, dense).mean() >= _FIT)
 
 
-def _are_points(sheet: Sheet, columns: Columns) -> bool:
+def _has_holes(ranks: Ranks) -> bool:
+    """Whether most rows are rankings, and the rest only skip a place."""
+    valid = levels.are_rankings(ranks, dense=False)
+    ascending = np.sort(ranks[~valid], axis=1)
+    is_wild = (ascending < 1) | (ascending > ranks.shape[1]) | (np.nan_to_num(ascending) % 1 > 0)
+    return bool(valid.mean() > 0.5 and not is_wild.any() and not (np.diff(ascending) == 0).any())
+
+
+def are_points(sheet: Sheet, columns: Columns) -> bool:
     """Whether the words around the numbers say that the highest is best."""
     if all(words.REVERSED.search(column.heading) for column in columns):
         return True
@@ -75,14 +95,43 @@ def _are_points(sheet: Sheet, columns: Columns) -> bool:
     return (is_rating and not words.says(asked, words.RANK)) or any(map(words.REVERSED.search, said))
 
 
+def _is_said_to_rank(columns: Columns) -> bool:
+    return words.says(shared_words(columns), words.RANK, words.PREFERENCE)
+
+
 def _across(sheet: Sheet, ranks: Columns) -> Iterator[Plan]:
     for columns in _rankings(sheet, ranks) if len(ranks) > 1 else ():
         are_places = all(column.place and not column.says(words.VAGUE_RANK) for column in columns)
-        if sheet.options.layout or not (_are_points(sheet, columns) or are_places):
+        if sheet.options.layout or not (are_points(sheet, columns) or are_places):
             has_voters = any(column.says(words.VOTER) for column in sheet.columns if column not in columns)
             yield Plan(
                 "grid", "rows", columns, is_worded=has_voters and not (columns[0].place or columns[0].words)
             )
+
+
+def _check_headings(plan: Plan, ranks: Ranks) -> None:
+    """Points and numbered ballots can look just like ranks. Then only a word that we know can tell."""
+    columns = list(plan.columns)
+    if any(column.forms - {values.PLAIN} for column in columns) or not levels.are_strict(ranks).all():
+        return
+    filled = ~np.isnan(ranks[~np.isnan(ranks).all(axis=1)])
+    could_be_ballots = plan.votes_in == "rows" and bool((filled[:, :-1] >= filled[:, 1:]).all())
+    could_be_points = len(set(filled.sum(axis=1))) == 1
+    names, shared = names_over(columns), shared_words(columns)
+    numbers = [list(map(int, re.findall(r"\d{1,5}", name))) for name in names]
+    are_numbered = all(place in own for place, own in enumerate(numbers, 1))
+    if could_be_ballots and are_numbered and not words.says(re.sub(r"\d", "", names[0]), words.ALTERNATIVE):
+        raise Doubt(
+            f"{labels_of(columns)} could be alternatives with their ranks, or places with the numbers of "
+            "alternatives; give --layout",
+            [AS_IDS, AS_RANKS],
+        )
+    is_known = _is_said_to_rank(columns) or words.says(shared, words.ALTERNATIVE, words.VOTER)
+    if could_be_points and shared and not is_known:
+        raise Doubt(
+            f"the numbers under {quoted(shared)} could be ranks or points; give --layout grid or scores",
+            [AS_RANKS, Answer({"layout": "scores", "votes_in": plan.votes_in})],
+        )
 
 
 def _rankings(sheet: Sheet, ranks: Columns) -> list[Columns]:
@@ -91,7 +140,11 @@ def _rankings(sheet: Sheet, ranks: Columns) -> list[Columns]:
 
     def fitting(sets: Iterable[Columns]) -> list[Columns]:
         distinct = dict.fromkeys(tuple(some) for some in sets if len(some) > 1)
-        return [list(some) for some in distinct if _fits(numbers[:, [at[column] for column in some]])]
+        return [list(some) for some in distinct if fit(list(some))]
+
+    def fit(columns: Columns) -> bool:
+        own = numbers[:, [at[column] for column in columns]]
+        return fits(own) or (_has_holes(own) and _is_said_to_rank(columns))
 
     if sheet.picked:
         return fitting([ranks])
@@ -102,7 +155,9 @@ def _rankings(sheet: Sheet, ranks: Columns) -> list[Columns]:
     odd = plain if len(plain) <= _SEARCHED else plain[:3] + plain[-3:]
     but_one = ([column for column in plain if column is not one] for one in odd)
     if found := fitting([ranks, plain]) or fitting(with_one) or fitting(but_one):
-        return found
+        # Ties numbered 1-1-2 become a ranking without either of the tied columns.
+        is_dense = len(found) > 1 and sheet.options.layout and fits(matrix(plain), dense=True)
+        return [plain] if is_dense and plain not in found else found
     start = 0
     while start < len(plain) <= _SEARCHED:
         stretches = (fitting([plain[start:end]]) for end in range(len(plain), start + 1, -1))
@@ -138,12 +193,12 @@ def _down(sheet: Sheet, ranks: Columns) -> Iterator[Plan]:
     if not names or (names[0].says(words.VOTER) and not is_told):
         return
     columns = [c for c in ranks if c not in names and (sheet.picked or not _is_result(c, names[0]))]
-    if len(columns) < (1 if is_told else 2) or (not sheet.options.layout and _are_points(sheet, columns)):
+    if len(columns) < (1 if is_told else 2) or (not sheet.options.layout and are_points(sheet, columns)):
         return
     votes = np.delete(matrix(columns), voters.counts_row(names[0]), axis=0).T
     are_published = np.array(list(map(_is_published, columns)))
     valid = levels.are_rankings(votes, dense=False) | are_published
-    if valid.mean() >= 0.75 and (are_published.any() or _fits(votes[valid])):
+    if valid.mean() >= 0.75 and (are_published.any() or fits(votes[valid])):
         yield Plan("grid", "columns", columns, names, is_worded=names[0].says(words.ALTERNATIVE))
 
 
@@ -161,7 +216,9 @@ def _is_published(column: Column) -> bool:
 def _read_down(sheet: Sheet, plan: Plan, votes: Votes) -> None:
     ranks, weights = scores.turned(sheet, plan, votes)
     valid = zip(plan.columns, levels.are_rankings(ranks), strict=True)
-    if not sheet.options.layout and (odd := [c for c, fits in valid if not (fits or _is_published(c))]):
+    if not sheet.options.layout and (
+        odd := [c for c, is_valid in valid if not (is_valid or _is_published(c))]
+    ):
         cause = f"the numbers under {labels_of(odd)} are no ranking; give --ignore-column or --layout"
         raise Doubt(cause, [sheet.index.ignoring(odd), AS_RANKS])
     if strays := [c for c in _strays(plan, votes) if not (sheet.picked or sheet.options.vouches(c.label))]:
@@ -170,6 +227,8 @@ def _read_down(sheet: Sheet, plan: Plan, votes: Votes) -> None:
             [sheet.index.ignoring(strays), Answer({"as_written": [c.label for c in strays]}, "it is a vote")],
         )
     _check_codes(sheet, ranks, lambda _: 0)
+    if not sheet.options.layout:
+        _check_headings(plan, ranks)
     votes.add(levels.from_values(ranks), weights)
 
 
@@ -184,7 +243,7 @@ def _strays(plan: Plan, votes: Votes) -> Columns:
         if len(others) > 1
         if (column.counts_up and column.index < plan.names[0].index < others[0].index)
         or (column.says(words.RESULT) and not others[0].says(words.RESULT))
-        or (ballots.numbers_over(others) and not ballots.numbers_over(columns))
+        or (numbers_over(others) and not numbers_over(columns))
     ]
 
 
@@ -200,6 +259,8 @@ def read(sheet: Sheet, plan: Plan, votes: Votes) -> Plan:
     together = Answer({"layout": "grid", "columns": [sheet.index.span_of(beside)]}, "all are ranks")
     plan = voters.settled(sheet, plan, [] if sheet.picked else [together])
     _check_last_row(sheet, plan)
+    if not sheet.options.layout:
+        _check_headings(plan, matrix(plan.columns))
     votes.declare(names_over(plan.columns))
     numbers, cast, slips, first = sheet.numbers(votes, plan.columns), 0, 0, 0
     for chunk, weights in voters.in_rows(sheet, plan, votes):
@@ -211,7 +272,7 @@ def read(sheet: Sheet, plan: Plan, votes: Votes) -> Plan:
         votes.add(found, weights)
     if slips and not sheet.options.layout:
         skips = f"the ranks skip a place in {counted(slips, 'vote')}, first at line {first}"
-        if slips > (1 - _FIT) * cast:
+        if slips > (0.5 if _is_said_to_rank(list(plan.columns)) else 1 - _FIT) * cast:
             raise Doubt(f"{skips}; give --layout scores or grid", [Answer({"layout": "scores"}), AS_RANKS])
         votes.warnings.append(f"{skips}; only their order counts")
     if not sheet.picked and len(plan.columns) > 2:
@@ -244,8 +305,10 @@ def _check_codes(sheet: Sheet, ranks: Ranks, locate: Locate) -> None:
         raise Doubt(
             f"{codes[0]} is no rank among {ranks.shape[1]} alternatives; remove a summary, "
             "or give a code to --blank",
-            [Answer({"blank": codes}, f"{codes[0]} is not ranked")] * (len(codes) == 1)
-            + [Answer({"layout": "grid", "as_written": codes[:1]}, f"{codes[0]} is a rank")],
+            [
+                *(as_blanks(codes, sheet.options) if len(codes) == 1 else []),
+                Answer({"layout": "grid", "as_written": codes[:1]}, f"{quoted(codes[0])} is a rank"),
+            ],
             locate(int(wild.any(axis=1).argmax())),
         )
 

@@ -15,7 +15,7 @@ from exactk.io.checks import unadorned
 from exactk.io.faults import Answer, Doubt, Fault, quoted
 from exactk.io.names import check_missing_marks, is_blank_cell, is_overvote, unguarded
 from exactk.io.scored import Entries, add_entries
-from exactk.io.table import aside, header, scores, voters
+from exactk.io.table import aside, groups, header, scores, times, voters
 from exactk.io.table.column import Column, distinct, mostly, numbered
 from exactk.io.table.plan import Plan
 from exactk.io.table.sheet import Sheet
@@ -53,11 +53,23 @@ def plans(sheet: Sheet) -> list[Plan]:
 
 
 def of_run(sheet: Sheet) -> Plan:
-    """A TREC run goes by its ranks, unless it has left them unset."""
+    """A TREC run goes by its scores. Many leave their ranks unset, or out of step."""
     query, _, name, rank, score, run = sheet.every_column
-    is_ranked = sheet.options.layout != "scores" and distinct([query, run, rank]) == len(rank.cells)
-    value, layout = (rank, "long") if is_ranked else (score, "scores")
-    return Plan(layout, None, [value], [name], [query, run], is_worded=True)
+    layout = "scores" if sheet.options.layout == "scores" else "long"
+    if score.is_constant and not rank.is_constant:
+        by_rank = {"layout": "long", "columns": [sheet.index.span_of([query, run, name, rank])]}
+        raise Doubt(
+            "a run goes by its scores, and here all are equal; give --columns to go by the ranks",
+            [Answer(by_rank, "goes by the ranks")],
+        )
+    return Plan(layout, None, [score], [name], [query, run], is_worded=True)
+
+
+def _places_in_run(scores: Numbers, documents: list[str]) -> Numbers:
+    """As in trec_eval, the highest score comes first, and of equal ones the id that sorts last."""
+    places = np.empty(len(scores))
+    places[np.lexsort((np.char.strip(documents), scores))] = np.arange(len(scores), 0, -1)
+    return np.where(np.isnan(scores), np.nan, places)
 
 
 def _keys(sheet: Sheet) -> list[Column]:
@@ -144,6 +156,12 @@ def _names(voter: Sequence[Column], rank: Column, others: Sequence[Column], is_t
     return list({column.codes.tobytes(): column for column in found}.values())
 
 
+def describes(column: Column, sheet: Sheet) -> bool:
+    """Whether its numbers go with a name that recurs, as a judge's age does, and so are no scores."""
+    recurring = (c for c in sheet.open if c.is_text and 1 < len(c.tally) <= len(c.cells) / 2)
+    return any(distinct([names, column]) == distinct([names]) for names in recurring)
+
+
 def _of_scores(sheet: Sheet) -> Iterator[Plan]:
     """Some columns tell the rows apart. One of them names the alternatives, and the rest the vote."""
     labelling = (words.ID, words.VOTER, words.ALTERNATIVE, words.PART, words.COUNT)
@@ -152,6 +170,7 @@ def _of_scores(sheet: Sheet) -> Iterator[Plan]:
     ]
     varied = [c for c in numeric if not c.is_whole or 2 * len(c.tally) > len(c.cells) or c.says(words.SCORE)]
     valued = varied or numeric or [c for c in sheet.open if c.is_numeric and c.says(words.COUNT)]
+    valued = [column for column in valued if not describes(column, sheet)] or valued
     naming = [column for column in _keys(sheet) if not column.says(words.RANK)]
     for value in valued if len(valued) == 1 or not sheet.options.votes_in else ():
         keys = [column for column in naming if column is not value]
@@ -175,6 +194,8 @@ def _of_scores(sheet: Sheet) -> Iterator[Plan]:
 
 def read(sheet: Sheet, plan: Plan, votes: Votes) -> Plan:
     (value,), (name,) = plan.columns, plan.names
+    if sheet.options.repeats in ("first", "last") and not sheet.picked:
+        plan = replace(plan, voter=_without_times(sheet, plan))
     numbers = sheet.numbers(votes, [value])(sheet.sample)[:, 0]
     for column in plan.voter if plan.layout == "long" else [*plan.voter, name]:
         is_lacking = [
@@ -188,6 +209,8 @@ def read(sheet: Sheet, plan: Plan, votes: Votes) -> Plan:
     bare = {key: unadorned(key).replace(" ", "").rstrip(".,;") for c in plan.voter for key in set(c.keys)}
     voter = numbered(list(zip(*(map(bare.get, column.keys) for column in plan.voter), strict=True)))
     plan = _settled(sheet, plan, voter)
+    if plan.layout == "long" and sheet.headings == [header.TREC] and not sheet.picked:
+        numbers, votes.facts["lower_is_better"] = _places_in_run(numbers, name.cells), False
     voter, rows = _once(sheet, plan, voter, numbers, votes)
     firsts = rows[np.unique(voter, return_index=True)[1]].tolist()
     texts = [[column.cells[i] for column in plan.voter] for i in firsts]
@@ -203,11 +226,20 @@ def read(sheet: Sheet, plan: Plan, votes: Votes) -> Plan:
     counts = [plan.count.cells[i] for i in firsts] if plan.count else None
     weights = voters.weigher(sheet, plan, votes)(counts, lines, map(labels.ways_to_name, texts))
     if plan.layout == "scores":
-        add_entries(votes, entries, weights)
+        add_entries(votes, entries, weights, any(column.says(words.PERSON) for column in plan.voter))
     else:
         _check_zeros(voter, numbers[rows], sheet)
         _add_ranks(votes, voter, names, numbers[rows], weights, lines)
     return plan
+
+
+def _without_times(sheet: Sheet, plan: Plan) -> Sequence[Column]:
+    """A time tells the votes apart, and so hides that one voter has cast two."""
+    rest = [column for column in plan.voter if not column.is_stamps]
+    if len(rest) == len(plan.voter):
+        return plan.voter
+    ids = (c for c in sheet.columns if c not in plan.used and (c.is_addresses or c.says(words.VOTER)))
+    return [*rest, *ids] or plan.voter
 
 
 def _costly(sheet: Sheet, plan: Plan) -> NDArray[np.bool_]:
@@ -241,7 +273,7 @@ def _settled(sheet: Sheet, plan: Plan, voter: Codes) -> Plan:
     ]
     for column in splitting if plan.layout == "long" or sheet.headings == [header.TREC] else ():
         if not column.says(words.PART, words.VOTER, words.ID):
-            raise aside.contests(
+            raise groups.contests(
                 sheet, column, {"layout": plan.layout, "columns": [sheet.index.span_of(plan.used)]}
             )
     others = [column for column in sheet.columns if column not in plan.used]
@@ -249,16 +281,19 @@ def _settled(sheet: Sheet, plan: Plan, voter: Codes) -> Plan:
         c for c in others if c.says(words.CONTEST) and not c.is_constant and c.index not in sheet.chosen
     ):
         if distinct([*plan.voter, *plan.names, column]) > distinct([*plan.voter, *plan.names]):
-            raise aside.contests(sheet, column)
+            raise groups.contests(sheet, column)
     varying = {c: np.flatnonzero(c.codes != c.codes[firsts][voter]) for c in others}
     for column in (c for c in others if len(varying[c]) and (c is sheet.count or c.says("count|weight"))):
         cause = f"{quoted(column.label)} differs within one vote; correct it, or give --ignore-column"
         raise Fault(cause, sheet.lines[varying[column][0]])
     steady = [column for column in others if not len(varying[column]) and column is not sheet.count]
-    aside.check_groups(sheet, by_voter([*splitting, *steady]), ranked)
+    parts, beside = by_voter(splitting), by_voter(steady)
+    grouping = aside.check_groups(sheet, parts + beside, ranked)
     # Beside scores, numbers describe the task.
     numeric = [column for column in steady if plan.layout == "long" or column.says(words.COUNT)]
     count = aside.count_among(sheet, by_voter(numeric), range(len(firsts)))
+    unused = {c: found for c, found in grouping.items() if c in beside and not c.is_numeric}
+    groups.check_explained(sheet, unused, beside, range(len(firsts)))
     return replace(plan, count=count and sheet.every_column[count.index])
 
 
@@ -269,9 +304,11 @@ def _once(sheet: Sheet, plan: Plan, voter: Codes, numbers: Numbers, votes: Votes
     """
     column = plan.names[0]
     names = numbered([key and cell.strip() for key, cell in zip(column.keys, column.cells, strict=True)])
-    pairs, times = np.unique((voter * len(names) + names)[list(map(bool, column.keys))], return_counts=True)
+    pairs, mentions = np.unique(
+        (voter * len(names) + names)[list(map(bool, column.keys))], return_counts=True
+    )
     cast: dict[int, list[list[int]]] = {}
-    for i in np.flatnonzero(np.isin(voter, pairs[times > 1] // len(names))).tolist():
+    for i in np.flatnonzero(np.isin(voter, pairs[mentions > 1] // len(names))).tolist():
         own = cast.setdefault(int(voter[i]), [[]])
         ranks, is_again = numbers[own[-1]], bool(column.keys[i]) and names[i] in names[own[-1]]
         if plan.layout == "long":
@@ -280,7 +317,8 @@ def _once(sheet: Sheet, plan: Plan, voter: Codes, numbers: Numbers, votes: Votes
         own += [[]] * is_again
         own[-1].append(i)
     twice = [own for own in cast.values() if len(own) > 1]
-    gone = repeats.superseded([[sheet.lines[rows[0]] for rows in own] for own in twice], votes)
+    starts = [[sheet.lines[rows[0]] for rows in own] for own in twice]
+    gone = repeats.superseded(times.in_order(sheet, starts, votes), votes)
     voter, kept = voter.copy(), np.ones(len(voter), bool)
     for number, rows in enumerate((rows for own in twice for rows in own), len(voter)):
         voter[rows], kept[rows] = number, sheet.lines[rows[0]] not in gone

@@ -50,13 +50,14 @@ def plans(sheet: Sheet) -> list[Plan]:
 
 
 def _crossing(sheet: Sheet, columns: Sequence[Column]) -> _Crossing | None:
-    """Both numbers in "Team 2 (1)" cross. The ranks are those that votes fill from the top."""
+    """Both numbers in "Team 2 (1)" cross. The ranks are those that all names have, and votes fill first."""
 
-    def evidence(one: _Crossing) -> tuple[int, float, int]:
+    def evidence(one: _Crossing) -> tuple[int, float, float, int]:
         marked = np.array([[bool(_mark(sheet.read(cell))) for cell in c.cells[:200]] for c in one.columns]).T
         used = _by(marked, one.ranks) > 0
         worded = sum(words.place(c.heading) == rank for c, rank in zip(one.columns, one.ranks, strict=True))
-        return len(one.columns), float((used[:, :-1] >= used[:, 1:]).all(axis=1).mean()), worded
+        crossed = len(one.columns) / (len(set(one.names)) * max(one.ranks))
+        return len(one.columns), crossed, float((used[:, :-1] >= used[:, 1:]).all(axis=1).mean()), worded
 
     return max(_crossings(columns), key=evidence, default=None)
 

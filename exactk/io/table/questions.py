@@ -5,15 +5,18 @@ from typing import Any
 
 import numpy as np
 
+from exactk.io import words
 from exactk.io.faults import Answer, Doubt, quoted
-from exactk.io.table import ballots, chunks, grid, scores
-from exactk.io.table.column import Column, labels_of, matrix
+from exactk.io.likeness import Scores
+from exactk.io.names import as_blanks
+from exactk.io.table import chunks, grid, scores
+from exactk.io.table.column import Column, labels_of, matrix, mostly, numbers_over
 from exactk.io.table.plan import Plan
 from exactk.io.table.sheet import Sheet
 from exactk.io.votes import Votes
 
 _ROLES = "--columns VOTER,ALTERNATIVE,VALUE"
-_CODES = (0, -1, 99, -99, 999)  # for "not ranked"
+_CODES = (0, *words.CODES)  # for "not ranked"
 
 
 def which_of(sheet: Sheet, plans: Sequence[Plan]) -> Doubt:
@@ -24,6 +27,10 @@ def which_of(sheet: Sheet, plans: Sequence[Plan]) -> Doubt:
         cause = f"the table does not show what ranks what; give {_ROLES}"
     elif len({plan.votes_in for plan in plans}) > 1:
         cause = "the table does not show whether its rows or its columns are the votes; give --votes-in"
+    elif len({frozenset(plan.columns) for plan in plans}) == 1:
+        cause = (
+            f"the headings do not show which end of {labels_of(plans[0].columns, 6)} is best; give --columns"
+        )
     else:
         places = ", or in ".join(labels_of(plan.columns, 6) for plan in plans[:3])
         cause = f"the votes could be in {places}; give --columns"
@@ -48,10 +55,13 @@ def no_plan(sheet: Sheet, votes: Votes) -> Doubt:
     layout, answers = sheet.options.layout, list(_separators(sheet, votes.facts.get("separator")))
     if layout == "scores":
         scores.check_mixed(sheet, sheet.open)
+    texts = [column for column in sheet.open if column.is_text]
+    if sheet.options.votes_in == "columns" and not texts and layout != "ballots":
+        return Doubt("no column names the alternatives; add one, or head the first one Item", answers)
     if layout:
         remedy = _ROLES if layout == "long" else "--columns and --votes-in"
         return Doubt(f"the table does not fit --layout {layout}; check that, or give {remedy}", answers)
-    numeric, texts = [c for c in sheet.open if c.is_numeric], [c for c in sheet.open if c.is_text]
+    numeric = [column for column in sheet.open if column.is_numeric and not _holds_ids(column)]
     if len(numeric) > 1 or (numeric and len(texts) < 3):
         cause = "the numbers are not plainly ranks; give --layout scores for scores, or another --layout"
         return Doubt(cause, [*answers, *_for_numbers(sheet, numeric)])
@@ -61,6 +71,11 @@ def no_plan(sheet: Sheet, votes: Votes) -> Doubt:
     return Doubt(cause, [*answers, Answer({"layout": "ballots"}, "each cell is a name, best first")])
 
 
+def _holds_ids(column: Column) -> bool:
+    is_numbering = column.counts_up and column.index == 0 and len(column.cells) > 4
+    return column.is_whole and column.is_distinct and (is_numbering or column.says(words.ID))
+
+
 def _separators(sheet: Sheet, used: str | None) -> Iterator[Answer]:
     for separator in chunks.SEPARATORS if used and not sheet.options.separator else ():
         if separator != used and all(separator in "".join(row) for row in sheet.rows[:20]):
@@ -68,13 +83,60 @@ def _separators(sheet: Sheet, used: str | None) -> Iterator[Answer]:
 
 
 def _for_numbers(sheet: Sheet, numeric: Sequence[Column]) -> Iterator[Answer]:
-    numbers = np.nan_to_num(matrix(numeric), nan=1)
-    could_be_ranks = not (numbers % 0.5 > 0).any() and numbers.max().item() <= 2 * max(numbers.shape) + 1000
-    for code in [code for code in _CODES if ((numbers == code).sum(axis=1) > 1).any()][:could_be_ranks]:
-        yield Answer({"blank": [str(code)]}, f"{code} is not ranked")
-    yield Answer({"layout": "long"}, grid.AS_RANKS.means)
-    if could_be_ranks and (not sheet.headings or ballots.numbers_over(numeric[-2:])):
-        yield from (grid.AS_RANKS, Answer({"layout": "ballots"}, "the numbers name alternatives"))
-    yield Answer({"layout": "scores"})
-    as_costs = Answer({"layout": "scores", "lower_is_better": True})
-    yield grid.AS_RANKS if could_be_ranks and len(numeric) > 1 else as_costs
+    """Ranks and scores read the same numbers from opposite ends, so the likelier must come first."""
+    columns = grid.in_range([column for column in numeric if not column.is_known] or list(numeric))
+    numbers, as_scores = matrix(columns), Answer({"layout": "scores"})
+    if _may_be_long(sheet, numeric):
+        yield Answer({"layout": "long"}, grid.AS_RANKS.means)
+    filled = numbers[~np.isnan(numbers)]
+    if len(columns) < 2 or (filled % 0.5 > 0).any() or filled.max() > 2 * max(numbers.shape) + 1000:
+        yield from (as_scores, Answer({"layout": "scores", "lower_is_better": True}))
+        return
+    as_ranks = [] if grid.are_points(sheet, columns) else list(_as_ranks(sheet, columns))
+    as_ids = [grid.AS_IDS] if not sheet.headings or numbers_over(numeric[-2:]) else []
+    yield from (
+        [*as_ranks, *as_ids, as_scores, grid.AS_RANKS] if as_ranks else [as_scores, grid.AS_RANKS, *as_ids]
+    )
+
+
+def _as_ranks(sheet: Sheet, columns: Sequence[Column]) -> Iterator[Answer]:
+    """All that a grid needs, if the numbers look like ranks apart from a code for "not ranked"."""
+    numbers = matrix(columns)
+    code = next((code for code in _CODES if _is_code(numbers, code)), None)
+    ranks = np.where(numbers == code, np.nan, numbers)
+    if not (way := _way_of_ranks(ranks)):
+        return
+    options: dict[str, Any] = {"layout": "grid"}
+    if way == "columns" or scores.names_in_rows(sheet, columns):
+        options["votes_in"] = way
+    if code is None:
+        yield Answer(options, grid.AS_RANKS.means)
+        return
+    blank = as_blanks([str(code)], sheet.options)[0]
+    if grid.fits(ranks):
+        yield blank
+    yield Answer(options | blank.options, f"{grid.AS_RANKS.means}; {blank.means}")
+
+
+def _is_code(numbers: Scores, code: int) -> bool:
+    """Whether it stands apart from the ranks. A 0 may be a rank, unless some vote has it twice."""
+    is_code, rest = numbers == code, numbers[numbers != code]
+    if code == 0:
+        return bool((is_code.sum(axis=1) > 1).any())
+    return bool(is_code.any() and not ((rest < 0) | (rest > 98)).any())
+
+
+def _way_of_ranks(numbers: Scores) -> str | None:
+    """Where the votes are, if they start at the top and stay within the number of alternatives."""
+    for way, votes in (("rows", numbers), ("columns", numbers.T)):
+        least, most = np.fmin.reduce(votes, axis=1), np.nanmax(votes, initial=0)
+        reaches_the_end = 2 < most <= 2 * votes.shape[1] and 2 * most > (~np.isnan(votes)).sum(axis=1).mean()
+        if reaches_the_end and mostly(least[~np.isnan(least)] <= 1):
+            return way
+    return None
+
+
+def _may_be_long(sheet: Sheet, numeric: Sequence[Column]) -> bool:
+    """A long table has two columns whose names or numbers come again, and few others of numbers."""
+    recurring = [column for column in sheet.open if 1 < len(column.tally) < len(column.cells)]
+    return sum(column.is_text for column in recurring) > 1 or (len(numeric) <= 3 and len(sheet.open) <= 4)

@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 
 from exactk.io import criteria, labels, repeats, words
-from exactk.io.criteria import Scores
 from exactk.io.faults import Answer, Doubt, Fault, excerpt, listed, quoted
+from exactk.io.likeness import Scores
 from exactk.io.names import unguarded
 from exactk.io.options import cased_key, means
 from exactk.io.scored import Entries, add_scores
-from exactk.io.table import values, voters
+from exactk.io.table import times, values, voters
 from exactk.io.table.chunks import Chunk
-from exactk.io.table.column import Column, labels_of, matrix, mostly, names_over
+from exactk.io.table.column import Column, labels_of, matrix, mostly, names_over, numbers_over
 from exactk.io.table.plan import Plan
 from exactk.io.table.sheet import Sheet
 from exactk.io.votes import Votes
@@ -51,7 +51,7 @@ def wide(sheet: Sheet, columns: Sequence[Column]) -> list[Plan]:
     is_duels = names and criteria.is_duels(names[0].cells, names_over(columns))
     if is_duels and "*" not in options.as_written:
         raise InputError(
-            f"{criteria.DUELS}; use --layout duels, or --as-written '*' if each one scores the others"
+            f'{criteria.DUELS}; use --layout duels, or --as-written "*" if each one scores the others'
         )
     others = [column for column in sheet.columns if column not in columns]
     votes_in = options.votes_in or criteria.orientation(
@@ -66,7 +66,11 @@ def wide(sheet: Sheet, columns: Sequence[Column]) -> list[Plan]:
     layout = options.layout or "scores"
     down = Plan(layout, "columns", [column for column in columns if names and column not in names], names)
     across = Plan(layout, "rows", [c for c in columns if sheet.picked or not c.says(words.COUNT)])
-    return [plan for plan in (down, across) if votes_in in (None, plan.votes_in) and plan.columns]
+    # Many rows of a few small marks, or rows that go by a token, are more likely to be votes.
+    are_marks = all(column.is_whole for column in columns) and np.nanmax(matrix(columns), initial=0) <= 10
+    are_votes = (are_marks and len(sheet.rows) > len(columns)) or any(column.is_tokens for column in names)
+    ways = (across, down) if are_votes else (down, across)
+    return [plan for plan in ways if votes_in in (None, plan.votes_in) and plan.columns]
 
 
 def names_in_rows(sheet: Sheet, numeric: Sequence[Column]) -> list[Column]:
@@ -76,14 +80,27 @@ def names_in_rows(sheet: Sheet, numeric: Sequence[Column]) -> list[Column]:
     texts.sort(
         key=lambda c: (not c.says(words.ALTERNATIVE), not c.says(words.NAME, words.VOTER), c.is_question)
     )
-    if not texts:  # Alternatives may go by number.
-        first = [c for c in sheet.columns[:1] if c.is_whole and c.is_distinct and c not in sheet.picked]
-        is_told = sheet.options.votes_in == "columns"
-        return [c for c in first if is_told or c.says(words.ALTERNATIVE) or (c.heading and c in others)]
+    if not texts:
+        return [column for column in sheet.columns[:1] if _numbers_alternatives(sheet, column, numeric)]
     if len(set(map(cased_key, texts[0].cells))) == len(sheet.rows):
         return texts[:1]
     completing = max(texts, key=lambda c: len(set(zip(texts[0].cells, c.cells, strict=True))))
     return list(dict.fromkeys([texts[0], completing]))
+
+
+def _numbers_alternatives(sheet: Sheet, first: Column, numeric: Sequence[Column]) -> bool:
+    """Whether the first column holds the ids of the alternatives, and not the first vote."""
+    if not first.is_whole or not first.is_distinct or first in sheet.picked:
+        return False
+    if first.says(words.ALTERNATIVE) or (first.heading and first not in numeric):
+        return True
+    is_told, rest = sheet.options.votes_in == "columns", [column for column in numeric if column is not first]
+    if not rest or not first.heading or first.says(words.ID):
+        return is_told
+    low, high = np.nanmin(matrix(rest)), np.nanmax(matrix(rest))
+    is_like_them = mostly((low <= value.number <= high for value in first.values), 0.5)
+    is_in_series = numbers_over([first, *rest]) is not None
+    return is_told and not is_in_series and (first.counts_up or not is_like_them)
 
 
 def turned(sheet: Sheet, plan: Plan, votes: Votes) -> tuple[Scores, voters.Weights]:
@@ -101,7 +118,7 @@ def turned(sheet: Sheet, plan: Plan, votes: Votes) -> tuple[Scores, voters.Weigh
         else:
             names[line] = name
             rows.setdefault(cased_key(name), []).append(line)
-    twice = [lines for lines in rows.values() if len(lines) > 1]
+    twice = times.in_order(sheet, list(rows.values()), votes)
     for line in repeats.superseded(twice, votes, who="alternative"):
         del names[line]
     for line in (line for lines in twice for line in lines if sheet.options.repeats == "all"):
@@ -140,7 +157,10 @@ def read(sheet: Sheet, plan: Plan, votes: Votes) -> Plan:
                 [t[:1] for t in texts], each, votes.names * len(each), scores[:, 0], "", np.array(costly)
             )
         else:
-            add_scores(votes, texts, scores, weights, costly, leave_votes=ignoring)
+            are_people = all(column.says(words.PERSON) for column in plan.columns)
+            add_scores(votes, texts, scores, weights, costly, leave_votes=ignoring, are_people=are_people)
+            voted = zip(texts, weights, strict=True)
+            votes.facts["columns_voted"] = [excerpt(own[0]) for own, weight in voted if weight]
         return plan
     plan = voters.settled(sheet, plan)
     votes.declare(names_over(plan.columns))
@@ -156,9 +176,11 @@ def read(sheet: Sheet, plan: Plan, votes: Votes) -> Plan:
         costly += _costly_rows(sheet, plan, chunk)
     votes.labels = list(map(labels.joined, texts[: labels.MOST_LABELS]))
     weights = np.concatenate([some * (votes.scale // scale) for _, some, scale in parts])
-    add_scores(
-        votes, texts, np.concatenate([part[0] for part in parts]), weights, costly, leave_names=ignoring
+    scores, are_people = (
+        np.concatenate([part[0] for part in parts]),
+        any(c.says(words.PERSON) for c in naming),
     )
+    add_scores(votes, texts, scores, weights, costly, leave_names=ignoring, are_people=are_people)
     return plan
 
 

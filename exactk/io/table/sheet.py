@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 
 from exactk.io import numbers
 from exactk.io.cells import Packed
-from exactk.io.faults import Answer, Doubt, Fault, listed, quoted
-from exactk.io.names import is_blank_cell, is_overvote, note_blank
+from exactk.io.faults import Doubt, Fault, quoted
+from exactk.io.names import as_blanks, is_blank_cell, is_overvote, take_as_blank
 from exactk.io.options import ReadOptions
 from exactk.io.table import header, rows, values
 from exactk.io.table.chunks import Chunk, Walk, walk_of
@@ -161,16 +161,14 @@ class Sheet:
 
         def number(cell: str) -> float:
             if is_blank_cell(cell, self.options) or is_overvote(cell):
-                note_blank(votes, cell)
+                take_as_blank(votes, cell)
                 return np.nan
             found = values.value(self.options.graded(cell), self.mark)
             if found and (found.is_rank or not found.is_label or are_worded):
                 return found.number
             strays = list(dict.fromkeys(word.strip() for c in columns for word in [cell, *c.words]))
-            raise Doubt(
-                f"{quoted(cell)} is not a number; correct it, or give it to --blank",
-                [Answer({"blank": strays}, f"{listed(strays)} is not ranked")] * (len(strays) <= 5),
-            )
+            cause = f"{quoted(cell)} is not a number; correct it, or give it to --blank"
+            raise Doubt(cause, as_blanks(strays, self.options) if len(strays) <= 5 else [])
 
         cells, width = Packed(number, "d"), len(indices)
         return lambda chunk: cells.array(chunk.pick(indices), chunk.locate(width)).reshape(-1, width)

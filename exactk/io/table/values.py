@@ -46,9 +46,9 @@ def value(cell: str, mark: str | None) -> Value | None:
     """Of 1,5, 87%, $3.50, 0.8 ± 0.1, 0.8 (0.1), 0.8*, 1:02.5, 93.9/91.8, 201-250, =3, 2nd or 4 points."""
     if mark == "point" and _PLAIN.fullmatch(cell):
         return Value(float(cell), PLAIN)
+    cell = cell.strip().strip("*†‡")
     if len(cell) > 100:
         return None
-    cell = cell.strip().strip("*†‡")
     bare = re.sub(r"^[$€£]\s*|\s*[%$€£]?\s*((±|\+/-).*|\([\d.,±% ]+\))?$", "", cell)
     if (number := numbers.number(bare, mark)) is not None:
         return Value(float(number), MONEY if re.search("[$€£]", cell) else PLAIN)

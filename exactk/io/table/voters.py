@@ -15,9 +15,9 @@ from exactk.io import labels, numbers, repeats, words
 from exactk.io.cells import Memo
 from exactk.io.faults import Answer, Doubt, Fault, listed
 from exactk.io.names import is_blank_cell
-from exactk.io.table import aside
+from exactk.io.table import aside, groups, times
 from exactk.io.table.chunks import Chunk
-from exactk.io.table.column import Column, labels_of, names_over
+from exactk.io.table.column import Column, labels_of, mostly, names_over
 from exactk.io.table.plan import Plan
 from exactk.io.table.sheet import Sheet
 from exactk.io.votes import Votes
@@ -32,31 +32,31 @@ def settled(sheet: Sheet, plan: Plan, also: Sequence[Answer] = ()) -> Plan:
     used = {column.index for column in plan.columns}
     others = [column for column in sheet.columns if column.index not in used and column is not sheet.count]
     ballots = list(zip(*(sheet.every_column[column.index].keys for column in plan.columns), strict=True))
-    ranked: aside.Ranked = [{i for i, key in enumerate(ballot) if key} for ballot in ballots]
+    ranked: groups.Ranked = [{i for i, key in enumerate(ballot) if key} for ballot in ballots]
     if plan.layout == "ballots":
         places = (re.split(r"\s*[>;,|]\s*", ballot[0]) if len(ballot) == 1 else ballot for ballot in ballots)
         ranked = [set(names) - {""} for names in places]
-    aside.check_groups(sheet, others, ranked)
+    grouping = aside.check_groups(sheet, others, ranked)
     count = aside.count_among(sheet, others, ballots, also)
-    return replace(plan, count=count, voter=_ids([c for c in others if c is not count], count is not None))
+    ids = _ids([column for column in others if column is not count])
+    groups.check_explained(
+        sheet, {c: found for c, found in grouping.items() if c not in ids}, others, ballots
+    )
+    return replace(plan, count=count, voter=ids)
 
 
-def _ids(others: Sequence[Column], is_counted: bool) -> list[Column]:
+def _ids(others: Sequence[Column]) -> list[Column]:
     """The columns that tell voters apart. Ids may start again in each precinct, and addresses do not."""
     varied = [
         column for column in others if not (column.is_constant or column.is_stamps or column.says(words.PART))
     ]
     if addresses := [column for column in varied if column.is_addresses]:
         return addresses[:1]
-    nearly = [c for c in varied if all(c.keys) and len(c.tally) >= max(5, 0.8 * len(c.cells))]
+    unknown = sorted(filter(_may_name_voters, varied), key=lambda column: column.is_distinct)
     for found in (
         [column for column in varied if column.says(words.VOTER)],
         [column for column in varied if column.says(words.NAME, ".*your name.*")],
-        [
-            column
-            for column in nearly
-            if column.is_text and not (column.is_known or column.is_question or is_counted)
-        ][:1],
+        unknown[:1],
         [column for column in varied if column.says(words.ID) and 2 * len(column.tally) > len(column.cells)],
     ):
         if found:
@@ -65,6 +65,16 @@ def _ids(others: Sequence[Column], is_counted: bool) -> list[Column]:
                 *(column for column in others if column.says(words.PART) and not column.is_distinct),
             ]
     return []
+
+
+def _may_name_voters(column: Column) -> bool:
+    """Under a heading that we do not know, ids are what most rows have, and have to themselves."""
+    if column.is_known or column.says(words.TRAIT) or not (column.is_text or column.is_serial):
+        return False
+    are_own = mostly(times == 1 for times in column.tally.values()) and 3 * len(column.tally) > len(
+        column.cells
+    )
+    return are_own and mostly(column.keys) and not (column.is_free_text or column.counts_up)
 
 
 def in_rows(
@@ -120,7 +130,8 @@ def _superseded(sheet: Sheet, plan: Plan, votes: Votes) -> set[int]:
             is_nobody = is_blank_cell(cell, sheet.options) or name_key(cell) == "anonymous"
             if digest not in lines or not is_nobody:
                 lines.setdefault(digest, []).append(line)
-    return repeats.superseded(lines.values(), votes, f" under {labels_of(plan.voter)}")
+    twice = times.in_order(sheet, list(lines.values()), votes)
+    return repeats.superseded(twice, votes, f" under {labels_of(plan.voter)}")
 
 
 def weigher(sheet: Sheet, plan: Plan | None, votes: Votes) -> Weigh:
@@ -187,20 +198,22 @@ def in_columns(sheet: Sheet, columns: Sequence[Column], label: Column | None, vo
     """The weight of each column. Its counts stand in a row of their own, or as the headings."""
     texts, line = names_over(columns), sheet.header_line
     headed = [
-        re.fullmatch(r"(\d+)(?: ?(?:x|votes?|voters?|ballots?))?", name_key(c.heading)) for c in columns
+        found for column in columns if (found := re.fullmatch(r"(\d+) ?(\D*)", name_key(column.heading)))
     ]
-    are_numbers = all(map(str.isdecimal, texts)) and all(headed)
+    figures, units = [found[1] for found in headed], {found[2].removesuffix("s") for found in headed}
+    are_numbers = len(headed) == len(columns) and len(units) <= 2 and all(t[:1].isdecimal() for t in texts)
+    are_counts = are_numbers and units - {""} <= {"x", "vote", "voter", "ballot"}
     if row := counts_row(label):
         cells, line = [column.cells[row[0]] for column in columns], sheet.lines[row[0]]
         counts_heads = label is not None and words.says(label.cells[row[0]], words.HEAD_COUNT)
         votes.of_voters = bool(sheet.headings) and not counts_heads
-    elif all(headed) and (not are_numbers or (label and label.says(words.COUNT))):
-        cells = [found[1] for found in headed if found]
-    elif are_numbers and not _are_labels(texts, votes):
+    elif are_counts and (units != {""} or (label and label.says(words.COUNT))):
+        cells = figures
+    elif are_numbers and not _are_labels(texts, figures, votes):
         raise Doubt(
             f"the headings {listed(texts, 3)} could say how many cast each vote",
             [
-                Answer({"weight": dict(zip(texts, texts, strict=True))}, "they are counts"),
+                Answer({"weight": dict(zip(texts, figures, strict=True))}, "they are counts"),
                 Answer({"as_written": texts}, "they are labels"),
             ],
         )
@@ -216,9 +229,9 @@ def in_columns(sheet: Sheet, columns: Sequence[Column], label: Column | None, vo
     return weigher(sheet, None, votes)(cells, [line] * len(cells), labelled)
 
 
-def _are_labels(texts: Sequence[str], votes: Votes) -> bool:
+def _are_labels(texts: Sequence[str], figures: Sequence[str], votes: Votes) -> bool:
     """Numbers that count up, or years."""
     is_answered = all(votes.options.vouches(text) or votes.options.naming("weight", text) for text in texts)
     return is_answered or all(
-        int(a) + 1 == int(b) or 1900 < int(a) < int(b) < 2100 for a, b in pairwise(texts)
+        int(a) + 1 == int(b) or 1900 < int(a) < int(b) < 2100 for a, b in pairwise(figures)
     )

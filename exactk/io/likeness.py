@@ -1,0 +1,190 @@
+"""Whether a row of scores looks like the other rows. Each test asks for more than chance would give."""
+
+from collections.abc import Callable, Iterator
+from math import comb, sqrt
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from exactk.io import levels
+
+Scores = NDArray[np.float64]  # a row for each vote, with NaN for what is missing
+Mask = NDArray[np.bool_]  # of the rows
+
+_MOST_SAMPLED = 200  # columns
+_CHANCE = 0.01
+_COPY = 0.03  # the share of a row's spread that a mere copy of it leaves unexplained
+_SCALES = (10, 100)  # where marks and percentages end
+
+
+def _finite(scores: Scores) -> Scores:
+    return np.where(np.abs(scores) < 1e100, scores, np.nan)
+
+
+def _ends(scores: Scores) -> tuple[Scores, Scores]:
+    return np.fmin.reduce(scores, axis=1), np.fmax.reduce(scores, axis=1)
+
+
+def are_whole(scores: Scores) -> Mask:
+    return np.asarray(~(_finite(scores) % 1 > 0).any(axis=1))
+
+
+def _last_digits(scores: Scores) -> Scores:
+    """The unit to which each row was rounded."""
+    known, digits = np.nan_to_num(_finite(scores)), np.full(len(scores), 1e-6)
+    for unit in (1e-5, 1e-4, 1e-3, 1e-2, 1e-1, 1):
+        digits[(np.abs(known / unit - np.round(known / unit)) <= 1e-4).all(axis=1)] = unit
+    return digits
+
+
+def sampled(scores: Scores) -> Scores:
+    """Columns from the whole range of scores, whatever their order in the table."""
+    scores = _finite(scores)
+    order = np.lexsort(np.nan_to_num(scores[:3]))
+    return scores[:, order[:: 1 + (len(order) - 1) // _MOST_SAMPLED]]
+
+
+def _standard(scores: Scores) -> Scores:
+    """Each row with mean 0 and length 1, so that a product is a correlation. What is missing is 0."""
+    filled = ~np.isnan(scores)
+    means = np.nansum(scores, axis=1) / np.maximum(filled.sum(axis=1), 1)
+    centred = np.where(filled, scores - means[:, None], 0)
+    lengths = np.linalg.norm(centred, axis=1, keepdims=True)
+    return np.asarray(centred / np.where(lengths > 1e-12, lengths, np.inf))
+
+
+def spreads(scores: Scores) -> Scores:
+    """How many times each row's greatest number is its least, or 1 if not all are positive."""
+    least, most = _ends(_finite(scores))
+    return np.asarray(np.divide(most, least, out=np.ones(len(most)), where=least > 0))
+
+
+def off_scale(scores: Scores) -> Mask:
+    """The rows of whole numbers that lie well outside the others, or just outside if those have decimals."""
+    scores = _finite(scores)
+    filled, whole = ~np.isnan(scores), are_whole(scores)
+    if not filled.any():
+        return np.zeros(len(scores), bool)
+    low, high = map(np.nanmedian, _ends(scores))
+    margin = high - low if 2 * whole.sum() < len(scores) else 5 * abs(high)
+    outside = (scores < low - margin) | (scores > high + margin)
+    return np.asarray(whole & (3 * outside.sum(axis=1) > filled.sum(axis=1)))
+
+
+def of_another_kind(scores: Scores) -> Mask:
+    """The rows that look like sizes, counts, places or Elo ratings, among rows that do not."""
+    scores = _finite(scores)
+    (least, most), whole, spread = np.nan_to_num(_ends(scores)), are_whole(scores), spreads(scores)
+    are_rare = 2 * whole.sum() < len(scores)
+    are_sizes = (spread > 20) & (np.median(spread) < 5) & (most > 2 * np.median(most))
+    are_places = levels.are_rankings(scores, dense=False) & (most > 3)
+    are_places &= are_rare and 2 * are_places.sum() < len(scores)
+    shares_scale = ((least <= np.median(most)) & (most >= np.median(least))).mean() >= 0.7
+    are_above = shares_scale & (least > 5 * np.median(most)) & (np.median(most) > 0)
+    return np.any(
+        [off_scale(scores), are_sizes, are_places, are_above, whole & _overflow(least, most)], axis=0
+    )
+
+
+def _overflow(least: Scores, most: Scores) -> Mask:
+    """The rows that pass 10 or 100, where half of all rows are marks or percentages that end there."""
+    is_wide, found = most - least > 1.5 * np.median(most - least), np.zeros(len(most), bool)
+    for end in _SCALES:
+        if 2 * ((end / 2 < most) & (most <= end)).sum() >= len(most):
+            found |= most > np.where(is_wide, end, 1.2 * end)
+    return found
+
+
+def summaries(scores: Scores) -> tuple[Mask, Mask]:
+    """The rows that are exactly the mean or the sum of the others: beyond chance, and at all."""
+    filled = np.isfinite(scores)
+    known, digit = np.where(filled, scores, 0), _last_digits(scores)
+    rest = known.sum(axis=0) - known
+    means = rest / np.maximum(filled.sum(axis=0) - 1, 1)
+    off_mean, off_sum = (np.abs(np.where(filled, known - x, 0)).max(axis=1, initial=0) for x in (means, rest))
+    agrees = ((off_mean <= digit) | (off_sum <= digit)) & (len(scores) > 2)
+    closeness = np.minimum(digit / np.maximum(np.median(off_mean) if len(scores) else 0, digit), 1)
+    return agrees & (len(scores) * closeness ** filled.sum(axis=1) < _CHANCE), agrees
+
+
+class _Fit(NamedTuple):
+    misses: Scores
+    freedom: int  # the numbers that were fitted, less the parameters
+    tries: float  # how many fits like it were open, each halved for a sign that could have been wrong
+
+
+_Fits = Callable[[Scores, Scores], Iterator[_Fit]]
+
+
+def is_explained(row: Scores, others: Scores) -> bool:
+    """Whether the others together fit it far better than any one does, as they do a total or a mean."""
+    if len(others) < 2:
+        return False
+    scores, digit = np.vstack([row, others]), _last_digits(row[None])[0]
+    known, complete = scores[:, ~np.isnan(row)], scores[:, ~np.isnan(scores).any(axis=0)]
+    return _is_fitted(known, digit, _by_sums, 0.3) or _is_fitted(complete, digit, _by_weights, 0.15)
+
+
+def _is_fitted(scores: Scores, digit: float, fits: _Fits, most: float) -> bool:
+    """Whether some fit misses the first row by at most this share of what the best single row does."""
+    row, standard = scores[0], _standard(scores)
+    left = np.sqrt(np.maximum(1 - np.einsum("va,a->v", standard, standard[0]) ** 2, 0))
+    others = (left > _COPY) & standard.any(axis=1)
+    if len(row) < 4 or others.sum() < 2 or not standard[0].any():
+        return False
+    by_one = left[others].min() * row.std() * sqrt(len(row) / (len(row) - 2))
+    for misses, freedom, tries in fits(row, scores[others]):
+        # No fit can come closer than the rounding, but by luck.
+        share = max(np.linalg.norm(misses) / sqrt(max(freedom, 1)), digit / sqrt(12)) / by_one
+        if share < most and len(scores) * tries * share**freedom < _CHANCE:
+            return True
+    return False
+
+
+def _by_sums(row: Scores, others: Scores) -> Iterator[_Fit]:
+    """By the others' sum, their mean, or the mean of their standard scores, on any scale."""
+    centred, sums = row - row.mean(), np.nansum(others, axis=0)
+    mixes = [sums, sums / np.maximum((~np.isnan(others)).sum(axis=0), 1), _standard(others).sum(axis=0)]
+    for mix in _standard(np.array(mixes)):
+        yield _Fit(centred - max(centred @ mix, 0) * mix, len(row) - 2, 0.5)
+
+
+def _by_weights(row: Scores, others: Scores) -> Iterator[_Fit]:
+    """By a weighted mean, and then by one on any scale. Each needs more numbers than it has weights."""
+    if len(row) >= len(others):
+        heavy = 1e3 * np.abs(row).max()  # To fit one more column of this, the weights must add up to 1.
+        widened = np.pad(others, ((0, 0), (0, 1)), constant_values=heavy)
+        yield _weighted(np.append(row, heavy), widened, len(row) + 1)
+    if len(row) > len(others) + 1:
+        yield _weighted(row - row.mean(), others - others.mean(axis=1, keepdims=True), len(row) - 1)
+
+
+def _weighted(row: Scores, others: Scores, size: int) -> _Fit:
+    """Least squares, less the rows that would need a negative weight."""
+    used = others
+    while len(used):
+        weights = np.linalg.lstsq(used.T, row)[0]
+        if (weights >= 0).all():
+            tries = comb(len(others), len(used)) / 2 ** (len(used) - 1)
+            return _Fit(row - weights @ used, size - len(used), max(tries, 0.1))
+        used = used[weights >= 0]
+    return _Fit(row, size, 1)
+
+
+def against(scores: Scores) -> Mask:
+    """The rows that run plainly against the rest, while the rest agree. The smaller side is meant."""
+    if len(scores) < 2 or scores.shape[1] < 4:
+        return np.zeros(len(scores), bool)
+    places = np.where(np.isnan(scores), np.nan, levels.from_values(scores))
+    standard = _standard(_standard(scores) + _standard(places))  # One wild score must not decide.
+    together = np.einsum("va,wa->vw", standard, standard)
+    sides = np.where(np.linalg.eigh(together)[1][:, -1] < 0, -1, 1)
+    sides *= np.sign(sides.sum()) or sides[0]
+    # How each row goes with all the others, once those of the smaller side are turned round.
+    turned = sides[:, None] * standard
+    along = np.einsum("va,va->v", standard, _standard(turned.sum(axis=0) - turned))
+    plain = np.maximum(0.5, 1.65 / np.sqrt(np.maximum((~np.isnan(scores)).sum(axis=1) - 1, 1)))
+    found, rest = along < -plain, along[(along >= -plain) & standard.any(axis=1)]
+    rest_agree = len(rest) == 0 or (np.median(rest) > 0.6 and np.quantile(rest, 0.15) > 0)
+    return np.asarray(found & rest_agree & (sides < 0))

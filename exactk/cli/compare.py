@@ -17,7 +17,7 @@ from exactk.core.records import FORMAT
 from exactk.io import read
 from exactk.io.runlog import append_records
 from exactk.prune.chain import guarantee_of
-from exactk.render.estimate_text import TIME_METHOD, interval, signed, times_as_fast
+from exactk.render.estimate_text import CUT_SHORT, TIME_METHOD, interval, signed, times_as_fast
 from exactk.render.prune_text import holds_in
 from exactk.render.reading import describe_reading
 from exactk.runtime.errors import Interrupted
@@ -142,4 +142,4 @@ def _column(runs: list[Result], columns: list[list[Result]]) -> dict[str, str]:
         "speed-up": "baseline" if first else times_as_fast(ratio),
         "speed-up interval": interval(ratio, "×"),
     }
-    return cells | dict.fromkeys(MEASURES, "cut short") | {"time interval": ""} if is_cut else cells
+    return cells | dict.fromkeys(MEASURES, CUT_SHORT) | {"time interval": ""} if is_cut else cells

@@ -13,7 +13,7 @@ from exactk.cli.reading import reading_flags, reading_options
 from exactk.cli.terminal import complain, say, say_json
 from exactk.core.profile import Profile
 from exactk.io import read
-from exactk.render.explanation_output import ENDINGS, PROOF, describe, document
+from exactk.render.explanation import ENDINGS, PROOF, content, describe
 from exactk.render.plots import checked_ending
 from exactk.runtime.errors import Interrupted
 from exactk.runtime.text import command_line
@@ -83,7 +83,7 @@ def command(
     with Faults() as faults:
         for out, ending in endings.items():
             with faults.writing(out):
-                outputs.write(out, document(found, files, ending, name_votes, title))
+                outputs.write(out, content(found, files, ending, name_votes, title))
         if as_json:
             say_json(found.to_dict(files[0]) | options.several(files))
         else:

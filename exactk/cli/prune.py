@@ -17,8 +17,8 @@ from exactk.core.records import FORMAT
 from exactk.io import read
 from exactk.io.runlog import append_records
 from exactk.prune.chain import with_code
-from exactk.render.pair_plot import hasse_diagram, pair_plot
 from exactk.render.plots import checked_ending
+from exactk.render.plots.pairs import hasse_diagram, pair_plot
 from exactk.render.prune_text import describe_pruning
 from exactk.runtime.clock import now
 from exactk.runtime.errors import InputError

@@ -9,8 +9,8 @@ from exactk.batch.report.groups import GROUPINGS
 from exactk.batch.report.sections import TABLES, Report
 from exactk.batch.report.writers import WRITERS
 from exactk.cli.files import Faults, checked_outputs, force_option, paths_argument
-from exactk.cli.terminal import complain, say, say_table
-from exactk.render.tables import plain_text
+from exactk.cli.terminal import complain, say
+from exactk.render.document import Document, Section, terminal
 from exactk.runtime.errors import InputError
 from exactk.runtime.output import ending_of
 
@@ -50,30 +50,14 @@ def command(
                 # CSV is data to work on, and the rest is only read.
                 outputs.write(out, WRITERS[ending](report_with(folders=ending == ".csv")))
                 written.append(out)
-        say(report.headline)
-        for remark in report.remarks[len(report.alarms) :]:
-            say(remark)
-        if not outs:
-            _show(report)
+        # The alarms go to standard error.
+        lead = Section(paragraphs=[report.headline, *report.remarks[len(report.alarms) :]])
+        sections = [] if outs else [*report.tables(), *report.troubles(as_lines=True)]
+        for line in terminal.lines(Document("report", sections, lead=lead)):
+            say(line)
         for out in written:
             say(f"wrote {out}")
         for alarm in report.alarms:
             complain(f"error: {alarm}")
     if report.alarms:
         raise SystemExit(3)
-
-
-def _show(report: Report) -> None:
-    for section in report.tables():
-        say()
-        say(section.title)
-        over = [cell for name, width in section.groups for cell in (name, *[""] * (width - 1))]
-        say_table(over or section.header, [*[section.header] * bool(over), *section.rows], section.left)
-        for note in section.notes:
-            say(note)
-    for section in report.troubles():
-        say()
-        say(section.title)
-        for file, *details, message in ([plain_text(cell) for cell in row] for row in section.rows):
-            about = f" ({'; '.join(details)})" if details else ""
-            say(f"{file}{about}: {message.removeprefix(file).lstrip(':, ')}")

@@ -17,7 +17,7 @@ from exactk.io import elections
 from exactk.io.runlog import append_records
 from exactk.model import mps
 from exactk.proof.write import write_proof
-from exactk.render.ranking_table import ENDINGS, document
+from exactk.render import ranking_table
 from exactk.render.result_text import describe
 from exactk.runtime import clock
 from exactk.runtime.errors import InputError, Interrupted
@@ -77,7 +77,7 @@ def command(
         mps.check_k(chosen.k)
     if chosen.name_votes and not (out or proof_path or log):
         raise InputError("--name-votes is about what is written for others; give --out, --proof or --log too")
-    ending = "" if out is None else ending_of(out, ENDINGS)
+    ending = "" if out is None else ending_of(out, ranking_table.ENDINGS)
     kinds = [(model_path, "a model"), (proof_path, "a proof"), (out, "a ranking")]
     outputs = checked_outputs(kinds, log, force)
     if log:
@@ -115,7 +115,7 @@ def command(
         finally:
             if out is not None and records:
                 with faults.writing(out):
-                    outputs.write(out, document(results, ending, by, chosen.top, chosen.name_votes))
+                    outputs.write(out, ranking_table.content(results, ending, chosen.name_votes, by or ""))
             if as_json and records:
                 say_json(records[0] if by is None else {"format": FORMAT, "results": records})
 

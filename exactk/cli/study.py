@@ -80,7 +80,7 @@ def command(
     with Faults() as faults:
         for path, ending in endings.items():
             with faults.writing(path):
-                outputs.write(path, output.document(results, direct, ending))
+                outputs.write(path, output.content(results, direct, ending))
         if as_json:
             say_json({"format": FORMAT, "results": results})
         else:

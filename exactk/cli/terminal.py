@@ -11,7 +11,8 @@ from typing import Any
 
 import click
 
-from exactk.render.tables import Body, to_text
+from exactk.render.document import Cell, Table
+from exactk.render.document.terminal import table_lines
 from exactk.runtime.errors import ExactkWarning
 from exactk.runtime.text import printable
 
@@ -40,8 +41,8 @@ def say_json(document: Any) -> None:
     write_out(json.dumps(document) + "\n")
 
 
-def say_table(header: Sequence[str], rows: Body, left: int = 1) -> None:
-    for line in to_text(header, rows, left):
+def say_table(header: Sequence[str], rows: Sequence[Sequence[Cell]]) -> None:
+    for line in table_lines(Table(header, rows)):
         say(line)
 
 

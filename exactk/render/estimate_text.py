@@ -1,11 +1,13 @@
 """Estimates in words, and the sentences that say how they were made."""
 
 from exactk.analysis.estimates import SHIFT_SECONDS, Estimate
+from exactk.runtime.text import percent
 
 TIME_METHOD = (
     "Solving time is pruning, building, search and ties, which is what a rule can affect. "
     f"Its mean is geometric, with a shift of {1000 * SHIFT_SECONDS:g} ms."
 )
+CUT_SHORT = "cut short"  # in place of a figure
 INTERVAL_METHOD = (
     "Intervals are 95% t-intervals, on logarithms for times. They add the variation between files to that "
     "between repeats."
@@ -37,3 +39,7 @@ def with_interval(estimate: Estimate, scale: float = 1) -> str:
     """``1.31 (1.20–1.45)``"""
     text = signed(estimate, figure(scale * estimate.value))
     return f"{text} ({interval(estimate, scale=scale)})" if estimate.interval else text
+
+
+def share(percentage: float | None) -> str:
+    return "" if percentage is None else percent(round(percentage, 9), 100)

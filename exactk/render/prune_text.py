@@ -10,8 +10,9 @@ from exactk.core.precedences import Guarantee
 from exactk.core.profile import Profile
 from exactk.core.records import Record
 from exactk.prune.table import BACKBONE
+from exactk.render.document import Table
+from exactk.render.document.terminal import table_lines
 from exactk.render.reading import describe_reading
-from exactk.render.tables import to_text
 from exactk.runtime.text import counted, duration, percent
 
 MARKS = {True: "yes", False: "NO", None: ""}
@@ -28,7 +29,7 @@ def describe_pruning(
     backbone = next((record for record in records if record["rule"] == BACKBONE), None)
     if rows := [_row(record, backbone) for record in records if "neighbours_forbidden" not in record]:
         yield ""
-        yield from to_text(list(rows[0]), [list(row.values()) for row in rows], left=2)
+        yield from table_lines(Table(list(rows[0]), [list(row.values()) for row in rows], left=2))
     if notes := [*_notes(records), *(f"Does not apply: {reason}" for reason in skipped.values())]:
         yield ""
         yield from notes

@@ -10,7 +10,7 @@ import numpy as np
 
 from exactk.core.profile import UNRANKED
 from exactk.io.words import DIRECTION
-from exactk.render import tables
+from exactk.render.document import Document, Section, Table, latex, markdown, spreadsheet
 from exactk.runtime.text import listing
 
 if TYPE_CHECKING:
@@ -35,12 +35,9 @@ class RankingTable:
     rows: list[dict[str, Any]]
 
     @property
-    def header(self) -> list[str]:
-        return [*self.own, *self.votes]
-
-    @property
-    def cells(self) -> list[list[Any]]:
-        return [list(map(row.get, self.header)) for row in self.rows]
+    def plain(self) -> Table:
+        header = [*self.own, *self.votes]
+        return Table(header, [list(map(row.get, header)) for row in self.rows])
 
 
 def ranking_table(results: Results, name_votes: bool = False) -> RankingTable:
@@ -52,7 +49,7 @@ def ranking_table(results: Results, name_votes: bool = False) -> RankingTable:
             rows.append(key | {"ties": "not settled", "proved": False})
             ranks.append({})
             continue
-        each = _own_ranks(result) if name_votes else {}
+        each = own_ranks(result) if name_votes else {}
         counted_as = {"unranked": result.question[1]} if _leaves_out(result) else {}
         rows += [key | row | counted_as for row in result._rows()]
         ranks += [{vote: own[i] for vote, own in each.items()} for i in range(len(result.ranking))]
@@ -78,7 +75,7 @@ def _folded(heading: str) -> str:
     return heading.casefold().replace("_", " ")
 
 
-def _own_ranks(result: "Result") -> dict[tuple[str, int], list[int | None]]:
+def own_ranks(result: "Result") -> dict[tuple[str, int], list[int | None]]:
     """The ranks in each labelled vote, as in 1-2-2-4, by its label and how often that came before."""
     found, seen = {}, Counter[str]()
     for label, row, _ in result.profile.labelled:
@@ -91,17 +88,19 @@ def _own_ranks(result: "Result") -> dict[tuple[str, int], list[int | None]]:
     return found
 
 
-def ranking_csv(result: "Result", name_votes: bool = False) -> bytes:
-    """The CSV of one result. That of an explanation also has its margins, ranges and shares."""
-    return document({None: result}, ".csv", None, None, name_votes)
-
-
-def document(results: Results, ending: str, by: str | None, top: int | None, name_votes: bool) -> bytes:
-    """Markdown and LaTeX are for a reader: a column in which nothing is to be seen gives way to a note."""
+def content(results: Results, ending: str, name_votes: bool, by: str = "", title: str = "") -> bytes:
+    """The CSV of an explanation also has its margins, ranges and shares."""
     table = ranking_table(results, name_votes)
     if ending == ".csv":
-        return tables.csv_file(table.header, table.cells)
-    headings = {"group": by or "", **_HEADINGS, "top": f"Top {top}"}
+        return spreadsheet.content(table.plain)
+    section = Section(table=_readable(table, results, by), notes=list(notes(table, results)))
+    return (markdown if ending == ".md" else latex).content(Document("solve", [section], title))
+
+
+def _readable(table: RankingTable, results: Results, by: str) -> Table:
+    """A column in which nothing is to be seen gives way to a note."""
+    seats = next(result.positions.seats for result in results.values() if result is not None)
+    headings = {"group": by, **_HEADINGS, "top": f"Top {seats}"}
     plain = {"ties": "none", "proved": True}
     shown = [
         column
@@ -110,18 +109,7 @@ def document(results: Results, ending: str, by: str | None, top: int | None, nam
     ]
     header = [*map(headings.__getitem__, shown), *table.votes]
     rows = [list(map(_for_readers(row).get, [*shown, *table.votes])) for row in table.rows]
-    said = list(notes(table, results, top))
-    if ending == ".md":
-        parts = [
-            tables.to_markdown(header, rows, len(shown)),
-            *(f"{tables.markdown_text(x)}\n" for x in said),
-        ]
-        return "\n".join([*parts, "<!-- Written by exactk solve -->\n"]).encode()
-    body = tables.fitted_latex(header, rows, len(shown), keys=shown.index("name") + 1)
-    needs = "% This table needs \\usepackage{longtable}.\n" * ("{longtable}" in body)
-    below = "\\par\\noindent\n".join(map(tables.latex_text, said))
-    text = f"{needs}{body}{{\\footnotesize\\smallskip\\noindent\n{below}\\par}}\n% Written by exactk solve\n"
-    return text.encode()
+    return Table(header, rows, left=len(shown), keys=shown.index("name") + 1)
 
 
 def _for_readers(row: dict[str, Any]) -> dict[str, Any]:
@@ -130,7 +118,7 @@ def _for_readers(row: dict[str, Any]) -> dict[str, Any]:
     return row | {"name": row.get("name", "not solved"), "ties": ties, "proved": ("no", "yes")[row["proved"]]}
 
 
-def notes(table: RankingTable, results: Results, top: int | None) -> Iterator[str]:
+def notes(table: RankingTable, results: Results) -> Iterator[str]:
     """What a reader needs who has only the table."""
     solved = {group: result for group, result in results.items() if result is not None}
     first = next(iter(solved.values()))
@@ -160,12 +148,9 @@ def notes(table: RankingTable, results: Results, top: int | None) -> Iterator[st
         yield "Where ties are not settled, an equally good ranking may give another place."
     if any(row.get("top") == "open" for row in table.rows):
         complete = all(result.top and result.top["complete"] for result in solved.values())
-        why = "depends on how a tie is broken" + ", or was not settled" * (not complete)
-        yield f"Whether those marked open are in the top {top or 'places'} {why}."
+        why = "depends on how a tie is broken" + ("" if complete else ", or was not settled")
+        yield f"Whether those marked open are in the top {first.positions.seats} {why}."
     if table.votes:
         blank = any(row.get(vote, 0) is None for row in table.rows for vote in table.votes)
-        yield (
-            "The columns on the right give the rank in each single vote"
-            + ", and are blank where it has none" * blank
-            + "."
-        )
+        blanks = ", and are blank where it has none" if blank else ""
+        yield f"The columns on the right give the rank in each single vote{blanks}."

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from fractions import Fraction
 
 from exactk.core.records import Record
-from exactk.render.tables import to_text
+from exactk.render.document import Table
+from exactk.render.document.terminal import table_lines
 from exactk.runtime.text import counted, listing
 
 MOST_MEDIANS = 5
@@ -51,7 +52,7 @@ def describe_threshold(record: Record) -> Iterator[str]:
         [str(c["beaten_by"]), "holds" if c["holds"] else "FAILS", _margin(c["margin"])]
         for c in record["cases"]
     ]
-    yield from to_text(["x is beaten by", "the rule", "worst margin"], rows, left=2)
+    yield from table_lines(Table(["x is beaten by", "the rule", "worst margin"], rows, left=2))
     if record["holds"]:
         return
     example = record["counterexample"]

@@ -5,9 +5,9 @@ from typing import Any
 
 from exactk.analysis.estimates import Estimate
 from exactk.prune.table import BACKBONE, RULES
-from exactk.render import tables
-from exactk.render.grid_plot import Dot, grid_plot
+from exactk.render.document import Document, Section, Table, latex, markdown, spreadsheet, terminal
 from exactk.render.plots import IMAGE_ENDINGS
+from exactk.render.plots.grid import Dot, grid_plot
 from exactk.render.prune_text import holds_in
 from exactk.runtime.text import counted
 
@@ -18,35 +18,26 @@ CELL = ("model", "alternatives", "votes")
 
 
 def lines(results: Results, direct: bool) -> Iterator[str]:
-    for number, (caption, header, rows) in enumerate(_tables(results, direct)):
-        yield from [""] * number + [caption, ""]
-        yield from tables.to_text(header, rows)
+    return terminal.lines(_document(results, direct))
 
 
-def document(results: Results, direct: bool, ending: str) -> bytes:
+def content(results: Results, direct: bool, ending: str) -> bytes:
     """CSV holds every key of every result, unrounded."""
-    parts = list(_tables(results, direct))
+    document = _document(results, direct)
     if ending in IMAGE_ENDINGS:
-        return grid_plot([(parts[0][0], list(_dots(results, direct)))], "study", ending)
+        return grid_plot(
+            [(document.sections[0].paragraphs[0], list(_dots(results, direct)))], "study", ending
+        )
     if ending == ".csv":
-        text = tables.to_csv(list(results[0]), [list(result.values()) for result in results])
-    elif ending == ".md":
-        text = "\n".join(
-            f"{tables.markdown_text(words)}\n\n{tables.to_markdown(header, rows)}"
-            for words, header, rows in parts
-        )
-    elif ending == ".tex":
-        text = "\n".join(
-            f"% {tables.latex_text(words)}\n{tables.fitted_latex(header, rows, keys=3)}"
-            for words, header, rows in parts
-        )
-    else:
-        text = "".join(f"{line}\n" for line in lines(results, direct))
-    return text.encode()
+        table = Table(list(results[0]), [list(result.values()) for result in results])
+        return spreadsheet.content(table, "utf-8")
+    if ending == ".txt":
+        return "".join(f"{line}\n" for line in terminal.lines(document)).encode()
+    return markdown.content(document) if ending == ".md" else latex.content(document)
 
 
-def _tables(results: Results, direct: bool) -> Iterator[tuple[str, list[str], list[list[str]]]]:
-    """Each with its caption. A row is a cell of the grid, and a column a rule."""
+def _document(results: Results, direct: bool) -> Document:
+    """In each table a row is a cell of the grid, and a column a rule."""
     first = results[0]
     caption = (
         f"Percent of pairs fixed ± standard error; k={first['k']}, {counted(first['samples'], 'sample')}"
@@ -54,14 +45,17 @@ def _tables(results: Results, direct: bool) -> Iterator[tuple[str, list[str], li
     caption += f", seed {first['seed']}"
     if first["truncate"]:
         caption += f"; votes keep {first['truncate']} places, unranked {first['unranked']}"
-    yield caption + "; one-pass rules before closure" * direct, *_table(results, direct, False)
-    if beside := [
-        each for each in results if "mean_percent_of_backbone" in each and each["rule"] != BACKBONE
-    ]:
-        yield "Percent of the backbone fixed ± standard error, after closure", *_table(beside, direct, True)
+    if direct:
+        caption += "; one-pass rules before closure"
+    sections = [Section(paragraphs=[caption], table=_table(results, direct, of_backbone=False))]
+    beside = [each for each in results if "mean_percent_of_backbone" in each and each["rule"] != BACKBONE]
+    if beside:
+        caption = "Percent of the backbone fixed ± standard error, after closure"
+        sections.append(Section(paragraphs=[caption], table=_table(beside, direct, of_backbone=True)))
+    return Document("study", sections)
 
 
-def _table(results: Results, direct: bool, of_backbone: bool) -> tuple[list[str], list[list[str]]]:
+def _table(results: Results, direct: bool, of_backbone: bool) -> Table:
     rows: dict[tuple[str, ...], list[str]] = {}
     for result in results:
         mean, error = _mean_and_error(result, direct, of_backbone)
@@ -69,7 +63,7 @@ def _table(results: Results, direct: bool, of_backbone: bool) -> tuple[list[str]
         rows.setdefault(tuple(str(result[key]) for key in CELL), []).append(text)
     claims = {result["rule"]: holds_in(result["guarantee"]) for result in results}
     body = [[*cell, *row] for cell, row in rows.items()]
-    return ["model", "n", "m", *claims], [["holds in", "", "", *claims.values()], *body]
+    return Table(["model", "n", "m", *claims], [["holds in", "", "", *claims.values()], *body], keys=3)
 
 
 def _mean_and_error(result: dict[str, Any], direct: bool, of_backbone: bool) -> tuple[Any, Any]:

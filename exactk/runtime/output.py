@@ -27,8 +27,8 @@ _SIGNS = {
     "a random election": [rb"(# [^\n]*\n){2}# DESCRIPTION: Election \d+ of exactk generate "],
     "a ranking": [
         _RANKING + rb"(?![^\n]*,extra_distance,ballots_at_least,)",
-        rb"\| .*<!-- Written by exactk solve -->\n\Z",
-        rb"[%{].*% Written by exactk solve\n\Z",
+        rb"[|#] .*<!-- Written by exactk solve -->\n\Z",
+        rb"[%{\\].*% Written by exactk solve\n\Z",
     ],
     "an explanation": [
         _PAGE + rb'content="exactk explain">',

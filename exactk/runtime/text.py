@@ -32,11 +32,11 @@ def counted(number: int, noun: str, plural: str | None = None) -> str:
     return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
 
 
-def listing(items: Sequence[str], most: int | None = None) -> str:
+def listing(items: Sequence[object], most: int | None = None) -> str:
     """``a, b and c``, or ``a, b and 7 more``."""
-    shown = (
-        list(items) if most is None or len(items) <= most else [*items[:most], f"{len(items) - most:,} more"]
-    )
+    shown = list(map(str, items[:most]))
+    if len(shown) < len(items):
+        shown.append(f"{len(items) - len(shown):,} more")
     return " and ".join((", ".join(shown[:-1]), shown[-1])) if len(shown) > 1 else "".join(shown)
 
 

@@ -69,7 +69,7 @@ def result_of(pipeline: Pipeline) -> Result:
         result = replace(
             result,
             top={"certain": certain, "possible": possible, "complete": ties.top_complete},
-            positions=result.positions._replace(top=top),
+            positions=result.positions._replace(top=top, seats=options.top),
         )
     return result
 

@@ -1,5 +1,6 @@
 """The answer to a solve, and its record."""
 
+import os
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, NamedTuple, TypedDict
 
@@ -51,8 +52,9 @@ class Positions(NamedTuple):
     ranking: list[int]
     winners: list[int] | None
     places: dict[int, tuple[int, int]]
-    # With ``top``: the certain and the possible.
+    # With ``top``: the certain and the possible, and among how many first places.
     top: tuple[set[int], set[int]] | None = None
+    seats: int | None = None
 
 
 # The phases that ``Result.seconds`` has between "startup" and "total".
@@ -122,14 +124,26 @@ class Result:
 
     def to_frame(self, *, name_votes: bool = False) -> Any:
         """The table that ``--out`` writes, as a pandas DataFrame that is indexed by place."""
-        from exactk.render.notebook import frame
+        from exactk.render.in_python import frame
 
         return frame(self, name_votes)
 
-    def _repr_html_(self) -> str:
-        from exactk.render.notebook import html
+    def write(
+        self, path: str | os.PathLike[str], *, title: str | None = None, name_votes: bool = False
+    ) -> None:
+        """Write what ``--out`` writes. The ending of ``path`` picks the format.
 
-        return html(self)
+        ``title`` heads a page, a table for readers or a plot. ``name_votes`` lets it show single votes.
+        It replaces only a file that exactk wrote as the same kind of output.
+        """
+        from exactk.render.in_python import write
+
+        write(self, os.fspath(path), title or "", name_votes)
+
+    def _repr_html_(self) -> str:
+        from exactk.render.in_python import notebook_table
+
+        return notebook_table(self)
 
     def _rows(self) -> list[dict[str, Any]]:
         """What is known of each alternative, best first. docs/solving.md describes the columns."""

@@ -12,7 +12,7 @@ import exactk
 from exactk import Profile
 from exactk.analysis import every_ranking, margins, stability, starts
 from exactk.analysis.election import Unfinished
-from exactk.render.explanation_output import describe
+from exactk.render.explanation import describe
 from tests import brute
 from tests.instances import INSTANCES
 

@@ -12,9 +12,9 @@ import pytest
 import exactk
 from exactk.analysis.margins import Closeness
 from exactk.io import write_preflib
-from exactk.render.explanation_lead import lead
-from exactk.render.explanation_output import describe
-from exactk.render.explanation_words import Story
+from exactk.render.explanation import describe
+from exactk.render.explanation.lead import lead
+from exactk.render.explanation.story import Story
 from tests import brute
 from tests.batch.batches import AWKWARD, fill, records
 from tests.instances import INSTANCES
@@ -202,7 +202,7 @@ def test_the_page_says_near_the_top_whenever_k_decides_who_is_in(run, tmp_path):
         found = exactk.explain(profile, top=seats)
         tops = [[set(median[:seats]) for median in brute.medians(profile, k)[1]] for k in (3, 2)]
         ours, classical = ((set.intersection(*top), set.union(*top)) for top in tops)
-        lines = [line for line in lead(Story(found)).lines if "classical Kemeny" in line]
+        lines = [line for line in lead(Story(found)).paragraphs if "classical Kemeny" in line]
         assert len(lines) == (ours != classical), seed
         for a in ours[1] ^ classical[1]:
             assert profile.names[a] in lines[0].partition("only pairs")[2]

@@ -2,6 +2,7 @@
 
 import gzip
 import json
+import re
 from pathlib import Path
 
 import pytest
@@ -32,10 +33,14 @@ def test_a_page_names_single_votes_only_when_asked_and_never_a_folder(run, sourc
         return Path(page).read_text(encoding="utf-8").replace("\\", "")
 
     plain, named = text(), text("--name-votes")
-    assert "x.org" not in plain and "one vote" in plain and "one vote for" not in plain
+    assert (
+        "x.org" not in plain
+        and re.search("one (vote|task)(?! for)", plain)
+        and " > c" not in plain.split("method")[0]
+    )
     assert all(judge in named for judge in JUDGES) and "one vote for" not in named
     assert "secret" not in plain + named
-    assert "exactk verify result.proof\n" in plain and "but no voter" in plain
+    assert "exactk verify result.proof\n" in plain and re.search("but no (voter|task)", plain)
 
 
 @pytest.mark.parametrize("source", [TABLE, FILES, ["secret/tasks.csv", "--layout", "scores"]])

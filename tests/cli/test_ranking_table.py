@@ -13,7 +13,6 @@ import pytest
 import exactk
 from exactk.cli import solve as command
 from exactk.engines import dp
-from exactk.render.ranking_table import ranking_csv
 from exactk.runtime.output import Outputs
 from exactk.solving.options import SolveOptions
 from exactk.solving.solver import Solver
@@ -213,9 +212,7 @@ def test_a_table_replaces_only_a_table(run, out):
 
 
 def test_the_tables_of_solve_and_explain_do_not_replace_each_other(run):
-    Path("e.csv").write_bytes(
-        ranking_csv(exactk.explain(exactk.read(BOARD[0], layout="scores"), resamples=40))
-    )
+    exactk.explain(exactk.read(BOARD[0], layout="scores"), resamples=40).write("e.csv")
     assert {"first_share", "low", "high"} < set(read("e.csv"))
     Outputs([("e.csv", "an explanation")])
     assert run("solve", *BOARD, "--out", "e.csv").exit_code == 2

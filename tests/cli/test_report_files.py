@@ -11,7 +11,8 @@ import pytest
 import exactk
 from exactk.io import write_preflib
 from exactk.prune.table import RULES
-from exactk.render import grid_plot, plots
+from exactk.render import plots
+from exactk.render.plots import grid as grid_plot
 from exactk.study.vote_models import FAMILIES
 from tests import brute
 from tests.batch.batches import FROZEN_LOG, records
@@ -52,9 +53,9 @@ def test_batch_and_report_give_the_papers_table(run):
         assert float(row["iterated-3mot: log10_reduction"]) == pytest.approx(own["log10_reduction"], abs=1e-4)
         assert (int(row["iterated-3mot: rounds"]), int(row["pairs"])) == (own["rounds"], own["pairs_total"])
     assert "| gilbert.soc | 6 | 10 | 15 | 60.00% |" in Path("t.md").read_text(encoding="utf-8")
-    assert r"\multicolumn{3}{c}{3mot (every median)} & \multicolumn{3}{c}{iterated-3mot " in Path(
-        "t.tex"
-    ).read_text(encoding="utf-8")
+    assert r"\multicolumn{3}{c}{3mot} & \multicolumn{3}{c}{iterated-3mot} " in Path("t.tex").read_text(
+        encoding="utf-8"
+    )
     assert '<th colspan="3" class="group">iterated-3mot (every median)</th>' in Path("t.html").read_text(
         encoding="utf-8"
     )

@@ -9,8 +9,8 @@ from pathlib import Path
 import pytest
 
 import exactk
-from exactk.render import grid_plot
-from exactk.render.tables import fitted_latex
+from exactk.render.document import Document, Section, Table, latex
+from exactk.render.plots import grid as grid_plot
 from tests.batch.batches import FROZEN_LOG, fill, records
 from tests.cli.test_report import record, row
 from tests.cli.test_report_files import in_a_folder, table  # noqa: F401
@@ -174,8 +174,9 @@ def test_three_commands_make_a_study(run, monkeypatch):
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
 def test_a_table_of_any_width_fits_the_page():
     cells = ["iterated-3mot", "84.9 ± 2.0", "≥ 7.21 (5.89–8.83)", "100.00%"] * 5
-    tables = [fitted_latex(["rule"] * width, [["heading"], *[cells[:width]] * 3]) for width in range(2, 20)]
-    text = "\\documentclass{article}\\begin{document}" + "\n".join(tables) + "\\end{document}"
+    tables = [Table(["rule"] * width, [["heading"], *[cells[:width]] * 3]) for width in range(2, 20)]
+    body = latex.content(Document("report", [Section(table=table) for table in tables])).decode()
+    text = "\\documentclass{article}\\begin{document}" + body + "\\end{document}"
     Path("t.tex").write_text(text, encoding="utf-8")
     done = subprocess.run(["pdflatex", "-halt-on-error", "t.tex"], capture_output=True, input=b"")
     assert done.returncode == 0 and b"Overfull" not in done.stdout

@@ -4,9 +4,9 @@ from dataclasses import replace
 import pytest
 
 import exactk
-from exactk.render import places_plot as module
-from exactk.render.places_plot import places_plot
 from exactk.render.plots import IMAGE_ENDINGS
+from exactk.render.plots import places as module
+from exactk.render.plots.places import places_plot
 from exactk.runtime.output import Outputs
 
 Figure = pytest.importorskip("matplotlib.figure").Figure
@@ -56,7 +56,7 @@ def test_the_plot_says_what_it_leaves_out_or_does_not_know(drawn, monkeypatch):
     found = explained(random.Random(1).sample(range(14), 14), resamples=3)
     axes = drawn(found)
     assert [label.get_text() for label in axes.get_yticklabels()] == list(map(str, found.ranking[:11]))
-    assert "first 11 of 14" in axes.get_xlabel() and "Too few resamples" in axes.get_xlabel()
+    assert "first 11 of 14" in axes.get_xlabel() and "Too few simulations" in axes.get_xlabel()
     assert "NOT PROVED" in drawn(replace(found, lower_bound=-1)).get_xlabel()
 
 

@@ -7,12 +7,14 @@ from xml.etree import ElementTree
 import pytest
 from markdown_it import MarkdownIt
 
-from exactk.batch.report.sections import Section
-from exactk.render.pages import page
-from exactk.render.tables import latex_text, to_csv, to_latex, to_markdown
+from exactk.render.document import Document, Section, Table, html, latex, markdown, spreadsheet
 from tests.batch.batches import AWKWARD
 
 TEXTS = [*AWKWARD, "a|b", "*x* `y` ~~z~~", "[a](b) &amp;", "# {x}", 'say "a", b']
+
+
+def report_of(rows):
+    return Document("report", [Section(table=Table(["name"], rows))], lead=Section())
 
 
 def cells(page):
@@ -22,19 +24,18 @@ def cells(page):
 
 
 def test_text_stays_text_in_html():
-    section, report = Section("", ["name"], [[text] for text in TEXTS]), {"headline": "", "remarks": []}
-    html = page("report.html", report=report, comparisons=[], more=[], lists=[section])
-    assert cells(html[html.index("<table>") : html.index("</div>")]) == TEXTS
+    page = html.content(report_of([[text] for text in TEXTS])).decode()
+    assert cells(page[page.index("<table>") : page.index("</div>")]) == TEXTS
 
 
 def test_text_stays_text_in_markdown():
-    table = to_markdown(["name"], [[text] for text in TEXTS])
+    table = markdown.content(report_of([[text] for text in TEXTS])).decode().partition("\n\n")[0]
     assert cells(MarkdownIt().enable(["table", "strikethrough"]).render(table)) == TEXTS
 
 
 def test_csv_holds_no_formula_and_keeps_numbers():
     row = ["=1+1", " @SUM(A1)", "+1", "-x", "\t=1", "a\nb", 'say "a", b', -1, 0.5, None]
-    header, read = csv.reader(io.StringIO(to_csv(["=h"], [row])))
+    header, read = csv.reader(io.StringIO(spreadsheet.content(Table(["=h"], [row])).decode("utf-8-sig")))
     assert header == ["'=h"]
     assert read == ["'=1+1", "' @SUM(A1)", "'+1", "'-x", "\\t=1", "a\\nb", 'say "a", b', "-1", "0.5", ""]
 
@@ -51,17 +52,17 @@ def test_csv_holds_no_formula_and_keeps_numbers():
     ],
 )
 def test_latex_escapes(text, written):
-    assert latex_text(text) == written
+    assert latex.escaped(text) == written
 
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
 @pytest.mark.parametrize("long", [False, True])
 def test_latex_compiles_whatever_the_text(tmp_path, long):
     alphabets = ["".join(map(chr, range(start, start + 32))) for start in range(0, 0x2100, 32)]
-    rows = [[text, 1] for text in (*TEXTS, *alphabets[:20], *alphabets[-8:])]
+    rows = [[text] for text in (*TEXTS, *alphabets[:20], *alphabets[-8:])]
     (tmp_path / "t.tex").write_text(
         "\\documentclass{article}\\usepackage{longtable}\\begin{document}\n"
-        + to_latex(["name", "n"], rows, long=long)
+        + latex.content(report_of(rows * 2 if long else rows)).decode()
         + "\\end{document}",
         encoding="utf-8",
     )

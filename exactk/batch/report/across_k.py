@@ -6,7 +6,7 @@ from itertools import combinations
 from typing import Any
 
 from exactk.batch.report.runs import Question, Run, Span
-from exactk.batch.report.section import Section
+from exactk.render.document import Section, Table
 from exactk.runtime.text import counted, listing
 
 SAME, TIE, REAL, OPEN = (
@@ -43,7 +43,7 @@ def _differences(title: str, pairs: Sequence[tuple[Run, Run]]) -> Section:
         f"These are the {counted(len(pairs), 'file')} proved under both.",
         "Winners, or rankings, really differ if none is best under both values of k.",
     ]
-    return Section(title, ["files", "winners", "rankings"], rows, notes=notes)
+    return Section(title, table=Table(["files", "winners", "rankings"], rows), method=notes)
 
 
 def _files(title: str, pairs: Sequence[tuple[Run, Run]]) -> Section:
@@ -57,7 +57,7 @@ def _files(title: str, pairs: Sequence[tuple[Run, Run]]) -> Section:
         for pair in sorted(pairs, key=lambda pair: pair[0].file)
     ]
     header = ["file", "winners", "rankings", *(f"first under k={run.question.k}" for run in pairs[0])]
-    return Section(f"Files that differ, {title}", header, rows, left=5)
+    return Section(f"Files that differ, {title}", table=Table(header, rows, left=5))
 
 
 def _winners(one: Run, other: Run) -> str:
@@ -97,11 +97,11 @@ def _margins(title: str, pairs: Sequence[tuple[Run, Run]]) -> Section:
         )
         for what in ("winner", "ranking")
     ]
+    header = ["added ballots needed", "to change the winner", "to change the ranking"]
     return Section(
         f"Margins, {title}",
-        ["added ballots needed", "to change the winner", "to change the ranking"],
-        [[name, *(f"{count[name]:,}" for count in counts)] for name in names],
-        notes=[
+        table=Table(header, [[name, *(f"{count[name]:,}" for count in counts)] for name in names]),
+        method=[
             f"These are the {counted(len(pairs), 'file')} explained under both.",
             "The more ballots a change needs, the harder the result is to manipulate.",
         ],

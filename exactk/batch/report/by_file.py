@@ -8,9 +8,9 @@ from typing import Any
 from exactk.batch.report.contest import by_question, claim, labels, weakest_first
 from exactk.batch.report.groups import GROUPINGS, shortened
 from exactk.batch.report.runs import Run
-from exactk.batch.report.section import CUT_SHORT, Section, share
 from exactk.prune.table import BACKBONE
-from exactk.render.tables import Cell
+from exactk.render.document import Cell, Section, Table
+from exactk.render.estimate_text import CUT_SHORT, share
 from exactk.runtime.text import duration
 
 Cells = dict[str, Cell]
@@ -57,13 +57,12 @@ def file_tables(runs: Sequence[Run], grouping: str | None, plain: bool) -> Itera
             label if plain else f"{label} ({holds})"
             for label, holds in zip(labels(variants).values(), claims, strict=True)
         ]
-        yield Section(
-            question.title,
+        shown = Table(
             [key if plain or key not in _SHOWN else _SHOWN[key][0] for key, _ in flat[0]],
             [[cell if plain else _shown(key, cell) for key, cell in row] for row in flat],
-            notes=_notes(grouping, solved),
             groups=list(zip(["", *over, ""], map(len, rows[0]), strict=False)),
         )
+        yield Section(question.title, table=shown, method=_notes(grouping, solved))
 
 
 def _name(run: Run, grouping: str | None) -> str:

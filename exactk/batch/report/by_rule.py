@@ -8,13 +8,13 @@ from exactk.analysis.estimates import Estimate
 from exactk.batch.report.contest import Contest, setting
 from exactk.batch.report.groups import cells_of
 from exactk.batch.report.runs import MODEL_SIZES
-from exactk.batch.report.section import Section, share
 from exactk.core.precedences import Guarantee
 from exactk.prune.table import BACKBONE
 from exactk.render import estimate_text as text
-from exactk.render.grid_plot import Dot
+from exactk.render.document import Cell, Section, Table
+from exactk.render.estimate_text import share
+from exactk.render.plots.grid import Dot
 from exactk.render.prune_text import holds_in
-from exactk.render.tables import Cell
 from exactk.runtime.text import counted, duration
 from exactk.solving.result import PHASES
 
@@ -30,14 +30,20 @@ _MEASURES = {
 
 def comparison(contest: Contest) -> Section:
     """One column a variant."""
-    columns = [_column(contest, label) for label in contest.columns]
+    columns = list(rule_columns(contest).values())
     rows = [[name, *(column[name] for column in columns)] for name in columns[0]]
     notes, backbone = _notes(contest), contest.backbone()
     if backbone and BACKBONE not in contest.rules:
         notes.insert(0, f"The backbone has {share(backbone.value)} of the pairs.")
-    return Section(
-        contest.title, ["rule", *contest.columns], [row for row in rows if any(row[1:])], notes=notes
-    )
+    table = Table(["rule", *contest.columns], rows)
+    return Section(contest.title, table=table, method=notes)
+
+
+def rule_columns(contest: Contest) -> dict[str, dict[str, str]]:
+    """Each variant's figures by their names, but for those that none has."""
+    columns = {label: _column(contest, label) for label in contest.columns}
+    filled = {name for column in columns.values() for name, cell in column.items() if cell}
+    return {label: {name: own[name] for name in own if name in filled} for label, own in columns.items()}
 
 
 def grouped_comparison(contest: Contest, grouping: str) -> Section:
@@ -73,7 +79,8 @@ def grouped_comparison(contest: Contest, grouping: str) -> Section:
     notes.append("The column medians says which of them a rule keeps.")
     title = ", ".join([contest.title, *shared])
     body = [[row.get(name) for name in header] for row in rows]
-    return Section(title, header, body, len(keys) + 2, notes + _notes(contest), headings=len(keys))
+    table = Table(header, body, left=len(keys) + 2, headings=len(keys))
+    return Section(title, table=table, method=notes + _notes(contest))
 
 
 def grouped_rows(contest: Contest, grouping: str) -> Iterator[dict[str, Cell]]:

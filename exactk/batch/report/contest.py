@@ -15,7 +15,7 @@ from exactk.render.prune_text import holds_in
 from exactk.runtime.errors import InputError
 
 # By variant, and then by file. Each run stands for all its repeats.
-Table = dict[Variant, dict[Any, Run]]
+ByVariant = dict[Variant, dict[Any, Run]]
 REFUTED = "NO MEDIAN"
 
 
@@ -126,12 +126,12 @@ def contests(runs: Sequence[Run], baseline: str | None = None) -> list[Contest]:
     ]
 
 
-def by_question(runs: Sequence[Run]) -> dict[Question, Table]:
+def by_question(runs: Sequence[Run]) -> dict[Question, ByVariant]:
     """A backbone that only stands beside solves is no question of its own."""
     repeats: dict[tuple[Question, Variant, Any], list[Run]] = {}
     for run in runs:
         repeats.setdefault((run.question, run.variant, run.instance), []).append(run)
-    questions: dict[Question, Table] = {}
+    questions: dict[Question, ByVariant] = {}
     for (question, variant, instance), own in repeats.items():
         questions.setdefault(question, {}).setdefault(variant, {})[instance] = merged(own)
     for question, table in list(questions.items()):
@@ -143,7 +143,7 @@ def by_question(runs: Sequence[Run]) -> dict[Question, Table]:
     return dict(sorted(questions.items()))
 
 
-def weakest_first(table: Table, baseline: str | None = None) -> list[Variant]:
+def weakest_first(table: ByVariant, baseline: str | None = None) -> list[Variant]:
     def strength(variant: Variant) -> tuple[Any, ...]:
         shares = [share for run in table[variant].values() if (share := run.percent_fixed) is not None]
         chosen = baseline in (variant.rule, variant.requested)
@@ -163,7 +163,7 @@ def claim(runs: Sequence[Run]) -> str:
     return REFUTED if any(run.refuted for run in runs) else holds_in(runs[0].guarantee)
 
 
-def _contests(question: Question, table: Table, baseline: str | None) -> Iterator[Contest]:
+def _contests(question: Question, table: ByVariant, baseline: str | None) -> Iterator[Contest]:
     variants = weakest_first(table, baseline)
     names = labels(variants)
     shared = set.intersection(*map(set, table.values()))

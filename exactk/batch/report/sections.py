@@ -9,8 +9,9 @@ from exactk.batch.report.by_rule import comparison, grouped_comparison
 from exactk.batch.report.contest import claim, contests, labels
 from exactk.batch.report.history import read_history
 from exactk.batch.report.runs import Run
-from exactk.batch.report.section import CUT_SHORT, Section, share
 from exactk.io.runlog import OUTCOMES
+from exactk.render.document import Cell, Document, Section, Table, plain_text
+from exactk.render.estimate_text import CUT_SHORT, share
 from exactk.runtime.errors import InputError
 from exactk.runtime.text import counted, duration, listing
 
@@ -54,6 +55,11 @@ class Report:
         self.headline = f"{counted(len(runs), 'run')} of {counted(len({run.file for run in runs}), 'file')}: "
         self.headline += ", ".join(f"{outcomes[name]:,} {name}" for name in OUTCOMES if outcomes[name])
 
+    def document(self, sections: Sequence[Section]) -> Document:
+        return Document(
+            "report", sections, "exactk report", Section(paragraphs=[self.headline]), self.remarks
+        )
+
     def tables(self) -> list[Section]:
         """What was asked for, as text."""
         if self.table == "files":
@@ -69,8 +75,8 @@ class Report:
             for each in self.contests
         ]
 
-    def troubles(self) -> list[Section]:
-        """The failed runs, and the warnings, where there are any."""
+    def troubles(self, as_lines: bool = False) -> list[Section]:
+        """The failed runs, and the warnings, where there are any. Not every format has room for tables."""
         rules: dict[tuple[str, str | None, str | None], dict[str, None]] = {}
         for run in self.runs:
             if run.outcome == "failed":
@@ -79,11 +85,13 @@ class Report:
                 ] = None
         failures = [[file, ", ".join(under), cause, error] for (file, cause, error), under in rules.items()]
         warnings = list(dict.fromkeys((run.file, warning) for run in self.runs for warning in run.warnings))
-        sections = (
-            Section("Failures", ["file", "rules", "cause", "error"], failures, left=4),
-            Section("Warnings", ["file", "warning"], warnings, left=2),
-        )
-        return [section for section in sections if section.rows]
+        tables = {
+            "Failures": Table(["file", "rules", "cause", "error"], failures, left=4),
+            "Warnings": Table(["file", "warning"], warnings, left=2),
+        }
+        if as_lines:
+            return [Section(title, list(map(_line, own.rows))) for title, own in tables.items() if own.rows]
+        return [Section(title, table=own, is_appendix=True) for title, own in tables.items() if own.rows]
 
     def brief_runs(self) -> Section:
         """One row a run."""
@@ -96,7 +104,13 @@ class Report:
             for run in self.runs
         ]
         header = ["file", "rule", "holds in", "status", "k", "n", "distance", "bound", "fixed", "time"]
-        return Section("Runs", header, rows, left=4, keys=2)
+        return Section("Runs", table=Table(header, rows, left=4, keys=2), is_appendix=True)
+
+
+def _line(row: Sequence[Cell]) -> str:
+    file, *details, message = map(plain_text, row)
+    about = f" ({'; '.join(details)})" if details else ""
+    return f"{file}{about}: {message.removeprefix(file).lstrip(':, ')}"
 
 
 def _refutations(runs: Sequence[Run]) -> list[str]:

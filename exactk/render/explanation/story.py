@@ -1,59 +1,14 @@
-"""What all passages of an explanation share: their shape, who is in, and the phrases for figures.
-
-Each word has one meaning. A *vote* was cast, and a *ballot* is one that might have been added. Equals *tie*.
-A resample is a *simulation*.
-"""
+"""What all sections of an explanation share: who is in, and the phrases for its figures."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
 from exactk.analysis.explanation import Explanation, RivalRecord
-from exactk.runtime.text import counted, listing
+from exactk.core.profile import Name
+from exactk.render.explanation.words import figure, span, words_for
+from exactk.runtime.text import counted
 from exactk.solving.result import TopRecord
-
-MOST_NAMES, MOST_RIVALS = 8, 10
-OPEN = "?"  # for what was not settled
-STABILITY, METHOD = "How stable it is", "The method"
-
-
-class Passage(NamedTuple):
-    title: str
-    lines: list[str]
-    header: Sequence[str] = ()
-    rows: Sequence[Sequence[str]] = ()
-    # The columns that hold text.
-    left: int = 1
-    # What follows the table.
-    notes: Sequence[str] = ()
-    # For the duels: by cell, the row's share of the votes that prefer one of the two.
-    shares: Sequence[Sequence[float | None]] = ()
-    # So many of the first rows stand out.
-    marked: int = 0
-    commands: Sequence[str] = ()
-
-
-def figure(number: float) -> str:
-    """A count, or a weight of votes to six digits or two decimals, whichever is more."""
-    return f"{number:,}" if isinstance(number, int) else f"{number:,.{max(6, len(str(int(number))) + 2)}g}"
-
-
-def span(low: float | None, high: float | None) -> str:
-    if low is None or (high is None and not low):
-        return OPEN
-    if high is None:
-        return f"at least {figure(low)}"
-    return figure(low) if low == high else f"{figure(low)}–{figure(high)}"
-
-
-def share(part: float, under: str = "<", over: str = ">") -> str:
-    """It reads 0% or 100% only when it is that."""
-    return f"{under}1%" if 0 < part < 0.01 else f"{over}99%" if 0.99 < part < 1 else f"{part:.0%}"
-
-
-def few(names: Sequence[str]) -> str:
-    return listing(names, MOST_NAMES)
 
 
 class Story:
@@ -64,17 +19,19 @@ class Story:
         self.names, self.scale = list(found.places), profile.weight_scale
         self.place = {name: place for place, name in enumerate(self.names)}
         self.proved, self.seats = found.status == "optimal", min(found.seats, len(self.names))
-        self.prize = "a seat" if self.seats > 1 else "first place"
+        self.words = words = words_for(profile)
+        self.prize = f"a {words.seat}{words.within.format(self.seats)}" if self.seats > 1 else "first place"
+        self.outcome = "who is in" if self.seats > 1 else "who wins"
         self.cast = figure(profile.votes / self.scale if self.scale > 1 else profile.votes)
-        is_weighted = profile.is_weighted or "weights" in (profile.reading or {})
-        # A labelled vote may be a task, and a weighted one counts as several.
-        self.by_voters = not profile.labelled and self.scale == 1 and not is_weighted
+        # A labelled vote may be no person's, and a weighted one counts as several.
+        is_weighted = profile.is_weighted or self.scale > 1 or "weights" in (profile.reading or {})
+        self.voter = words.vote if profile.labelled or is_weighted else words.voter
 
         never = {profile.distinct_names[a] for a in np.flatnonzero(profile.levels.max(axis=0) < 0)}
         never -= {name for pair in found.problem["before"] for name in pair}
         # Those that no vote ranks are shown as one group, and are nobody's rival.
         self.ranked = [name for name in self.names if name not in never] or self.names
-        self.never = [name for name in self.names if name in never] * (len(never) < len(self.names))
+        self.never = [name for name in self.names if name in never] if len(never) < len(self.names) else []
 
         # Who is in for certain, and who ties for the rest or, unless that is settled, is not ruled out.
         self.certain, possible, self.settled = self._standing()
@@ -90,7 +47,7 @@ class Story:
         self.simulations = counted(found.stability["proved"] if found.stability else 0, "simulation")
         self.without = found.without_each["places"] if found.without_each and profile.labelled else {}
 
-    def _standing(self) -> tuple[list[str], list[str], bool]:
+    def _standing(self) -> tuple[list[Name], list[Name], bool]:
         found, names = self.found, self.found.profile.distinct_names
         if self.seats > 1:
             assert found.top is not None and found.positions.top is not None
@@ -101,12 +58,12 @@ class Story:
         if found.positions.winners is None:
             return [], self.names, False
         winners = self.among_ranked([names[a] for a in found.positions.winners])
-        return winners * (len(winners) == 1), winners, True
+        return winners if len(winners) == 1 else [], winners, True
 
-    def among_ranked(self, names: Sequence[str]) -> list[str]:
+    def among_ranked(self, names: Sequence[Name]) -> list[Name]:
         return [name for name in names if name not in self.never] or list(names)
 
-    def changes(self, winners: Sequence[str], top: TopRecord | None) -> dict[str, list[str]]:
+    def changes(self, winners: Sequence[Name], top: TopRecord | None) -> dict[str, list[Name]]:
         """Who would be "in", "tied" or "out" with these winners or this top. Empty if all is the same."""
         if self.seats > 1 and top is not None:
             certain, possible = top["certain"], top["possible"]
@@ -122,11 +79,11 @@ class Story:
         }
         return {state: names for state, names in changes.items() if names}
 
-    def preferring(self, one: str, other: str) -> float:
+    def preferring(self, one: Name, other: Name) -> float:
         return self.found.duels[self.place[one]][self.place[other]]
 
-    def duel(self, one: str, other: str) -> str:
-        who = ("voter" if self.by_voters else "vote") + "s" * (self.cast != "1")
+    def duel(self, one: Name, other: Name) -> str:
+        who = self.voter if self.cast == "1" else f"{self.voter}s"
         return (
             f"{figure(self.preferring(one, other))} of {self.cast} {who} preferred {one} to {other}, "
             f"and {figure(self.preferring(other, one))} the other way round."
@@ -140,15 +97,16 @@ class Story:
             amount = f"between {figure(least)} and {figure(most)}" if least else f"at most {figure(most)}"
         else:
             amount = figure(most)
+        ballot = self.words.ballot
         if self.scale > 1:
-            return f"added ballots of the right kind that weigh {amount}"
-        return f"{amount} added ballot{'s' * ((most or least) != 1)} of the right kind"
+            return f"added {ballot}s of the right kind that weigh {amount}"
+        return f"{amount} added {ballot if (most or least) == 1 else ballot + 's'} of the right kind"
 
     def needed(self, least: float | None, most: float | None) -> str:
         ballots = self.ballots(least or 0, most)
-        return f"would have needed {ballots}, beside the {self.cast} cast, to at least tie"
+        return f"would have needed {ballots}, beside the {self.cast} {self.words.cast}, to at least tie"
 
-    def unseated(self, rival: RivalRecord) -> str | None:
+    def unseated(self, rival: RivalRecord) -> Name | None:
         """The last of the first places whom the rival's ballot leaves out of them."""
         kept = (rival["ballot"] or self.names)[: self.seats]
         return next((name for name in reversed(self.names[: self.seats]) if name not in kept), None)

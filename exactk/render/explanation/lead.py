@@ -3,28 +3,22 @@
 from collections.abc import Iterator, Sequence
 from math import inf
 
-from exactk.render.explanation_words import (
-    METHOD,
-    MOST_NAMES,
-    STABILITY,
-    Passage,
-    Story,
-    few,
-    figure,
-    share,
-)
+from exactk.core.profile import Name
+from exactk.render.document import Section
+from exactk.render.explanation.story import Story
+from exactk.render.explanation.words import BALLOTS, METHOD, MOST_NAMES, STABILITY, few, figure, share
 from exactk.runtime.text import counted, listing
 
 HEADLINE = 60  # The most characters that its names may take.
 
 
-def lead(story: Story) -> Passage:
+def lead(story: Story) -> Section:
     """Its title is the verdict."""
     lines = [*_standing(story), *_classical(story), *_nearest(story), *_luck(story), *_caveats(story)]
-    return Passage(_seats(story) if story.seats > 1 else _winner(story), lines)
+    return Section(_seats(story) if story.seats > 1 else _winner(story), lines)
 
 
-def _fit(names: Sequence[str]) -> bool:
+def _fit(names: Sequence[Name]) -> bool:
     return len(listing(names)) <= HEADLINE
 
 
@@ -36,38 +30,40 @@ def _winner(story: Story) -> str:
 
 
 def _seats(story: Story) -> str:
-    seats, left = story.seats, story.seats - len(story.certain)
+    words, seats, left = story.words, story.seats, story.seats - len(story.certain)
+    if not left and _fit(story.certain):
+        return f"The {words.seats.format(seats)} {words.go_to} {listing(story.certain)}"
     if not left:
-        return (
-            f"The {seats} seats go to {listing(story.certain)}"
-            if _fit(story.certain)
-            else f"All {seats:,} seats are decided"
-        )
-    which = "The last seat" if left == 1 else f"The {'last ' * (left < seats)}{left:,} seats"
+        return words.decided.format(seats)
     state = "tied" if story.settled else "NOT SETTLED" if story.proved else "NOT PROVED"
-    return f"{which} {'is' if left == 1 else 'are'} {state}"
+    if left == 1:
+        return f"The last {words.seat}{words.within.format(seats)} is {state}"
+    if left < seats:
+        return f"The last {left:,} {words.seat}s{words.within.format(seats)} are {state}"
+    return f"The {words.seats.format(seats)} are {state}"
 
 
 def _standing(story: Story) -> Iterator[str]:
+    votes = f"{story.words.vote}s"
     if story.seats > 1:
         if story.certain and (story.doubtful or not _fit(story.certain)):
             # A few long names are easier to read on a line each.
             apart = story.seats <= MOST_NAMES and not _fit(story.certain)
             groups = story.certain if apart else [listing(story.certain)]
-            yield from (f"In{' for certain' * bool(story.doubtful)}: {group}." for group in groups)
+            yield from (f"{'In for certain' if story.doubtful else 'In'}: {group}." for group in groups)
         if story.doubtful:
-            left = counted(story.seats - len(story.certain), "seat")
+            left = counted(story.seats - len(story.certain), story.words.seat)
             state, most = ("Tied", 50) if story.settled else ("Not ruled out", MOST_NAMES)
             yield f"{state} for {left}: {listing(story.doubtful, most)}."
         if story.out:
             yield f"Out: {listing(story.out, MOST_NAMES if _fit(story.out[:3]) else 2)}."
     if story.settled and story.doubtful:
-        yield "The votes do not break this tie, and the order in the table below does not settle it."
+        yield f"The {votes} do not break this tie, and the order in the table below does not settle it."
     if not story.proved:
-        what = "That much is proved, but the order is NOT PROVED. " * story.settled
+        what = "That much is proved, but the order is NOT PROVED. " if story.settled else ""
         yield f"{what}The search ended early, so it is not known how close the result was."
     elif not story.settled:
-        yield "No ranking fits the votes better than the one below, but one with another outcome may tie."
+        yield f"No ranking fits the {votes} better than the one below, but one with another outcome may tie."
 
 
 def _classical(story: Story) -> Iterator[str]:
@@ -78,10 +74,14 @@ def _classical(story: Story) -> Iterator[str]:
         return
     verbs = {"in": "would win", "tied": "would tie for first place", "out": "would not"}
     if story.seats > 1:
-        verbs = {"in": "would have a seat", "tied": "would tie for a seat", "out": "would have none"}
+        verbs = {
+            "in": f"would have {story.prize}",
+            "tied": f"would tie for {story.prize}",
+            "out": "would not",
+        }
     outcome = listing([f"{few(names)} {verbs[state]}" for state, names in changes.items()])
     line = (
-        f"The choice of rule decides {'who is in' if story.seats > 1 else 'who wins'}. This count has "
+        f"The choice of rule decides {story.outcome}. This count has "
         f"k={story.k}. Under the classical Kemeny rule (k=2), which counts only pairs, {outcome}."
     )
     if len(changes.get("in", ())) == len(changes.get("out", ())) == 1:
@@ -108,9 +108,12 @@ def _nearest(story: Story) -> Iterator[str]:
     else:
         yield f"{name} {needed} Another may have been closer, but needed at least {figure(others)}."
     if other is not None:
-        line = f"That seat went to {other}. " * (story.seats > 1) + story.duel(other, name)
-        upset = story.preferring(other, name) <= story.preferring(name, other)
-        yield line + f" But the result rests on more than this one pair: see “{METHOD}”." * upset
+        line = story.duel(other, name)
+        if story.seats > 1:
+            line = f"That {story.words.seat} went to {other}. {line}"
+        if story.preferring(other, name) <= story.preferring(name, other):
+            line += f" But the result rests on more than this one pair: see “{METHOD}”."
+        yield line
 
 
 def _luck(story: Story) -> Iterator[str]:
@@ -120,17 +123,17 @@ def _luck(story: Story) -> Iterator[str]:
         names.append(max(story.names[story.seats :], key=lambda name: story.shares[name]))
         first, *others = names
         often = {name: share(story.shares[name], "under ", "over ") for name in names}
-        parts = [f"{first} {'gets a seat' if story.seats > 1 else 'wins'} in {often[first]}"]
+        parts = [f"{first} {f'gets {story.prize}' if story.seats > 1 else 'wins'} in {often[first]}"]
         parts += [f"{name} in {often[name]}" for name in others]
-        yield f"Of {story.simulations} that pick at random from the votes cast, {listing(parts)}."
+        among = f"the {story.words.vote}s {story.words.cast}"
+        yield f"Of {story.simulations} that pick at random from {among}, {listing(parts)}."
     if story.found.decisive_votes:
-        what = "who is in" if story.seats > 1 else "who wins"
-        yield f"Leaving out a single vote can change {what}: see “{STABILITY}”."
+        yield f"Leaving out a single {story.words.vote} can change {story.outcome}: see “{STABILITY}”."
 
 
 def _caveats(story: Story) -> Iterator[str]:
     found, champion = story.found, story.found.condorcet_winner
-    if story.seats > 1:
+    if story.seats > 1 and story.words is BALLOTS:
         yield "The seats are not proportional: 51% of the voters, if they vote alike, can take every seat."
     if champion is not None and len(story.names) > 1:
         if champion in story.out:

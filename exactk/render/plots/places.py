@@ -11,13 +11,14 @@ from exactk.runtime.text import counted, printable
 MOST_ROWS, FIRST_ROWS = 130, 50
 WIDTH, PAGE_HEIGHT, ROW_HEIGHT = 6.3, 9.2, 0.25  # in inches
 NAME_WIDTH, TITLE_WIDTH = 36, 64  # in characters
-TIE_COLOUR, RESAMPLE_COLOUR = COLOURS[1], COLOURS[3]
+TIE_COLOUR, RESAMPLE_COLOUR, WITHOUT_COLOUR = COLOURS[1], COLOURS[3], COLOURS[6]
 
 
-def places_plot(found: Explanation, ending: str, title: str | None = None) -> bytes:
-    """A row for each alternative: its place, its range over tied medians, and its 95% range over resamples.
+def places_plot(found: Explanation, ending: str, title: str = "", vote: str = "vote") -> bytes:
+    """A row for each alternative: its place, and its ranges over tied medians, resamples and votes left out.
 
-    ``ending`` is one of ``plots.IMAGE_ENDINGS``. Under ``top``, a line follows the last seat.
+    ``ending`` is one of ``plots.IMAGE_ENDINGS``. ``vote`` is what a vote is called.
+    Under ``top``, a line follows the last seat.
     """
     rows, seats = found._rows(), found.seats if found.top else 0
     if len(rows) > MOST_ROWS:
@@ -26,7 +27,7 @@ def places_plot(found: Explanation, ending: str, title: str | None = None) -> by
     size = min(9.5, 62 * pitch)  # of the type, in points
     names = [_lines(row["name"], round(NAME_WIDTH * 9.5 / size), 1 + (len(rows) <= 25)) for row in rows]
     pitch += 0.09 * any("\n" in name for name in names)
-    heading, notes = _lines(title or "", TITLE_WIDTH, 4), _notes(found, rows)
+    heading, notes = _lines(title, TITLE_WIDTH, 4), _notes(found, rows)
 
     def ranges(first: str, last: str) -> list[tuple[int, float, float]]:
         """Each reaches a little past its ends, so that one of a single place shows too."""
@@ -35,18 +36,22 @@ def places_plot(found: Explanation, ending: str, title: str | None = None) -> by
 
     ties = [tie for tie in ranges("first_place", "last_place") if tie[2] - tie[1] > 1]
     resampled, places = ranges("low", "high"), range(1, len(rows) + 1)
-    last = max([len(rows), *(int(end) for _, _, end in ties + resampled)])
+    without = ranges("first_without_one", "last_without_one") if found.profile.labelled else []
+    last = max([len(rows), *(int(end) for _, _, end in ties + resampled + without)])
 
     def draw(figure: Any) -> None:
         from matplotlib.ticker import MaxNLocator
 
         axes = figure.add_subplot()
         axes.plot(places, places, "o", color="black", markersize=size / 2, label="Place", zorder=4)
+        if without:
+            label = f"With one {vote} left out"
+            axes.hlines(*zip(*without, strict=True), color=WITHOUT_COLOUR, linewidth=size * 0.6, label=label)
         if ties:
             label = "Places in equally good rankings"
             axes.hlines(*zip(*ties, strict=True), color=TIE_COLOUR, linewidth=size, label=label)
         if resampled and found.stability:
-            label = f"95% range in {counted(found.stability['proved'], 'resample')} of the votes"
+            label = f"95% range in {counted(found.stability['proved'], 'simulation')}"
             axes.hlines(*zip(*resampled, strict=True), color=RESAMPLE_COLOUR, linewidth=size / 5, label=label)
         if 0 < seats < len(rows):
             line = {"color": COLOURS[0], "linestyle": "--", "linewidth": 0.8}
@@ -59,7 +64,7 @@ def places_plot(found: Explanation, ending: str, title: str | None = None) -> by
         axes.set_xlabel("\n".join(["Place", *notes]))
         axes.tick_params(axis="y", length=0)
         axes.tick_params(axis="x", labeltop=len(rows) > 30)
-        if ties or resampled or seats:
+        if ties or resampled or without or seats:
             figure.legend(loc="outside lower center", ncols=2, frameon=False, fontsize=8.5)
         if heading:
             figure.suptitle(heading, fontsize=11)
@@ -92,5 +97,5 @@ def _notes(found: Explanation, rows: list[dict[str, Any]]) -> list[str]:
     elif unsettled := sum(row["first_place"] is None for row in rows):
         notes.append(f"Ties were not settled for {unsettled} of these.")
     if found.stability and all(row["low"] is None for row in rows):
-        notes.append("Too few resamples for ranges.")
+        notes.append("Too few simulations for ranges.")
     return notes

@@ -1,0 +1,9 @@
+"""What only some systems have."""
+
+import sys
+
+import pytest
+
+needs_posix = pytest.mark.skipif(
+    sys.platform == "win32", reason="needs the signals, links or devices of POSIX"
+)

@@ -5,5 +5,5 @@ import sys
 import pytest
 
 needs_posix = pytest.mark.skipif(
-    sys.platform == "win32", reason="needs the signals, links or devices of POSIX"
+    sys.platform == "win32", reason="needs the signals, links, devices or shell of POSIX"
 )

@@ -1,9 +1,8 @@
 """Folders of small elections, and ways for a run to go wrong, for the tests of batches."""
 
-import ctypes
 import json
 import os
-import signal
+import re
 import time
 from pathlib import Path
 
@@ -55,14 +54,14 @@ def is_gone(process):
 def misbehave(how):
     """In a worker: go wrong in the way named, or else give the process id."""
     if how == "crash":
-        os.kill(os.getpid(), signal.SIGKILL)
+        psutil.Process().kill()
     elif how == "exit":
         os.write(2, b"last words\n")
         os._exit(7)
     elif how == "hang":
         time.sleep(600)
     elif how == "freeze":
-        ctypes.PyDLL(None).sleep(600)  # keeps the GIL
+        re.fullmatch("(a*)*b", "a" * 99)  # keeps the GIL
     elif how == "hog":
         held = b"x" * 2**30
         time.sleep(600 + len(held))

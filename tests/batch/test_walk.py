@@ -4,6 +4,7 @@ import pytest
 
 from exactk import InputError
 from exactk.batch.walk import digests, find_instances
+from tests.systems import needs_posix
 
 FILES = ["a.soc", "b.SOI.gz", "a.info", "x.dat", ".hidden.soc", ".git/c.soc", "sub/a.soc", "sub/deep/d.csv"]
 
@@ -34,6 +35,7 @@ def test_a_walk_takes_the_vote_files_that_match(globs, expected):
     assert paths("data", globs=globs) == expected
 
 
+@needs_posix
 def test_no_file_is_taken_twice_and_the_log_never(tmp_path):
     (tmp_path / "data/sub/loop").symlink_to(tmp_path / "data")
     (tmp_path / "data/runs.jsonl").touch()
@@ -48,6 +50,7 @@ def test_copies_with_one_name_are_told_apart():
     assert [instance.path for instance in instances] == ["a.soc", "a.soc#2"]
 
 
+@needs_posix
 def test_a_pipe_or_a_broken_link_is_found_but_not_read():
     os.mkfifo("data/pipe.toc")
     os.symlink("nowhere", "data/link.toc")

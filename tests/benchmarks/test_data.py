@@ -9,10 +9,12 @@ from pathlib import Path
 
 import pytest
 
-from benchmarks import atlas, fetch, inputs, runs
 from tests import brute, preflib
 from tests.batch.batches import fill
 from tests.instances import INSTANCES
+
+pytest.importorskip("resource", reason="the benchmarks need POSIX")
+from benchmarks import atlas, fetch, inputs, runs
 
 FILES = {
     "paper/1.soc": ("datasets/1 - new", b"new"),

@@ -1,5 +1,4 @@
 import json
-import os
 import shutil
 import signal
 import subprocess
@@ -19,6 +18,7 @@ from tests import preflib
 from tests.batch import batches
 from tests.batch.batches import distances, fill, records
 from tests.pruning import prune_record
+from tests.systems import needs_posix
 
 AT_GATE = (
     "from exactk.cli import main; from exactk.batch import runner; from tests.batch import batches;"
@@ -41,6 +41,7 @@ def batch(run, data, log):
     return lambda *flags: run("batch", data, "--out", log, *["--jobs", 1] * ("--jobs" not in flags), *flags)
 
 
+@needs_posix
 def test_each_file_is_solved_under_each_rule_and_each_bad_file_has_its_record(batch, data, log):
     expected = fill(data, 6)
     (data / "empty.soc").touch()
@@ -119,7 +120,8 @@ def test_a_warning_of_the_solver_is_kept_in_the_record_and_one_of_reading_only_o
     assert reading not in solving
 
 
-@pytest.mark.parametrize(("stop", "code"), [(signal.SIGKILL, -9), (signal.SIGINT, 130)])
+@needs_posix
+@pytest.mark.parametrize(("stop", "code"), [("SIGKILL", -9), ("SIGINT", 130)])
 def test_a_killed_batch_leaves_no_worker_and_resumes_to_each_run_once(batch, data, log, stop, code):
     expected = fill(data, 4)
     for name in ("gate.soc", "later.soc"):
@@ -134,7 +136,7 @@ def test_a_killed_batch_leaves_no_worker_and_resumes_to_each_run_once(batch, dat
             batches.wait_for(lambda: log.read_text().count("\n") == 4)
             second = batch()
             assert (second.exit_code, "another batch" in second.stderr) == (2, True)
-            first.send_signal(stop)
+            first.send_signal(signal.Signals[stop])
             assert first.wait(120) == code
         finally:
             first.kill()
@@ -198,7 +200,7 @@ def test_a_batch_over_preflib_gives_the_expected_distances(batch, data, log):
     rows = [row for row in rows if int(row["alternatives"]) <= 30 and int(row["votes"]) < 30_000]
     for row in rows:
         (data / row["file"]).parent.mkdir(parents=True, exist_ok=True)
-        os.symlink(row["path"], data / row["file"])
+        shutil.copy(row["path"], data / row["file"])
     (data / "mixed" / "cut.soc").write_bytes(rows[0]["path"].read_bytes()[:300])
     assert batch("--ties", "skip").exit_code == 1
     assert distances(log) == {row["file"]: int(row["distance"]) for row in rows}

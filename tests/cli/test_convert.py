@@ -5,6 +5,7 @@ import pytest
 
 from exactk import read
 from tests.io.support import INPUTS
+from tests.systems import needs_posix
 
 
 @pytest.mark.parametrize(
@@ -47,6 +48,7 @@ def test_a_write_that_would_lose_something_is_refused(run, tmp_path, votes, argu
     assert not list(tmp_path.iterdir())
 
 
+@needs_posix
 def test_no_file_is_replaced_unasked_and_the_input_never(run, tmp_path):
     source, link, other = tmp_path / "in.csv", tmp_path / "link.csv", tmp_path / "out.csv"
     source.write_text("A > B\n")

@@ -18,6 +18,7 @@ from exactk.render.explanation.story import Story
 from tests import brute
 from tests.batch.batches import AWKWARD, fill, records
 from tests.instances import INSTANCES
+from tests.systems import needs_posix
 
 PARTIES, CLUB, BOARD = (INSTANCES / name for name in ("four-parties.soc", "club.txt", "leaderboard.tab"))
 SEATS = INSTANCES / "board.csv"
@@ -283,6 +284,7 @@ def test_the_page_is_one_file_on_which_names_stay_text(run):
     assert text.startswith("# \\<script\\> wins") and "[x](y)" not in text and "Of 1,000 simulations" in text
 
 
+@needs_posix
 def test_the_commands_that_it_gives_prove_its_own_question(run):
     flags = [
         "-k",

@@ -54,7 +54,8 @@ def test_no_output_lands_on_an_input_a_log_or_another_output(run, tmp_path, monk
     (tmp_path / "sub").mkdir()
     (tmp_path / "r.py").write_text("def f(tally, known):\n    return []\n")
     (tmp_path / "rule.svg").hardlink_to("r.py")
-    (tmp_path / "link.svg").symlink_to("v.soc")
+    link = Path.hardlink_to if sys.platform == "win32" else Path.symlink_to  # That takes special rights.
+    link(tmp_path / "link.svg", "v.soc")
     (tmp_path / "hard.mps").hardlink_to("v.soc")
     (tmp_path / "names.csv").write_text("x\ny\nz\nt\n")
     run("solve", "v.soc", "--log", "log.csv")

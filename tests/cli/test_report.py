@@ -1,6 +1,7 @@
 import base64
 import csv
 import json
+import os
 import re
 import sys
 from copy import deepcopy
@@ -163,7 +164,7 @@ def test_names_stay_text_in_every_format(report, tmp_path):
     assert shown.exit_code == 0
     page = Page((tmp_path / "r.html").read_text())
     assert "script" not in page.tags
-    assert page.texts >= {*AWKWARD, *rules}
+    assert page.texts >= {*map(os.path.basename, AWKWARD), *rules}
     (picture,) = page.links
     drawn = base64.b64decode(picture.removeprefix("data:image/svg+xml;base64,")).decode()
     assert all(words in drawn for words in ("Files proved", "Pairs fixed", "Time against", "_&lt;script&gt;"))

@@ -92,9 +92,7 @@ def test_several_k_are_compared_as_brute_force_would(run):
         write_preflib(profile, f"votes/{seed}.soc")
         two, three = (brute.medians(profile, k)[1] for k in (2, 3))
         differing |= (
-            {f"votes/{seed}.soc"}
-            if two[0] != three[0] or {m[0] for m in two} != {m[0] for m in three}
-            else set()
+            {f"{seed}.soc"} if two[0] != three[0] or {m[0] for m in two} != {m[0] for m in three} else set()
         )
         first, other = ({median[0] for median in medians} for medians in (two, three))
         winners["the same" if first == other else "tie" if first & other else "really differ"] += 1
@@ -107,7 +105,7 @@ def test_several_k_are_compared_as_brute_force_would(run):
     shown = {name: list(map(int, cells(text, label)[0])) for name, label in (
         ("the same", "the same"), ("tie", "differ, but share a tied one"), ("really differ", "really differ")
     )}  # fmt: skip
-    assert set(re.findall(r"(?m)^votes/\S+", text)) == differing
+    assert set(re.findall(r"(?m)^votes.(\S+)", text)) == differing
     [(_, unsettled)] = cells(text, "differ; ties not settled")
     assert (
         Counter({name: counts[0] for name, counts in shown.items()}) == winners and winners["really differ"]

@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 from exactk.study import compare
+from tests.systems import needs_posix
 
 INSTANCES = Path(__file__).parents[2] / "instances"
 PARTIES = INSTANCES / "four-parties.soc"
@@ -137,7 +138,7 @@ main()
 """
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="needs a POSIX signal")
+@needs_posix
 def test_ctrl_c_prints_the_best_ranking_and_exits_130(run, tmp_path):
     path = tmp_path / "hard.soc"
     run("generate", "--alternatives", 90, "--votes", 15, "--seed", 1, "--out", path)

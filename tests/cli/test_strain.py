@@ -3,6 +3,7 @@ import os
 import signal
 import subprocess
 import sys
+from functools import partial
 from types import SimpleNamespace
 from xml.etree import ElementTree
 
@@ -10,14 +11,16 @@ import psutil
 import pytest
 
 import exactk
+from exactk.proof import check
 from tests import brute
 from tests.instances import INSTANCES
+from tests.systems import needs_posix
 
 PARTIES = INSTANCES / "four-parties.soc"
 STUDY = ["study", "--alternatives", "3", "--votes", "3", "--samples", "2", "--jobs", "1"]
 
 
-@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs a device that is always full")
+@needs_posix
 @pytest.mark.parametrize("broken", ["closed", "full"])
 def test_files_are_written_even_if_nothing_can_be_printed(tmp_path, broken):
     (tmp_path / "warns.txt").write_text("a > b > c > a\nb > c > a\nc > a > b\n")
@@ -36,6 +39,7 @@ def test_files_are_written_even_if_nothing_can_be_printed(tmp_path, broken):
         assert all((tmp_path / name).stat().st_size for name in files.split())
 
 
+@needs_posix
 def test_a_log_that_fails_late_does_not_cost_the_answer(run):
     done = run("solve", PARTIES, "--log", "/dev/full")
     assert (done.exit_code, "Proved optimal" in done.stdout) == (2, True)
@@ -72,7 +76,7 @@ main()
 """
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="needs a POSIX signal")
+@needs_posix
 def test_a_study_hears_ctrl_c_within_one_election():
     with subprocess.Popen([sys.executable, "-c", ENDLESS, *STUDY], stdout=subprocess.PIPE) as study:
         try:
@@ -147,3 +151,16 @@ def test_a_usage_error_echoes_no_escape(run, arguments):
 def test_a_name_that_xml_cannot_hold_is_spelled_out_in_an_svg(run, tmp_path):
     run("prune", "-", "--plot", tmp_path / "p.svg", stdin="a\uffff > b\ufffe > c")
     assert ElementTree.parse(tmp_path / "p.svg").getroot().tag.endswith("svg")
+
+
+def test_a_pipe_gets_utf_8_and_a_closed_one_is_no_fault_of_a_file(tmp_path):
+    (tmp_path / "v.txt").write_text("東京 > Lima\n", encoding="utf-8")
+    plain = {name: value for name, value in os.environ.items() if name != "PYTHONIOENCODING"}
+    plain |= {"LC_ALL": "C", "PYTHONCOERCECLOCALE": "0", "PYTHONUTF8": "0"}
+    for program in (["-m", "exactk", "solve", "v.txt", "--proof", "p"], [check.__file__, "p"]):
+        start = partial(subprocess.run, [sys.executable, *program], cwd=tmp_path, env=plain)
+        assert "東京" in start(capture_output=True).stdout.decode()
+        reader, writer = os.pipe()
+        os.close(reader)
+        with open(writer, "wb") as closed:
+            assert start(stdout=closed).returncode == 141

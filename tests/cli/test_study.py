@@ -37,14 +37,17 @@ def test_the_numbers_are_the_same_on_a_cluster(run):
 def test_every_form_of_output_holds_the_same_figures(run, tmp_path):
     paths = {ending: tmp_path / f"out.{ending}" for ending in ("txt", "csv", "md", "tex", "svg")}
     done = run(*SMALL, "--rule", "3mot", "--direct", *(f"--out={path}" for path in paths.values()))
-    rows = list(csv.DictReader(paths["csv"].read_text().splitlines()))
+    rows = list(csv.DictReader(paths["csv"].read_text("utf-8").splitlines()))
     assert len(rows) == 4
     assert any(row["mean_percent"] != row["mean_percent_direct"] for row in rows)
     for row in rows:
         cell = f"{float(row['mean_percent_direct']):.2f} ± {float(row['standard_error_direct']):.2f}"
-        assert all(cell in text for text in (done.stdout, paths["txt"].read_text(), paths["md"].read_text()))
-        assert cell.replace("±", r"$\pm$") in paths["tex"].read_text()
-    assert "m = 5, uniform" in paths["svg"].read_text()
+        assert all(
+            cell in text
+            for text in (done.stdout, paths["txt"].read_text("utf-8"), paths["md"].read_text("utf-8"))
+        )
+        assert cell.replace("±", r"$\pm$") in paths["tex"].read_text("utf-8")
+    assert "m = 5, uniform" in paths["svg"].read_text("utf-8")
 
 
 def test_a_default_rule_that_does_not_apply_is_left_out_with_the_reason(run):

@@ -18,6 +18,7 @@ from exactk.solving import pipeline, solver
 from tests.batch.batches import fill, records
 from tests.instances import INSTANCES
 from tests.proof.proofs import Proof
+from tests.systems import needs_posix
 
 PARTIES = INSTANCES / "four-parties.soc"
 
@@ -130,7 +131,7 @@ def test_the_checker_stands_alone(run):
     assert [alone(*paths)[0] for paths in ([PARTIES], ["p", "p"], [])] == [2, 2, 2]
 
 
-@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs signals, pipes and a full device")
+@needs_posix
 @pytest.mark.parametrize(
     "program", [[check.__file__], ["-m", "exactk", "verify"]], ids=["check.py", "verify"]
 )

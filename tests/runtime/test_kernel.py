@@ -12,6 +12,7 @@ from exactk.runtime.kernel import distinct, plain, recording, store
 from exactk.solving.compiling import every_call
 from tests import brute
 from tests.instances import INSTANCES
+from tests.systems import needs_posix
 
 COMMAND = "import sys; from exactk.cli import cli; cli(standalone_mode=False)"
 # One small kernel, in the types that the arguments name.
@@ -116,7 +117,7 @@ def test_a_damaged_cache_is_a_miss_and_mends_itself(tmp_path):
     assert call() == "[3] 0\n"
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="needs a limit on the size of files")
+@needs_posix
 def test_a_full_cache_is_a_miss_that_says_so(tmp_path):
     limited = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100))" + CALL
     done = python(limited, "int8", NUMBA_CACHE_DIR=tmp_path, PYTHONDONTWRITEBYTECODE=1)

@@ -9,6 +9,7 @@ import pytest
 
 from exactk.runtime.pool.worker import Worker, WorkerLost
 from tests.batch.batches import is_gone, misbehave, wait_for
+from tests.systems import needs_posix
 
 
 @pytest.fixture
@@ -27,7 +28,7 @@ def test_a_worker_stays_warm_through_noise_and_exceptions(worker):
 @pytest.mark.parametrize(
     ("how", "limits", "cause", "words"),
     [
-        ("crash", {}, "crash", "signal 9"),
+        ("crash", {}, "crash", "exit code" if sys.platform == "win32" else "signal 9"),
         ("exit", {}, "crash", "exit code 7: last words"),
         ("hang", {"seconds": 0.2}, "hang", "time limit"),
         ("freeze", {"seconds": 0.2}, "hang", "time limit"),
@@ -80,7 +81,7 @@ def test_a_worker_leaves_standard_input_free(worker):
     assert worker.call(eval, "__import__('os').read(0, 1)", seconds=60) == b""
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="needs a shell")
+@needs_posix
 def test_behind_a_launcher_it_is_the_interpreter_that_is_watched_and_ended(worker, tmp_path, monkeypatch):
     (launcher := tmp_path / "python").write_text(f'#!/bin/sh\n"{sys.executable}" "$@"\nexit $?\n')
     launcher.chmod(0o755)

@@ -210,7 +210,7 @@ REFUSED = [
 
 
 WARNED = [
-    ('2 1 // [undeclared 2] // 1 1 2 0 // 0 // "A" "B"', "A>B", "--exclude '#2'"),
+    ('2 1 // [undeclared 2] // 1 1 2 0 // 0 // "A" "B"', "A>B", '--exclude "#2"'),
     ("#/Candidates: A;B // a > B > A", "B>A", "does not list 'a'"),
 ]
 ASKED = [

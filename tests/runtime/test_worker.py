@@ -57,7 +57,7 @@ def test_a_call_is_not_blamed_for_memory_that_an_earlier_one_left(worker):
 def test_a_worker_that_died_while_idle_fails_no_call(worker):
     first = psutil.Process(worker.call(misbehave, "well"))
     first.kill()
-    wait_for(lambda: is_gone(first) and first.num_threads() == 1)
+    wait_for(lambda: not first.is_running() or (is_gone(first) and first.num_threads() == 1))
     assert worker.call(abs, -2) == 2
 
 

@@ -129,7 +129,7 @@ def _options(line: str, n: int, nicks: dict[str, int], votes: Votes) -> None:
             votes.withdrawn.update(numbered(value, n, nicks) for value in values)
         elif key == "undeclared":
             votes.warnings += [
-                f"candidate {number} is marked as undeclared, and stays; to remove it, --exclude '#{number}'"
+                f'candidate {number} is marked as undeclared, and stays; to remove it, --exclude "#{number}"'
                 for number in (numbered(value, n, nicks) + 1 for value in values)
             ]
         elif key not in ("tie", "droop"):

@@ -63,6 +63,8 @@ def test_every_command_that_needs_no_outside_data_runs(run, tmp_path, monkeypatc
     for command in commands_in(page):
         if re.search(OUTSIDE, command):
             continue
+        if command.startswith("printf") and sys.platform == "win32":
+            pytest.skip("the rest of the page needs a POSIX shell")
         command = re.sub(r"--count \d+", "--count 2", command)
         command += " --votes 3 --samples=30" * bool(re.match(r"exactk check-rule [^-]", command))
         piped = None

@@ -6,7 +6,7 @@ from itertools import compress
 import numpy as np
 from numpy.typing import NDArray
 
-from exactk.core.profile import MAX_ALTERNATIVES, UNRANKED, Profile
+from exactk.core.profile import MAX_ALTERNATIVES, UNRANKED, Profile, name_key
 from exactk.io import alternatives, checks, lookalikes
 from exactk.io.alternatives import Alternative
 from exactk.io.faults import Answer, Doubt, listed
@@ -119,7 +119,10 @@ def _check_names(
     unvouched = {a for a, name in enumerate(names) if not options.vouches(name)}
     outermost = now(set().union(*votes.outermost))
     cast = checks.Cast(names, levels, ranked, mentions, unvouched, now(votes.doubled), outermost)
-    pairs = [(a, b) for a, b in lookalikes.pairs(cast) if not options.merges.tells_apart(names[a], names[b])]
+    spellings = ((a, votes.names[column]) for a, one in enumerate(found) for column in one.columns)
+    former = [(a, name) for a, name in spellings if name_key(name) != name_key(names[a])]
+    alike = lookalikes.pairs(cast, former)
+    pairs = [(a, b) for a, b in alike if not options.merges.tells_apart(names[a], names[b])]
     # Duels may well fall into groups that never met.
     are_duels = votes.facts.get("unranked") == "ignore" and np.isin(ranked.sum(axis=1), (0, 2)).all()
     may_hold_notes = votes.facts["format"] not in ("abif", "cef") and not are_duels

@@ -23,14 +23,17 @@ class _Name(NamedTuple):
     brackets: list[str]  # the spelling of each
 
 
-def pairs(cast: Cast) -> Iterator[tuple[int, int]]:
-    """Each name that nobody has vouched for, with each commoner one that it is like and never meets."""
+def pairs(cast: Cast, former: Sequence[tuple[int, str]]) -> Iterator[tuple[int, int]]:
+    """Each name that nobody has vouched for, with each commoner one that it is like and never meets.
+
+    ``former`` has the names that were merged into each. One of them may be the only link to a third.
+    """
     names, mentions = cast.names, cast.mentions
     if not cast.open:
         return
     order = sorted(range(len(names)), key=lambda a: (-mentions[a], len(names[a]), names[a]))
     parsed = {a: _parsed(names[a]) for a in order if mentions[a]}
-    found = [*_variants(parsed), *_halves(names)]
+    found = [*_variants([*((a, _parsed(name)) for a, name in former), *parsed.items()]), *_halves(names)]
     # A slip of the pen stands out only where most names are common.
     if 4 * sum(times for times in mentions if times <= 1) < sum(mentions):
         found += [(a, b) for a, b in _slips(parsed) if _RARE * mentions[a] <= mentions[b]]
@@ -60,13 +63,13 @@ def _spelling(plain: str) -> str:
     return "".join(_WORD.findall(plain))
 
 
-def _variants(names: dict[int, _Name]) -> Iterator[tuple[int, int]]:
+def _variants(names: Sequence[tuple[int, _Name]]) -> Iterator[tuple[int, int]]:
     """Names that differ by accents, punctuation, an article or a bracket, or one that is another's bracket.
 
     Brackets with different numbers, as in "Dune (1984)" and "Dune (2021)", tell two names apart.
     """
-    earlier: dict[Hashable, list[int]] = {}
-    for a, name in names.items():
+    earlier: dict[Hashable, list[tuple[int, _Name]]] = {}
+    for a, name in names:
         if not any(map(str.isalpha, name.plain)):
             continue
         shared = [
@@ -75,12 +78,12 @@ def _variants(names: dict[int, _Name]) -> Iterator[tuple[int, int]]:
         ]
         short = [own for own in name.brackets if any(map(str.isalpha, own))]
         for form in [*shared, ("bracket", name.spelling), *(("whole", own) for own in short)]:
-            for b in earlier.get(form, ())[:_MOST_COMPARED]:
-                numbers = [re.findall(r"\d+", " ".join(one.brackets)) for one in (name, names[b])]
+            for b, other in earlier.get(form, ())[:_MOST_COMPARED]:
+                numbers = [re.findall(r"\d+", " ".join(one.brackets)) for one in (name, other)]
                 if not all(numbers) or numbers[0] == numbers[1]:
                     yield a, b
         for form in [*shared, ("whole", name.spelling), *(("bracket", own) for own in short)]:
-            earlier.setdefault(form, []).append(a)
+            earlier.setdefault(form, []).append((a, name))
 
 
 def _halves(names: Sequence[str]) -> Iterator[tuple[int, int]]:

@@ -247,3 +247,10 @@ def test_a_batch_gathers_the_suspects_of_all_files_and_is_keyed_by_the_marks(run
     assert json.loads(batch(path).stdout)["skipped"] == 2
     mark(path, ["The Ash"])
     assert json.loads(batch(path).stdout)["skipped"] == 0
+
+
+def test_a_name_that_was_merged_away_still_leads_to_a_third(tmp_path):
+    forms = ["Lakeside Institute (LIT)", "Lakeside Institute", "LIT"]
+    files = saved(tmp_path, *(["Fenby", form, "Highmoor"][:: (-1) ** i] for i, form in enumerate(forms)))
+    assert read(files, **refused(files).readings[0]).alternatives == 3
+    assert "'LIT' looks like" in str(refused(files, alias={forms[0]: forms[1]}))

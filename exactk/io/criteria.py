@@ -1,15 +1,18 @@
 """Doubts about a table of scores: which way it runs, and which of its votes are costs or no scores at all."""
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from enum import Enum
 from itertools import compress
+
+import numpy as np
 
 from exactk.io import labels, likeness, words
 from exactk.io.likeness import Scores
 
 _MOST_COMPARED = 2000  # rows; a longer table is one of voters, and holds no summaries
 _MOST_FITTED = 100  # rows, each of which is compared with all the others
+_MOST_SUMMARIES = 10  # rows that are tried as one
 DUELS = "the rows and the columns have the same names, as in a matrix of pairwise duels"
 
 
@@ -67,25 +70,29 @@ def oddities(
     if len(scores) > 2:
         found = _of_other_kinds(texts, scores, unsigned) | found
     sample = likeness.sampled(scores)
-    alike = [v for v in range(len(scores)) if found.get(v) in (None, Oddity.COST)]
-    summaries = list(compress(alike, likeness.summaries(scores[alike])[0]))
-    for v in (v for v in range(len(scores)) if found.get(v) is not Oddity.SIZE):
-        if len(alike) <= _MOST_FITTED and likeness.is_explained(
-            sample[v], sample[[w for w in alike if w != v]]
-        ):
-            summaries.append(v)
-    found |= dict.fromkeys(summaries, Oddity.SUMMARY)
-    plain = [v for v in unsigned if v not in found]
+    found |= dict.fromkeys(_summaries(scores, sample, found), Oddity.SUMMARY)
+    plain = [v for v in unsigned if found.get(v) in (None, Oddity.SCALE)]
     if not are_people and len(plain) <= _MOST_FITTED:
         found |= dict.fromkeys(compress(plain, likeness.against(sample[plain])), Oddity.AGAINST)
     return found
 
 
+def _summaries(scores: Scores, sample: Scores, odd: dict[int, Oddity]) -> Iterator[int]:
+    """A summary is made of the votes that are alike, though its own scale may be another."""
+    alike = [v for v in range(len(scores)) if odd.get(v) in (None, Oddity.COST)]
+    yield from compress(alike, likeness.summaries(scores[alike])[0])
+    suspects = [v for v in range(len(scores)) if odd.get(v) is not Oddity.SIZE]
+    for i in likeness.most_central(sample[suspects], _MOST_SUMMARIES) if len(alike) <= _MOST_FITTED else ():
+        if likeness.is_explained(sample[suspects[i]], sample[[v for v in alike if v != suspects[i]]]):
+            yield suspects[i]
+
+
 def _of_other_kinds(texts: Sequence[str], scores: Scores, unsigned: Sequence[int]) -> dict[int, Oddity]:
-    are_odd, spreads = likeness.of_another_kind(scores), likeness.spreads(scores)
-    # Years are nearly equal, and sizes and counts are far apart. Elo ratings lie between.
-    found = {v: Oddity.SCALE if 1.02 < spreads[v] < 2 else Oddity.SIZE for v in unsigned if are_odd[v]}
-    are_whole = likeness.are_whole(scores)
+    are_odd, are_whole = likeness.of_another_kind(scores), likeness.are_whole(scores)
+    spreads = likeness.spreads(scores)
+    # Years are nearly equal, and sizes and counts are far apart. Elo ratings and other scores lie between.
+    are_scores = (spreads > 1.02) & (spreads < np.where(are_whole, 2, 4))
+    found = {v: Oddity.SCALE if are_scores[v] else Oddity.SIZE for v in unsigned if are_odd[v]}
     found |= {v: Oddity.SIZE for v in unsigned if are_whole[v] and words.says(texts[v], words.TALLY)}
     # Where labels come in pairs, as in "press score" and "press reviews", the last word names the kind.
     kinds = {v: parts[-1] for v in unsigned if len(parts := words.plain(texts[v]).split()) > 1}

@@ -49,8 +49,9 @@ def _text(cell: Any) -> str:
 
 def votes_in(content: Content, options: ReadOptions) -> Groups:
     header, rows, ids = content
-    may_run_down = options.votes_in == "columns" or bool(header and not (options.votes_in or options.columns))
-    if ids and may_run_down:
+    is_open = header and not (options.votes_in or options.columns)
+    counts_from_one = ids == [str(number) for number in range(1, len(ids) + 1)]
+    if ids and (options.votes_in == "columns" or (is_open and not counts_from_one)):
         header = [["index", *row] for row in header]
         rows = [[one, *row] for one, row in zip(ids, rows, strict=True)]
     if options.header_rows is None and not header:

@@ -54,6 +54,12 @@ def _standard(scores: Scores) -> Scores:
     return np.asarray(centred / np.where(lengths > 1e-12, lengths, np.inf))
 
 
+def _agreement(scores: Scores) -> Scores:
+    """Each row's correlation with the other rows together."""
+    standard = _standard(scores)
+    return np.asarray((standard * _standard(standard.sum(axis=0) - standard)).sum(axis=1))
+
+
 def spreads(scores: Scores) -> Scores:
     """How many times each row's greatest number is its least, or 1 if not all are positive."""
     least, most = _ends(_finite(scores))
@@ -76,15 +82,18 @@ def of_another_kind(scores: Scores) -> Mask:
     """The rows that look like sizes, counts, places or Elo ratings, among rows that do not."""
     scores = _finite(scores)
     (least, most), whole, spread = np.nan_to_num(_ends(scores)), are_whole(scores), spreads(scores)
-    are_rare = 2 * whole.sum() < len(scores)
-    are_sizes = (spread > 20) & (np.median(spread) < 5) & (most > 2 * np.median(most))
-    are_places = levels.are_rankings(scores, dense=False) & (most > 3)
-    are_places &= are_rare and 2 * are_places.sum() < len(scores)
-    shares_scale = ((least <= np.median(most)) & (most >= np.median(least))).mean() >= 0.7
-    are_above = shares_scale & (least > 5 * np.median(most)) & (np.median(most) > 0)
-    return np.any(
-        [off_scale(scores), are_sizes, are_places, are_above, whole & _overflow(least, most)], axis=0
-    )
+    usual_top, whole_is_rare = np.median(most), 2 * whole.sum() < len(scores)
+    # A hard task has a wide spread too, but it seldom comes alone, and it keeps to the others' scale.
+    is_alone = len(scores) > 3 and (spread > 5).sum() == 1
+    sizes = (spread > 20) & (np.median(spread) < 5) & ((most > 2 * usual_top) | is_alone)
+    places = levels.are_rankings(scores, dense=False) & (most > 3)
+    places &= 2 * places.sum() < len(scores) and (whole_is_rare or usual_top > 2 * scores.shape[1])
+    share_a_scale = ((least <= usual_top) & (most >= np.median(least))).mean() > 0.5
+    ratings = (least > 5 * usual_top) & (share_a_scale and usual_top > 0)
+    is_apart = (_agreement(scores) < 0.3) & ((~np.isnan(scores)).sum(axis=1) > 4) & (most > least)
+    sizes |= is_apart & share_a_scale & (spread > 4 * np.median(spread)) & (np.median(spread) < 3)
+    counts = whole & (_overflow(least, most) | (is_apart & whole_is_rare))
+    return np.asarray(off_scale(scores) | sizes | places | ratings | counts)
 
 
 def _overflow(least: Scores, most: Scores) -> Mask:
@@ -117,6 +126,11 @@ class _Fit(NamedTuple):
 _Fits = Callable[[Scores, Scores], Iterator[_Fit]]
 
 
+def most_central(scores: Scores, most: int) -> list[int]:
+    """The rows that go best with all the others, as a summary of them does."""
+    return np.argsort(-_agreement(scores), kind="stable")[:most].tolist()
+
+
 def is_explained(row: Scores, others: Scores) -> bool:
     """Whether the others together fit it far better than any one does, as they do a total or a mean."""
     if len(others) < 2:
@@ -143,9 +157,11 @@ def _is_fitted(scores: Scores, digit: float, fits: _Fits, most: float) -> bool:
 
 
 def _by_sums(row: Scores, others: Scores) -> Iterator[_Fit]:
-    """By the others' sum, their mean, or the mean of their standard scores, on any scale."""
+    """By the others' sum, mean or median, or the mean of their standard scores, on any scale."""
     centred, sums = row - row.mean(), np.nansum(others, axis=0)
-    mixes = [sums, sums / np.maximum((~np.isnan(others)).sum(axis=0), 1), _standard(others).sum(axis=0)]
+    counts = np.maximum((~np.isnan(others)).sum(axis=0), 1)
+    middles = np.take_along_axis(np.sort(others, axis=0), np.array([(counts - 1) // 2, counts // 2]), axis=0)
+    mixes = [sums, sums / counts, np.nan_to_num(middles).sum(axis=0), _standard(others).sum(axis=0)]
     for mix in _standard(np.array(mixes)):
         yield _Fit(centred - max(centred @ mix, 0) * mix, len(row) - 2, 0.5)
 
@@ -162,12 +178,13 @@ def _by_weights(row: Scores, others: Scores) -> Iterator[_Fit]:
 
 def _weighted(row: Scores, others: Scores, size: int) -> _Fit:
     """Least squares, less the rows that would need a negative weight."""
-    used = others
+    products, targets, used = others @ others.T, others @ row, np.arange(len(others))
+    products[used, used] *= 1 + 1e-12  # Some rows may depend on each other.
     while len(used):
-        weights = np.linalg.lstsq(used.T, row)[0]
+        weights = np.linalg.solve(products[np.ix_(used, used)], targets[used])
         if (weights >= 0).all():
             tries = comb(len(others), len(used)) / 2 ** (len(used) - 1)
-            return _Fit(row - weights @ used, size - len(used), max(tries, 0.1))
+            return _Fit(row - weights @ others[used], size - len(used), max(tries, 0.1))
         used = used[weights >= 0]
     return _Fit(row, size, 1)
 
@@ -182,9 +199,11 @@ def against(scores: Scores) -> Mask:
     sides = np.where(np.linalg.eigh(together)[1][:, -1] < 0, -1, 1)
     sides *= np.sign(sides.sum()) or sides[0]
     # How each row goes with all the others, once those of the smaller side are turned round.
-    turned = sides[:, None] * standard
-    along = np.einsum("va,va->v", standard, _standard(turned.sum(axis=0) - turned))
-    plain = np.maximum(0.5, 1.65 / np.sqrt(np.maximum((~np.isnan(scores)).sum(axis=1) - 1, 1)))
+    along = sides * _agreement(sides[:, None] * standard)
+    deviations = {2: 1.9, 3: 1.75}.get(len(scores), 1.5)  # The fewer the rows, the less they bear it out.
+    plain = np.maximum(0.5, deviations / np.sqrt(np.maximum((~np.isnan(scores)).sum(axis=1) - 1, 1)))
     found, rest = along < -plain, along[(along >= -plain) & standard.any(axis=1)]
-    rest_agree = len(rest) == 0 or (np.median(rest) > 0.6 and np.quantile(rest, 0.15) > 0)
+    rest_agree = len(rest) == 0 or (
+        np.median(rest) > max(0.6, 0.9 * plain.min()) and np.quantile(rest, 0.15) > 0
+    )
     return np.asarray(found & rest_agree & (sides < 0))

@@ -47,7 +47,9 @@ def note_blank(votes: Votes, cell: str) -> None:
 def take_as_blank(votes: Votes, cell: str) -> None:
     """After "No opinion", the user must say what it means to be unranked."""
     note_blank(votes, cell)
-    if words.NO_OPINION.fullmatch(name_key(cell)):
+    # Among names, "No preference" only ends a ballot.
+    is_indifferent = name_key(cell) == "no preference" and votes.facts.get("layout") in ("grid", "long")
+    if is_indifferent or words.NO_OPINION.fullmatch(name_key(cell)):
         votes.facts["no_opinion"] = min(cell.strip(), votes.facts.get("no_opinion", cell.strip()))
 
 

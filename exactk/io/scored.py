@@ -92,25 +92,27 @@ def add_scores(
 
 
 def _check_codes(votes: Votes, scores: Scores, oriented: Scores) -> None:
-    """A code for "no score" must not win. It is the only negative number, or lies far above the others."""
+    """A code for "no score" must not win. In ``oriented`` the lowest is best."""
     for code in words.CODES:
-        is_code = scores == code
-        if not is_code.any() or votes.options.vouches(str(code)):
-            continue
-        rest = scores[~is_code & ~np.isnan(scores)]
-        would_win = (oriented[is_code] == -abs(code)).any()
-        if not (would_win and len(rest)):
-            continue
-        is_scale = rest.min() == 0 and rest.max() <= 2  # as in -1, 0, 1
-        if (rest.min() >= 0 and not is_scale) if code < 0 else 4 * rest.max() < code:
+        would_win = (oriented[scores == code] == -abs(code)).any()
+        if would_win and _stands_apart(code, scores) and not votes.options.vouches(text := str(code)):
             raise Doubt(
-                f"{quoted(str(code))} would be the best score, but it often means that there is none; "
+                f"{quoted(text)} would be the best score, but it often means that there is none; "
                 "give --blank or --as-written",
                 [
-                    Answer({"blank": [str(code)]}, f"{quoted(str(code))} is a missing score"),
-                    Answer({"as_written": [str(code)]}, f"{quoted(str(code))} is a score"),
+                    Answer({"blank": [text]}, f"{quoted(text)} is a missing score"),
+                    Answer({"as_written": [text]}, f"{quoted(text)} is a score"),
                 ],
             )
+
+
+def _stands_apart(code: int, scores: Scores) -> bool:
+    """Whether it is the only negative number, or lies far above the others."""
+    rest = scores[(scores != code) & ~np.isnan(scores)]
+    if not len(rest):
+        return False
+    is_scale = rest.min() == 0 and rest.max() <= 2  # as in -1, 0, 1
+    return bool(rest.min() >= 0 and not is_scale if code < 0 else 4 * rest.max() < code)
 
 
 def _check_names(votes: Votes, scores: Scores, leave: Leave) -> None:

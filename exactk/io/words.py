@@ -26,7 +26,8 @@ _PERSON = (
 _TEST = "criteri(?:on|a)|benchmark|data ?set|task|metric|test|instance"
 _PART = (
     "precinct|ward|district|county|department|batch|tabulator|scanner|station|machine|computer|box|"
-    "ballot (?:style|type)|counting group|polling place|fold|seed|run|trial|case"
+    "ballot (?:style|type)|counting group|polling place|collector|fold|seed|run|trial|case|"
+    "(?:wahl|stimm)?bezirk|wahlkreis|abteilung|bureau de vote|circonscription|département|distrito|mesa"
 )
 _SERIAL = (
     "(?:.* )?(?:id|uuid|guid)|(?:ballot|response|record|row|cvr)(?: ?(?:no|number|#))?|"
@@ -37,8 +38,8 @@ _NUMBERED = "s?(?: ?(?:id|name|no|number|#))?"
 # These match a whole heading, in the form that ``plain`` gives it.
 RANK = rf"(?:.* )?(?:{_RANK})(?: .*)?|{_CHOICE}|#"
 PREFERENCE = (  # in a question that asks for ranks
-    r".*\b(?:prefer\w*|priorit\w+|favou?rites?|choices?|rank(?:ed|s)|sort|"
-    r"reihenfolge|class(?:ez|ement)|orden[ae]?)\b.*"
+    r".*\b(?:prefer\w*|priorit\w+|favou?rites?|choices?|rank(?:ed|s)|sort|vote|which|what|wh(?:o|en|ere)|"
+    r"rangfolge|reihenfolge|class(?:ez|ement)|orden[ae]?)\b.*"
 )
 VAGUE_RANK = rf"(?:{_CHOICE}) ?\d+"  # also a name for an alternative
 VOTER = rf"(?:{_PERSON}|{_TEST}){_NUMBERED}"
@@ -46,7 +47,8 @@ PERSON = rf"(?:{_PERSON})(?:{_NUMBERED}| ?#?\d+| [a-z])"
 VOTER_SERIES = rf"(?:{_PERSON}|{_TEST}|ballot|vote|list) ?#?(?:\d+|\b[a-z])"
 ALTERNATIVE = (
     "(?:alternative|candidate|item|option|method|model|algorithm|system|team|project|product|contestant|"
-    f"competitor|solver|classifier|gene|doc|document|kandidat|candidat|candidato){_NUMBERED}"
+    "competitor|nominee|applicant|proposal|design|film|movie|solver|classifier|gene|doc|document|"
+    f"kandidat|candidat|candidato){_NUMBERED}"
 )
 NAME = "(?:first |last |full |user ?|your )?name|title|symbol"
 ID = f"{_SERIAL}|#|no|nr|number"
@@ -59,7 +61,7 @@ COUNT = (
 # Of those, the ones that count people. The others may be what one voter weighs.
 HEAD_COUNT = r".*\b(?:counts?|voters|ballots)|n|freq|frequency|multiplicity|tally|anzahl|nombre"
 PART = (  # of one election
-    f"(?:(?:ballot|voting|polling|election|scan|test|random) )?(?:{_PART})"
+    f"(?:(?:ballot|voter|voting|polling|election|scan|test|random) )?(?:{_PART})"
     "(?: ?(?:id|name|no|num|number|#|code|style|portion|split|position))*"
 )
 CONTEST = "(?:.* )?(?:contest|race|question|election|round|query|qid|topic)(?: id| name)?|year"
@@ -67,7 +69,7 @@ STATUS = "(?:ballot |vote )?status|response type|distribution channel|valid|spoi
 REMARK = (
     "(?:.* )?(?:e ?mail(?: address)?|comments?|notes?|remarks?|feedback|"
     "date|time|timestamp|l(?:at|ong)itude)|"
-    "duration(?: in seconds)?|progress|finished|ip address|age|gender|sex|total points"
+    "duration(?: in seconds)?|progress|finished|ip ?address|age|gender|sex|total points"
 )
 # These sort the votes of one election into groups.
 TRAIT = (
@@ -102,9 +104,10 @@ NO_VOTES = (VOTER, NAME, ID, COUNT, PART, CONTEST, STATUS, REMARK, TOTAL)
 POINTS = r".*\b(?:scores|points|stars|ratings)\b.*"
 SCORE = r".*\b(?:scores?|points?|pts|stars|rate|ratings?|grades?|value|result|accuracy)\b.*"
 COST = (
-    r".*(?:\b(?:costs?|prices?|fees?|times?|runtimes?|duration|latency|delay|seconds|secs?|ms|minutes|hours|memory|"
-    r"emissions?|err|errors?|loss|regret|distance|perplexity|ppl|r?mse|rmsle|s?mape|mae|wer|cer|fid|"
-    r"nll|logloss|brier|ece|usd|eur|kwh|gb|mb|kosten|preis|zeit|fehler|coût|prix|temps|erreur|coste|costo|precio|tiempo)\b|[$€£]).*"
+    r".*(?:(?<!per )\b(?:costs?|prices?|fees?|times?|runtimes?|duration|latency|delay|seconds|secs?|ms|"
+    r"minutes|hours|memory|emissions?|err|errors?|loss|regret|distance|perplexity|ppl|r?mse|rmsle|s?mape|"
+    r"mae|wer|cer|fid|nll|logloss|brier|ece|usd|eur|kwh|gb|mb|"
+    r"kosten|preis|zeit|fehler|coût|prix|temps|erreur|coste|costo|precio|tiempo)\b|[$€£]).*"
 )
 NO_SCORE = (
     r".*\b(?:params?|parameters|size|tokens|length|dim|dimensions?|[gt]?flops|samples|year|"

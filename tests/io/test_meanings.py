@@ -23,6 +23,11 @@ def test_no_opinion_is_a_question_until_unranked_is_given(content, cell):
     assert solve(text(content.format(cell), unranked="ignore")).ranking[0] == "A"
 
 
+def test_no_preference_ends_a_ballot_but_is_no_rank():
+    assert text("Rank 1,Rank 2 // A,B // B,No preference").unranked() == "last"
+    assert "--unranked" in refusal("Voter,A,B // x,1,2 // y,No preference,1 // z,1,2", unranked="ask")
+
+
 def test_an_unknown_word_among_ranks_may_mean_no_opinion():
     found = offered("Voter,A,B,C // x,1,2,3 // y,en tiedä,1,2 // z,3,1,2 // w,1,3,2", unranked="ask")
     assert [profile.unranked() for profile in found] == ["last", "ignore"]
@@ -48,6 +53,8 @@ def revote(late, other, early):
         ("01.04.2026", "05.03.2026", "04.03.2026"),
         ("2026/03/09 1:00:00 PM AST", "2026/03/09 12:30:00 PM AST", "2026/03/09 11:00:00 AM AST"),
         ("2026-03-09T09:00:00-05:00", "2026-03-09T09:00:00Z", "2026-03-09T12:00:00+01:00"),
+        ('"March 9, 2026"', '"March 8, 2026"', '"Feb 28, 2026"'),
+        ("11:10", "10:00", "08:55"),
         ("1773050400", "1772964000", "1772791200"),
     ],
 )

@@ -1,6 +1,7 @@
 """Columns that are no tasks are questions, each with its own answer, and ordinary tasks are none."""
 
 import random
+import statistics
 
 import pandas as pd
 import pytest
@@ -42,6 +43,8 @@ NO_TASKS = {
     "a rescaled total": lambda rng, row: round(sum(row) / 6.4, 1),
     "a weighted mean": lambda rng, row: round(weighted(row), 2),
     "a weighted index": lambda rng, row: round(weighted(row) * 17 + 100, 1),
+    "a median": lambda rng, row: round(statistics.median(row), 2),
+    "sizes": lambda rng, row: round(10 ** rng.uniform(-0.4, 2.2), 1),
     "counts of reviews": lambda rng, row: round(10 ** rng.uniform(1, 3.5)),
 }
 

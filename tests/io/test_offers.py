@@ -16,11 +16,15 @@ FIRST = {
     "ranks with loose ties": ("A,B,C,D // 1,2,2,3 // 4,4,1,1 // 1,4,2,4", "A>B=C>D; C=D>A=B; A>C>B=D"),
     "stars": ("A,B,C,D // 5,4,4,3 // 2,5,4,4 // 5,3,2,4", "A>B=C>D; B>C=D>A; A>D>B>C"),
     "ranks with a code, beside ids": (
-        "Nr?,Kuka,A,B,C // 7214,x,1,1,2 // 9305,y,-1,1,3 // 1127,z,3,1,1 // 5560,w,1,1,2 // 812,v,1,3,3",
+        "Nr?,Kuka,A,B,C // 7214,x,1,1,2 // 9305,y,-1,1,3 // 1127,z,3,1,1 // 5560,w,1,1,2 // 8120,v,1,3,3",
         "2:A=B>C; B>C; B=C>A; A>B=C",
     ),
     "headings from the worst up": ("Worst,Middle,Best // A,B,C // D,A,C // B,D,A", "C>B>A; C>A>D; A>D>B"),
     "numbered ballots": ("Valinta 1,Valinta 2,Valinta 3 // 2,3,1 // 2,3,1 // 2,1,3", "2:2>3>1; 2>1>3"),
+    "a member's number twice": (
+        "Jäsen,Rank 1,Rank 2 // 4711,A,B // 5820,B,A // 1234,B, // 9981,A, // 4711,B,A",
+        "2:B>A; B; A",
+    ),
     "counts in unknown words": (",4 ääntä,2 ääntä // 1st,A,B // 2nd,B,A", "4:A>B; 2:B>A"),
     "a winner of every list": (
         "W,W,W // A,B,C // B,A,A // C,C,B // D,D,E // E,E,D",
@@ -41,6 +45,10 @@ def test_numbers_under_an_unknown_word_may_be_points_unless_short_votes_show_ran
     ranks, points = offered(f"{header} // 3,2,1 // 3,1,2 // 3,2,1")
     assert (points.levels[:, 0].max(), ranks.levels[:, 0].min()) == (0, 2)
     assert text(f"{header} // 3,2,1 // ,1,2 // 1,,").votes == 3
+
+
+def test_one_slip_does_not_turn_points_into_ranks():
+    assert "ranks or points" in refusal("P [A],P [B],P [C]" + " // 3,2,1" * 12 + " // 3,2,")
 
 
 def test_full_ballots_under_unknown_headings_may_run_either_way():

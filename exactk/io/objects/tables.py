@@ -11,7 +11,7 @@ from exactk.core.profile import Name, Profile, check_size
 from exactk.io import criteria, labels, levels, words
 from exactk.io.criteria import Oddity
 from exactk.io.faults import listed, quoted
-from exactk.io.objects.counts import aligned, counted_profile, labels_of
+from exactk.io.objects.counts import aligned, are_names, counted_profile, labels_of
 from exactk.io.objects.rankings import is_missing
 from exactk.io.options import means
 from exactk.runtime.errors import InputError, Reading, Refusal
@@ -43,7 +43,7 @@ def from_ranks(
         across, down = (bool(_from_one(values)[1].all()) for values in (rows_as_votes, rows_as_votes.T))
         is_open = across and down and not np.array_equal(rows_as_votes, rows_as_votes.T, equal_nan=True)
         votes_in = _orientation(ranks, []) if is_open else "columns" if down and not across else None
-    values, names, _, counts = _table(ranks, counts, alternatives, votes_in or "rows")
+    values, names, voters, counts = _table(ranks, counts, alternatives, votes_in or "rows")
     rows, valid = _from_one(values)
     if not valid.all():
         raise InputError(
@@ -51,7 +51,9 @@ def from_ranks(
             "write NaN for what is unranked, or use Profile.from_scores, "
             "with lower_is_better=True for ranks that have gaps"
         )
-    return counted_profile(names, rows, counts, keep_order=alternatives is not None)
+    return counted_profile(
+        names, rows, counts, keep_order=alternatives is not None, of_voters=are_names(voters)
+    )
 
 
 def _from_one(ranks: NDArray[np.float64]) -> tuple[NDArray[np.int16], NDArray[np.bool_]]:

@@ -37,14 +37,22 @@ def count_among(
     if not doubted:
         return count
     counting, ignoring = [] if count else list(_counting(sheet, doubted)), sheet.index.ignoring(doubted)
-    look_like_ids = all(c.is_whole and c.is_distinct and (has_equal_votes or c.is_narrow) for c in doubted)
+    look_like_ids = all(c.has_form_of_ids and (has_equal_votes or c.is_narrow) for c in doubted)
     likeliest = [ignoring, *counting[:1]] if look_like_ids else [*counting[:1], ignoring]
+    if may_number_voters(doubted[0]):
+        are_long = min(map(len, doubted[0].tally)) > 3
+        likeliest.insert(0 if are_long else 2, Answer({"repeats": "last"}, "they are the ids of voters"))
     raise Doubt(
         f"the numbers under {labels_of(doubted, 5)} could count the votes, or have no bearing on them; "
         "give --count-column or --ignore-column"
         + (", or --layout scores if all are ratings" if also else ""),
         [*likeliest, *groups.first_of_few(sheet, doubted[0]), *also, *counting[1:2]],
     )
+
+
+def may_number_voters(column: Column) -> bool:
+    """Whole numbers of which a few come again."""
+    return column.is_whole and column.is_mostly_distinct and not column.is_distinct
 
 
 def _counting(sheet: Sheet, doubted: Sequence[Column]) -> Iterator[Answer]:

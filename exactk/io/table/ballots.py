@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import filterfalse
 
 import numpy as np
@@ -23,6 +24,10 @@ Columns = list[Column]
 def plans(sheet: Sheet) -> list[Plan]:
     votes_in, is_told = sheet.options.votes_in, sheet.options.layout == "ballots"
     found = list(_across(sheet)) if votes_in != "columns" else []
+    backwards = [plan for plan in found if len(plan.columns) > 1 and plan.columns[0].says(words.WORST)]
+    if backwards and not sheet.picked:
+        turned = replace(backwards[0], columns=tuple(reversed(backwards[0].columns)))
+        found = [turned, *(plan for plan in found if plan != turned)]
     found += _down(sheet) if votes_in != "rows" and sheet.is_whole else []
     if not found and is_told and votes_in != "columns":
         is_index = [c for c in sheet.open[:1] if c.counts_up and not c.heading and len(c.cells) > 4]
@@ -84,7 +89,7 @@ def _headed(columns: Sequence[Column]) -> list[Columns]:
 
 def _under_ranks(sheet: Sheet, columns: Columns, extra: Columns) -> Iterator[Plan]:
     """``extra`` hold the same names, and are not headed as ranks."""
-    both = sorted([*columns, *extra], key=lambda column: column.index)
+    both = [column for column in sheet.open if column in columns or column in extra]
     fills_gaps = both[-1].place and all(column.place in (0, i) for i, column in enumerate(both, 1))
     if extra and (fills_gaps or sheet.picked):
         columns, extra = both, []
@@ -164,9 +169,7 @@ def _with_neighbours(sheet: Sheet, columns: Columns, sharing: list[Columns]) -> 
     if could_be_voters:
         found.append(columns[1:])
     # Short votes show which end is the best. Without them only the headings can.
-    if wider[0].says(words.WORST):
-        found.insert(0, wider[::-1])
-    elif columns[0].heading and not sheet.options.layout and not _show_their_start(columns):
+    if columns[0].heading and not sheet.options.layout and not _show_their_start(columns):
         found.insert(2, found[0][::-1])
     for some in dict.fromkeys(map(tuple, found)):
         yield Plan("ballots", "rows", some)

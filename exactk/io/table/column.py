@@ -186,10 +186,21 @@ class Column:
         )
 
     @property
+    def is_mostly_distinct(self) -> bool:
+        """Whether most rows have a value, and most values stand once, as the ids of voters do."""
+        are_own = mostly(times == 1 for times in self.tally.values())
+        return are_own and mostly(self.keys) and 3 * len(self.tally) > len(self.cells)
+
+    @property
     def is_narrow(self) -> bool:
         """Whether its numbers are nearly equal, as ids from one series are and counts hardly ever."""
         numbers = [value.number for value in self.values]
         return max(numbers) < 1.05 * min(numbers)
+
+    @property
+    def has_form_of_ids(self) -> bool:
+        """Whole numbers that all differ, and all have as many digits."""
+        return self.is_whole and self.is_distinct and len(set(map(len, self.tally))) == 1
 
     @cached_property
     def is_serial(self) -> bool:
@@ -197,8 +208,7 @@ class Column:
         if not (self.is_whole and self.is_distinct) or len(self.cells) < 2:
             return False
         rises = len(self.cells) > 4 and bool((self.numbers[1:] > self.numbers[:-1]).all())
-        digits, *more = {len(key) for key in self.tally}
-        is_long = not more and digits > (5 if rises else 8)
+        is_long = self.has_form_of_ids and len(next(iter(self.tally))) > (5 if rises else 8)
         is_series = self.is_narrow and (rises or len(self.cells) > 7)
         return self.counts_up or is_long or is_series or (rises and self.headings == [""])
 
@@ -235,6 +245,15 @@ def numbers_over(columns: Sequence[Column]) -> list[int] | None:
     parts = [found for column in columns if (found := re.fullmatch(r"(.*?)(\d{1,5})(\D*)", column.heading))]
     is_series = len(parts) == len(columns) and len({name_key(part[1] + part[3]) for part in parts}) == 1
     return [int(part[2]) for part in parts] if is_series else None
+
+
+def questions_over(columns: Sequence[Column]) -> list[str]:
+    """What stands above each heading. A merged cell fills only the first of its columns."""
+    found, above = [], ""
+    for column in columns:
+        above = column.asked or (above if len(column.headings) > 1 else "")
+        found.append(above)
+    return found
 
 
 def shared_words(columns: Sequence[Column]) -> str:

@@ -112,11 +112,15 @@ def _across(sheet: Sheet, ranks: Columns) -> Iterator[Plan]:
 def _check_headings(plan: Plan, ranks: Ranks) -> None:
     """Points and numbered ballots can look just like ranks. Then only a word that we know can tell."""
     columns = list(plan.columns)
-    if any(column.forms - {values.PLAIN} for column in columns) or not levels.are_strict(ranks).all():
+    if any(column.forms - {values.PLAIN} for column in columns):
         return
-    filled = ~np.isnan(ranks[~np.isnan(ranks).all(axis=1)])
-    could_be_ballots = plan.votes_in == "rows" and bool((filled[:, :-1] >= filled[:, 1:]).all())
-    could_be_points = len(set(filled.sum(axis=1))) == 1
+    ranks = ranks[~np.isnan(ranks).all(axis=1)]
+    filled, valid = ~np.isnan(ranks), levels.are_rankings(ranks, dense=False)
+    is_tied, is_short = ~levels.are_strict(ranks), filled.sum(axis=1) < filled.sum(axis=1).max()
+    has_gap = (filled[:, :-1] < filled[:, 1:]).any(axis=1)
+    # Only ranks have ties, gaps and short votes that are numbered so. A few such votes may be slips.
+    could_be_ballots = plan.votes_in == "rows" and (valid & (is_tied | has_gap)).mean() <= 1 - _FIT
+    could_be_points = (valid & (is_tied | is_short)).mean() <= 1 - _FIT
     names, shared = names_over(columns), shared_words(columns)
     numbers = [list(map(int, re.findall(r"\d{1,5}", name))) for name in names]
     are_numbered = all(place in own for place, own in enumerate(numbers, 1))

@@ -56,6 +56,7 @@ def check_explained(
 ) -> None:
     """Without such signs, only a heading that we know shows that the groups do not matter."""
     doubted = [column for column in grouping if not _is_explained(sheet, column, others)]
+    doubted.sort(key=lambda column: len(grouping[column]))
     if not doubted:
         return
     column, groups = doubted[0], grouping[doubted[0]]

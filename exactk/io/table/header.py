@@ -106,7 +106,7 @@ class _Row:
     @property
     def heads_a_square(self) -> bool:
         """Whether it lists the names of the first column, which stand nowhere else, as in a table of wins."""
-        columns = [set(column.tally) for column in self._columns(self._below)]
+        columns = [set(column.tally) for column in self._columns(self._below) if column.tally]
         names = {cell.key for cell in self.cells[1:] if cell.key and not cell.is_number}
         is_listed = bool(columns) and len(columns[0]) > 1 and columns[0] <= names
         return is_listed and all(map(columns[0].isdisjoint, columns[1:]))

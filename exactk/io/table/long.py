@@ -16,7 +16,7 @@ from exactk.io.faults import Answer, Doubt, Fault, quoted
 from exactk.io.names import check_missing_marks, is_blank_cell, is_overvote, unguarded
 from exactk.io.scored import Entries, add_entries
 from exactk.io.table import aside, groups, header, scores, times, voters
-from exactk.io.table.column import Column, distinct, mostly, numbered
+from exactk.io.table.column import Column, distinct, mostly, numbered, questions_over
 from exactk.io.table.plan import Plan
 from exactk.io.table.sheet import Sheet
 from exactk.io.votes import Votes
@@ -85,7 +85,8 @@ def _keys(sheet: Sheet) -> list[Column]:
 def _of_ranks(sheet: Sheet) -> list[Plan]:
     """Within each voter the ranks are a ranking, and no name stands twice. The simplest such plans."""
     keys = sorted(_keys(sheet), key=lambda c: (not c.says(words.VOTER), not c.says(words.ID), not c.is_text))
-    stems = {c: {c.asked, words.question(c.heading)[0]} - {""} for c in sheet.open}
+    above = zip(sheet.open, questions_over(sheet.open), strict=True)
+    stems = {c: {over, words.question(c.heading)[0]} - {""} for c, over in above}
     asked = Counter(chain(*stems.values()))
     ranks = [
         column

@@ -33,11 +33,12 @@ def _by_number(items: list[str]) -> list[str]:
 
 def sign_in(column: Column, is_picked: bool) -> str | None:
     """What divides the names, if the cells hold whole rankings. Ticked boxes always come in one order."""
-    cells = [cell for cell in column.cells[:200] if cell.strip()]
-    signs = [sign for sign in _SIGNS if mostly((sign in cell.strip().strip(sign) for cell in cells), 0.5)]
+    cells = [cell.strip() for cell in column.cells[:200] if cell.strip()]
+    seen = filter("".join(cells).__contains__, _SIGNS)
+    signs = [sign for sign in seen if mostly((sign in cell.strip(sign) for cell in cells), 0.5)]
     for sign in signs if signs and column.is_text and not column.place else ():
         lists = [[name_key(name) for name in places(cell, sign) if name.strip()] for cell in cells]
-        if sign == ">":
+        if sign == ">" and not column.says(words.REMARK):
             return sign
         if not _recur(lists) or (sign == " " and not (signs == [" "] and _are_codes(lists))):
             continue

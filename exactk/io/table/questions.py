@@ -67,7 +67,7 @@ def no_plan(sheet: Sheet, votes: Votes) -> Doubt:
         return Doubt(cause, [*answers, *_for_numbers(sheet, numeric)])
     cause = f"{labels_of(sheet.open, 6)} are not plainly ballots; give --layout ballots"
     for word in [word for column in texts if not column.is_distinct for word in column.words][:1]:
-        cause += f", or --layout grid with a number for each word, as in --alias {quoted(word + '=1')}"
+        cause += f', or --layout grid with a number for each word such as {quoted(word)}: --alias "WORD=1"'
     return Doubt(cause, [*answers, Answer({"layout": "ballots"}, "each cell is a name, best first")])
 
 
@@ -93,10 +93,14 @@ def _for_numbers(sheet: Sheet, numeric: Sequence[Column]) -> Iterator[Answer]:
         yield from (as_scores, Answer({"layout": "scores", "lower_is_better": True}))
         return
     as_ranks = [] if grid.are_points(sheet, columns) else list(_as_ranks(sheet, columns))
-    as_ids = [grid.AS_IDS] if not sheet.headings or numbers_over(numeric[-2:]) else []
-    yield from (
-        [*as_ranks, *as_ids, as_scores, grid.AS_RANKS] if as_ranks else [as_scores, grid.AS_RANKS, *as_ids]
-    )
+    has_places = sheet.columns[0].counts_up and len(sheet.rows) < len(columns)
+    as_ids = [grid.AS_IDS] if not sheet.headings or numbers_over(numeric[-2:]) or has_places else []
+    if as_ids and filled.max() > len(columns) and not (np.diff(np.sort(numbers)) == 0).any():
+        yield from as_ids  # No row has a tie, and the numbers pass every rank.
+    if as_ranks:
+        yield from (*as_ranks, *as_ids, as_scores, grid.AS_RANKS)
+    else:
+        yield from (as_scores, grid.AS_RANKS, *as_ids)
 
 
 def _as_ranks(sheet: Sheet, columns: Sequence[Column]) -> Iterator[Answer]:
@@ -139,4 +143,5 @@ def _way_of_ranks(numbers: Scores) -> str | None:
 def _may_be_long(sheet: Sheet, numeric: Sequence[Column]) -> bool:
     """A long table has two columns whose names or numbers come again, and few others of numbers."""
     recurring = [column for column in sheet.open if 1 < len(column.tally) < len(column.cells)]
-    return sum(column.is_text for column in recurring) > 1 or (len(numeric) <= 3 and len(sheet.open) <= 4)
+    is_small = len(numeric) <= 3 and len(sheet.open) <= 4 and not numbers_over(numeric)
+    return sum(column.is_text for column in recurring) > 1 or (is_small and len(recurring) > 2)

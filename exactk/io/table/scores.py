@@ -14,7 +14,7 @@ from exactk.io.options import cased_key, means
 from exactk.io.scored import Entries, add_scores
 from exactk.io.table import times, values, voters
 from exactk.io.table.chunks import Chunk
-from exactk.io.table.column import Column, labels_of, matrix, mostly, names_over, numbers_over
+from exactk.io.table.column import Column, labels_of, matrix, mostly, names_over, numbers_over, questions_over
 from exactk.io.table.plan import Plan
 from exactk.io.table.sheet import Sheet
 from exactk.io.votes import Votes
@@ -146,11 +146,8 @@ def read(sheet: Sheet, plan: Plan, votes: Votes) -> Plan:
     if plan.votes_in == "columns":
         scores, weights = turned(sheet, plan, votes)
         texts = [[name, *c.headings] for name, c in zip(names_over(plan.columns), plan.columns, strict=True)]
-        # A merged cell above the headings stands over the first of its columns.
-        above, costly = "", []
-        for column in plan.columns:
-            above = column.asked or above
-            costly.append(are_costly(sheet, column, above, plan.names[0].heading))
+        above = zip(plan.columns, questions_over(plan.columns), strict=True)
+        costly = [are_costly(sheet, column, over, plan.names[0].heading) for column, over in above]
         if votes.file is not None and len(votes.names) == 1:
             each = np.arange(len(texts))
             votes.entries = Entries(

@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Sequence
 from datetime import UTC, datetime
 
+import numpy as np
 from dateutil import parser
 
 from exactk.io import words
@@ -51,14 +52,19 @@ def in_order(sheet: Sheet, voters: Lines, votes: Votes) -> Lines:
 
 def _time_columns(sheet: Sheet) -> list[Column]:
     """A date, and a time of day if that stands apart. A date of birth is the same in each row of a voter."""
-    dates = [column for column in sheet.columns if column.is_stamps or _holds_unix_times(column)]
-    numbers = [
-        column
-        for column in sheet.columns
-        if column.is_numeric and column not in dates
-        if column.says(words.TIMESTAMP) or (column.forms == {values.TIME} and (dates or column.says("time")))
+    dates = [
+        c
+        for c in sheet.columns
+        if c.is_stamps or _holds_unix_times(c) or (c.tally and c.says(words.TIMESTAMP))
     ]
-    return dates + numbers
+    clocks = [column for column in sheet.columns if column.forms == {values.TIME} and column not in dates]
+    return dates + [column for column in clocks if dates or column.says("time") or _is_sorted(column)]
+
+
+def _is_sorted(column: Column) -> bool:
+    """As times of day are, and durations are not."""
+    steps = np.diff(column.numbers)
+    return bool((steps >= 0).all() or (steps <= 0).all())
 
 
 def _holds_unix_times(column: Column) -> bool:

@@ -10,6 +10,7 @@ PLAIN, TIME, MONEY, BAND, PAIR = "#", "h:mm", "$#", "#-#", "#/#"
 _PLAIN = re.compile(r"-?[0-9]{1,20}(\.[0-9]{1,20})?")
 _STAMP = re.compile(
     r"(?i)\d{1,4}[-/.] ?(\d{1,2}|[^\W\d]{3,9})[-/.] ?\d{1,4}([ t,].*)?|"
+    r"\d\d?\.? (de )?[^\W\d]{3,10}\.?,? (de )?(19|20)\d\d|[a-z]{3,9}\.? \d\d?, (19|20)\d\d|"
     r".*\d.*\d:\d\d.*|\d{1,2}:\d\d(:\d\d)? ?[ap]m"
 )
 _CLOCK = re.compile(

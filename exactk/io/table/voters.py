@@ -17,7 +17,7 @@ from exactk.io.faults import Answer, Doubt, Fault, listed
 from exactk.io.names import is_blank_cell
 from exactk.io.table import aside, groups, times
 from exactk.io.table.chunks import Chunk
-from exactk.io.table.column import Column, labels_of, mostly, names_over
+from exactk.io.table.column import Column, labels_of, names_over
 from exactk.io.table.plan import Plan
 from exactk.io.table.sheet import Sheet
 from exactk.io.votes import Votes
@@ -37,8 +37,11 @@ def settled(sheet: Sheet, plan: Plan, also: Sequence[Answer] = ()) -> Plan:
         places = (re.split(r"\s*[>;,|]\s*", ballot[0]) if len(ballot) == 1 else ballot for ballot in ballots)
         ranked = [set(names) - {""} for names in places]
     grouping = aside.check_groups(sheet, others, ranked)
-    count = aside.count_among(sheet, others, ballots, also)
-    ids = _ids([column for column in others if column is not count])
+    # Where nothing else tells the voters apart, --repeats must mean numbers that come again.
+    lacks_ids = sheet.options.repeats and not _ids(others)
+    numbered = [c for c in others if lacks_ids and aside.may_number_voters(c) and not c.is_known][:1]
+    count = aside.count_among(sheet, [column for column in others if column not in numbered], ballots, also)
+    ids = numbered or _ids([column for column in others if column is not count])
     groups.check_explained(
         sheet, {c: found for c, found in grouping.items() if c not in ids}, others, ballots
     )
@@ -68,13 +71,10 @@ def _ids(others: Sequence[Column]) -> list[Column]:
 
 
 def _may_name_voters(column: Column) -> bool:
-    """Under a heading that we do not know, ids are what most rows have, and have to themselves."""
+    """Under a heading that we do not know. Numbers that come again could as well be counts."""
     if column.is_known or column.says(words.TRAIT) or not (column.is_text or column.is_serial):
         return False
-    are_own = mostly(times == 1 for times in column.tally.values()) and 3 * len(column.tally) > len(
-        column.cells
-    )
-    return are_own and mostly(column.keys) and not (column.is_free_text or column.counts_up)
+    return column.is_mostly_distinct and not (column.is_free_text or column.counts_up)
 
 
 def in_rows(

@@ -42,7 +42,26 @@ def solve(
     name_votes: bool = False,
     progress: Callable[[Progress], None] | None = None,
 ) -> Result:
-    """Find a k-wise median, and prove it if time allows. docs/python.md describes each option.
+    """Find a k-wise median, and prove it if time allows.
+
+    profile: the votes, from ``read`` or a ``Profile.from_…`` method.
+    k: the largest sets on which a ranking is compared with a vote. With 2 it is the classical Kemeny rule.
+    prune: the rule that fixes pairs before the search: a name, "a+b" or a list for a chain, or a callable.
+    engine: what solves the rest: "auto", "cpsat", "dp" or "lp".
+    time_limit: in seconds. The result is then the best so far, with a lower bound.
+    workers: the number of threads; by default all cores.
+    unranked: what a vote leaves out is tied "last", or the vote has no say on it ("ignore"). By default it
+        is as the votes say, and else "last".
+    before: orders that the ranking must obey, such as ``["A > B"]`` or ``[("A", "B")]``.
+    ties: look for other medians within a budget ("auto"), until the time limit ("settle"), or not ("skip").
+    tie_order: the names in the order that picks among medians, or "declared" or "name".
+    all_medians: list the medians, up to ``limit`` of them. A limit of None lists all.
+    top: find who is among so many first places in every median, and who in some.
+    max_rounds: stop pruning after so many rounds.
+    hint: a whole ranking to start from.
+    proof: the path to write a proof to, which ``verify`` checks.
+    name_votes: allow that proof even where the voters' weights would tell who voted how.
+    progress: is called now and then with the phase, the best distance, the lower bound and the seconds.
 
     Ctrl-C raises ``Interrupted``, which carries the best result so far.
     """
@@ -77,6 +96,12 @@ def explain(
 ) -> Explanation:
     """Solve, and work out why the ranking is as it is, how close it was, and how stable.
 
+    top: explain who gets so many seats, and not only who wins.
+    why: two names, to learn why one stands before the other.
+    resamples: how many elections the bootstrap draws from the votes, with this ``seed``.
+    time_limit: in seconds, for all the work. If it cuts anything short, ``complete`` is False.
+    The other parameters are those of ``solve``.
+
     Ctrl-C raises ``Interrupted``, which carries what was settled until then.
     """
     with naming_keywords():
@@ -103,7 +128,13 @@ def find_precedences(
     workers: int | None = None,
     time_limit: float | None = None,
 ) -> Precedences:
-    """The pairs that a rule fixes. ``auto`` is the strongest rule whose pairs hold in every median."""
+    """The pairs whose order a pruning rule fixes, without a solve.
+
+    rule: as ``prune`` in ``solve``, or "backbone" for all the pairs that every median shares. Here "auto"
+        is the strongest rule whose pairs hold in every median.
+    time_limit: in seconds. If it cuts the rule short, a warning says so, and the pairs so far are given.
+    The other parameters are those of ``solve``.
+    """
     with naming_keywords():
         options = PruneOptions(k, rule, unranked, before, max_rounds, workers, time_limit)
         job = replace(options.job(profile), deadline=options.deadline())

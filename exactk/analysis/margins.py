@@ -111,7 +111,8 @@ class Closeness:
         # A ballot has a say on so many sets, and on no more can it help.
         sets = self.tally.ceiling // self.tally.profile.votes
         margin.at_least = max(margin.at_least or 0, -(-margin.price // sets))
-        self._offer(election, margin, [cheapest] * bool((cheapest != moved).any()))
+        if (cheapest != moved).any():
+            self._offer(election, margin, [cheapest])
 
     def _cheapest(self, election: Election, goal: Goal) -> Array:
         election.check_time()

@@ -71,7 +71,8 @@ class Pruning:
         record |= {"rule": self.rule, "guarantee": self.guarantee}
         direct, fixed = self.counts
         order = found if isinstance(found, Precedences) else None
-        by_round = [fixed] * (fixed > 0) if order is None else list(order.pairs_by_round)
+        in_one_round = [fixed] if fixed else []
+        by_round = in_one_round if order is None else list(order.pairs_by_round)
         record |= {
             "pairs_direct": direct,
             "pairs_fixed": fixed,

@@ -45,7 +45,8 @@ def perform(task: Task) -> Record:
         return record | {"warnings": remarks} if remarks else record
     except Refusal as error:
         readings = " or ".join(command_line(reading.flags) for reading in error.readings)
-        return task.failure("input", error.cause + f"; try {readings}" * bool(readings), now() - began)
+        message = f"{error.cause}; try {readings}" if readings else error.cause
+        return task.failure("input", message, now() - began)
     except Contradiction as error:
         return task.failure("input", str(error), now() - began) | {"refuted": True}
     except InputError as error:

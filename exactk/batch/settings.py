@@ -29,7 +29,9 @@ class Settings:
 
     @cached_property
     def label(self) -> str:
-        rule = name_of(self.options.chain()) + " (as auto)" * (self.options.prune == "auto")
+        rule = name_of(self.options.chain())
+        if self.options.prune == "auto":
+            rule += " (as auto)"
         return f"{rule}, k={self.options.k}" if self.other_ks else rule
 
     @property

@@ -98,12 +98,16 @@ def command(
 
 def _proof_commands(files: tuple[str, ...], chosen: SolveOptions, profile: Profile) -> list[str]:
     votes = [*files, *reading_flags()]
-    question = ["-k", str(chosen.k)] * (chosen.k != SolveOptions.k)
-    question += [] if chosen.top is None else ["--top", str(chosen.top)]
-    question += ["--unranked", chosen.unranked] if chosen.unranked else []
-    question += [word for demand in chosen.before for word in ("--before", str(demand))]
-    question += [] if chosen.tie_order is None else ["--tie-order", str(chosen.tie_order)]
-    question += ["--name-votes"] if profile.weights_tell_voters else []
+    flags = [
+        ("-k", None if chosen.k == SolveOptions.k else chosen.k),
+        ("--top", chosen.top),
+        ("--unranked", chosen.unranked),
+        *(("--before", demand) for demand in chosen.before),
+        ("--tie-order", chosen.tie_order),
+    ]
+    question = [word for flag, value in flags if value is not None for word in (flag, str(value))]
+    if profile.weights_tell_voters:
+        question.append("--name-votes")
     return [
         command_line(["exactk", "solve", *votes, *question, "--proof", PROOF]),
         command_line(["exactk", "verify", PROOF, *votes]),

@@ -17,7 +17,11 @@ _STRETCH = 512
 
 
 def score(profile: Profile, ranking: Names, k: int = 3, *, unranked: str | None = None) -> int:
-    """The k-wise distance from a ranking (names, best first, or ``"A > B > C"``) to the votes."""
+    """The k-wise distance from a ranking to the votes.
+
+    ranking: every name once, best first, as a list or as ``"A > B > C"``.
+    The other parameters are those of ``solve``.
+    """
     check_question(k, unranked)
     plain.expect(profile.alternatives, len(profile.counts))
     return distance(profile, parse_ranking(profile, ranking), k, profile.unranked_under(unranked))

@@ -36,7 +36,7 @@ class Verdict:
     def to_dict(self, file: str | None = None) -> Record:
         """The record that ``--json`` prints."""
         keys = ("holds", "distance", "lower_bound", "ranking", "unique", "winners", "top", "seats")
-        facts = {key: recorded(getattr(self, key)) for key in keys + ("reason",) * (not self.holds)}
+        facts = {key: recorded(getattr(self, key)) for key in (keys if self.holds else (*keys, "reason"))}
         return record_head("verify", file, self.profile, self.problem) | facts
 
 
@@ -46,7 +46,11 @@ def verify(
     *,
     progress: Callable[[str], None] | None = None,
 ) -> Verdict:
-    """Check a proof file, and that it is about these votes. ``progress`` is told which step is in hand.
+    """Check a proof file.
+
+    proof: its path.
+    votes: a profile, or the path of a file, that the proof must be about. Without it, no votes are compared.
+    progress: is called with the step in hand, as text.
 
     A file that is no proof raises ``InputError``.
     """

@@ -89,7 +89,9 @@ def _passed_over(result: Result, champion: str | None) -> str | None:
 
 def _top(top: TopRecord) -> str:
     maybe = list((Counter(top["possible"]) - Counter(top["certain"])).elements())
-    others = _list(maybe[:MOST_ROWS]) + f" and {len(maybe) - MOST_ROWS:,} more" * (len(maybe) > MOST_ROWS)
+    others = _list(maybe[:MOST_ROWS])
+    if len(maybe) > MOST_ROWS:
+        others += f" and {len(maybe) - MOST_ROWS:,} more"
     if top["complete"]:
         return f"is proved. In it for certain: {_list(top['certain'])}; also possible: {others}"
     return f"is NOT settled. In it for certain: {_list(top['certain'])}; not ruled out: {others}"
@@ -126,7 +128,7 @@ def _best(result: Result) -> str:
 def _ties(result: Result) -> str:
     best = _best(result)
     if result.unique:
-        return f"none: this is the only {best}" + " under the demands" * bool(result.problem["before"])
+        return f"none: this is the only {best}" + (" under the demands" if result.problem["before"] else "")
     winners = result.winners or []
     if len(winners) > 1:
         verdict = f"OTHER {best.upper()}S HAVE ANOTHER WINNER: {_list(winners)} each come first in one"
@@ -145,7 +147,8 @@ def _pruning(result: Result) -> str:
         return "none"
     fixed, total = pruning["pairs_fixed"], pruning["pairs_total"]
     scope = ("every " if pruning["guarantee"] == "every-median" else "at least one ") + _best(result)
-    scope += " if it is true" * (pruning["guarantee"] == "conditional")
+    if pruning["guarantee"] == "conditional":
+        scope += " if it is true"
     cut = "" if pruning["complete"] else " was cut short, and"
     return (
         f"{pruning['rule']}{cut} fixed {fixed:,} of {counted(total, 'pair')} ({percent(fixed, total)}) in "

@@ -27,9 +27,9 @@ def describe_hunt(record: Record) -> Iterator[str]:
         pairs = listing([f"{a} before {b}" for a, b in example["pairs"]], 10)
         fault = "some median does not" if claim == "every" else "no median does"
         yield f"The rule puts {pairs}, and {fault}."
-        flags = f" -k {record['k']}" * (record["k"] != 3) + " --unranked ignore" * (
-            example["unranked"] != "last"
-        )
+        flags = "" if record["k"] == 3 else f" -k {record['k']}"
+        if example["unranked"] != "last":
+            flags += " --unranked ignore"
         yield f"To see the medians, paste the votes into: exactk solve - --all{flags}"
     yield ""
     more = f"{counted(adds['pairs'], 'pair')} in {counted(adds['elections'], 'election')}"

@@ -59,7 +59,7 @@ def result_of(pipeline: Pipeline) -> Result:
         steps, rho = case.with_opening(), order if case.rho is None else case.rho
         result = replace(result, evidence=Evidence(problem.demands, rho, steps, certified))
     if options.all_medians:
-        listed = (medians or [order] * (distance == bound))[: options.limit]
+        listed = (medians or [order])[: options.limit] if medians or distance == bound else []
         result = replace(result, medians=list(map(named, listed)), medians_complete=ties.complete)
     if options.top is not None:
         size = min(options.top, profile.alternatives)

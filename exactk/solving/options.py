@@ -129,8 +129,8 @@ class SolveOptions(PruneOptions):
             raise InputError(
                 f"the engine {engine.name} can give no proof that others can check; choose from {others}"
             )
-        for rule in (rule for rule in self.chain() if self.proof and not rule.provable):
-            raise InputError(f"the rule {rule.name} can give no proof that others can check; use auto")
+        if self.proof and (unprovable := [rule.name for rule in self.chain() if not rule.provable]):
+            raise InputError(f"the rule {unprovable[0]} can give no proof that others can check; use auto")
 
     def chain(self) -> list[Rule]:
         return resolve(self.prune, self.k, every_median=self.listing, demands=bool(self.before))

@@ -16,7 +16,13 @@ from exactk.study.vote_models import Truncation, VoteModel
 def generate(
     model: str, alternatives: int, votes: int, count: int = 1, seed: int = 0, *, truncate: Truncation = None
 ) -> list[Profile]:
-    """The elections that ``exactk generate`` writes, and ``exactk study`` draws, at this seed."""
+    """The elections that ``exactk generate`` writes, and ``exactk study`` draws, at this seed.
+
+    model: how votes are drawn, such as "uniform" or "mallows:0.5".
+    alternatives, votes: how many of them each election has.
+    count: the number of elections.
+    truncate: how many places a vote keeps, or a pair of the fewest and the most.
+    """
     if not (isinstance(count, Integral) and count >= 0):
         raise InputError(f"count is {count!r}; give a whole number from 0 up")
     return list(Culture(VoteModel.parse(model, truncate), alternatives, votes).profiles(count, seed))

@@ -58,9 +58,17 @@ def check_rule(
     time_limit: float | None = SECONDS,
     progress: Callable[[int], None] | None = None,
 ) -> Record:
-    """Try a rule on random elections and on these ``profiles``. docs/rules.md describes the record.
+    """Hunt for an election in which a pruning rule is false. To find none proves nothing.
 
-    To find no counterexample proves nothing.
+    rule: as ``prune`` in ``solve``.
+    against: another rule. The record, which docs/rules.md describes, says what the first adds to it.
+    profiles: elections to try beside the random ones.
+    alternatives, votes, model, truncate, seed: as in ``generate``, but the first three may be lists.
+    samples: the number of random elections in all.
+    ties: whether to tie some neighbours in the random votes.
+    time_limit: in seconds, for each election. One that takes longer is left out.
+    progress: is called with 1 after each election.
+    ``k`` and ``unranked`` are those of ``solve``.
     """
     if not (isinstance(samples, Integral) and samples >= 0):
         raise InputError(f"samples is {samples!r}; give a whole number from 0 up")

@@ -148,10 +148,11 @@ def _column(contest: Contest, label: str) -> dict[str, str]:
             "pairs fixed": share(fixed.value),
             "of the backbone": share(of_backbone and of_backbone.value),
         }
-        for size in MODEL_SIZES * solving:
+        for size in MODEL_SIZES if solving else ():
             cells[size.replace("_", " ")] = f"{fmean(run.model[size] for run in sound):,.0f}"
         explained = any("explain" in run.seconds for own in contest.sound.values() for run in own)
-        for phase in (*PHASES, *["explain"] * explained, "total") if solving else ("prune",):
+        phases = (*PHASES, "explain", "total") if explained else (*PHASES, "total")
+        for phase in phases if solving else ("prune",):
             cells[f"{phase} time"] = duration(fmean(run.seconds.get(phase, 0.0) for run in sound))
     if time := contest.time(label):
         cells["solving time"] = text.signed(time, duration(time.value))
@@ -185,8 +186,9 @@ def _notes(contest: Contest) -> list[str]:
     if contest.unpaired:
         notes.append(f"Left out: {counted(contest.unpaired, 'file')} not run under every column.")
     runs = [run for column in contest.columns.values() for run in column]
-    if (repeats := sorted({len(run.times) for run in runs}))[-1:] > [1]:
-        span = f"{repeats[0]} to " * (len(repeats) > 1) + str(repeats[-1])
+    repeats = sorted({len(run.times) for run in runs})
+    if max(repeats, default=1) > 1:
+        span = f"{repeats[0]} to {repeats[-1]}" if len(repeats) > 1 else repeats[0]
         notes.append(f"Each file was run {span} times under each rule, and all those runs count.")
     notes += [text.INTERVAL_METHOD, text.TIME_METHOD]
     if solving:

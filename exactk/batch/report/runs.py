@@ -46,7 +46,8 @@ class Question(NamedTuple):
     @property
     def title(self) -> str:
         reading = "unranked tied last" if self.unranked == "last" else "unranked ignored"
-        return "Pruning only, " * self.prune_only + ", ".join([f"k={self.k}", reading, *self.before])
+        title = ", ".join([f"k={self.k}", reading, *self.before])
+        return f"Pruning only, {title}" if self.prune_only else title
 
 
 class Variant(NamedTuple):

@@ -45,7 +45,7 @@ def _csv(report: Report) -> bytes:
     else:
         rows = flat_rows(report.history)
         for row in rows:
-            row |= {name: "yes" * row[name] for name in ("disagreement", "refuted")}
+            row |= {name: "yes" if row[name] else "" for name in ("disagreement", "refuted")}
             for name in ("unique", "pruning_complete", "explanation_complete"):
                 row[name] = {True: "yes", False: "no", None: None}[row[name]]
     header = sorted(dict.fromkeys(name for row in rows for name in row), key=lambda name: name == "warnings")

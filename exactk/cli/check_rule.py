@@ -13,7 +13,7 @@ from exactk.cli.terminal import complain, say, say_json
 from exactk.core.profile import Profile
 from exactk.core.records import Record
 from exactk.io import read
-from exactk.render.rule_check_text import describe_hunt, describe_threshold
+from exactk.render.text.rule_check import describe_hunt, describe_threshold
 from exactk.runtime.errors import InputError, Refusal
 from exactk.study import majority_check, rule_check
 

@@ -18,8 +18,8 @@ from exactk.io import read
 from exactk.io.runlog import append_records
 from exactk.prune.chain import guarantee_of
 from exactk.render.estimate_text import CUT_SHORT, TIME_METHOD, interval, signed, times_as_fast
-from exactk.render.prune_text import holds_in
-from exactk.render.reading import describe_reading
+from exactk.render.text.pruning import holds_in
+from exactk.render.text.reading import describe_reading
 from exactk.runtime.errors import Interrupted
 from exactk.runtime.text import duration, percent
 from exactk.solving.options import SolveOptions

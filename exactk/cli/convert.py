@@ -9,7 +9,7 @@ from exactk.cli.reading import reading_options
 from exactk.cli.terminal import say
 from exactk.io import read
 from exactk.io.writing import content_for
-from exactk.render.reading import describe_reading
+from exactk.render.text.reading import describe_reading
 
 
 @click.command("convert")

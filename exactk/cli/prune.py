@@ -19,7 +19,7 @@ from exactk.io.runlog import append_records
 from exactk.prune.chain import with_code
 from exactk.render.plots import checked_ending
 from exactk.render.plots.pairs import hasse_diagram, pair_plot
-from exactk.render.prune_text import describe_pruning
+from exactk.render.text.pruning import describe_pruning
 from exactk.runtime.clock import now
 from exactk.runtime.errors import InputError
 from exactk.solving.options import PruneOptions

@@ -9,7 +9,7 @@ from exactk.cli import options
 from exactk.cli.reading import reading_options
 from exactk.cli.terminal import say, say_json
 from exactk.io import read
-from exactk.render.reading import describe_reading
+from exactk.render.text.reading import describe_reading
 
 
 @click.command("score")

@@ -18,7 +18,7 @@ from exactk.io.runlog import append_records
 from exactk.model import mps
 from exactk.proof.write import write_proof
 from exactk.render import ranking_table
-from exactk.render.result_text import describe
+from exactk.render.text.result import describe
 from exactk.runtime import clock
 from exactk.runtime.errors import InputError, Interrupted
 from exactk.runtime.output import ending_of

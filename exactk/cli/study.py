@@ -9,7 +9,7 @@ from exactk.cli.files import Faults, checked_outputs, force_option
 from exactk.cli.progress import Display
 from exactk.cli.terminal import complain, say, say_json
 from exactk.core.records import FORMAT
-from exactk.render import simulation_output as output
+from exactk.render import study as output
 from exactk.render.plots import checked_ending
 from exactk.runtime.errors import InputError
 from exactk.study.culture import grid

@@ -11,7 +11,7 @@ from exactk.cli.reading import reading_options
 from exactk.cli.terminal import say, say_json
 from exactk.io import read
 from exactk.proof.verdict import verify
-from exactk.render.verdict_text import describe
+from exactk.render.text.verdict import describe
 from exactk.runtime.errors import InputError
 
 

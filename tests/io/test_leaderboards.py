@@ -8,7 +8,7 @@ import pytest
 from exactk import InputError, Profile, find_precedences, read, score, solve
 from exactk.batch.settings import batch_settings
 from exactk.io import read_bytes
-from exactk.render.reading import describe_reading
+from exactk.render.text.reading import describe_reading
 from tests.io.support import delimited, election, offered, refusal, text
 
 SCORES = {"layout": "scores"}

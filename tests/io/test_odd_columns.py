@@ -8,7 +8,7 @@ import pytest
 
 from exactk import InputError, Profile
 from exactk.io import read_bytes
-from exactk.render.reading import describe_reading
+from exactk.render.text.reading import describe_reading
 from tests.io.support import delimited, election, offered, refusal, text
 
 DOWN = {"layout": "scores", "votes_in": "columns"}

@@ -9,7 +9,7 @@ from click.testing import CliRunner
 
 from exactk import InputError, read
 from exactk.cli.reading import reading_options
-from exactk.render.reading import describe_reading
+from exactk.render.text.reading import describe_reading
 from tests.io.support import INPUTS, election, offered, refusal, text
 
 

@@ -4,7 +4,7 @@ import pytest
 import exactk
 from exactk import engines
 from exactk.prune import table
-from exactk.render.result_text import describe
+from exactk.render.text.result import describe
 from exactk.solving import pipeline
 from tests import brute, policies
 

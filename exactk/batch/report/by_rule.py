@@ -14,7 +14,7 @@ from exactk.render import estimate_text as text
 from exactk.render.document import Cell, Section, Table
 from exactk.render.estimate_text import share
 from exactk.render.plots.grid import Dot
-from exactk.render.prune_text import holds_in
+from exactk.render.text.pruning import holds_in
 from exactk.runtime.text import counted, duration
 from exactk.solving.result import PHASES
 

@@ -11,7 +11,7 @@ from exactk.analysis import estimates
 from exactk.analysis.estimates import Estimate, mean_ratio
 from exactk.batch.report.runs import Question, Run, Variant, merged
 from exactk.prune.table import BACKBONE
-from exactk.render.prune_text import holds_in
+from exactk.render.text.pruning import holds_in
 from exactk.runtime.errors import InputError
 
 # By variant, and then by file. Each run stands for all its repeats.

@@ -7,7 +7,7 @@ from exactk.core.profile import Name
 from exactk.render.document import Section, Table
 from exactk.render.explanation.story import Story
 from exactk.render.explanation.words import METHOD, MOST_NAMES, MOST_RIVALS, OPEN, in_order
-from exactk.render.reading import describe_input
+from exactk.render.text.reading import describe_input
 from exactk.runtime.text import counted, percent
 
 LONGEST_BALLOT = 20

@@ -10,7 +10,7 @@ from exactk.analysis.survey import fullest
 from exactk.core.precedences import Guarantee, Precedences
 from exactk.prune.statements import ForbiddenNeighbours
 from exactk.render.plots import OPEN_COLOUR, RAMP, colour_of, picture
-from exactk.render.prune_text import holds_in
+from exactk.render.text.pruning import holds_in
 from exactk.runtime.arrays import Array
 from exactk.runtime.errors import InputError
 from exactk.runtime.text import printable

@@ -12,7 +12,7 @@ from exactk.core.records import Record
 from exactk.prune.table import BACKBONE
 from exactk.render.document import Table
 from exactk.render.document.terminal import table_lines
-from exactk.render.reading import describe_reading
+from exactk.render.text.reading import describe_reading
 from exactk.runtime.text import counted, duration, percent
 
 MARKS = {True: "yes", False: "NO", None: ""}

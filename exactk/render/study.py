@@ -8,7 +8,7 @@ from exactk.prune.table import BACKBONE, RULES
 from exactk.render.document import Document, Section, Table, latex, markdown, spreadsheet, terminal
 from exactk.render.plots import IMAGE_ENDINGS
 from exactk.render.plots.grid import Dot, grid_plot
-from exactk.render.prune_text import holds_in
+from exactk.render.text.pruning import holds_in
 from exactk.runtime.text import counted
 
 Results = Sequence[dict[str, Any]]

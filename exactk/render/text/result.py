@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from exactk.analysis.duels import condorcet_winner
 from exactk.core.profile import Profile
 from exactk.engines import ENGINES
-from exactk.render.reading import describe_input
+from exactk.render.text.reading import describe_input
 from exactk.runtime.text import counted, duration, percent
 from exactk.solving.result import PHASES, Result, TopRecord
 

@@ -1,0 +1,1 @@
+"""Answers as lines for the one who holds the file of votes. These may quote it."""

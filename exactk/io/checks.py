@@ -1,9 +1,7 @@
 """Checks on the names in the votes of any format. Each offers to mend them or to let them stand."""
 
 import re
-import unicodedata
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from functools import reduce
 from typing import NamedTuple
 
@@ -88,7 +86,7 @@ def _check_scale(cast: Cast) -> None:
     if len(found) > max(1, len(cast.names) / 2):
         raise InputError(
             f"the alternatives {listed(found, 3)} look like ranks or grades; give --layout grid with "
-            f'a number for each, as in --alias {quoted(found[0] + "=1")}, or give --as-written "*"'
+            'a number for each, as in --alias "WORD=1", or give --as-written "*"'
         )
 
 
@@ -181,15 +179,3 @@ def _misspellings(cast: Cast, pairs: Sequence[tuple[int, int]]) -> Iterator[Susp
 def pieces(name: str) -> list[str]:
     """The keys of what a name with a separator in it falls into where its quotes are missing."""
     return list(map(name_key, re.split("[,;]", name)))
-
-
-def unadorned(name: str) -> str:
-    """A name without accents, or what pasting it from elsewhere has added."""
-    with suppress(UnicodeError):
-        name = name.encode("cp1252").decode()
-    bare = re.sub(r"\x1b\[[\d;]*m|</?\w+>|&\w+;|\*\*", "", name_key(name))
-    return (
-        bare
-        if bare.isascii()
-        else "".join(c for c in unicodedata.normalize("NFKD", bare) if not unicodedata.combining(c))
-    )

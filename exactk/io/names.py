@@ -88,7 +88,7 @@ class Places:
         if is_overvote(cell):
             return None
         cell = unguarded(cell)
-        if re.fullmatch(r"#(REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!)", cell):
+        if words.ERROR.fullmatch(cell):
             raise InputError(f"{quoted(cell)} is a spreadsheet's error; correct it, or give it to --blank")
         if re.search(r"\S\s+>\s+\S", cell) and not self._is_vouched(cell):
             raise InputError(

@@ -2,15 +2,22 @@
 
 from collections.abc import Iterable, Sequence
 
-from exactk.core.profile import name_key
+from exactk.io import words
 from exactk.io.faults import Answer, Doubt
 from exactk.io.votes import Votes
 from exactk.runtime.text import counted, listing
 
 
 def voter_key(text: str) -> str:
-    """What two ids share when they differ only in case or spacing."""
-    return name_key(text).replace(" ", "")
+    """What two ids share when they differ only in case, spacing, accents or a last full stop or comma.
+
+    To be quick, the text may hold many ids with NUL between them.
+    """
+    key = words.unadorned(text).replace(" ", "")
+    for sign in ".,;":
+        if sign in key:
+            key = key.replace(sign + "\0", "\0").removesuffix(sign)
+    return key
 
 
 def superseded(

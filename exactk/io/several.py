@@ -11,6 +11,7 @@ from exactk.io import labels
 from exactk.io.faults import Answer, Doubt, listed, quoted
 from exactk.io.levels import closed_up
 from exactk.io.options import ASK
+from exactk.io.repeats import voter_key
 from exactk.io.scored import Entries, add_entries
 from exactk.io.votes import Votes
 from exactk.runtime.errors import InputError
@@ -99,7 +100,7 @@ def _join_entries(parts: Sequence[Votes], votes: Votes) -> None:
     entries: list[Entries] = [part.entries for part in parts]
     labelled = [one.votes[v] for one in entries for v in one.voter]
     names = [name for one in entries for name in one.names]
-    keys = [tuple(map(name_key, text)) for text in labelled]
+    keys = [tuple(map(voter_key, text)) for text in labelled]
     (_, commonest), times = Counter(zip(keys, names, strict=True)).most_common(1)[0]
     if times > 1:
         raise InputError(f"{quoted(commonest)} has two scores in one vote; keep one of them")

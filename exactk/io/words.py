@@ -1,6 +1,7 @@
 """Every word that the readers know. One may admit a reading or doubt it; its absence proves nothing."""
 
 import re
+import unicodedata
 from functools import lru_cache
 
 from exactk.core.profile import name_key
@@ -132,6 +133,7 @@ CODES = (-1, -9, -99, -999, 99, 999, 9999)  # the numbers that surveys write for
 MARKS = {"": False, "false": False, "true": True, "x": True, "✓": True, "✔": True}
 FILLER = re.compile(r"none|no ?(one|body)|abstain|0|-1|-?99+|\W+|--.*--")
 NOTE = re.compile(r"(?i)# |\* ?\w+ \w|(notes?|source) ?:|(generated|exported|printed) (by|on|at|from) ")
+ERROR = re.compile(r"#(REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!)")  # in capitals, as a spreadsheet shows it
 OVERVOTE = re.compile(r"\(?over[ -]?vote\)?")
 GRADE = re.compile(
     r"((very|strongly|somewhat|slightly|extremely|not|not at all) )?((dis)?(agree|like|satisfied|approve)"
@@ -156,6 +158,8 @@ _PLACE = (
     rf"(?:.* )?({_NTH}|\d{{1,5}}) ?(?:{_RANK}|{_CHOICE})\b.*|"
     rf"({_NTH})|(\d{{1,5}})[oa] \w+|#(\d{{1,5}})"
 )
+_MARKUP = re.compile(r"\x1b\[[\d;]*m|</?\w+>|&\w+;|\*\*")
+_MISDECODED = re.compile(r"[Â-ô][^\x00-\x7f]+")  # UTF-8 that was taken for Windows-1252
 
 
 @lru_cache(maxsize=4096)
@@ -163,6 +167,26 @@ def plain(heading: str) -> str:
     """A heading in lower case, with spaces between its words."""
     parted = re.sub("(?<=[a-z]{2})(?=[A-Z])", " ", heading[:300])
     return " ".join(re.sub(r"[^\w#$€£]|_", " ", name_key(parted)).split())
+
+
+def unadorned(name: str) -> str:
+    """A name without case, accents, or what pasting it from elsewhere has added."""
+    bare = name_key(name if name.isascii() else _MISDECODED.sub(_decoded, name))
+    if any(sign in bare for sign in "\x1b<&*"):  # This is far quicker than the search.
+        bare = _MARKUP.sub("", bare)
+    if bare.isascii():
+        return bare
+    bare = unicodedata.normalize("NFKD", bare)
+    for accent in filter(unicodedata.combining, set(bare)):
+        bare = bare.replace(accent, "")
+    return bare
+
+
+def _decoded(found: re.Match[str]) -> str:
+    try:
+        return found[0].encode("cp1252").decode()
+    except UnicodeError:
+        return found[0]
 
 
 @lru_cache(maxsize=16384)

@@ -38,7 +38,7 @@ def test_each_case_gives_its_expected_result(run, case):
 @pytest.mark.parametrize("case", MISREAD, ids=lambda case: case["file"])
 def test_a_file_that_invites_a_misreading_is_read_rightly_or_refused(run, case, monkeypatch):
     def solved(*more):
-        result = run("solve", case["file"], "--json", "--ties", "skip", *shlex.split(case["options"]), *more)
+        result = run("solve", case["file"], "--json", *shlex.split(case["options"]), *more)
         record = json.loads(result.stdout)
         return result, record, (record.get("distance"), " > ".join(record.get("ranking", ())))
 

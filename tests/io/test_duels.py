@@ -165,3 +165,14 @@ def test_a_solve_in_python_cannot_put_the_others_last_either():
 def test_converting_says_that_the_file_needs_a_flag(run, tmp_path):
     result = run("convert", "-", tmp_path / "wins.soi", stdin="winner,loser\nA,B\nB,C\n")
     assert "read it with --unranked ignore" in result.stderr
+
+
+def test_a_small_square_in_markdown_is_offered_as_duels():
+    square = (
+        "| | A | B | C | // |---|--:|--:|--:| // | A | - | 3 | 0 | // | B | 1 | - | 3 | // | C | 0 | 0 | - |"
+    )
+    assert offered(square)[0] == election("3:A>B; B>A; 3:B>C")
+
+
+def test_losers_without_their_winners_are_no_first_choices():
+    assert "not plainly" in refusal("Loser,Count // A,3 // B,1 // A,4 // C,2")

@@ -283,7 +283,7 @@ def test_matches_are_not_ballots(result, sides):
 def test_grades_are_no_alternatives_and_can_be_given_numbers():
     content = "Q [A],Q [B],Q [C] // Good,Poor,Fair // Fair,Good,Poor // Good,Fair,"
     assert "--layout grid" in refusal(content)
-    assert "look like ranks" in refusal("1st > 2nd > 3rd // 2nd > 1st")
+    assert '--alias "WORD=1"' in refusal("1st > 2nd > 3rd // 2nd > 1st")
     grades = {"Good": "1", "Fair": "2", "Poor": "3"}
     assert text(content, layout="grid", alias=grades) == election("A>C>B; B>A>C; A>B")
 

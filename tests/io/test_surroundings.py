@@ -142,3 +142,33 @@ def test_one_address_in_two_files_is_a_question(tmp_path):
         read(files)
     assert "@" not in str(refusal.value)
     assert read(files, **refusal.value.readings[0]).votes == 7
+
+
+@pytest.mark.parametrize("times", [1, 400])
+@pytest.mark.parametrize(("headings", "cells"), [(NAMES, RANKS), (["1st", "2nd", "3rd", "4th"], VOTES)])
+def test_a_last_row_that_may_be_the_result_is_a_question_at_any_length(headings, cells, times):
+    rows = [["Voter", *headings], *([f"v{i}", *row] for i, row in enumerate(cells * times))]
+    without, counted = offers([*rows, ["Result", *cells[0]]])
+    assert (without, counted.votes) == (table(rows), 6 * times + 1)
+
+
+def test_a_word_for_the_result_that_all_rows_have_is_no_question():
+    assert table([["Stage", *NAMES], *(["Final", *row] for row in RANKS)]) == FORWARD
+
+
+@pytest.mark.parametrize("again", ["jo sé", "Jose", "JosÃ©", "José.", "<b>José</b>"])
+def test_every_layout_knows_a_voter_by_the_same_key(again):
+    cast = list(zip(["José", "Bo", "Cy", "Di", "Ed", again], RANKS, strict=True))
+    wide = [["Voter", *NAMES], *([voter, *row] for voter, row in cast)]
+    turned = [["Team", *NAMES], *wide[1:]]
+    in_rows = ([voter, *pair] for voter, row in cast for pair in zip(NAMES, row, strict=True))
+    for rows in (wide, list(zip(*turned, strict=True)), [["Voter", "Team", "Rank"], *in_rows]):
+        assert offers(rows) == [*map(Profile.from_rankings, (VOTES[:-1], VOTES[1:])), FORWARD]
+
+
+@pytest.mark.parametrize("voter", ["", "#REF!"])
+def test_a_row_of_a_long_table_needs_its_voter(voter):
+    rows = long(RANKS, "Rank")
+    rows[2][0] = voter
+    with pytest.raises(InputError, match="line 3: this row has nothing under 'Task'"):
+        table(rows)

@@ -75,7 +75,7 @@ def _named(names: list[str], wanted: str) -> str:
     found = [name for name in names if name_key(name) == name_key(wanted)]
     found += [name for number, name in enumerate(names, 1) if str(number) == wanted.strip()]
     if not found:
-        raise InputError(f"there is no sheet {quoted(wanted)}; give --sheet {listed(names)}")
+        raise InputError(f"there is no sheet {quoted(wanted)}; give --sheet one of {listed(names)}")
     return found[0]
 
 

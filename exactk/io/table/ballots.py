@@ -84,6 +84,8 @@ def _headed(columns: Sequence[Column]) -> list[Columns]:
             runs.append({})
         runs[-1][column.place] = column
     found = [[run[place] for place in sorted(run)] for run in runs]
+    if len(found) == 1 and words.says(found[0][0].heading, "loser"):  # It is second only after a winner.
+        return []
     return [run for run in found if any(c.tally for c in run) and not words.says(run[-1].heading, "winner")]
 
 

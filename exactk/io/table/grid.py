@@ -262,7 +262,6 @@ def read(sheet: Sheet, plan: Plan, votes: Votes) -> Plan:
     beside = [column for column in _rank_columns(sheet) if column in plan.columns or not column.is_known]
     together = Answer({"layout": "grid", "columns": [sheet.index.span_of(beside)]}, "all are ranks")
     plan = voters.settled(sheet, plan, [] if sheet.picked else [together])
-    _check_last_row(sheet, plan)
     if not sheet.options.layout:
         _check_headings(plan, matrix(plan.columns))
     votes.declare(names_over(plan.columns))
@@ -282,20 +281,6 @@ def read(sheet: Sheet, plan: Plan, votes: Votes) -> Plan:
     if not sheet.picked and len(plan.columns) > 2:
         _check_ends(sheet, plan, votes)
     return plan
-
-
-def _check_last_row(sheet: Sheet, plan: Plan) -> None:
-    label, options = sheet.columns[0].cells[-1].strip(), sheet.options
-    is_result = sheet.is_whole and sheet.columns[0] not in plan.columns and words.says(label, words.RESULT)
-    if is_result and not (options.vouches(label) or options.naming("weight", label)):
-        raise Doubt(
-            f"{quoted(label)} may be the result, and no vote",
-            [
-                Answer({"weight": {label: "0"}}, "leaves it out"),
-                Answer({"as_written": [label]}, "it is a vote"),
-            ],
-            sheet.lines[-1],
-        )
 
 
 def _check_codes(sheet: Sheet, ranks: Ranks, locate: Locate) -> None:

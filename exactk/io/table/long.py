@@ -11,7 +11,6 @@ from numpy.typing import NDArray
 from exactk.io import labels, repeats, words
 from exactk.io.ballots import Ballots, Place
 from exactk.io.cells import CHUNK_ROWS
-from exactk.io.checks import unadorned
 from exactk.io.faults import Answer, Doubt, Fault, quoted
 from exactk.io.names import check_missing_marks, is_blank_cell, is_overvote, unguarded
 from exactk.io.scored import Entries, add_entries
@@ -198,17 +197,10 @@ def read(sheet: Sheet, plan: Plan, votes: Votes) -> Plan:
     if sheet.options.repeats in ("first", "last") and not sheet.picked:
         plan = replace(plan, voter=_without_times(sheet, plan))
     numbers = sheet.numbers(votes, [value])(sheet.sample)[:, 0]
-    for column in plan.voter if plan.layout == "long" else [*plan.voter, name]:
-        is_lacking = [
-            not (cell.strip() if column is name else key)
-            for cell, key in zip(column.cells, column.keys, strict=True)
-        ]
-        for i in np.flatnonzero(is_lacking & ~np.isnan(numbers)).tolist():
-            raise Fault(f"this row has nothing under {quoted(column.label)}; fill it in", sheet.lines[i])
+    _check_labels(sheet, plan, numbers)
     if len({one.unit for one in value.values} - {""}) > 1:
         raise InputError(f"the numbers under {quoted(value.label)} are in different units; write them in one")
-    bare = {key: unadorned(key).replace(" ", "").rstrip(".,;") for c in plan.voter for key in set(c.keys)}
-    voter = numbered(list(zip(*(map(bare.get, column.keys) for column in plan.voter), strict=True)))
+    voter = numbered(list(zip(*map(_voter_keys, plan.voter), strict=True)))
     plan = _settled(sheet, plan, voter)
     if plan.layout == "long" and sheet.headings == [header.TREC] and not sheet.picked:
         numbers, votes.facts["lower_is_better"] = _places_in_run(numbers, name.cells), False
@@ -232,6 +224,26 @@ def read(sheet: Sheet, plan: Plan, votes: Votes) -> Plan:
         _check_zeros(voter, numbers[rows], sheet)
         _add_ranks(votes, voter, names, numbers[rows], weights, lines)
     return plan
+
+
+def _check_labels(sheet: Sheet, plan: Plan, numbers: Numbers) -> None:
+    """A number without its voter would be a vote of its own. A rank without a name is only skipped."""
+    labelling = {column: _voter_keys(column) for column in plan.voter}
+    if plan.layout == "scores":
+        labelling[plan.names[0]] = list(map(str.strip, plan.names[0].cells))
+    for column, keys in labelling.items():
+        unusable = {key for key in set(keys) if not key or words.ERROR.fullmatch(key.upper())}
+        lacking = np.flatnonzero(list(map(unusable.__contains__, keys)) & ~np.isnan(numbers))
+        if len(lacking):
+            cause = f"this row has nothing under {quoted(column.label)}, or only an error; fill it in"
+            raise Fault(cause, sheet.lines[lacking[0]])
+
+
+def _voter_keys(column: Column) -> list[str]:
+    """Empty for a blank cell."""
+    keys = dict(zip(column.cells, column.keys, strict=True))
+    keys = {cell: repeats.voter_key(cell) if key else "" for cell, key in keys.items()}
+    return list(map(keys.__getitem__, column.cells))
 
 
 def _without_times(sheet: Sheet, plan: Plan) -> Sequence[Column]:

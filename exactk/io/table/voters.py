@@ -4,8 +4,7 @@ import re
 from array import array
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
-from fractions import Fraction
-from itertools import chain, pairwise
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,9 +12,9 @@ from numpy.typing import NDArray
 from exactk.core.profile import name_key
 from exactk.io import labels, numbers, repeats, words
 from exactk.io.cells import Memo
-from exactk.io.faults import Answer, Doubt, Fault, listed
+from exactk.io.faults import Answer, Doubt, listed
 from exactk.io.names import is_blank_cell
-from exactk.io.table import aside, groups, times
+from exactk.io.table import aside, foot, groups, times
 from exactk.io.table.chunks import Chunk
 from exactk.io.table.column import Column, labels_of, names_over
 from exactk.io.table.plan import Plan
@@ -88,8 +87,7 @@ def in_rows(
     # A chunk that brings a new value to a column of few may start another contest, or show counts.
     watched = {c.index: set(c.cells) for c in others if len(c.tally) <= _FEW and not sheet.is_whole}
     later: dict[int, Chunk] = {}
-    chunks = sheet.chunks(is_ragged)
-    for chunk in _checking_total(sheet, plan, plan.count, chunks) if plan.count else chunks:
+    for chunk in foot.checked(sheet, plan, sheet.chunks(is_ragged)):
         chunk = chunk.keep(line not in gone for line in chunk.lines) if gone else chunk
         if may_recur_elsewhere or (plan.voter and not is_answered):
             digests.extend(filter(None, _digests(chunk, plan)))
@@ -111,7 +109,7 @@ def in_rows(
 
 
 def _digests(chunk: Chunk, plan: Plan) -> Iterator[int]:
-    """A number for each row's voter, whatever the case and spacing. It is 0 where there is no id."""
+    """A number for each row's voter, however the id is written. It is 0 where there is no id."""
     cells = [chunk.column(column.index) for column in plan.voter]
     ids = (
         cells[0]
@@ -161,29 +159,6 @@ def _are_voters(sheet: Sheet, plan: Plan, count: Column) -> bool:
     others = [column for column in sheet.columns if column not in plan.used and column is not count]
     has_ids = bool(plan.voter) or any(c.is_distinct and not c.says(words.REMARK) for c in others)
     return has_ids and not count.says(words.HEAD_COUNT)
-
-
-def _checking_total(sheet: Sheet, plan: Plan, count: Column, chunks: Iterable[Chunk]) -> Iterator[Chunk]:
-    """A total has its word, or else is a last row that ranks nobody and counts more than any other."""
-    counts = Memo(lambda cell: numbers.count(cell.strip(), sheet.mark))
-    total, most, foot = Fraction(0), Fraction(0), []
-    for chunk, following in pairwise(chain(chunks, [Chunk([], 1, [])])):
-        *found, last = counts.values(chunk.column(count.index), chunk.locate())
-        total, most = total + sum(found), max([most, *found])
-        is_blank = not any(chunk.column(column.index)[-1].strip() for column in plan.columns)
-        if not following.lines and is_blank and last > most > 0:
-            foot.append((chunk.lines[-1], chunk.rows()[-1]))
-            yield chunk.keep(line < chunk.lines[-1] for line in chunk.lines)
-        else:
-            total, most = total + last, max(most, last)
-            yield chunk
-    for line, row in foot + [
-        one for one in sheet.foot if not words.says("".join(filter(str.isalpha, one[1])), words.MEAN)
-    ]:
-        stated = numbers.number("".join(row[count.index : count.index + 1]), sheet.mark)
-        if stated is not None and abs(Fraction(stated) - total) > 0.5:
-            cause = f"the total is {stated}, but the counts above it add up to {float(total):.15g}"
-            raise Fault(f"{cause}; a row is missing, or the total needs correcting", line)
 
 
 def counts_row(label: Column | None) -> list[int]:

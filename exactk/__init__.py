@@ -12,7 +12,7 @@ from exactk.runtime.errors import ExactkWarning, InputError, Interrupted, NotApp
 if TYPE_CHECKING:
     from exactk.analysis.explanation import Explanation
     from exactk.api import explain, find_precedences, solve
-    from exactk.batch.report.rows import read_log
+    from exactk.batch.report.history import read_log
     from exactk.core.distance import score
     from exactk.core.precedences import Precedences
     from exactk.core.profile import Profile
@@ -59,7 +59,7 @@ _HOMES = {
     "find_precedences": "api",
     "generate": "study.generation",
     "read": "io",
-    "read_log": "batch.report.rows",
+    "read_log": "batch.report.history",
     "score": "core.distance",
     "solve": "api",
     "verify": "proof.verdict",

@@ -54,7 +54,8 @@ def speed_up(baseline: Times, times: Times, finished: tuple[bool, bool] = (True,
     (slow, slow_files, slow_repeats), (fast, fast_files, fast_repeats) = map(_influences, (baseline, times))
     if all(finished):
         return _around(slow / fast, _reach(slow_files - fast_files, slow_repeats, fast_repeats))
-    return Estimate(slow / fast, sign="≤" if finished[0] else "≥" if finished[1] else "≈")
+    signs = {(True, False): "≤", (False, True): "≥", (False, False): "≈"}
+    return Estimate(slow / fast, sign=signs[finished])
 
 
 def _log(time: float) -> float:
@@ -66,8 +67,9 @@ def _influences(times: Times) -> tuple[float, Array, Array]:
     by_file, by_repeat = np.empty(len(times)), np.zeros(max(map(len, times)))
     for file, own in enumerate(times):
         by_file[file] = centre = _log(shifted_mean(own))
-        for repeat, time in enumerate(own if len(own) > 1 else ()):
-            by_repeat[repeat] += (_log(time) - centre) / len(times)
+        if len(own) > 1:
+            for repeat, time in enumerate(own):
+                by_repeat[repeat] += (_log(time) - centre) / len(times)
     mean = max(1e-9, SHIFT_SECONDS * math.expm1(by_file.mean()))
     scale = (mean + SHIFT_SECONDS) / mean
     return mean, scale * by_file, scale * by_repeat
@@ -75,8 +77,10 @@ def _influences(times: Times) -> tuple[float, Array, Array]:
 
 def _around(value: float, reach: float | None) -> Estimate:
     """The interval is symmetric in the logarithm."""
-    factor = math.exp(min(reach or 0, 100))
-    return Estimate(value, None if reach is None else (value / factor, value * factor))
+    if reach is None:
+        return Estimate(value)
+    factor = math.exp(min(reach, 100))
+    return Estimate(value, (value / factor, value * factor))
 
 
 def _reach(*samples: Array) -> float | None:

@@ -5,8 +5,8 @@ from functools import cache, partial
 
 import click
 
+from exactk.batch.report.contents import TABLES, Report
 from exactk.batch.report.groups import GROUPINGS
-from exactk.batch.report.sections import TABLES, Report
 from exactk.batch.report.writers import WRITERS
 from exactk.cli.files import Faults, checked_outputs, force_option, paths_argument
 from exactk.cli.terminal import complain, say
@@ -42,22 +42,21 @@ def command(
     endings = {out: ending_of(out, list(WRITERS)) for out in outs}
     outputs = checked_outputs([(out, "a report") for out in outs], force=force)
     report_with = cache(partial(Report, logs, baseline, table, group, for_others=bool(outs)))
-    report = report_with(folders=not outs)
+    # CSV is data to work on, and has each file's path. The other formats are only read.
+    report = report_with(folders=all(ending == ".csv" for ending in endings.values()))
     with Faults() as faults:
         written = []
         for out, ending in endings.items():
             with faults.writing(out):
-                # CSV is data to work on, and the rest is only read.
                 outputs.write(out, WRITERS[ending](report_with(folders=ending == ".csv")))
                 written.append(out)
-        # The alarms go to standard error.
-        lead = Section(paragraphs=[report.headline, *report.remarks[len(report.alarms) :]])
+        lead = Section(paragraphs=[report.headline, *report.remarks])
         sections = [] if outs else [*report.tables(), *report.troubles(as_lines=True)]
         for line in terminal.lines(Document("report", sections, lead=lead)):
             say(line)
         for out in written:
             say(f"wrote {out}")
-        for alarm in report.alarms:
-            complain(f"error: {alarm}")
-    if report.alarms:
+        for disagreement in report.disagreements:
+            complain(f"error: {disagreement}")
+    if report.disagreements:
         raise SystemExit(3)

@@ -7,7 +7,9 @@ from pathlib import Path
 
 import pytest
 
-from exactk.study import compare
+from exactk import Interrupted
+from exactk.batch import compare
+from tests.cli.test_report import row
 from tests.systems import needs_posix
 
 INSTANCES = Path(__file__).parents[2] / "instances"
@@ -125,6 +127,30 @@ def test_a_speed_up_against_an_unproved_run_is_only_a_bound(run, monkeypatch):
 
     monkeypatch.setattr(compare.Solver, "solve", slow)
     assert "≥" in run("compare", PARTIES).stdout
+
+
+def test_ctrl_c_in_a_comparison_keeps_the_runs_and_charges_no_time_limit(run, monkeypatch, tmp_path):
+    def stopped(solver, *given, solve=compare.Solver.solve):
+        result = solve(solver, *given)
+        if (solver.options.prune, solver.options.time_limit) == ("3mot", 5000):
+            raise Interrupted(replace(result, lower_bound=1, seconds=dict.fromkeys(result.seconds, 1.0)))
+        return result
+
+    monkeypatch.setattr(compare.Solver, "solve", stopped)
+    done = run("compare", PARTIES, "--time-limit", 5000, "--repeat", 2, "--log", tmp_path / "log")
+    assert (done.exit_code, row(done, "status")) == (130, ["proved", "NOT PROVED"])
+    for shown in (done, run("report", tmp_path / "log")):
+        assert row(shown, "solving time")[1] == "≥ 4.00 s"
+
+
+def test_a_comparison_keeps_the_order_of_its_rules_and_shows_the_figures_of_their_records(run):
+    command = ("compare", INSTANCES / "gilbert.soc", "--prune=3mot", "--prune=none", "--workers", 1)
+    done, records = run(*command), json.loads(run(*command, "--json").stdout)["results"]
+    assert (row(done, "rule"), row(done, "speed-up")[0]) == (["3mot", "none"], "baseline")
+    assert row(done, "pairs fixed") == ["9 (60.00%)", "0 (0.00%)"]
+    for name in ("distance", "lower_bound", "rounds", "blocks", "constraints", "branches", "conflicts"):
+        figures = [(record | record["pruning"] | record["model"])[name] for record in records]
+        assert row(done, name.replace("_", " ")) == list(map(str, figures))
 
 
 # The command, with a line on standard error once CP-SAT has something to be interrupted in.

@@ -76,6 +76,7 @@ def test_a_rule_that_was_cut_short_is_marked_and_in_no_mean(run, cut_rules):
         assert "short" in run("report", "log", *flags.split()).stdout.partition("\nWarnings")[0]
     compared = run("compare", URN, "--prune", "none", "--prune", "iterated-3mot", "--engine", "dp").stdout
     assert "cut short" in compared and "×" not in compared
+    assert "0 (0.00%)" in compared  # The rule that ran to its end keeps its figures.
 
 
 def test_an_explanation_is_complete_only_if_it_is_the_whole_one(stop_after):

@@ -1,29 +1,24 @@
 """The same files under two values of k: how often the answers differ, and which is harder to change."""
 
+import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import combinations
-from typing import Any
 
-from exactk.batch.report.runs import Question, Run, Span
+from exactk.batch.report.runs import InstanceKey, Question, Run
 from exactk.render.document import Section, Table
 from exactk.runtime.text import counted, listing
 
-SAME, TIE, REAL, OPEN = (
-    "the same",
-    "differ, but share a tied one",
-    "really differ",
-    "differ; ties not settled",
-)
+SAME = "the same"
+TIE = "differ, but share a tied one"
+REAL = "really differ"
+OPEN = "differ; ties not settled"
 
 
 def across_k(runs: Sequence[Run]) -> Iterator[Section]:
-    proved: dict[Question, dict[Any, Run]] = {}
-    # Of a file's runs under one k, the one that says most comes last.
-    for run in sorted(
-        runs, key=lambda run: (bool(run.margins), run.winners is not None, len(run.distance_by_k))
-    ):
-        if run.outcome == "proved":
+    proved: dict[Question, dict[InstanceKey, Run]] = {}
+    for run in sorted(runs, key=_how_much_it_says):  # Of a file's runs under one k, the last is kept.
+        if run.row["status"] == "proved":
             proved.setdefault(run.question, {})[run.instance] = run
     for low, high in combinations(sorted(proved), 2):
         pairs = [(run, proved[high][file]) for file, run in proved[low].items() if file in proved[high]]
@@ -32,8 +27,12 @@ def across_k(runs: Sequence[Run]) -> Iterator[Section]:
             yield _differences(title, pairs)
             if differing := [pair for pair in pairs if {_winners(*pair), _rankings(*pair)} != {SAME}]:
                 yield _files(title, differing)
-            if explained := [(one, other) for one, other in pairs if one.margins and other.margins]:
+            if explained := [pair for pair in pairs if all(map(_has_margins, pair))]:
                 yield _margins(title, explained)
+
+
+def _how_much_it_says(run: Run) -> tuple[bool, bool, int]:
+    return _has_margins(run), run.row["winners"] is not None, len(run.distance_by_k)
 
 
 def _differences(title: str, pairs: Sequence[tuple[Run, Run]]) -> Section:
@@ -47,56 +46,61 @@ def _differences(title: str, pairs: Sequence[tuple[Run, Run]]) -> Section:
 
 
 def _files(title: str, pairs: Sequence[tuple[Run, Run]]) -> Section:
-    rows = [
-        [
-            pair[0].file,
-            _winners(*pair),
-            _rankings(*pair),
-            *(listing(r.winners or [str(r.first)], 3) for r in pair),
-        ]
-        for pair in sorted(pairs, key=lambda pair: pair[0].file)
-    ]
+    rows = []
+    for pair in sorted(pairs, key=lambda pair: pair[0].row["file"]):
+        firsts = [listing(run.row["winners"] or [run.row["first"]], 3) for run in pair]
+        rows.append([pair[0].row["file"], _winners(*pair), _rankings(*pair), *firsts])
     header = ["file", "winners", "rankings", *(f"first under k={run.question.k}" for run in pairs[0])]
     return Section(f"Files that differ, {title}", table=Table(header, rows, left=5))
 
 
 def _winners(one: Run, other: Run) -> str:
-    if one.winners is None or other.winners is None:
-        return SAME if one.first == other.first else OPEN
-    return SAME if {*one.winners} == {*other.winners} else TIE if {*one.winners} & {*other.winners} else REAL
+    if one.row["winners"] is None or other.row["winners"] is None:
+        return SAME if one.row["first"] == other.row["first"] else OPEN
+    these, those = set(one.row["winners"]), set(other.row["winners"])
+    if these == those:
+        return SAME
+    return TIE if these & those else REAL
 
 
 def _rankings(one: Run, other: Run) -> str:
-    if one.ranking == other.ranking:
+    if one.ranking_hash == other.ranking_hash:
         return SAME
-    both_ways = ((one, other), (other, one))
-    scores = [(run, run.distance_by_k.get(rival.question.k), rival.distance) for run, rival in both_ways]
-    if any(score == best for _, score, best in scores):
+    # Each ranking's distance under the other's k, if the batch scored it.
+    this, that = one.distance_by_k.get(other.question.k), other.distance_by_k.get(one.question.k)
+    if this == other.row["distance"] or that == one.row["distance"]:
         return TIE
-    # The only median under one k is then no median under the other.
-    is_alone = any(run.unique and score is not None for run, score, _ in scores) or (
-        one.unique and other.unique
-    )
-    return REAL if is_alone or _winners(one, other) == REAL else OPEN
+    # The only median under one k must be known to be no median under the other.
+    this_is_apart = one.row["unique"] and (this is not None or other.row["unique"])
+    that_is_apart = other.row["unique"] and that is not None
+    return REAL if this_is_apart or that_is_apart or _winners(one, other) == REAL else OPEN
+
+
+def _margin(run: Run, what: str) -> tuple[float, float] | None:
+    """The fewest and the most added ballots that it can take to change the "winner" or the "ranking"."""
+    least, most = run.row[f"{what}_ballots_at_least"], run.row[f"{what}_ballots_at_most"]
+    return None if least is None else (least, math.inf if most is None else most)
+
+
+def _has_margins(run: Run) -> bool:
+    return bool(_margin(run, "winner") or _margin(run, "ranking"))
 
 
 def _margins(title: str, pairs: Sequence[tuple[Run, Run]]) -> Section:
-    low, high = (f"k={run.question.k}" for run in pairs[0])
-    names = (f"more under {high}", "as many", f"more under {low}", "the ranges overlap")
+    more_under_low, more_under_high = (f"more under k={run.question.k}" for run in pairs[0])
 
-    def verdict(one: Span, other: Span) -> str:
-        return names[
-            0 if other[0] > one[1] else 2 if one[0] > other[1] else 1 if len({*one, *other}) == 1 else 3
-        ]
+    def verdict(one: Run, other: Run, what: str) -> str | None:
+        low, high = _margin(one, what), _margin(other, what)
+        if low is None or high is None:
+            return None
+        if high[0] > low[1]:
+            return more_under_high
+        if low[0] > high[1]:
+            return more_under_low
+        return "as many" if len({*low, *high}) == 1 else "the ranges overlap"
 
-    counts = [
-        Counter(
-            verdict(one.margins[what], other.margins[what])
-            for one, other in pairs
-            if what in one.margins.keys() & other.margins
-        )
-        for what in ("winner", "ranking")
-    ]
+    counts = [Counter(verdict(*pair, what) for pair in pairs) for what in ("winner", "ranking")]
+    names = (more_under_high, "as many", more_under_low, "the ranges overlap")
     header = ["added ballots needed", "to change the winner", "to change the ranking"]
     return Section(
         f"Margins, {title}",

@@ -1,206 +1,193 @@
-"""The comparison of rules as a table: over all files, or with rows for each group of them."""
+"""The table of rules: one column for each, over all files of a contest."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from statistics import fmean
 
-from exactk.analysis.estimates import Estimate
-from exactk.batch.report.contest import Contest, setting
-from exactk.batch.report.groups import cells_of
-from exactk.batch.report.runs import MODEL_SIZES
-from exactk.core.precedences import Guarantee
+from exactk.analysis.estimates import SHIFT_SECONDS
+from exactk.batch.report.cells import CUT_SHORT, interval, share, signed, times_as_fast
+from exactk.batch.report.contest import Contest, all_finished, setting
+from exactk.batch.report.rows import EFFORTS, MODEL_SIZES, Row
 from exactk.prune.table import BACKBONE
-from exactk.render import estimate_text as text
-from exactk.render.document import Cell, Section, Table
-from exactk.render.estimate_text import share
-from exactk.render.plots.grid import Dot
-from exactk.render.text.pruning import holds_in
+from exactk.render.document import Section, Table
 from exactk.runtime.text import counted, duration
 from exactk.solving.result import PHASES
 
-_EVERY = holds_in(Guarantee.EVERY)
-# By its name in CSV: each measure's heading in a table, its axis in a plot, and its scale in both.
-_MEASURES = {
-    "percent_fixed": ("fixed, %", "pairs fixed, %", 1),
-    "percent_of_backbone": ("of backbone", None, 1),
-    "seconds_solving": ("time, ms", "solving time, ms", 1000),
-    "speed_up": ("speed-up", "speed-up over {}", 1),
-}
+# A variant's figures, by the names of their rows.
+Column = dict[str, str]
+
+_TIME_METHOD = (
+    "Solving time is pruning, building, search and ties, which is what a rule can affect. "
+    f"Its mean is geometric, with a shift of {1000 * SHIFT_SECONDS:g} ms."
+)
+_INTERVAL_METHOD = (
+    "Intervals are 95% t-intervals, on logarithms for times. They add the variation between files to that "
+    "between repeats."
+)
+_STATUSES = {"proved": "proved", "conditional": "proved if true", "unproved": "NOT PROVED"}
 
 
 def comparison(contest: Contest) -> Section:
-    """One column a variant."""
-    columns = list(rule_columns(contest).values())
-    rows = [[name, *(column[name] for column in columns)] for name in columns[0]]
-    notes, backbone = _notes(contest), contest.backbone()
-    if backbone and BACKBONE not in contest.rules:
+    notes, backbone = method(contest), contest.backbone()
+    if backbone and BACKBONE not in contest.rules.values():
         notes.insert(0, f"The backbone has {share(backbone.value)} of the pairs.")
-    table = Table(["rule", *contest.columns], rows)
-    return Section(contest.title, table=table, method=notes)
+    return Section(contest.title, table=_table(rule_columns(contest)), method=notes)
 
 
-def rule_columns(contest: Contest) -> dict[str, dict[str, str]]:
-    """Each variant's figures by their names, but for those that none has."""
-    columns = {label: _column(contest, label) for label in contest.columns}
-    filled = {name for column in columns.values() for name, cell in column.items() if cell}
-    return {label: {name: own[name] for name in own if name in filled} for label, own in columns.items()}
+def rule_columns(contest: Contest) -> dict[str, Column]:
+    columns: dict[str, Column] = {label: {} for label in contest.columns}
+    for label, column in columns.items():
+        for part in (_outcomes, _means, _solving_time, _speed_up):
+            column |= part(contest, label)
+    return _filled(columns)
 
 
-def grouped_comparison(contest: Contest, grouping: str) -> Section:
-    """One row for each group and variant. What all groups share is said once, in the title."""
-    groups = cells_of(contest, grouping)
-    keys = [key for key in groups[0][0] if len({cell[key] for cell, _ in groups}) > 1] or [grouping]
-    names = {"alternatives": "n", "votes": "m"}
-    shared = [f"{names[k]}={v}" if k in names else v for k, v in groups[0][0].items() if k not in keys and v]
-    unfinished = not all(run.finished for runs in contest.columns.values() for run in runs)
-    files = {part.files for _, part in groups}
-    rows: list[dict[str, Cell]] = []
-    for cell, part in groups:
-        for number, (label, _, claim, found) in enumerate(_figures(part)):
-            row: dict[str, Cell] = {
-                names.get(key, key): None if number else cell[key] or None for key in keys
-            }
-            row |= {
-                "rule": label,
-                "medians": claim.replace(_EVERY, "all").replace(" median", "").replace("a if", "if"),
-            }
-            if (unfinished or len(files) > 1) and label in part.columns:
-                row["finished"] = f"{sum(run.finished for run in part.columns[label])}/{part.files}"
-            rows.append(row | {_MEASURES[name][0]: _shown(name, each) for name, each in found.items()})
-    order = [
-        *(names.get(key, key) for key in keys),
-        "rule",
-        "medians",
-        "finished",
-        *(m[0] for m in _MEASURES.values()),
-    ]
-    header = [name for name in order if any(name in row for row in rows)]
-    notes = [f"Each group has {counted(min(files), 'file')}."] if len(files) == 1 else []
-    notes.append("The column medians says which of them a rule keeps.")
-    title = ", ".join([contest.title, *shared])
-    body = [[row.get(name) for name in header] for row in rows]
-    table = Table(header, body, left=len(keys) + 2, headings=len(keys))
-    return Section(title, table=table, method=notes + _notes(contest))
+def single_file(contest: Contest) -> Section:
+    """For solves of one file: the answers in place of counts of files, and more about the work.
 
-
-def grouped_rows(contest: Contest, grouping: str) -> Iterator[dict[str, Cell]]:
-    """The same with plain numbers."""
-    for cell, part in cells_of(contest, grouping):
-        for label, _, claim, found in _figures(part):
-            row: dict[str, Cell] = {"question": contest.title, "rule": label, "files": part.files, **cell}
-            row["holds in"] = claim
-            row["finished"] = (
-                sum(run.finished for run in part.columns[label]) if label in part.columns else None
-            )
-            for name, each in found.items():
-                low, high = each.interval or (None, None)
-                row |= {
-                    name: each.value,
-                    f"{name}_low": low,
-                    f"{name}_high": high,
-                    f"{name}_bound": each.sign,
-                }
-            yield row
-
-
-def grouped_dots(contest: Contest, grouping: str) -> Iterator[Dot]:
-    for cell, part in cells_of(contest, grouping):
-        for label, rule, claim, found in _figures(part):
-            for name, (value, ends, sign) in found.items():
-                _, axis, scale = _MEASURES[name]
-                if axis:
-                    scaled = Estimate(scale * value, ends and (scale * ends[0], scale * ends[1]), sign)
-                    yield Dot(cell, rule, f"{label} ({claim})", axis.format(contest.baseline), scaled)
-
-
-def _figures(contest: Contest) -> Iterator[tuple[str, str, str, dict[str, Estimate]]]:
-    """Each variant's label, rule and claim, and the measures that it has; and then the backbone's."""
-    for label, rule in zip(contest.columns, contest.rules, strict=True):
-        compared = not contest.question.prune_only and label != contest.baseline
-        found = contest.fixed(label), contest.of_backbone(label), contest.time(label)
-        measures = zip(_MEASURES, (*found, contest.speed_up(label)[0] if compared else None), strict=True)
-        yield label, rule, contest.claims[label], {name: each for name, each in measures if each}
-    if BACKBONE not in contest.rules and (backbone := contest.backbone()):
-        yield BACKBONE, BACKBONE, _EVERY, {"percent_fixed": backbone}
-
-
-def _shown(name: str, estimate: Estimate) -> str:
-    if not name.startswith("percent"):
-        return text.with_interval(estimate, _MEASURES[name][2])
-    value, reach = estimate.value, estimate.interval[1] - estimate.value if estimate.interval else 0
-    mean = f"{value:.0f}" if value in (0, 100) else f"{min(value, 99.9) if value < 100 else value:.1f}"
-    return f"{mean} ± {reach:.1f}" if reach else mean
-
-
-def _column(contest: Contest, label: str) -> dict[str, str]:
-    runs, sound, solving = contest.columns[label], contest.sound[label], not contest.question.prune_only
-    outcomes = Counter(run.outcome for run in runs)
-    present = {run.outcome for own in contest.columns.values() for run in own}
-    cells = {"holds in": contest.claims[label], "files": f"{len(runs):,}"}
-    for name, shown in (("proved", solving), ("conditional", False), ("unproved", solving), ("failed", True)):
-        if shown or name in present:
-            cells[name.replace("conditional", "proved if true")] = f"{outcomes[name]:,}"
-    if any(run.cut_short for own in contest.columns.values() for run in own):
-        cells["rule cut short"] = f"{sum(run.cut_short for run in runs):,}"
-    if fixed := contest.fixed(label):
-        of_backbone = contest.of_backbone(label)
-        cells |= {
-            "pairs fixed": share(fixed.value),
-            "of the backbone": share(of_backbone and of_backbone.value),
+    A rule that was cut short is marked, and costs the others none of their figures.
+    """
+    counts, phases = ("rounds", "blocks", *MODEL_SIZES, *EFFORTS), (*PHASES, "total")
+    columns = {}
+    for label, (run,) in contest.columns.items():
+        row = run.row
+        column = {
+            "holds in": contest.claims[label],
+            "status": "WRONG" if row["refuted"] else _STATUSES[row["status"]],
+            "distance": str(row["distance"]),
+            "lower bound": str(row["lower_bound"]),
         }
-        for size in MODEL_SIZES if solving else ():
-            cells[size.replace("_", " ")] = f"{fmean(run.model[size] for run in sound):,.0f}"
-        explained = any("explain" in run.seconds for own in contest.sound.values() for run in own)
-        phases = (*PHASES, "explain", "total") if explained else (*PHASES, "total")
-        for phase in phases if solving else ("prune",):
-            cells[f"{phase} time"] = duration(fmean(run.seconds.get(phase, 0.0) for run in sound))
-    if time := contest.time(label):
-        cells["solving time"] = text.signed(time, duration(time.value))
-        cells["time interval"] = text.interval(time, " ms", 1000)
-    if runs and solving and len(contest.columns) > 1:
-        ratio, files = contest.speed_up(label)
-        shown_as = (text.times_as_fast(ratio), text.interval(ratio, "×"), f"{files:,}")
-        names = ("speed-up", "speed-up interval", "speed-up files")
-        cells |= zip(names, ("baseline", "", "") if label == contest.baseline else shown_as, strict=True)
-    return cells
+        if run.cut_short:
+            column |= {"pairs fixed": CUT_SHORT} | _work([row], counts, phases)
+            column |= {"rounds": CUT_SHORT, "solving time": CUT_SHORT}
+        else:
+            column["pairs fixed"] = f"{row['pairs_fixed']:,} ({share(row['percent_fixed'])})"
+            column |= _work([row], counts, phases) | _solving_time(contest.between(label), label)
+        pair = contest if label == contest.baseline else contest.between(contest.baseline, label)
+        columns[label] = column | _speed_up(pair, label) | {"speed-up files": ""}
+    notes = [_TIME_METHOD]
+    if any(run.cut_short for run in contest.runs):
+        notes.append("A rule that the time limit cut short is not compared; give a longer --time-limit.")
+    if any(len(run.times) > 1 for run in contest.runs):
+        notes.append("Intervals are 95% t-intervals on the logarithms.")
+        notes.append("Times by phase, branches and conflicts are means over the repeats.")
+    return Section(table=_table(_filled(columns)), method=notes)
 
 
-def _notes(contest: Contest) -> list[str]:
+def _filled(columns: dict[str, Column]) -> dict[str, Column]:
+    """Each with the same rows: those that some column has a figure in."""
+    fullest_first = sorted(columns.values(), key=len, reverse=True)
+    names = dict.fromkeys(name for column in fullest_first for name in column)
+    shown = [name for name in names if any(column.get(name) for column in columns.values())]
+    return {label: {name: column.get(name, "") for name in shown} for label, column in columns.items()}
+
+
+def _table(columns: dict[str, Column]) -> Table:
+    names = next(iter(columns.values()))
+    return Table(["rule", *columns], [[name, *(own[name] for own in columns.values())] for name in names])
+
+
+def _outcomes(contest: Contest, label: str) -> Column:
+    runs = contest.columns[label]
+    counts = Counter(run.row["status"] for run in runs)
+    shown = {"failed", *(run.row["status"] for run in contest.runs)}
+    if not contest.question.prune_only:
+        shown |= {"proved", "unproved"}
+    column = {"holds in": contest.claims[label], "files": f"{len(runs):,}"}
+    for status in ("proved", "conditional", "unproved", "failed"):
+        if status in shown:
+            column["proved if true" if status == "conditional" else status] = f"{counts[status]:,}"
+    if any(run.cut_short for run in contest.runs):
+        column["rule cut short"] = f"{sum(run.cut_short for run in runs):,}"
+    return column
+
+
+def _means(contest: Contest, label: str) -> Column:
+    if (fixed := contest.fixed(label)) is None:
+        return {}
+    rows, of_backbone = [run.row for run in contest.sound[label]], contest.of_backbone(label)
+    column = {"pairs fixed": share(fixed.value), "of the backbone": share(of_backbone and of_backbone.value)}
+    if contest.question.prune_only:
+        return column | _work(rows, [], ["prune"])
+    explained = any(run.row["seconds_explain"] is not None for own in contest.sound.values() for run in own)
+    phases = [*PHASES, "explain", "total"] if explained else [*PHASES, "total"]
+    return column | _work(rows, MODEL_SIZES, phases)
+
+
+def _work(rows: Sequence[Row], counts: Sequence[str], phases: Sequence[str]) -> Column:
+    """The means of these ``counts`` in the flat rows, and of the times of these ``phases``."""
+    column = {name.replace("_", " "): f"{fmean(row[name] for row in rows):,.0f}" for name in counts}
+    for phase in phases:
+        column[f"{phase} time"] = duration(fmean(row[f"seconds_{phase}"] or 0 for row in rows))
+    return column
+
+
+def _solving_time(contest: Contest, label: str) -> Column:
+    if (time := contest.time(label)) is None:
+        return {}
+    return {"solving time": signed(time, duration(time.value)), "time interval": interval(time, " ms", 1000)}
+
+
+def _speed_up(contest: Contest, label: str) -> Column:
+    if contest.question.prune_only or len(contest.columns) < 2 or not contest.files:
+        return {}
+    if label == contest.baseline:
+        return {"speed-up": "baseline", "speed-up interval": "", "speed-up files": ""}
+    ratio, files = contest.speed_up(label)
+    return {
+        "speed-up": times_as_fast(ratio),
+        "speed-up interval": interval(ratio, "×"),
+        "speed-up files": f"{files:,}",
+    }
+
+
+def method(contest: Contest) -> list[str]:
+    """How the figures came about."""
+    return [*_coverage(contest), *_timing(contest), *_settings(contest)]
+
+
+def _coverage(contest: Contest) -> Iterator[str]:
     sound, known = len(contest.sound[contest.baseline]), len(contest.with_backbone(contest.baseline))
-    solving = not contest.question.prune_only
-    ending = "no run failed and every rule ran to its end" if solving else "every rule ran to its end"
-    notes = [
-        f"Shares, sizes and times by phase are means over the {counted(sound, 'file')} on which {ending}."
-    ]
+    ending = "every rule ran to its end"
+    if not contest.question.prune_only:
+        ending = f"no run failed and {ending}"
+    yield f"Shares, sizes and times by phase are means over the {counted(sound, 'file')} on which {ending}."
     if 0 < known < sound:
-        notes.append(
-            f"The backbone, and shares of it, cover only the {counted(known, 'file')} for which it is known."
-        )
+        files = counted(known, "file")
+        yield f"The backbone, and shares of it, cover only the {files} for which it is known."
     if cut := contest.files - len(contest.timed[contest.baseline]):
-        notes.append(
+        yield (
             f"Left out of all shares, times and speed-ups: {counted(cut, 'file')} on which the time limit "
             "cut a rule short."
         )
     if contest.refused:
-        notes.append(f"Left out: {counted(contest.refused, 'file')} that could not be read or used.")
+        yield f"Left out: {counted(contest.refused, 'file')} that could not be read or used."
     if contest.unpaired:
-        notes.append(f"Left out: {counted(contest.unpaired, 'file')} not run under every column.")
-    runs = [run for column in contest.columns.values() for run in column]
-    repeats = sorted({len(run.times) for run in runs})
+        yield f"Left out: {counted(contest.unpaired, 'file')} not run under every column."
+
+
+def _timing(contest: Contest) -> Iterator[str]:
+    repeats = sorted({len(run.times) for run in contest.runs})
     if max(repeats, default=1) > 1:
         span = f"{repeats[0]} to {repeats[-1]}" if len(repeats) > 1 else repeats[0]
-        notes.append(f"Each file was run {span} times under each rule, and all those runs count.")
-    notes += [text.INTERVAL_METHOD, text.TIME_METHOD]
-    if solving:
-        if len(contest.columns) > 1:
-            notes.append(f"Speed-up is its ratio to {contest.baseline}, on the files that either proved.")
-        if not all(run.finished for run in runs):
-            notes.append("Unfinished runs count at their time limit: ≥ and ≤ mark bounds, and ≈ is no bound.")
-        if any(run.outcome == "unproved" for run in runs):
-            notes.append("An unproved run may have stopped before it built its model.")
-    if runs and (shared := set.intersection(*({*run.variant.settings} for run in runs))):
-        notes.append(f"Settings: {', '.join(setting(*item) for item in sorted(shared))}.")
-    origins = sorted({repeat.origin for run in runs for repeat in run.repeats or [run]})
-    if len(origins) > 1:
-        notes.append("Times may not compare, since these runs come from different set-ups.")
-    return notes + [f"Run with {origin}." for origin in origins]
+        yield f"Each file was run {span} times under each rule, and all those runs count."
+    yield _INTERVAL_METHOD
+    yield _TIME_METHOD
+    if contest.question.prune_only:
+        return
+    if len(contest.columns) > 1:
+        yield f"Speed-up is its ratio to {contest.baseline}, on the files that either proved."
+    if not all_finished(contest.runs):
+        yield "Unfinished runs count at their time limit: ≥ and ≤ mark bounds, and ≈ is no bound."
+    if any(run.row["status"] == "unproved" for run in contest.runs):
+        yield "An unproved run may have stopped before it built its model."
+
+
+def _settings(contest: Contest) -> Iterator[str]:
+    if contest.runs and (shared := set.intersection(*({*run.variant.settings} for run in contest.runs))):
+        yield f"Settings: {', '.join(setting(*item) for item in sorted(shared))}."
+    set_ups = sorted({set_up for run in contest.runs for set_up in run.set_ups})
+    if len(set_ups) > 1:
+        yield "Times may not compare, since these runs come from different set-ups."
+    for set_up in set_ups:
+        yield f"Run with {set_up}."

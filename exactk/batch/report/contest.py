@@ -1,7 +1,7 @@
 """Rules side by side on the same files, and the figures by which they are compared."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from statistics import fmean
@@ -9,13 +9,13 @@ from typing import Any
 
 from exactk.analysis import estimates
 from exactk.analysis.estimates import Estimate, mean_ratio
-from exactk.batch.report.runs import Question, Run, Variant, merged
+from exactk.batch.report.runs import InstanceKey, Question, Run, Variant, merged
 from exactk.prune.table import BACKBONE
 from exactk.render.text.pruning import holds_in
 from exactk.runtime.errors import InputError
 
 # By variant, and then by file. Each run stands for all its repeats.
-ByVariant = dict[Variant, dict[Any, Run]]
+ByVariant = dict[Variant, dict[InstanceKey, Run]]
 REFUTED = "NO MEDIAN"
 
 
@@ -24,9 +24,10 @@ class Contest:
     """Each variant's runs on the same files, in the same order. The first variant is the baseline."""
 
     question: Question
+    # These three are by the variant's label.
     columns: dict[str, list[Run]]
-    rules: list[str]  # of the columns
-    claims: dict[str, str]  # in which medians each column's pairs hold
+    rules: dict[str, str]
+    claims: dict[str, str]  # in which medians its pairs hold
     unpaired: int  # files left out since some variant has no run of them
     refused: int  # files left out since they could not be read, or a rule does not apply to them
 
@@ -42,9 +43,9 @@ class Contest:
     def files(self) -> int:
         return len(self.columns[self.baseline])
 
-    @property
-    def legends(self) -> list[str]:
-        return [f"{label} ({claim})" for label, claim in self.claims.items()]
+    @cached_property
+    def runs(self) -> list[Run]:
+        return [run for column in self.columns.values() for run in column]
 
     @cached_property
     def sound(self) -> dict[str, list[Run]]:
@@ -60,48 +61,36 @@ class Contest:
         rows = [row for row in zip(*self.columns.values(), strict=True) if all(map(test, row))]
         return {label: [row[column] for row in rows] for column, label in enumerate(self.columns)}
 
-    def split(self, group_of: Callable[[Run], Any]) -> dict[Any, "Contest"]:
-        """A contest for each group of files."""
-        groups: dict[Any, list[int]] = {}
-        for row, run in enumerate(self.columns[self.baseline]):
-            groups.setdefault(group_of(run), []).append(row)
-        return {
-            group: replace(
-                self, columns={name: [own[row] for row in rows] for name, own in self.columns.items()}
-            )
-            for group, rows in groups.items()
-        }
+    def between(self, *chosen: str) -> "Contest":
+        """Among the variants with these labels alone."""
+        return replace(self, columns={label: self.columns[label] for label in chosen})
+
+    def on_files(self, numbers: Sequence[int]) -> "Contest":
+        return replace(
+            self, columns={label: [own[i] for i in numbers] for label, own in self.columns.items()}
+        )
 
     def fixed(self, label: str) -> Estimate | None:
         """The mean percentage of pairs."""
-        shares = [run.percent_fixed or 0 for run in self.sound[label]]
-        return mean_ratio(shares, [1] * len(shares)) if shares else None
+        return _mean([run.row["percent_fixed"] for run in self.sound[label]])
 
     def backbone(self) -> Estimate | None:
         """The same for the backbone, over the files for which it is known."""
-        shares = [run.percent_in_backbone for run in self.with_backbone(self.baseline)]
-        return mean_ratio(shares, [1] * len(shares)) if shares else None
+        return _mean([run.percent_in_backbone for run in self.with_backbone(self.baseline)])
 
     def of_backbone(self, label: str) -> Estimate | None:
         """The one mean as a percentage of the other, on those files."""
-        wholes = [run.percent_in_backbone / 100 for run in self.with_backbone(label)]
-        return (
-            mean_ratio([run.percent_fixed or 0 for run in self.with_backbone(label)], wholes)
-            if any(wholes)
-            else None
-        )
+        runs = self.with_backbone(label)
+        wholes = [run.percent_in_backbone / 100 for run in runs]
+        return mean_ratio([run.row["percent_fixed"] for run in runs], wholes) if any(wholes) else None
 
     def with_backbone(self, label: str) -> list[Run]:
-        return [run for run in self.sound[label] if run.pairs_in_backbone is not None]
+        return [run for run in self.sound[label] if run.row["pairs_in_backbone"] is not None]
 
     def time(self, label: str) -> Estimate | None:
         """Where nothing is solved, it is the rule's own time, on the files that all rules finished."""
-        runs = (self.sound if self.question.prune_only else self.timed)[label]
-        return (
-            estimates.mean_time([run.times for run in runs], all(run.finished for run in runs))
-            if runs
-            else None
-        )
+        runs = self.sound[label] if self.question.prune_only else self.timed[label]
+        return estimates.mean_time([run.times for run in runs], all_finished(runs)) if runs else None
 
     def speed_up(self, label: str) -> tuple[Estimate | None, int]:
         """And how many files it rests on: those that either side finished. A false rule has none."""
@@ -110,10 +99,17 @@ class Contest:
         if not pairs or REFUTED in (self.claims[label], self.claims[self.baseline]):
             return None, 0
         slow, fast = zip(*pairs, strict=True)
-        finished = all(run.finished for run in slow), all(run.finished for run in fast)
-        return estimates.speed_up([run.times for run in slow], [run.times for run in fast], finished), len(
-            pairs
-        )
+        finished = all_finished(slow), all_finished(fast)
+        ratio = estimates.speed_up([run.times for run in slow], [run.times for run in fast], finished)
+        return ratio, len(pairs)
+
+
+def all_finished(runs: Iterable[Run]) -> bool:
+    return all(run.finished for run in runs)
+
+
+def _mean(values: Sequence[float]) -> Estimate | None:
+    return mean_ratio(values, [1] * len(values)) if values else None
 
 
 def contests(runs: Sequence[Run], baseline: str | None = None) -> list[Contest]:
@@ -121,23 +117,42 @@ def contests(runs: Sequence[Run], baseline: str | None = None) -> list[Contest]:
     rules = sorted({name for run in runs for name in (run.variant.rule, run.variant.requested)})
     if baseline is not None and baseline not in rules:
         raise InputError(f"no run has the rule {baseline!r}; for --baseline choose from {', '.join(rules)}")
-    return [
-        each for question, table in by_question(runs).items() for each in _contests(question, table, baseline)
-    ]
+    found = []
+    for question, table in by_question(runs).items():
+        variants = weakest_first(table, baseline)
+        if set.intersection(*map(set, table.values())):
+            found.append(contest_among(variants, question, table))
+        else:
+            found += [contest_among([variant], question, table) for variant in variants]
+    return found
+
+
+def contest_among(variants: Sequence[Variant], question: Question, table: ByVariant) -> Contest:
+    names = labels(list(table))
+    own = {names[variant]: table[variant] for variant in variants}
+    common = [file for file in table[variants[0]] if all(file in runs for runs in own.values())]
+    usable = [file for file in common if all(runs[file].row["cause"] != "input" for runs in own.values())]
+    return Contest(
+        question,
+        columns={label: [runs[file] for file in usable] for label, runs in own.items()},
+        rules={names[variant]: variant.rule for variant in variants},
+        claims={label: claim(list(runs.values())) for label, runs in own.items()},
+        unpaired=len(set().union(*own.values())) - len(common),
+        refused=len(common) - len(usable),
+    )
 
 
 def by_question(runs: Sequence[Run]) -> dict[Question, ByVariant]:
     """A backbone that only stands beside solves is no question of its own."""
-    repeats: dict[tuple[Question, Variant, Any], list[Run]] = {}
+    repeats: dict[tuple[Question, Variant, InstanceKey], list[Run]] = {}
     for run in runs:
         repeats.setdefault((run.question, run.variant, run.instance), []).append(run)
     questions: dict[Question, ByVariant] = {}
     for (question, variant, instance), own in repeats.items():
         questions.setdefault(question, {}).setdefault(variant, {})[instance] = merged(own)
     for question, table in list(questions.items()):
-        solved = {
-            each for own in questions.get(question._replace(prune_only=False), {}).values() for each in own
-        }
+        solves = questions.get(question._replace(prune_only=False), {})
+        solved = set().union(*solves.values())
         if all(variant.rule == BACKBONE and own.keys() <= solved for variant, own in table.items()):
             del questions[question]
     return dict(sorted(questions.items()))
@@ -145,35 +160,17 @@ def by_question(runs: Sequence[Run]) -> dict[Question, ByVariant]:
 
 def weakest_first(table: ByVariant, baseline: str | None = None) -> list[Variant]:
     def strength(variant: Variant) -> tuple[Any, ...]:
-        shares = [share for run in table[variant].values() if (share := run.percent_fixed) is not None]
-        chosen = baseline in (variant.rule, variant.requested)
-        return (
-            not chosen,
-            variant.rule != "none",
-            variant.rule == BACKBONE,
-            fmean(shares or [0]),
-            repr(variant),
-        )
+        shares = [run.row["percent_fixed"] for run in table[variant].values()]
+        mean = fmean([share for share in shares if share is not None] or [0])
+        is_baseline = baseline in (variant.rule, variant.requested)
+        return not is_baseline, variant.rule != "none", variant.rule == BACKBONE, mean, repr(variant)
 
     return sorted(table, key=strength)
 
 
 def claim(runs: Sequence[Run]) -> str:
     """In which medians the pairs of one variant hold."""
-    return REFUTED if any(run.refuted for run in runs) else holds_in(runs[0].guarantee)
-
-
-def _contests(question: Question, table: ByVariant, baseline: str | None) -> Iterator[Contest]:
-    variants = weakest_first(table, baseline)
-    names = labels(variants)
-    shared = set.intersection(*map(set, table.values()))
-    for group in [variants] if shared else [[variant] for variant in variants]:
-        common = [instance for instance in table[group[0]] if all(instance in table[v] for v in group)]
-        usable = [instance for instance in common if all(table[v][instance].cause != "input" for v in group)]
-        columns = {names[v]: [table[v][instance] for instance in usable] for v in group}
-        claims = {names[v]: claim(list(table[v].values())) for v in group}
-        unpaired = len(set().union(*(table[variant] for variant in group))) - len(common)
-        yield Contest(question, columns, [v.rule for v in group], claims, unpaired, len(common) - len(usable))
+    return REFUTED if any(run.row["refuted"] for run in runs) else holds_in(runs[0].row["guarantee"])
 
 
 def labels(variants: Sequence[Variant]) -> dict[Variant, str]:
@@ -183,10 +180,11 @@ def labels(variants: Sequence[Variant]) -> dict[Variant, str]:
 
     def label(variant: Variant) -> str:
         own = [setting(*item) for item in variant.settings if item not in same]
-        if alike[variant.rule, variant.settings] > 1 and variant.code:
-            own.append(f"version {variant.code[:8]}")
-        if alike[variant.rule, variant.settings] > 1 and variant.requested != variant.rule:
-            own.append(f"as {variant.requested}")
+        if alike[variant.rule, variant.settings] > 1:
+            if variant.code:
+                own.append(f"version {variant.code[:8]}")
+            if variant.requested != variant.rule:
+                own.append(f"as {variant.requested}")
         return f"{variant.rule} ({', '.join(own)})" if own else variant.rule
 
     return {variant: label(variant) for variant in variants}

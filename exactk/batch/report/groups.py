@@ -15,10 +15,11 @@ Group = dict[str, Any]
 
 def _cell(run: Run) -> Group:
     """A random election's place in its grid. All other files are one group."""
-    if run.drawn is None:
-        return {"model": "other", "alternatives": 0, "votes": 0}
-    model = run.drawn["model"] + (f" top {run.drawn['truncate']}" if run.drawn["truncate"] else "")
-    return {"model": model, "alternatives": run.drawn["alternatives"], "votes": run.drawn["votes"]}
+    model = run.row["model"] or "other"
+    if run.row["truncate"]:
+        model += f" top {run.row['truncate']}"
+    alternatives, votes = run.drawn_sizes
+    return {"model": model, "alternatives": alternatives, "votes": votes}
 
 
 # PrefLib's files are named by data set and number, as in 00015-00000002.soc.
@@ -29,12 +30,16 @@ GROUPINGS: dict[str, Callable[[Run], Group]] = {
 }
 
 
-def cells_of(contest: Contest, grouping: str) -> list[tuple[Group, Contest]]:
+def split(contest: Contest, grouping: str) -> list[tuple[Group, Contest]]:
     """Each group in order, with the contest on its files."""
-    parts = contest.split(lambda run: tuple(GROUPINGS[grouping](run).items()))
-    short = shortened(dict(group)[grouping] for group in parts)
-    cells = [(dict(group) | {grouping: short[dict(group)[grouping]]}, part) for group, part in parts.items()]
-    return sorted(cells, key=lambda cell: [_in_order(str(value)) for value in cell[0].values()])
+    files: dict[tuple[tuple[str, Any], ...], list[int]] = {}
+    for number, run in enumerate(contest.columns[contest.baseline]):
+        files.setdefault(tuple(GROUPINGS[grouping](run).items()), []).append(number)
+    parts = [(dict(group), contest.on_files(numbers)) for group, numbers in files.items()]
+    short = shortened(group[grouping] for group, _ in parts)
+    for group, _ in parts:
+        group[grouping] = short[group[grouping]]
+    return sorted(parts, key=lambda part: [_in_order(str(value)) for value in part[0].values()])
 
 
 def shortened(paths: Iterable[str]) -> dict[str, str]:

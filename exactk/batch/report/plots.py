@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from exactk.analysis.estimates import shifted_mean
-from exactk.batch.report.contest import Contest
+from exactk.batch.report.contest import Contest, all_finished
 from exactk.batch.report.runs import Run
 from exactk.render.plots import GUIDE_COLOUR, looks, picture, plain_ticks
 from exactk.runtime.text import printable
@@ -31,7 +31,13 @@ def contest_plots(contests: Sequence[Contest], ending: str) -> bytes:
 def _panels(contest: Contest) -> list[Any]:
     if contest.question.prune_only:
         return [_pairs_fixed]
-    return [_proved, _pairs_fixed, _against_baseline][: 2 + (len(contest.columns) > 1)]
+    if len(contest.columns) == 1:
+        return [_proved, _pairs_fixed]
+    return [_proved, _pairs_fixed, _against_baseline]
+
+
+def _looks(contest: Contest) -> list[dict[str, Any]]:
+    return looks(list(contest.rules.values()))
 
 
 def _draw(contest: Contest, row: Any) -> None:
@@ -40,10 +46,10 @@ def _draw(contest: Contest, row: Any) -> None:
     panels = _panels(contest)
     for panel, axes in zip(panels, row.subplots(1, len(panels), squeeze=False)[0], strict=True):
         panel(axes, contest)
-    handles = [Line2D([], [], **look) for look in looks(contest.rules)]
+    handles = [Line2D([], [], **look) for look in _looks(contest)]
     # The space keeps matplotlib from hiding a name that starts with an underscore.
-    names = [" " + printable(legend) for legend in contest.legends]
-    if _against_baseline in panels and not all(r.finished for runs in contest.columns.values() for r in runs):
+    names = [printable(f" {label} ({claim})") for label, claim in contest.claims.items()]
+    if _against_baseline in panels and not all_finished(contest.runs):
         handles.append(Line2D([], [], color="black", marker="o", fillstyle="none", linestyle=""))
         names.append(" hollow: either run unproved")
     across = max(1, min(len(names), 45 * len(panels) // (max(map(len, names)) // 2 + 12)))
@@ -53,7 +59,7 @@ def _draw(contest: Contest, row: Any) -> None:
 def _proved(axes: Any, contest: Contest) -> None:
     low, high = _time_range(contest)
     files = len(contest.timed[contest.baseline])
-    for look, runs in zip(looks(contest.rules), contest.timed.values(), strict=True):
+    for look, runs in zip(_looks(contest), contest.timed.values(), strict=True):
         times = sorted(_time(run) for run in runs if run.finished)
         # A curve ends where its runs were cut short, since nothing is known beyond.
         end = max(map(_time, runs)) if len(times) < len(runs) else high
@@ -72,10 +78,8 @@ def _proved(axes: Any, contest: Contest) -> None:
 
 def _pairs_fixed(axes: Any, contest: Contest) -> None:
     sizes = []
-    for look, runs in zip(looks(contest.rules), contest.columns.values(), strict=True):
-        points = [
-            (run.alternatives, run.percent_fixed or 0) for run in runs if run.alternatives and run.measured
-        ]
+    for look, runs in zip(_looks(contest), contest.columns.values(), strict=True):
+        points = [(run.row["alternatives"], run.row["percent_fixed"]) for run in runs if run.measured]
         sizes += [n for n, _ in points]
         _scatter(axes, points, look)
     axes.set(
@@ -89,7 +93,7 @@ def _against_baseline(axes: Any, contest: Contest) -> None:
     span = _time_range(contest)
     baseline, *others = contest.timed.values()
     axes.plot(span, span, color=GUIDE_COLOUR, linewidth=1)
-    for look, runs in zip(looks(contest.rules)[1:], others, strict=True):
+    for look, runs in zip(_looks(contest)[1:], others, strict=True):
         pairs = list(zip(baseline, runs, strict=True))
         for exact in (True, False):
             points = [(_time(a), _time(b)) for a, b in pairs if (a.finished and b.finished) == exact]
@@ -107,7 +111,7 @@ def _scatter(
     axes: Any, points: Sequence[tuple[float, float]], look: dict[str, Any], hollow: bool = False
 ) -> None:
     many = len(points) > VECTOR_POINTS
-    size = {"markersize": 2 if many else 4.5, "alpha": 0.75, "markeredgewidth": float(hollow)}
+    size = {"markersize": 2 if many else 4.5, "alpha": 0.75, "markeredgewidth": 1.0 if hollow else 0.0}
     if points:
         fill = "none" if hollow else "full"
         axes.plot(
@@ -121,7 +125,7 @@ def _time(run: Run) -> float:
 
 def _time_range(contest: Contest) -> tuple[float, float]:
     """Over a factor of ten, so that it holds a tick."""
-    times = [_time(run) for runs in contest.columns.values() for run in runs] or [1.0]
+    times = [_time(run) for run in contest.runs] or [1.0]
     return min(times) / 1.6, max(max(times) * 1.6, min(times) * 8)
 
 

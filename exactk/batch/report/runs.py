@@ -1,38 +1,21 @@
-"""The runs in run logs, as a report needs them."""
+"""A run: its flat row, and what tells which other runs it may be compared with."""
 
 import json
-import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from statistics import fmean
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
-from exactk.analysis.backbone import not_settled
-from exactk.analysis.estimates import solving_time
-from exactk.analysis.pruning import guarantee_alone, log10_reduction
-from exactk.core.anonymity import anonymous, anonymous_flags, election_name
+from exactk.batch.report.rows import EFFORTS, TIMES, Row, group_in, percentage, row_of, settings_in
+from exactk.core.anonymity import anonymous, anonymous_flags
 from exactk.core.records import Record
-from exactk.io.runlog import outcome, warnings_in
-from exactk.prune.chain import foreseen_name, guarantee_of, without_folders
 from exactk.runtime.errors import InputError
 
-T = TypeVar("T")
-
-KINDS = ("solve", "prune", "error")
-MODEL_SIZES = ("order_variables", "top_indicators", "constraints")
-_NOT_VARIANT = (
-    "rule",
-    "rule_sha256",
-    "k",
-    "unranked",
-    "before",
-    "reading",
-    "prune_only",
-    "repeat",
-    "name_votes",
-)
-# The fewest and the most added ballots that a margin can be.
-Span = tuple[float, float]
+# The settings that a question, an instance or a rule holds, and those that make no difference.
+_NOT_OF_A_VARIANT = {
+    *("k", "unranked", "before", "prune_only", "reading", "rule", "rule_sha256"),
+    *("repeat", "name_votes"),
+}
 
 
 class Question(NamedTuple):
@@ -70,126 +53,73 @@ class InstanceKey(NamedTuple):
 
 @dataclass(slots=True)
 class Run:
-    log: str
-    line: int
-    file: str  # as the report shows it
-    path: str  # as the log has it
+    row: Row
     instance: InstanceKey
     question: Question
     variant: Variant
-    outcome: str
-    seconds: Mapping[str, float]
-    version: str
-    origin: str  # the version, the hardware and the threads, in words
-    date: str
+    log: str  # empty if it is in none
+    line: int
+    path: str  # as the log has it, even where the row shows only the file's name
     # What the runs of all versions of one file share. None where the content is unknown, or was piped.
     source: tuple[Any, ...] | None
-    drawn: Mapping[str, Any] | None
-    time_limit: float = 0.0
-    alternatives: int | None = None
-    votes: int | None = None
-    pairs_fixed: int | None = None
-    pairs_total: int | None = None
-    pruning_complete: bool | None = None
-    explanation_complete: bool | None = None
-    pairs_open: int | None = None
-    pairs_in_backbone: int | None = None
-    rounds: int | None = None
-    log10_reduction: float | None = None
-    problem: str = ""
-    distance: int | None = None
-    lower_bound: int | None = None
-    conditional_bound: int | None = None
-    refuted: bool = False  # whether another run passed that bound, or the rule gave a cycle
-    first: str | None = None
-    ranking: int | None = None  # its hash
-    winners: Sequence[str] | None = None
-    unique: bool | None = None
-    condorcet_winner: str | None = None
-    classical_winners: Sequence[str] | None = None
-    nearest_rival: str | None = None
+    version: str
+    date: str
+    # One for each repeat that it stands for: the solving time that it is charged, and its set-up in words.
+    times: list[float]
+    set_ups: list[str]
+    drawn_sizes: tuple[int, int]  # the alternatives and votes that a random election was drawn with, or 0
+    # What only a solve has, and a row does not.
+    problem: tuple[str, ...] = ()
+    conditional_bound: int = 0
+    ranking_hash: int = 0
     distance_by_k: Mapping[int, int] = field(default_factory=dict)
-    margins: Mapping[str, Span] = field(default_factory=dict)  # of the winner, and of the ranking
-    model: Mapping[str, int] = field(default_factory=dict)
-    warnings: Sequence[str] = ()
-    cause: str | None = None
-    error: str | None = None
-    repeats: Sequence["Run"] = ()  # those that it stands for, if several were merged
 
     @property
-    def place(self) -> str:
-        return f"{self.log}, line {self.line}"
+    def failed(self) -> bool:
+        return bool(self.row["status"] == "failed")
 
     @property
     def finished(self) -> bool:
-        return self.outcome in ("proved", "conditional", "pruned")
+        return _is_finished(self.row)
 
     @property
     def cut_short(self) -> bool:
         """Whether time ran out within its rule. Neither its share nor its time then says much of that."""
-        return self.pruning_complete is False
+        return self.row["pruning_complete"] is False
 
     @property
     def measured(self) -> bool:
-        """Whether its share is a measure of its rule."""
-        has_share = self.finished or (self.outcome == "unproved" and not self.question.prune_only)
+        """Whether its share is a measure of its rule. That of a backbone that is not settled is none."""
+        has_share = self.finished if self.question.prune_only else not self.failed
         return has_share and not self.cut_short
 
     @property
-    def guarantee(self) -> str:
-        return (guarantee_alone if self.question.prune_only else _guarantee)(self.variant.rule)
-
-    @property
-    def solving(self) -> float:
-        return solving_time(self.seconds)
-
-    @property
-    def times(self) -> list[float]:
-        """Each repeat's solving time. One that is unfinished is charged all that its limit allowed."""
-        return [
-            run.solving if run.finished else max(run.solving, run._allowed) for run in self.repeats or [self]
-        ]
-
-    @property
-    def _allowed(self) -> float:
-        spent = self.seconds["total"] if self.outcome == "failed" else 0.0
-        return max(spent, self.time_limit - self.seconds.get("read", 0.0) - self.seconds.get("tally", 0.0))
-
-    @property
-    def percent_fixed(self) -> float | None:
-        return None if self.pairs_fixed is None or self.cut_short else self.percent(self.pairs_fixed)
-
-    @property
     def percent_in_backbone(self) -> float:
-        return self.percent(self.pairs_in_backbone or 0)
-
-    @property
-    def percent_of_backbone(self) -> float | None:
-        return (
-            100 * (self.pairs_fixed or 0) / self.pairs_in_backbone
-            if self.measured and self.pairs_in_backbone
-            else None
-        )
-
-    def percent(self, pairs: int) -> float:
-        return 100 * pairs / self.pairs_total if self.pairs_total else 100.0
+        return percentage(self.row["pairs_in_backbone"], self.row["pairs_total"])
 
 
 def merged(repeats: Sequence[Run]) -> Run:
-    """The one that went worst, with the mean seconds of all."""
+    """The one that went worst, with the mean seconds and effort of all."""
     if len(repeats) == 1:
         return repeats[0]
-    worst = max(
-        repeats, key=lambda run: (run.outcome == "failed", run.cut_short, not run.finished, run.refuted)
+    worst = max(repeats, key=lambda run: (run.failed, run.cut_short, not run.finished, run.row["refuted"]))
+    means = {
+        column: fmean([run.row[column] or 0 for run in repeats])
+        for column in (*TIMES, "seconds_explain", *EFFORTS)
+        if worst.row[column] is not None
+    }
+    return replace(
+        worst,
+        row=worst.row | means,
+        times=[time for run in repeats for time in run.times],
+        set_ups=[set_up for run in repeats for set_up in run.set_ups],
     )
-    seconds = {phase: fmean(run.seconds.get(phase, 0.0) for run in repeats) for phase in worst.seconds}
-    return replace(worst, seconds=seconds, repeats=repeats)
 
 
-def run_of(record: Record, log: str, line: int, for_others: bool) -> Run:
+def run_of(record: Record, log: str = "", line: int = 0, for_others: bool = False) -> Run:
     """Logs of version 0.5 and before may quote the votes, which a report ``for_others`` must not."""
     try:
-        run = _run(record, log, line, anonymous(record) if for_others else record)
+        run = _run(record, row_of(anonymous(record) if for_others else record), log, line)
         hash((run.instance, run.question, run.variant))
     except (LookupError, TypeError, ValueError, AttributeError, OverflowError) as error:
         fault = f"has no {error}" if isinstance(error, KeyError) else f"holds a wrong value ({error})"
@@ -197,83 +127,53 @@ def run_of(record: Record, log: str, line: int, for_others: bool) -> Run:
     return run
 
 
-def _run(record: Record, log: str, line: int, shown: Record) -> Run:
-    """Its error and its warnings are those of ``shown``."""
-    kind, batch = record["kind"], record.get("run")
-    group = f" [{str(record['group']).replace('/', ' ')}]" if "group" in record else ""
-    file, election = election_name(record) + group, record.get("problem", {}).get("profile_hash")
-    pruning = record["pruning"] if kind == "solve" else record
+def _run(record: Record, row: Row, log: str, line: int) -> Run:
+    settings, batch = settings_in(record), record.get("run") or {}
+    election = record.get("problem", {}).get("profile_hash")
     if batch:
-        asked = batch["settings"]
-        flags = json.dumps(anonymous_flags(asked.get("reading")), sort_keys=True)
+        flags = json.dumps(anonymous_flags(settings.get("reading")), sort_keys=True)
         instance = InstanceKey(batch["path"], batch["sha256"], flags, election)
-        before = asked.get("before", ())
     else:
-        asked = {
-            "rule": pruning.get("requested", pruning["rule"]),
-            **record.get("settings", {}),
-            **record["problem"],
-        }
-        instance = InstanceKey(file, asked.pop("profile_hash"), "", election)
-        before = [" > ".join(pair) for pair in asked["before"]]
-    prune_only = kind == "prune" or bool(asked.get("prune_only"))
-    question = Question(
-        prune_only, int(asked["k"]), str(record.get("problem", asked)["unranked"]), tuple(map(str, before))
-    )
-    requested = without_folders(str(asked["rule"]))
-    listing = bool(asked.get("all_medians") or asked.get("top"))
-    rule = (
-        pruning["rule"]
-        if kind != "error"
-        else foreseen_name(requested, question.k, listing or (prune_only and requested == "auto"))
-    )
-    settings = tuple(sorted(item for item in asked.items() if item[0] not in _NOT_VARIANT))
-    source = (f"{record['file']}{group}", instance.flags, *record.get("files", ()))
+        instance = InstanceKey(row["file"], election, "", election)
+    others = tuple(sorted(item for item in settings.items() if item[0] not in _NOT_OF_A_VARIANT))
+    source = (f"{record['file']}{group_in(record)}", instance.flags, *record.get("files", ()))
+    drawn = batch.get("drawn")
     run = Run(
-        *(log, line, file, file, instance, question),
-        Variant(str(rule), settings, requested, str(asked.get("rule_sha256", ""))),
-        outcome(record),
-        seconds=_seconds(record["seconds"]),
-        version=str(record.get("versions", {}).get("exactk")),
-        origin=_origin(record),
-        date=str(record.get("finished", "")),
+        row,
+        instance,
+        Question(bool(settings.get("prune_only")), row["k"], row["unranked"], tuple(row["before"])),
+        Variant(row["rule"], others, row["requested"], str(settings.get("rule_sha256", ""))),
+        log,
+        line,
+        path=row["file"],
         source=source if instance.content and record["file"] != "-" else None,
-        drawn=_drawn(batch.get("drawn")) if batch else None,
-        time_limit=float(asked.get("time_limit", 0.0)),
+        version=str(record.get("versions", {}).get("exactk")),
+        date=str(record.get("finished", "")),
+        times=[_charged_time(record, row)],
+        set_ups=[_set_up(record)],
+        drawn_sizes=(int(drawn["alternatives"]), int(drawn["votes"])) if drawn else (0, 0),
     )
-    if kind == "error":
-        run.cause, run.error, run.refuted = record.get("cause"), str(shown["error"]), "refuted" in record
-        return run
-    if kind == "prune" and record.get("complete") is False and "pairs_open" not in record:
-        run.outcome, run.cause, run.error = "failed", "hang", "the time limit cut the rule short"
-        return run
-    run.alternatives, run.votes = int(record["alternatives"]), int(record["votes"])
-    run.pairs_fixed, run.pairs_total = int(pruning["pairs_fixed"]), int(pruning["pairs_total"])
-    run.warnings, run.rounds = list(map(str, warnings_in(shown))), int(pruning["rounds"])
-    run.pairs_open, run.condorcet_winner = (
-        _of(record, "pairs_open", int),
-        _of(record, "condorcet_winner", str),
-    )
-    if run.pairs_open:
-        run.warnings.append(not_settled(run.pairs_fixed, run.pairs_open))
-    else:
-        run.pruning_complete = _of(pruning, "complete", bool)
-    if run.percent_fixed is not None and (kind == "solve" or record.get("log10_reduction") is not None):
-        run.log10_reduction = log10_reduction(run.alternatives, run.percent_fixed / 100)
-    if kind == "solve":
-        run.problem = json.dumps(record["problem"], sort_keys=True)
-        run.distance, run.lower_bound = int(record["distance"]), int(record["lower_bound"])
-        run.conditional_bound = _of(record, "conditional", lambda own: int(own["lower_bound"]))
-        run.first, run.ranking = str(record["ranking"][0]), _ranking_hash(record)
-        run.explanation_complete = _of(record, "complete", bool)
-        run.winners, run.classical_winners = (
-            _of(record, key, lambda names: list(map(str, names))) for key in ("winners", "classical_winners")
+    if record["kind"] == "solve":
+        run.problem = tuple(
+            str(record["problem"][key]) for key in ("profile_hash", "k", "unranked", "before")
         )
-        run.unique, run.margins = record["unique"], _margins(record)
-        run.nearest_rival = next((str(rival["name"]) for rival in _rivals(record) if rival["ballot"]), None)
+        run.ranking_hash = _ranking_hash(record)
+        run.conditional_bound = int(record["conditional"]["lower_bound"]) if record.get("conditional") else 0
         run.distance_by_k = {int(k): int(score) for k, score in record.get("distance_by_k", {}).items()}
-        run.model = {size: int(record["model"][size]) for size in MODEL_SIZES}
     return run
+
+
+def _is_finished(row: Row) -> bool:
+    return row["status"] in ("proved", "conditional", "pruned")
+
+
+def _charged_time(record: Record, row: Row) -> float:
+    """A run that is unfinished is charged all that its limit allowed, unless Ctrl-C took that from it."""
+    spent: float = row["seconds_total"] if row["status"] == "failed" else row["seconds_solving"]
+    limit = float(row["time_limit"] or 0)
+    if _is_finished(row) or record.get("interrupted"):
+        return spent
+    return max(spent, limit - (row["seconds_read"] or 0.0) - (row["seconds_tally"] or 0.0))
 
 
 def _ranking_hash(record: Record) -> int:
@@ -282,47 +182,7 @@ def _ranking_hash(record: Record) -> int:
     return hash(names if len(set(names)) == len(names) else tuple(record["ranking_ids"]))
 
 
-def _guarantee(rule: str) -> str:
-    return guarantee_of(rule).value
-
-
-def _of(record: Record, key: str, convert: Callable[[Any], T]) -> T | None:
-    return None if record.get(key) is None else convert(record[key])
-
-
-def _drawn(drawn: Record | None) -> Record | None:
-    if drawn is None:
-        return None
-    float(drawn["model"].partition(":")[2] or 0)  # A plot has the parameter on an axis.
-    sizes = {key: int(drawn[key]) for key in ("alternatives", "votes")}
-    return {"model": drawn["model"], "truncate": _of(drawn, "truncate", str), **sizes}
-
-
-def _rivals(record: Record) -> list[Record]:
-    """The winner's. Those for the last of several seats answer another question."""
-    return record.get("rivals", []) if record.get("seats", 1) == 1 else []
-
-
-def _margins(record: Record) -> dict[str, Span]:
-    found = {}
-    for what, margins in (("winner", _rivals(record)), ("ranking", [record.get("ranking_margin")])):
-        if able := [margin for margin in margins if margin and margin["ballots_at_least"] is not None]:
-            most = (margin["ballots_at_most"] for margin in able)
-            least = min(float(margin["ballots_at_least"]) for margin in able)
-            found[what] = least, min(math.inf if each is None else float(each) for each in most)
-    return found
-
-
-def _seconds(given: Mapping[str, float] | float) -> dict[str, float]:
-    if isinstance(given, int | float):  # as in a prune record
-        given = {"prune": given, "total": given}
-    seconds = {phase: float(given[phase]) for phase in ("total", *given)}
-    if not all(-1e-6 <= value < math.inf for value in seconds.values()):
-        raise ValueError("a time that is negative or not finite")
-    return seconds | {"total": seconds["total"] + seconds.get("explain", 0.0)}
-
-
-def _origin(record: Record) -> str:
+def _set_up(record: Record) -> str:
     parts = [f"exactk {record.get('versions', {}).get('exactk', 'of unknown version')}"]
     if hardware := record.get("hardware"):
         parts.append(f"{hardware['cpu']}, {hardware['cores']} cores, {hardware['memory'] / 2**30:.0f} GB")

@@ -3,14 +3,14 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Any
 
 from exactk.batch.report.across_k import across_k
-from exactk.batch.report.by_rule import grouped_dots, grouped_rows, rule_columns
+from exactk.batch.report.by_group import grouped_dots, grouped_rows
+from exactk.batch.report.by_rule import rule_columns
+from exactk.batch.report.contents import Report
 from exactk.batch.report.contest import Contest
 from exactk.batch.report.plots import contest_plots
-from exactk.batch.report.rows import flat_rows
-from exactk.batch.report.sections import Report
+from exactk.batch.report.rows import Row, published
 from exactk.render.document import Document, Table, html, latex, markdown, spreadsheet
 from exactk.render.plots import IMAGE_ENDINGS
 from exactk.render.plots.grid import grid_plot
@@ -32,7 +32,7 @@ def _html(report: Report) -> bytes:
 
 
 def _csv(report: Report) -> bytes:
-    rows: list[dict[str, Any]]
+    rows: list[Row]
     if report.table == "rules":
         rows = [row | _remarks(report, each) for each in report.contests for row in _by_rule(report, each)]
     elif report.table == "files" or report.grouping:
@@ -43,16 +43,18 @@ def _csv(report: Report) -> bytes:
             for row in section.table.rows
         ]
     else:
-        rows = flat_rows(report.history)
-        for row in rows:
-            row |= {name: "yes" if row[name] else "" for name in ("disagreement", "refuted")}
-            for name in ("unique", "pruning_complete", "explanation_complete"):
-                row[name] = {True: "yes", False: "no", None: None}[row[name]]
+        rows = [_in_words(published(run.row)) for run in report.runs]
     header = sorted(dict.fromkeys(name for row in rows for name in row), key=lambda name: name == "warnings")
     return spreadsheet.content(Table(header, [[row.get(name) for name in header] for row in rows]))
 
 
-def _by_rule(report: Report, contest: Contest) -> Iterable[dict[str, Any]]:
+def _in_words(row: Row) -> Row:
+    faults = {name: "yes" if row[name] else "" for name in ("disagreement", "refuted")}
+    known = [name for name in ("unique", "pruning_complete", "explanation_complete") if row[name] is not None]
+    return row | faults | {name: "yes" if row[name] else "no" for name in known}
+
+
+def _by_rule(report: Report, contest: Contest) -> Iterable[Row]:
     if report.grouping:
         return grouped_rows(contest, report.grouping)
     return (
@@ -62,8 +64,9 @@ def _by_rule(report: Report, contest: Contest) -> Iterable[dict[str, Any]]:
 
 
 def _remarks(report: Report, contest: Contest) -> dict[str, str]:
-    warnings = (f"{run.file}: {each}" for run in contest.columns[contest.baseline] for each in run.warnings)
-    return {"warnings": "; ".join([*report.remarks, *warnings])}
+    rows = [run.row for run in contest.columns[contest.baseline]]
+    warnings = [f"{row['file']}: {warning}" for row in rows for warning in row["warnings"]]
+    return {"warnings": "; ".join([*report.alarms, *warnings])}
 
 
 def _markdown(report: Report) -> bytes:
@@ -72,7 +75,7 @@ def _markdown(report: Report) -> bytes:
 
 def _latex(report: Report) -> bytes:
     sections = [*report.tables(), *report.troubles(as_lines=True)]
-    return latex.content(Document("report", sections, alarms=report.remarks))
+    return latex.content(Document("report", sections, alarms=report.alarms))
 
 
 def _plots(ending: str, report: Report) -> bytes:

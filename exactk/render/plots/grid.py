@@ -18,8 +18,8 @@ PARAMETERS = {
     "urn": "contagion",
     "euclidean": "dimensions",
 }
-_SIZES = {"alternatives": "n", "votes": "m"}
-_NUMERIC = (*_SIZES, "parameter")
+SIZES = {"alternatives": "n", "votes": "m"}
+_NUMERIC = (*SIZES, "parameter")
 PANEL_INCHES, NAME_INCHES = (3.1, 2.7), 0.3
 
 
@@ -54,7 +54,7 @@ class _Grid:
     """
 
     def __init__(self, caption: str, dots: Sequence[Dot]) -> None:
-        keys = sorted(dots[0].cell, key=lambda key: key not in _SIZES)
+        keys = sorted(dots[0].cell, key=lambda key: key not in SIZES)
         along = max(keys, key=lambda key: len({dot.cell[key] for dot in dots}))
         others = [key for key in keys if key != along]
         if along == "model":
@@ -96,7 +96,7 @@ class _Grid:
 
 
 def _named(key: str, value: Any) -> str:
-    return f"{_SIZES[key]} = {value or 'any'}" if key in _SIZES else str(value)
+    return f"{SIZES[key]} = {value or 'any'}" if key in SIZES else str(value)
 
 
 def _panel(axes: Any, dots: Sequence[Dot], along: str, styles: Mapping[str, dict[str, Any]]) -> None:
@@ -117,7 +117,7 @@ def _panel(axes: Any, dots: Sequence[Dot], along: str, styles: Mapping[str, dict
         for x, each in zip(xs, estimates, strict=True):
             if each.sign:
                 axes.plot(x, each.value, zorder=3, **look | {"markerfacecolor": "white", "markersize": 5})
-    label = f"{along}, {_SIZES[along]}" if along in _SIZES else along
+    label = f"{along}, {SIZES[along]}" if along in SIZES else along
     if along == "parameter":
         label = PARAMETERS.get(dots[0].cell["family"].partition(" ")[0], "no parameter")
     elif numeric:

@@ -46,7 +46,7 @@ def answered(attempt: Attempt, given: Mapping[str, Any]) -> list[Found]:
         trial = _Trial(attempt, given, answer, offered)
         if trial.readings:
             trials.append(trial)
-        elif trial.is_past_limit and not trials:  # Less likely answers would lead away from the cause.
+        elif trial.is_past_limit and not trials:
             raise Refusal(f"{cause}. {trial.failure}")
         failure = max(failure, trial.failure, key=len)
     raise Refusal(f"{cause}. {failure}" if failure and not trials else cause, _menu(trials))
@@ -93,7 +93,9 @@ class _Trial:
             isinstance(value, str) and self._given.get(name, ASK) not in (ASK, value)
             for name, value in answer.options.items()
         )
-        if is_contrary or options == self._given:
+        # Where the likeliest reading is past a limit, the others would lead away from the cause.
+        is_blocked = self.is_past_limit and not self._offered
+        if is_contrary or is_blocked or options == self._given:
             return
         self._left -= 1
         if self._left < 0:

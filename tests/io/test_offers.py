@@ -2,8 +2,8 @@
 
 import pytest
 
-from exactk import InputError
-from tests.io.support import election, offered, refusal, text
+from exactk import InputError, read
+from tests.io.support import INPUTS, election, offered, refusal, text
 
 
 def readings(content, **options):
@@ -68,3 +68,9 @@ def test_a_limit_is_named_in_place_of_a_senseless_reading(monkeypatch):
     content = "Nimi,p,q // A,.1,.5 // B,.2,.4 // C,.4,.7 // D,.3,.9"
     assert "limit of 3" in refusal(content, layout="scores")
     assert not readings(content, layout="scores")
+
+
+def test_a_limit_behind_a_second_question_is_named_too():
+    with pytest.raises(InputError, match="limit of 10,000") as caught:
+        read(sorted((INPUTS.parent / "misreads" / "lists-over-the-limit").iterdir()))
+    assert not caught.value.readings

@@ -10,7 +10,7 @@ from exactk.core.block import set_counts
 from exactk.core.problem import Problem
 from exactk.core.profile import Profile
 from exactk.core.tally import Tally
-from exactk.io.levels import closed_up
+from exactk.io.votes.levels import closed_up
 from exactk.runtime.arrays import Array
 from exactk.runtime.clock import Deadline
 from exactk.runtime.errors import InputError

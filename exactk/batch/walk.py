@@ -13,8 +13,9 @@ from fnmatch import fnmatch
 from typing import Any, NamedTuple
 
 from exactk.core.profile import Profile
-from exactk.io import aliases, elections, unchecked
+from exactk.io import elections, unchecked
 from exactk.io.catalogue import SUFFIXES
+from exactk.io.names import aliases
 from exactk.runtime.errors import ExactkWarning, InputError
 
 _CHUNK = 2**20

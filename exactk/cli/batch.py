@@ -19,7 +19,7 @@ from exactk.cli.progress import Display
 from exactk.cli.reading import is_named_by_flag, reading_options
 from exactk.cli.terminal import complain, say_json
 from exactk.core.records import FORMAT
-from exactk.io import aliases
+from exactk.io.names import aliases
 from exactk.io.runlog import OUTCOMES, RunLog
 from exactk.runtime.errors import InputError
 from exactk.runtime.pool import open_pool

@@ -8,7 +8,7 @@ from exactk.cli.files import checked_outputs, force_option, path_argument
 from exactk.cli.reading import reading_options
 from exactk.cli.terminal import say
 from exactk.io import read
-from exactk.io.writing import content_for
+from exactk.io.writing.convert import content_for
 from exactk.render.text.reading import describe_reading
 
 

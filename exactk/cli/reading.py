@@ -67,7 +67,7 @@ def reading_options(command: Callable[..., Any]) -> Callable[..., Any]:
             note_inputs([reading["candidates"]])
             reading["candidates"] = candidate_list(reading["candidates"], "keep_case" in reading)
         if "aliases" in reading:
-            from exactk.io import aliases
+            from exactk.io.names import aliases
 
             note_inputs([reading["aliases"]])
             if not aliases.is_unwritten(reading["aliases"]):

@@ -12,14 +12,14 @@ from itertools import islice
 from typing import Any
 
 from exactk.core.profile import Profile
-from exactk.io import detect
 from exactk.io.faults import naming, quoted
-from exactk.io.finish import profile_of
-from exactk.io.menu import Found, answered
 from exactk.io.options import ReadOptions
-from exactk.io.preflib_writing import write_preflib
-from exactk.io.source import Text, is_blank, piped, unpacked
+from exactk.io.reading import detect
+from exactk.io.reading.finish import profile_of
+from exactk.io.reading.menu import Found, answered
+from exactk.io.text.source import Text, is_blank, piped, unpacked
 from exactk.io.votes import Groups, Votes, shown
+from exactk.io.writing.preflib import write_preflib
 from exactk.runtime.errors import InputError, warn
 
 __all__ = ["read", "read_bytes", "write_preflib"]
@@ -61,7 +61,7 @@ def elections(
         raise TypeError("read gives one election; choose it with where=")
     name, found = _found(source, given, content, may_split)
     if "aliases" in given:
-        from exactk.io import aliases
+        from exactk.io.names import aliases
 
         pairs = aliases.suspects(one.profile for one in found)
         if aliases.is_unwritten(given["aliases"]):
@@ -87,7 +87,7 @@ def _found(
     if "candidates" in given:
         given["candidates"] = candidate_list(given["candidates"], bool(given.get("keep_case")))
     if "aliases" in given:
-        from exactk.io import aliases
+        from exactk.io.names import aliases
 
         given["aliases"] = aliases.rows_of(given["aliases"])
     sources = _sources(source, content)
@@ -98,7 +98,7 @@ def _found(
 def _sources(source: Any, content: bytes | None) -> dict[str, Source]:
     """Each can be read again and again, under the name that messages give it."""
     if hasattr(source, "columns"):
-        from exactk.io import frames
+        from exactk.io.objects import frames
 
         rows = frames.rows_of(source)
         return {frames.NAME: lambda options, _: frames.votes_in(rows, options)}
@@ -148,7 +148,11 @@ def _attempt(
                 groups.setdefault(group, []).append(votes)
         for group, parts in groups.items():
             with naming(_within(name, group), "row" if "sheet" in parts[0].facts else "line"):
-                votes = parts[0] if len(sources) == 1 else import_module("exactk.io.several").pooled(parts)
+                votes = (
+                    parts[0]
+                    if len(sources) == 1
+                    else import_module("exactk.io.reading.several").pooled(parts)
+                )
                 found.append(Found(group, profile_of(votes), votes.labels))
     if most is None:
         with naming(name):

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from exactk.core.profile import UNRANKED
-from exactk.io.words import DIRECTION
+from exactk.io.text.words import DIRECTION
 from exactk.render.document import Document, Section, Table, latex, markdown, spreadsheet
 from exactk.runtime.text import listing
 

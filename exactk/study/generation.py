@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterator, Sequence
 from numbers import Integral
 
 from exactk.core.profile import Profile
-from exactk.io import preflib_writing
 from exactk.io.formats.preflib import DATA_TYPES
+from exactk.io.writing import preflib
 from exactk.runtime.errors import InputError
 from exactk.runtime.output import Outputs
 from exactk.study.culture import Culture
@@ -67,7 +67,7 @@ def contents(culture: Culture, seed: int, paths: Sequence[str]) -> Iterator[byte
             "DESCRIPTION": f"Election {number} of {command}",
             "MODIFICATION TYPE": "synthetic",
         }
-        yield preflib_writing.content(profile, path, fields)
+        yield preflib.content(profile, path, fields)
 
 
 def _data_type(culture: Culture) -> str:
@@ -79,7 +79,7 @@ def _data_type(culture: Culture) -> str:
 def _file_names(culture: Culture, count: int, seed: int) -> list[str]:
     keep, kinds = culture.model.keep, [_data_type(culture)] * count
     if keep and keep[0] < culture.alternatives <= keep[1]:  # By chance, every vote may be complete.
-        kinds = list(map(preflib_writing.data_type, culture.profiles(count, seed)))
+        kinds = list(map(preflib.data_type, culture.profiles(count, seed)))
     model = str(culture.model).replace(":", "-") + (f"-top{culture.model.truncation}" if keep else "")
     stem = f"{model}-n{culture.alternatives}-m{culture.votes}-seed{seed}"
     return [f"{stem}-{number:04}.{kind}" for number, kind in enumerate(kinds, 1)]

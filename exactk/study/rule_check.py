@@ -14,7 +14,7 @@ from exactk.core.block import Block
 from exactk.core.precedences import closure, extension
 from exactk.core.profile import UNRANKED, Profile
 from exactk.core.records import FORMAT, Record
-from exactk.io.levels import closed_up
+from exactk.io.votes.levels import closed_up
 from exactk.prune.chain import Request, name_of, resolve, run_chain
 from exactk.prune.job import Job
 from exactk.prune.own import Contradiction

@@ -7,7 +7,7 @@ from itertools import combinations
 import numpy as np
 
 from exactk.core.profile import Profile
-from exactk.io.levels import closed_up
+from exactk.io.votes.levels import closed_up
 from exactk.runtime.arrays import Array
 
 # Votes that cancel each other can only go together. That is tried where there are at most so many.

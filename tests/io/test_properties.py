@@ -8,7 +8,7 @@ import pytest
 
 from exactk import InputError, Profile, read
 from exactk.io import read_bytes
-from exactk.io.levels import places
+from exactk.io.votes.levels import places
 from tests.brute import random_profile, uniform_profile
 from tests.io.support import INPUTS, delimited, workbook
 

@@ -14,7 +14,8 @@ import pytest
 
 from exactk import InputError, read
 from exactk.core.profile import name_key
-from exactk.io import read_bytes, source
+from exactk.io import read_bytes
+from exactk.io.text import source
 from tests.io.support import INPUTS, delimited, election, offered, refusal, workbook
 
 TABLES = {

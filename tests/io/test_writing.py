@@ -7,8 +7,8 @@ from preflibtools.instances import OrdinalInstance, sanity
 
 from exactk import InputError, Profile, read
 from exactk.io import write_preflib
-from exactk.io.preflib_writing import data_type
-from exactk.io.writing import content_for
+from exactk.io.writing.convert import content_for
+from exactk.io.writing.preflib import data_type
 from tests.brute import random_profile
 from tests.io.support import election, text
 

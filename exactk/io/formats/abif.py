@@ -6,12 +6,12 @@ from collections.abc import Sequence
 from itertools import groupby
 
 from exactk.core.profile import name_key
-from exactk.io import numbers
-from exactk.io.ballots import Ballots, Line, Place
 from exactk.io.faults import at, quoted
 from exactk.io.formats import preflib
-from exactk.io.source import Text
+from exactk.io.text import numbers
+from exactk.io.text.source import Text
 from exactk.io.votes import Votes
+from exactk.io.votes.ballots import Ballots, Line, Place
 from exactk.runtime.errors import InputError
 
 _WRAPPED = r'\[[^\]]*\]|"[^"]*"'

@@ -5,13 +5,13 @@ import re
 from collections.abc import Sequence
 from itertools import islice
 
-from exactk.io import numbers
-from exactk.io.ballots import Ballots, Line, Place
 from exactk.io.faults import Fault, at, quoted
 from exactk.io.formats.blt import numbered
 from exactk.io.options import ReadOptions
-from exactk.io.source import Text, is_blank
+from exactk.io.text import numbers
+from exactk.io.text.source import Text, is_blank
 from exactk.io.votes import Votes
+from exactk.io.votes.ballots import Ballots, Line, Place
 from exactk.runtime.errors import InputError
 
 _SIZE = r'\s*"?(\d+)"?\s*([,;\t])\s*"?\d+[\s,;"]*'

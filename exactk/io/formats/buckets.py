@@ -3,11 +3,11 @@
 import re
 from collections.abc import Iterator, Sequence
 
-from exactk.io.ballots import Ballots, Line, Place
 from exactk.io.faults import quoted
 from exactk.io.formats.rewritten import Rewritten
-from exactk.io.source import Text
+from exactk.io.text.source import Text
 from exactk.io.votes import Votes
+from exactk.io.votes.ballots import Ballots, Line, Place
 from exactk.runtime.errors import InputError
 
 _NAME = r"""(?:"[^"]*"|'[^']*'|[^\s\[\]{},"'][^\[\]{},]*+)"""

@@ -3,10 +3,10 @@
 import re
 from collections.abc import Sequence
 
-from exactk.io.ballots import Ballots, Line, Place
 from exactk.io.faults import at, listed, quoted
-from exactk.io.source import Text, is_blank
+from exactk.io.text.source import Text, is_blank
 from exactk.io.votes import Votes, shown
+from exactk.io.votes.ballots import Ballots, Line, Place
 from exactk.runtime.errors import InputError
 
 _EMPTY = "/EMPTY_RANKING/"

@@ -9,12 +9,12 @@ from itertools import islice
 
 import numpy as np
 
-from exactk.io import levels, words
 from exactk.io.faults import Fault, at, quoted
-from exactk.io.names import note_blank
 from exactk.io.options import ReadOptions
-from exactk.io.source import Text, is_blank
-from exactk.io.votes import Votes
+from exactk.io.text import words
+from exactk.io.text.source import Text, is_blank
+from exactk.io.votes import Votes, levels
+from exactk.io.votes.places import note_blank
 from exactk.runtime.errors import InputError
 
 _NO_OPINION = "No opinion"

@@ -6,10 +6,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from exactk.io import levels, repeats
 from exactk.io.faults import Fault
-from exactk.io.source import Text
-from exactk.io.votes import Votes
+from exactk.io.text.source import Text
+from exactk.io.votes import Votes, levels, repeats
 from exactk.runtime.errors import InputError
 
 _OPTION = r"[\s|/]*Option\s+(\w{1,4})\s*-+>\s*:(.*)"

@@ -4,11 +4,11 @@ import re
 from collections.abc import Iterator, Sequence
 
 from exactk.core.profile import check_size
-from exactk.io import numbers, wins
 from exactk.io.faults import Answer, Doubt, at
 from exactk.io.options import ReadOptions
-from exactk.io.source import Text, is_blank
-from exactk.io.votes import Votes
+from exactk.io.text import numbers
+from exactk.io.text.source import Text, is_blank
+from exactk.io.votes import Votes, wins
 from exactk.runtime.errors import InputError
 
 

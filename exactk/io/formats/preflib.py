@@ -4,11 +4,11 @@ import re
 from collections.abc import Callable, Sequence
 from itertools import chain
 
-from exactk.io import numbers
-from exactk.io.ballots import Ballots, Line
 from exactk.io.faults import Fault, at, quoted
-from exactk.io.source import Text, is_blank
+from exactk.io.text import numbers
+from exactk.io.text.source import Text, is_blank
 from exactk.io.votes import Votes
+from exactk.io.votes.ballots import Ballots, Line
 from exactk.runtime.errors import InputError
 
 DATA_TYPES = ("soc", "soi", "toc", "toi")

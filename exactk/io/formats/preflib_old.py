@@ -3,12 +3,12 @@
 import re
 from collections.abc import Sequence
 
-from exactk.io import numbers
-from exactk.io.ballots import Ballots, Line
 from exactk.io.faults import at, quoted
 from exactk.io.formats import preflib
-from exactk.io.source import Text, is_blank
+from exactk.io.text import numbers
+from exactk.io.text.source import Text, is_blank
 from exactk.io.votes import Votes
+from exactk.io.votes.ballots import Ballots, Line
 from exactk.runtime.errors import InputError
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from itertools import count
 
-from exactk.io.source import Text
+from exactk.io.text.source import Text
 
 
 class Rewritten(Text):

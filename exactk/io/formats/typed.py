@@ -7,12 +7,12 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from exactk.core.profile import name_key
-from exactk.io.ballots import Ballots, Line
 from exactk.io.faults import Answer, Doubt, Fault, quoted
-from exactk.io.names import Places
 from exactk.io.options import cased_key
-from exactk.io.source import Text, is_blank
+from exactk.io.text.source import Text, is_blank
 from exactk.io.votes import Votes
+from exactk.io.votes.ballots import Ballots, Line
+from exactk.io.votes.places import Places
 from exactk.runtime.errors import InputError
 
 _TIME = r"\d\d(?::\d\d|\s*[apAP][mM]\b|\b.*\d:\d\d)"  # 12:30 > 13:00 has no count

@@ -5,11 +5,11 @@ import re
 from collections.abc import Sequence
 from itertools import groupby, islice
 
-from exactk.io import numbers
-from exactk.io.ballots import Ballots, Line, Place
 from exactk.io.faults import Fault, at, quoted
-from exactk.io.source import Text
+from exactk.io.text import numbers
+from exactk.io.text.source import Text
 from exactk.io.votes import Votes
+from exactk.io.votes.ballots import Ballots, Line, Place
 from exactk.runtime.errors import InputError
 
 _AGAIN = "save the profile again with to_csv"

@@ -14,7 +14,7 @@ from xml.etree.ElementTree import Element, iterparse
 from exactk.core.profile import name_key
 from exactk.io.faults import Answer, Doubt, Fault, listed, quoted
 from exactk.io.options import ReadOptions
-from exactk.io.source import MAX_UNPACKED, TOO_LARGE
+from exactk.io.text.source import MAX_UNPACKED, TOO_LARGE
 from exactk.runtime.errors import InputError, import_extra
 
 MAX_ROWS, MAX_COLUMNS = 1_048_576, 16_384

@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 
 from exactk.core.profile import UNRANKED, Profile, check_size
-from exactk.io import words
 from exactk.io.faults import quoted
 from exactk.io.objects.counts import aligned, are_names, counted_profile, labels_of
+from exactk.io.text import words
 from exactk.runtime.errors import InputError
 
 _TIES = (set, frozenset, list, tuple, np.ndarray)

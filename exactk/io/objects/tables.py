@@ -8,12 +8,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exactk.core.profile import Name, Profile, check_size
-from exactk.io import criteria, labels, levels, words
-from exactk.io.criteria import Oddity
 from exactk.io.faults import listed, quoted
 from exactk.io.objects.counts import aligned, are_names, counted_profile, labels_of
 from exactk.io.objects.rankings import is_missing
 from exactk.io.options import means
+from exactk.io.scores import criteria
+from exactk.io.scores.criteria import Oddity
+from exactk.io.text import words
+from exactk.io.votes import labels, levels
 from exactk.runtime.errors import InputError, Reading, Refusal
 
 _TIMES = (date, time, timedelta, np.datetime64, np.timedelta64)

@@ -4,10 +4,8 @@ from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
-from exactk.io import words
 from exactk.io.faults import excerpt
 from exactk.io.options import ReadOptions
-from exactk.io.source import Text
 from exactk.io.table import (
     ballots,
     chunks,
@@ -24,6 +22,8 @@ from exactk.io.table import (
 )
 from exactk.io.table.plan import Plan
 from exactk.io.table.sheet import Sheet
+from exactk.io.text import words
+from exactk.io.text.source import Text
 from exactk.io.votes import Groups, Votes
 
 _READERS = {

@@ -2,11 +2,11 @@
 
 from collections.abc import Hashable, Iterator, Sequence
 
-from exactk.io import words
 from exactk.io.faults import Answer, Doubt
 from exactk.io.table import groups, values
 from exactk.io.table.column import Column, labels_of
 from exactk.io.table.sheet import Sheet
+from exactk.io.text import words
 
 
 def check_groups(

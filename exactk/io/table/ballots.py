@@ -7,15 +7,15 @@ from itertools import filterfalse
 
 import numpy as np
 
-from exactk.io import words
-from exactk.io.ballots import Ballots
 from exactk.io.faults import Answer, Doubt, quoted
-from exactk.io.names import Places
 from exactk.io.table import packed, voters
 from exactk.io.table.column import Column, labels_of, mostly, numbers_over
 from exactk.io.table.plan import Plan
 from exactk.io.table.sheet import Sheet
+from exactk.io.text import words
 from exactk.io.votes import Votes
+from exactk.io.votes.ballots import Ballots
+from exactk.io.votes.places import Places
 from exactk.runtime.errors import InputError
 
 Columns = list[Column]

@@ -6,9 +6,9 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import accumulate, chain, compress, islice, repeat
 from typing import NamedTuple
 
-from exactk.io.cells import CHUNK_CELLS, CHUNK_ROWS, Locate, flat
 from exactk.io.faults import Fault
-from exactk.io.source import Text, is_blank
+from exactk.io.text.cells import CHUNK_CELLS, CHUNK_ROWS, Locate, flat
+from exactk.io.text.source import Text, is_blank
 
 MAX_COLUMNS = 50_000
 SEPARATORS = ",;\t|"

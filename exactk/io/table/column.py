@@ -11,13 +11,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exactk.core.profile import name_key
-from exactk.io import words
 from exactk.io.faults import ADDRESS, listed
-from exactk.io.names import is_blank_cell, is_overvote, unguarded
 from exactk.io.options import ReadOptions
 from exactk.io.table import values
 from exactk.io.table.values import Value
+from exactk.io.text import words
 from exactk.io.votes import shown
+from exactk.io.votes.places import is_blank_cell, is_overvote, unguarded
 
 _TOKEN = re.compile(r"(?=.*\d)[\da-f-]{8,}|(?=.*\d[a-z])[\w-]{12,}")
 

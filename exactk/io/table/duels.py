@@ -8,15 +8,15 @@ from itertools import combinations
 
 import numpy as np
 
-from exactk.io import wins, words
-from exactk.io.ballots import Ballots, Place
 from exactk.io.faults import Answer, Doubt, listed, quoted
-from exactk.io.names import is_blank_cell, unguarded
 from exactk.io.table import aside, values, voters
 from exactk.io.table.column import Column, labels_of, mostly
 from exactk.io.table.plan import Plan
 from exactk.io.table.sheet import Sheet
-from exactk.io.votes import Votes
+from exactk.io.text import words
+from exactk.io.votes import Votes, wins
+from exactk.io.votes.ballots import Ballots, Place
+from exactk.io.votes.places import is_blank_cell, unguarded
 from exactk.runtime.errors import InputError
 
 _MOST_SEARCHED = 30  # columns of text, for the two sides

@@ -5,13 +5,13 @@ from fractions import Fraction
 from itertools import chain, pairwise
 
 from exactk.core.profile import name_key
-from exactk.io import numbers, words
-from exactk.io.cells import Memo
 from exactk.io.faults import Answer, Doubt, Fault, quoted
 from exactk.io.table.chunks import Chunk
 from exactk.io.table.column import Column
 from exactk.io.table.plan import Plan
 from exactk.io.table.sheet import Sheet
+from exactk.io.text import numbers, words
+from exactk.io.text.cells import Memo
 
 
 def checked(sheet: Sheet, plan: Plan, chunks: Iterable[Chunk]) -> Iterator[Chunk]:

@@ -9,15 +9,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exactk.core.profile import UNRANKED
-from exactk.io import levels, words
-from exactk.io.cells import Locate
 from exactk.io.faults import Answer, Doubt, Fault, quoted
-from exactk.io.names import as_blanks
 from exactk.io.table import scores, values, voters
 from exactk.io.table.column import Column, labels_of, matrix, mostly, names_over, numbers_over, shared_words
 from exactk.io.table.plan import Plan
 from exactk.io.table.sheet import Sheet
-from exactk.io.votes import Votes
+from exactk.io.text import words
+from exactk.io.text.cells import Locate
+from exactk.io.votes import Votes, levels
+from exactk.io.votes.places import as_blanks
 from exactk.runtime.text import counted
 
 _FIT = 0.9  # of the votes are rankings; the rest are slips of the pen

@@ -4,11 +4,11 @@ from collections import Counter
 from collections.abc import Collection, Hashable, Sequence
 from typing import Any
 
-from exactk.io import words
 from exactk.io.faults import Answer, Doubt, listed, quoted
 from exactk.io.table import packed
 from exactk.io.table.column import Column, distinct, labels_of
 from exactk.io.table.sheet import Sheet
+from exactk.io.text import words
 
 Ranked = Sequence[Collection[Hashable]]  # what each vote ranks
 Groups = dict[str, list[int]]  # the votes that have each value

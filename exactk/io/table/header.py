@@ -5,10 +5,10 @@ from collections.abc import Callable, Sequence
 from functools import cached_property
 from itertools import pairwise, zip_longest
 
-from exactk.io import words
 from exactk.io.options import ReadOptions
 from exactk.io.table import values
 from exactk.io.table.column import Cell, Column, mostly
+from exactk.io.text import words
 
 Rows = Sequence[list[str]]
 Read = Callable[[str], Cell]

@@ -6,10 +6,10 @@ from fnmatch import fnmatchcase
 from itertools import groupby
 
 from exactk.core.profile import name_key
-from exactk.io import words
 from exactk.io.faults import Answer, quoted
 from exactk.io.options import ReadOptions, flag
 from exactk.io.table.column import Column, labels_of
+from exactk.io.text import words
 from exactk.runtime.errors import InputError
 
 

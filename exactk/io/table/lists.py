@@ -7,16 +7,16 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from exactk.io import labels, levels, words
-from exactk.io.cells import Packed
 from exactk.io.faults import Answer, Doubt, Fault, quoted
-from exactk.io.names import is_blank_cell, unguarded
-from exactk.io.scored import Entries, add_scores
+from exactk.io.scores.adding import Entries, add_scores
 from exactk.io.table.column import Column, distinct, labels_of
 from exactk.io.table.plan import Plan
 from exactk.io.table.scores import are_costly
 from exactk.io.table.sheet import Sheet
-from exactk.io.votes import Votes
+from exactk.io.text import words
+from exactk.io.text.cells import Packed
+from exactk.io.votes import Votes, labels, levels
+from exactk.io.votes.places import is_blank_cell, unguarded
 
 _BULLET = re.compile(r"\s*(?:(\d{1,5})[.):]?|[-*•])\s+(.+)")
 

@@ -8,17 +8,17 @@ from itertools import chain, combinations, product
 import numpy as np
 from numpy.typing import NDArray
 
-from exactk.io import labels, repeats, words
-from exactk.io.ballots import Ballots, Place
-from exactk.io.cells import CHUNK_ROWS
 from exactk.io.faults import Answer, Doubt, Fault, quoted
-from exactk.io.names import check_missing_marks, is_blank_cell, is_overvote, unguarded
-from exactk.io.scored import Entries, add_entries
+from exactk.io.scores.adding import Entries, add_entries
 from exactk.io.table import aside, groups, header, scores, times, voters
 from exactk.io.table.column import Column, distinct, mostly, numbered, questions_over
 from exactk.io.table.plan import Plan
 from exactk.io.table.sheet import Sheet
-from exactk.io.votes import Votes
+from exactk.io.text import words
+from exactk.io.text.cells import CHUNK_ROWS
+from exactk.io.votes import Votes, labels, repeats
+from exactk.io.votes.ballots import Ballots, Place
+from exactk.io.votes.places import check_missing_marks, is_blank_cell, is_overvote, unguarded
 from exactk.runtime.errors import InputError
 
 MOST_COLUMNS = 30

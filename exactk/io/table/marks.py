@@ -8,14 +8,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from exactk.io import levels, words
-from exactk.io.cells import Packed
 from exactk.io.faults import Answer, Doubt, quoted
 from exactk.io.table import voters
 from exactk.io.table.column import Cell, Column, mostly
 from exactk.io.table.plan import Plan
 from exactk.io.table.sheet import Sheet
-from exactk.io.votes import Votes
+from exactk.io.text import words
+from exactk.io.text.cells import Packed
+from exactk.io.votes import Votes, levels
 from exactk.runtime.errors import InputError
 from exactk.runtime.text import counted
 

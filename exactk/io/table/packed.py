@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from itertools import chain, groupby, pairwise
 
 from exactk.core.profile import name_key
-from exactk.io import words
 from exactk.io.table.column import Column, mostly
+from exactk.io.text import words
 
 _SIGNS = ">;,|\n "
 _NUMBERED = re.compile(r"(?s)\s*(\d{1,5})[.):]\s+(\S.*)")

@@ -5,15 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from exactk.io import words
 from exactk.io.faults import Answer, Doubt, quoted
-from exactk.io.likeness import Scores
-from exactk.io.names import as_blanks
+from exactk.io.scores.likeness import Scores
 from exactk.io.table import chunks, grid, scores
 from exactk.io.table.column import Column, labels_of, matrix, mostly, numbers_over
 from exactk.io.table.plan import Plan
 from exactk.io.table.sheet import Sheet
+from exactk.io.text import words
 from exactk.io.votes import Votes
+from exactk.io.votes.places import as_blanks
 
 _ROLES = "--columns VOTER,ALTERNATIVE,VALUE"
 _CODES = (0, *words.CODES)  # for "not ranked"

@@ -5,11 +5,11 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from exactk.core.profile import name_key
-from exactk.io import numbers, words
 from exactk.io.faults import Fault, excerpt, listed, quoted
 from exactk.io.options import ReadOptions
 from exactk.io.table.chunks import Chunk, Walk, walk_of
 from exactk.io.table.column import Column
+from exactk.io.text import numbers, words
 from exactk.runtime.errors import InputError
 
 SAMPLE_ROWS, _SAMPLE_CELLS = 1000, 200_000

@@ -6,18 +6,19 @@ from typing import Any
 
 import numpy as np
 
-from exactk.io import criteria, labels, repeats, words
 from exactk.io.faults import Answer, Doubt, Fault, excerpt, listed, quoted
-from exactk.io.likeness import Scores
-from exactk.io.names import unguarded
 from exactk.io.options import cased_key, means
-from exactk.io.scored import Entries, add_scores
+from exactk.io.scores import criteria
+from exactk.io.scores.adding import Entries, add_scores
+from exactk.io.scores.likeness import Scores
 from exactk.io.table import times, values, voters
 from exactk.io.table.chunks import Chunk
 from exactk.io.table.column import Column, labels_of, matrix, mostly, names_over, numbers_over, questions_over
 from exactk.io.table.plan import Plan
 from exactk.io.table.sheet import Sheet
-from exactk.io.votes import Votes
+from exactk.io.text import words
+from exactk.io.votes import Votes, labels, repeats
+from exactk.io.votes.places import unguarded
 from exactk.runtime.errors import InputError
 
 

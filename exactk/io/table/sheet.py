@@ -9,17 +9,17 @@ from math import inf
 import numpy as np
 from numpy.typing import NDArray
 
-from exactk.io import numbers
-from exactk.io.cells import Packed
 from exactk.io.faults import Doubt, Fault, quoted
-from exactk.io.names import as_blanks, is_blank_cell, is_overvote, take_as_blank
 from exactk.io.options import ReadOptions
 from exactk.io.table import header, rows, values
 from exactk.io.table.chunks import Chunk, Walk, walk_of
 from exactk.io.table.column import Cell, Column, cell_reader
 from exactk.io.table.index import Index
 from exactk.io.table.rows import Chunks, Foot, Sample
+from exactk.io.text import numbers
+from exactk.io.text.cells import Packed
 from exactk.io.votes import Votes
+from exactk.io.votes.places import as_blanks, is_blank_cell, is_overvote, take_as_blank
 from exactk.runtime.errors import InputError
 
 _NO_VOTES = "there are no votes below the header; check that the file was saved in full"

@@ -5,16 +5,16 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from exactk.io import numbers, wins, words
-from exactk.io.cells import Memo
 from exactk.io.faults import Answer, Doubt, Fault, quoted
-from exactk.io.names import is_blank_cell, unguarded
 from exactk.io.options import cased_key
 from exactk.io.table import ballots
 from exactk.io.table.column import Column, labels_of, matrix, mostly, names_over
 from exactk.io.table.plan import Plan
 from exactk.io.table.sheet import Sheet
-from exactk.io.votes import Votes
+from exactk.io.text import numbers, words
+from exactk.io.text.cells import Memo
+from exactk.io.votes import Votes, wins
+from exactk.io.votes.places import is_blank_cell, unguarded
 from exactk.runtime.errors import InputError
 
 

@@ -7,11 +7,11 @@ from datetime import UTC, datetime
 import numpy as np
 from dateutil import parser
 
-from exactk.io import words
 from exactk.io.faults import Doubt, quoted
 from exactk.io.table import values
 from exactk.io.table.column import Column, labels_of
 from exactk.io.table.sheet import Sheet
+from exactk.io.text import words
 from exactk.io.votes import Votes
 
 _DAY_AND_MONTH = re.compile(r"\s*(\d\d?)([-/.]) ?(\d\d?)[-/.]")

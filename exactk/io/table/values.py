@@ -4,7 +4,7 @@ import re
 from typing import NamedTuple
 
 from exactk.core.profile import name_key
-from exactk.io import numbers, words
+from exactk.io.text import numbers, words
 
 PLAIN, TIME, MONEY, BAND, PAIR = "#", "h:mm", "$#", "#-#", "#/#"
 _PLAIN = re.compile(r"-?[0-9]{1,20}(\.[0-9]{1,20})?")

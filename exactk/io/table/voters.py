@@ -10,16 +10,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exactk.core.profile import name_key
-from exactk.io import labels, numbers, repeats, words
-from exactk.io.cells import Memo
 from exactk.io.faults import Answer, Doubt, listed
-from exactk.io.names import is_blank_cell
 from exactk.io.table import aside, foot, groups, times
 from exactk.io.table.chunks import Chunk
 from exactk.io.table.column import Column, labels_of, names_over
 from exactk.io.table.plan import Plan
 from exactk.io.table.sheet import Sheet
-from exactk.io.votes import Votes
+from exactk.io.text import numbers, words
+from exactk.io.text.cells import Memo
+from exactk.io.votes import Votes, labels, repeats
+from exactk.io.votes.places import is_blank_cell
 
 _FEW = 20  # values in a column that may sort the votes into groups
 Weights = NDArray[np.int64]

@@ -6,12 +6,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from exactk.io import criteria, labels, levels, likeness, words
-from exactk.io.criteria import Oddity
 from exactk.io.faults import Answer, Doubt, listed, quoted
-from exactk.io.likeness import Scores
-from exactk.io.odd_votes import Leave, OddVotes
-from exactk.io.votes import Votes
+from exactk.io.scores import criteria, likeness
+from exactk.io.scores.criteria import Oddity
+from exactk.io.scores.likeness import Scores
+from exactk.io.scores.odd_votes import Leave, OddVotes
+from exactk.io.text import words
+from exactk.io.votes import Votes, labels, levels
 
 
 class Entries(NamedTuple):

@@ -5,8 +5,8 @@ from collections.abc import Hashable, Iterator, Sequence
 from typing import NamedTuple
 
 from exactk.core.profile import name_key
-from exactk.io.checks import Cast, pieces
-from exactk.io.words import unadorned
+from exactk.io.names.checks import Cast, pieces
+from exactk.io.text.words import unadorned
 
 _RARE = 3  # a name is rare beside one that this many times more votes rank
 _MOST_COMPARED = 20  # earlier names of the same form

@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 
 from exactk.core.profile import UNRANKED, name_key
 from exactk.io.faults import Answer, Doubt, listed, quoted
-from exactk.io.levels import closed_up
-from exactk.io.names import note_blank
 from exactk.io.votes import Votes, shown, unlisted
+from exactk.io.votes.levels import closed_up
+from exactk.io.votes.places import note_blank
 from exactk.runtime.errors import InputError
 
 

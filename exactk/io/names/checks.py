@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exactk.core.profile import UNRANKED, name_key
-from exactk.io import words
 from exactk.io.faults import Answer, Doubt, listed, quoted
 from exactk.io.options import with_more
+from exactk.io.text import words
 from exactk.runtime.errors import InputError
 
 _MOST_ALIASES = 3  # in one reading

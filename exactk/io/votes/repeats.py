@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable, Sequence
 
-from exactk.io import words
 from exactk.io.faults import Answer, Doubt
+from exactk.io.text import words
 from exactk.io.votes import Votes
 from exactk.runtime.text import counted, listing
 

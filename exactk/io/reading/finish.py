@@ -7,12 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exactk.core.profile import MAX_ALTERNATIVES, UNRANKED, Profile, name_key
-from exactk.io import alternatives, checks, lookalikes
-from exactk.io.alternatives import Alternative
 from exactk.io.faults import Answer, Doubt, listed
-from exactk.io.levels import first_places
+from exactk.io.names import alternatives, checks, lookalikes
+from exactk.io.names.alternatives import Alternative
 from exactk.io.options import ASK
 from exactk.io.votes import Votes
+from exactk.io.votes.levels import first_places
 from exactk.runtime.errors import InputError, Refusal
 from exactk.runtime.text import counted
 

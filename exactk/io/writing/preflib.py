@@ -9,7 +9,7 @@ import numpy as np
 
 from exactk.core.profile import UNRANKED, Profile
 from exactk.io.faults import listed, naming
-from exactk.io.levels import places
+from exactk.io.votes.levels import places
 from exactk.runtime.errors import InputError, warn
 from exactk.runtime.text import counted
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from functools import reduce
 from typing import Any
 
-from exactk.io.criteria import Oddity
 from exactk.io.faults import Answer, Doubt, listed, quoted
 from exactk.io.options import flag, with_more
+from exactk.io.scores.criteria import Oddity
 
 Leave = Callable[[Sequence[int]], dict[str, Any]]  # the options that leave out these votes or alternatives
 _Mend = Callable[[Sequence[int]], Answer]

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 from exactk.core.profile import Profile
 from exactk.io.faults import Answer, Doubt, listed
-from exactk.io.labels import MOST_LABELS
 from exactk.io.options import ASK, as_flags, with_more
+from exactk.io.votes.labels import MOST_LABELS
 from exactk.runtime.errors import InputError, Reading, Refusal
 from exactk.runtime.text import command_line, counted
 

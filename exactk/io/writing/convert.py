@@ -11,13 +11,14 @@ from typing import Any
 import numpy as np
 
 from exactk.core.profile import UNRANKED, Profile, name_key
-from exactk.io import detect, preflib_writing
 from exactk.io.faults import listed, naming
-from exactk.io.finish import profile_of
-from exactk.io.formats import preflib
-from exactk.io.levels import places
+from exactk.io.formats.preflib import DATA_TYPES
 from exactk.io.options import ReadOptions
+from exactk.io.reading import detect
+from exactk.io.reading.finish import profile_of
 from exactk.io.votes import shown
+from exactk.io.votes.levels import places
+from exactk.io.writing import preflib
 from exactk.runtime.errors import InputError
 
 _TABLES = ("csv", "tsv", "xlsx")
@@ -30,13 +31,13 @@ def content_for(profile: Profile, path: str, layout: str | None = None) -> tuple
         if ending in _TABLES:
             content, layout = _table(profile, ending, layout)
             what = f"a {layout} table"
-        elif ending in preflib.DATA_TYPES and layout is None:
-            content, what = preflib_writing.content(profile, path), f"PrefLib {ending}"
+        elif ending in DATA_TYPES and layout is None:
+            content, what = preflib.content(profile, path), f"PrefLib {ending}"
         else:
-            endings = [*(() if layout else preflib.DATA_TYPES), *_TABLES]
+            endings = [*(() if layout else DATA_TYPES), *_TABLES]
             raise InputError(f"the ending must say what to write; use .{', .'.join(endings)}")
-    preflib_writing.warn_of_ignoring(profile, path)
-    return preflib_writing.packed(content, path), what
+    preflib.warn_of_ignoring(profile, path)
+    return preflib.packed(content, path), what
 
 
 def _table(profile: Profile, ending: str, layout: str | None) -> tuple[bytes, str]:

@@ -4,12 +4,11 @@ import re
 from contextlib import ExitStack
 from typing import IO
 
-from exactk.io import wins
 from exactk.io.catalogue import FORMATS
 from exactk.io.faults import naming, quoted
 from exactk.io.options import ReadOptions
-from exactk.io.source import Text
-from exactk.io.votes import Groups, Votes
+from exactk.io.text.source import Text
+from exactk.io.votes import Groups, Votes, wins
 from exactk.runtime.errors import InputError
 
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")

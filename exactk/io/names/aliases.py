@@ -10,9 +10,9 @@ from typing import NoReturn
 
 from exactk.core.profile import Profile, name_key
 from exactk.io.faults import Fault, naming, quoted
-from exactk.io.merges import DIFFERENT, SAME, Row
-from exactk.io.source import Text, piped
+from exactk.io.options.merges import DIFFERENT, SAME, Row
 from exactk.io.table import chunks
+from exactk.io.text.source import Text, piped
 from exactk.io.votes import shown
 from exactk.runtime.errors import InputError, Refusal
 from exactk.runtime.output import Outputs

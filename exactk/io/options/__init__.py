@@ -15,8 +15,8 @@ from typing import Any
 from exactk.core.profile import INVISIBLE, name_key
 from exactk.io.catalogue import FORMATS
 from exactk.io.faults import quoted
-from exactk.io.merges import Merges, Row
-from exactk.io.words import DIRECTION
+from exactk.io.options.merges import Merges, Row
+from exactk.io.text.words import DIRECTION
 from exactk.runtime.errors import InputError
 
 CHOICES = {

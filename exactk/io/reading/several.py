@@ -7,13 +7,12 @@ from fractions import Fraction
 import numpy as np
 
 from exactk.core.profile import name_key
-from exactk.io import labels
 from exactk.io.faults import Answer, Doubt, listed, quoted
-from exactk.io.levels import closed_up
 from exactk.io.options import ASK
-from exactk.io.repeats import voter_key
-from exactk.io.scored import Entries, add_entries
-from exactk.io.votes import Votes
+from exactk.io.scores.adding import Entries, add_entries
+from exactk.io.votes import Votes, labels
+from exactk.io.votes.levels import closed_up
+from exactk.io.votes.repeats import voter_key
 from exactk.runtime.errors import InputError
 
 

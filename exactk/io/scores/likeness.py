@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from exactk.io import levels
+from exactk.io.votes import levels
 
 Scores = NDArray[np.float64]  # a row for each vote, with NaN for what is missing
 Mask = NDArray[np.bool_]  # of the rows

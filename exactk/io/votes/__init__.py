@@ -19,9 +19,9 @@ from exactk.core.profile import (
     merge_equal,
     name_key,
 )
-from exactk.io import numbers
 from exactk.io.faults import listed, quoted
 from exactk.io.options import ReadOptions, cased_key
+from exactk.io.text import numbers
 from exactk.runtime.errors import InputError
 
 _MERGE_AT = 1 << 21  # cells

@@ -5,11 +5,11 @@ from collections import Counter
 from collections.abc import Sequence
 
 from exactk.core.profile import name_key
-from exactk.io import words
-from exactk.io.ballots import Place
 from exactk.io.faults import Answer, Doubt, listed, quoted
 from exactk.io.options import ASK, ReadOptions, cased_key
+from exactk.io.text import words
 from exactk.io.votes import Votes
+from exactk.io.votes.ballots import Place
 from exactk.runtime.errors import InputError
 
 _SURE_TIE = re.compile(r"\n|\||\s=\s")

@@ -9,12 +9,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exactk.core.profile import UNRANKED
-from exactk.io import numbers
-from exactk.io.cells import CHUNK_CELLS, CHUNK_ROWS, Locate, Memo, Packed, flat
 from exactk.io.faults import Fault, placed
-from exactk.io.levels import LAST_LEVEL, closed_up
-from exactk.io.source import Text, is_blank
+from exactk.io.text import numbers
+from exactk.io.text.cells import CHUNK_CELLS, CHUNK_ROWS, Locate, Memo, Packed, flat
+from exactk.io.text.source import Text, is_blank
 from exactk.io.votes import Votes
+from exactk.io.votes.levels import LAST_LEVEL, closed_up
 from exactk.runtime.errors import InputError
 
 Place = Sequence[int] | None  # the alternatives in one cell; None is an overvote

@@ -7,8 +7,10 @@ from itertools import compress
 
 import numpy as np
 
-from exactk.io import labels, likeness, words
-from exactk.io.likeness import Scores
+from exactk.io.scores import likeness
+from exactk.io.scores.likeness import Scores
+from exactk.io.text import words
+from exactk.io.votes import labels
 
 _MOST_COMPARED = 2000  # rows; a longer table is one of voters, and holds no summaries
 _MOST_FITTED = 100  # rows, each of which is compared with all the others

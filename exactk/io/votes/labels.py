@@ -4,8 +4,8 @@ import os
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
-from exactk.io import words
 from exactk.io.faults import ADDRESS
+from exactk.io.text import words
 from exactk.io.votes import Votes, shown
 
 MOST_LABELS = 1000  # that are kept, to say what a reading goes by

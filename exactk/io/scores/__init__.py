@@ -1,0 +1,1 @@
+"""Votes from scores, and the questions that a table of scores may raise."""

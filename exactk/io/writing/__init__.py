@@ -1,0 +1,1 @@
+"""Writing a profile as PrefLib or as a table."""

@@ -29,8 +29,10 @@ $(BIN)/python:
 	$(BIN)/pip install --quiet --editable '.[plot,xlsx]'
 	touch $@
 
+# pref_voting holds numba back, though it runs with a later one. The tests should use the one that users get.
 .venv/installed-dev: pyproject.toml | $(BIN)/python
 	$(BIN)/pip install --quiet --editable '.[dev]'
+	$(BIN)/pip install --quiet --upgrade --upgrade-strategy eager --no-warn-conflicts --editable .
 	touch $@
 
 # Two peers are GPL, and their solvers clash with OR-Tools in one process, so they live apart.

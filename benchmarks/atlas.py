@@ -45,7 +45,7 @@ def row_of(file, **options):
 
 def _classical_winner(result):
     """Ties take long, so they are looked at only where pruning, or the duels, leave a winner open."""
-    profile, known = result.profile, result.precedences.certain or result.precedences
+    profile, known = result.profile, result.precedences.in_every_median
     if known.guarantee == "every-median" and len(known.blocks[0]) == 1:
         ours = result.positions.ranking[:1]
     else:

@@ -12,8 +12,9 @@ from exactk.core.tally import submatrix
 from exactk.engines import ENGINES, dp
 from exactk.prune.chain import run_chain
 from exactk.prune.job import Job
-from exactk.prune.likeness import twin_classes, unheard, with_twins_in_line, with_unanimity
 from exactk.prune.table import BACKBONE, rules_for, strongest
+from exactk.prune.twins import Twins
+from exactk.prune.unanimity import unheard, with_unanimity
 from exactk.runtime.arrays import Array
 from exactk.runtime.errors import ProofError
 from exactk.runtime.text import counted
@@ -64,18 +65,13 @@ def backbone(job: Job) -> Backbone:
     if np.triu(submatrix(known, order) < 0).any():
         order = replace(job, known=replace(job.known, relation=known), hint=order).ranking()
     # Those about whom no vote has a say can stand anywhere, and twins can trade places.
-    anywhere, twins = unheard(problem, known), twin_classes(problem, order)
-    search = _Search(job, with_twins_in_line(known, twins))
+    anywhere, twins = unheard(problem, known), Twins(problem, order)
+    search = _Search(job, twins.reduce(known))
     heard = order[~np.isin(order, anywhere)]
     blocks = Block.whole(job.tally, heard, search.sure).split() if heard.size else []
     best = {block: search.settle(block) for block in sorted(blocks, key=lambda block: block.size)}
-    first, last = np.arange(n), np.arange(n)
-    for members in twins:
-        first[members], last[members] = members[0], members[-1]
-    # With twins in line, a precedes b in every median if a's last twin precedes b's first.
-    across = np.ix_(last, first)
-    sure = (known > 0) | (search.sure > 0)[across]
-    possible = ((search.sure >= 0) & ~search.seen.T)[across] & (first[:, None] != first)
+    sure = (known > 0) | twins.pairs_back(search.sure > 0)
+    possible = twins.pairs_back((search.sure >= 0) & ~search.seen.T)
     sure[anywhere] = sure[:, anywhere] = possible[anywhere] = possible[:, anywhere] = False
     fixed, orders = int(sure.sum()), [each for block in blocks if (each := best[block]) is not None]
     return Backbone(

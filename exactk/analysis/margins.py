@@ -19,7 +19,7 @@ from exactk.core.precedences import respects
 from exactk.core.problem import Problem
 from exactk.core.tally import SMALL_K
 from exactk.engines.dp.table import MOST_ALTERNATIVES, SubsetTable
-from exactk.prune.likeness import twin_classes
+from exactk.prune.twins import Twins
 from exactk.runtime.arrays import Array
 from exactk.solving.result import Result
 
@@ -55,12 +55,12 @@ class Closeness:
         }
         alone, unique = problem.demanded.complete, result.unique
         self.whole = Margin(None) if alone else Margin(0, 0) if unique is False else Margin(int(bool(unique)))
-        self._twins = {members[0]: members[1:] for members in twin_classes(problem, self.median[seats:])}
+        self._twins = Twins(problem, self.median[seats:])
         self._goals = 0
 
     def nearest_first(self) -> list[int]:
         """The rivals to work on, by what they cost in the last seat. Twins go with their first."""
-        copies = {a for others in self._twins.values() for a in others}
+        copies = set(self._twins.copies)
         able = [c for c, margin in self.rivals.items() if margin.at_least is not None and c not in copies]
         near = sorted(able[:40], key=lambda c: self.problem.distance(self._moved_up(self._seat(c))))
         return near + able[40:]
@@ -70,7 +70,7 @@ class Closeness:
         try:
             self.settle(election, self._seat(c), margin)
         finally:
-            for twin in self._twins.get(c, ()):
+            for twin in self._twins.of(c)[1:]:
                 renamed = np.arange(self.tally.n)
                 renamed[[c, twin]] = twin, c
                 self.rivals[twin] = replace(

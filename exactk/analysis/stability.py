@@ -3,7 +3,7 @@
 import time
 from collections import deque
 from collections.abc import Generator, Iterable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future
 from contextlib import closing, suppress
 from dataclasses import replace
 from functools import cache, partial
@@ -16,6 +16,7 @@ from exactk.core.profile import MAX_VOTES, Name, Profile
 from exactk.engines.dp.table import SubsetTable
 from exactk.runtime.arrays import Array
 from exactk.runtime.clock import Deadline, now
+from exactk.runtime.crew import Crew
 from exactk.runtime.kernel import plain
 from exactk.runtime.pool import parallel_map
 from exactk.solving.result import Result
@@ -114,15 +115,13 @@ def _chunks(
 
 def _in_threads(election: Election, bootstrap: Bootstrap, chunks: Iterable[range]) -> Iterator[list[Array]]:
     """Only a few chunks are handed out ahead, since far more may be asked for than time allows."""
-    pool, running = ThreadPoolExecutor(election.workers), deque[Future[list[Array]]]()
-    try:
+    running = deque[Future[list[Array]]]()
+    with Crew(election.workers) as crew:
         for chunk in chunks:
-            running.append(pool.submit(_by_table, election, bootstrap, chunk))
+            running.append(crew.start(partial(_by_table, election, bootstrap, chunk)))
             if len(running) > 2 * election.workers:
                 yield running.popleft().result()
         yield from (future.result() for future in running)
-    finally:
-        pool.shutdown(cancel_futures=True)
 
 
 def _by_table(election: Election, bootstrap: Bootstrap, numbers: range) -> list[Array]:

@@ -72,7 +72,9 @@ def command(
 ) -> None:
     """Solve FILE, and say why the ranking is as it is, how close it was, and how stable."""
     chosen, interrupted = SolveOptions(**settings), False
-    questions = Questions(why, PAGE_RESAMPLES * bool(outs) if resamples is None else resamples, seed)
+    if resamples is None:
+        resamples = PAGE_RESAMPLES if outs else 0
+    questions = Questions(why, resamples, seed)
     endings = {out: checked_ending(out, ENDINGS) for out in outs}
     outputs = checked_outputs([(out, "an explanation") for out in outs], force=force)
     try:

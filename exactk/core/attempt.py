@@ -1,21 +1,27 @@
 """What is known of one block while engines work on it."""
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 from exactk.core.block import Block
 from exactk.core.steps import Case
 from exactk.runtime.arrays import Array
 from exactk.runtime.clock import Deadline, Stopwatch
 
-if TYPE_CHECKING:
-    from exactk.engines.dp.lattice import Lattice
-    from exactk.model.linear import Model
-
 # For a proof of ties: by member of a block, whether it may yet stand where it is claimed never to.
 Strays = Callable[[Block], Array]
+
+
+class BestOrders(Protocol):
+    """All the best orders of a block, whose members go by their numbers in it."""
+
+    def next_in_medians(self, prefix: Iterable[int]) -> list[int]: ...
+
+    def places(self, a: int) -> tuple[int, int]: ...
+
+    def best_order_with(self, a: int, early: bool) -> Array: ...
 
 
 @dataclass
@@ -28,10 +34,8 @@ class Attempt:
     counters: Counter[str] = field(default_factory=Counter)
     engines: set[str] = field(default_factory=set)
     stopwatch: Stopwatch = field(default_factory=Stopwatch)
-    # The block's linear model, once an engine has asked for it.
-    model: "Model | None" = None
-    # The DP's complete lattice, if it is small enough to keep for the ties.
-    lattice: "Lattice | None" = None
+    # For the ties, if an engine came by them and they are small enough to keep.
+    best_orders: BestOrders | None = None
     on_bound: Callable[[], None] = lambda: None
     # So many of its first places are wanted before the rest.
     urgent: int = 0

@@ -48,6 +48,11 @@ class Block:
         return len(self.members)
 
     @property
+    def start(self) -> int:
+        """Its first place in a whole ranking, from 0."""
+        return self.tally.n - len(self.later) - self.size
+
+    @property
     def k(self) -> int:
         return self.tally.k
 

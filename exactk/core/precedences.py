@@ -43,13 +43,17 @@ class Precedences:
     round_rules: tuple[str, ...] = ()
     # The round in which [a, b] and [b, a] were fixed, or 0. None before the first round.
     round_of: Array | None = field(default=None, repr=False)
-    # What was known of every median when a some-median rule took over, to spare the ties phase that work.
+    # What was known of every median when a rule with a weaker guarantee took over.
     certain: "Precedences | None" = field(default=None, repr=False)
 
     @classmethod
     def demanded(cls, profile: Profile, demands: Iterable[tuple[int, int]] = ()) -> "Precedences":
         """What is known before any rule runs: the closure of the user's demands."""
         return cls(profile, closure(profile.alternatives, demands))
+
+    @property
+    def in_every_median(self) -> "Precedences":
+        return self if self.certain is None else self.certain
 
     @lazy
     def pairs_fixed(self) -> int:

@@ -29,6 +29,14 @@ class Problem:
         """What is known before any rule runs."""
         return Precedences.demanded(self.tally.profile, self.demands)
 
+    @lazy
+    def undemanded(self) -> Array:
+        """By alternative: whether no demand names it. Exchanging one that is named could break the demand."""
+        free = np.full(self.tally.n, True)
+        for a, b in self.demands:
+            free[a] = free[b] = False
+        return free
+
     def margins(self, stop: Array, order: Array | None = None) -> Margins:
         """δ and Q, with ``order[i]`` numbered i."""
         tally = self.tally

@@ -5,12 +5,10 @@ The checker must know the very pairs that the solver knows, so each change of th
 
 import zlib
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from exactk.core.precedences import Guarantee, Precedences
 from exactk.runtime.arrays import Array
 
 # The format's limits on a table, and with some room, on the prefixes of one step.
@@ -71,9 +69,9 @@ class Case:
         # The best bound so far is packed only once it is plain that no better one will replace it.
         self._steps: list[bytes | Bound] = []
         self._ending: tuple[bytes, list[Case]] | None = None
-        # Of a proof's first case: what its opening found of every median, once that is over, and the ranking
-        # to which the medians that survive are nearest, once a step leans on one.
-        self.certain: Precedences | None = None
+        # Of a proof's first case: whether its steps so far hold in every median, and the ranking to which the
+        # medians that survive are nearest, once a step leans on one.
+        self._is_opening = True
         self.rho: Array | None = None
 
     def __bool__(self) -> bool:
@@ -86,11 +84,10 @@ class Case:
     def exchanges(self, weights: Any, pairs: Array) -> None:
         self.note("exchange", weights, pairs)
 
-    def end_opening(self, known: Precedences, rho: Array | None = None) -> None:
-        """The steps so far gave ``known``. Unless one has leaned on ρ, they are the proof's opening."""
-        if self.wanted and self.certain is None:
-            self.certain = replace(known, guarantee=Guarantee.EVERY)
-            self._steps = [*self._steps, _END]
+    def end_opening(self, rho: Array | None = None) -> None:
+        """Later steps may lose medians, by leaning on ρ. The proof of the ties starts from those so far."""
+        if self.wanted and self._is_opening:
+            self._is_opening, self._steps = False, [*self._steps, _END]
         self.rho = self.rho if rho is None else rho
 
     def start_with(self, step: bytes) -> None:

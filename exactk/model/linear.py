@@ -98,14 +98,13 @@ def fits(block: Block, most_triples: int | None = None, most_pairs: int = MOST_P
 
 
 def model_for(attempt: Attempt) -> Model | None:
-    """The model of a block that ``fits``, built once for all engines. None if time runs out."""
-    if attempt.model is None:
-        with attempt.stopwatch("build"):
-            attempt.model = build(attempt.block, attempt.deadline)
-        if attempt.model is not None:
-            attempt.counters["order_variables"] = len(attempt.model.pairs)
-            attempt.counters["top_indicators"] = attempt.model.top_gains.size
-    return attempt.model
+    """The model of a block that ``fits``, with its size and time noted. None if time runs out."""
+    with attempt.stopwatch("build"):
+        model = build(attempt.block, attempt.deadline)
+    if model is not None:
+        attempt.counters["order_variables"] = len(model.pairs)
+        attempt.counters["top_indicators"] = model.top_gains.size
+    return model
 
 
 def build(block: Block, deadline: Deadline) -> Model | None:

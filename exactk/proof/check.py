@@ -227,8 +227,11 @@ class Checker:
             need((last[claim.ranking] == everyone).all(), "there may be another median")
         elif claim.unique is False:
             need((first_seen < last_seen).any(), "no second median is shown")
-        tops = [(1, claim.winners * (len(claim.winners) == 1), claim.winners, True)] * bool(claim.winners)
-        tops += [(claim.seats, claim.certain, claim.possible, claim.complete)] * bool(claim.seats)
+        tops = []
+        if claim.winners:
+            tops.append((1, claim.winners if len(claim.winners) == 1 else [], claim.winners, True))
+        if claim.seats:
+            tops.append((claim.seats, claim.certain, claim.possible, claim.complete))
         for seats, certain, possible, complete in tops:
             sure, hopeful = np.isin(everyone, certain), np.isin(everyone, possible)
             need((last[sure] < seats).all(), f"one that is called certain may be outside the first {seats}")
@@ -267,7 +270,9 @@ class Checker:
         # Either π keeps the pairs that bounds have fixed, or it costs at least ``otherwise``.
         known, proved, otherwise, at_most = known.copy(), 0, self.claim.ceiling, self.claim.ceiling
         endings: Any = {"blocks": self.blocks, "split": self.split, "prefixes": self.prefixes}
-        kinds, scenarios = [*self.rules, *endings, "bound"] + ["order"] * (self.claim.format == 2), []
+        kinds, scenarios = [*self.rules, *endings, "bound"], []
+        if self.claim.format == 2:
+            kinds.append("order")
         while (kind := self.step(kinds)) not in (*endings, "end"):
             if kind == "order":
                 at_most = min(at_most, self.cost(known, self.order_of(block)))
@@ -392,7 +397,8 @@ class Checker:
                     total, after[a], rest = cost + self.cost_before(a, after), True, left ^ 1 << a
                     if total < longer.get(rest, inf):
                         longer[rest], lasts[rest] = total, []
-                    lasts[rest] += [a] * (total == longer[rest])
+                    if total == longer[rest]:
+                        lasts[rest].append(a)
             best = longer
         lefts, seen = {0}, set()
         for place in self.n - 1 - later.sum() - np.arange(len(block)):  # back along the best orders

@@ -56,6 +56,10 @@ def run_chain(chain: Sequence[Rule], job: Job) -> Precedences:
         if rule.by_shares:
             shares.check_votes(job.tally, rule.name)
         found = rule.run(job if known is job.known else replace(job, known=known))
+        if rule.guarantee is not Guarantee.EVERY:
+            job.case.end_opening()
+            if found.certain is None:
+                found = replace(found, certain=known)
         known = replace(
             found,
             guarantee=known.guarantee.weaker(rule.guarantee),

@@ -20,7 +20,7 @@ def in_one_order(job: Job) -> Precedences:
     """The pairs that pass and stand in the order of one ranking. The medians nearest to it keep them all."""
 
     def one_round(relation: Array) -> int:
-        job.case.end_opening(job.known, rho := job.ranking())
+        job.case.end_opening(rho := job.ranking())
         place = np.argsort(rho)
         marked = separate_pairs(job).marked & (place[:, None] < place)
         return add_exchanges(job, relation, marked, job.deadline.flag)

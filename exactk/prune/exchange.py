@@ -10,18 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exactk.core.precedences import Guarantee, Precedences
+from exactk.core.precedences import Precedences
 from exactk.core.tally import Margins, q_row, submatrix
 from exactk.prune.job import Job, iterate
-from exactk.prune.likeness import (
-    UNANIMOUS_FIRST,
-    beyond_demands,
-    links,
-    twin_classes,
-    unheard,
-    with_twins_in_line,
-    with_unanimity,
-)
+from exactk.prune.twins import Twins
+from exactk.prune.unanimity import UNANIMOUS_FIRST, beyond_demands, unheard, with_unanimity
 from exactk.runtime.arrays import Array
 from exactk.runtime.crew import Crew
 from exactk.runtime.kernel import across, i64, inline, inner, kernel, lean, smaller, summed
@@ -65,68 +58,61 @@ class _Scratch(NamedTuple):
 
 
 def exchange(job: Job) -> Precedences:
-    return _run(job, one=False)
+    job, leaders = _after_unanimity(job)
+    return _Sweeper(job, leaders).run(job, least=1) if leaders else job.known
 
 
 def exchange_one(job: Job) -> Precedences:
-    return _run(job, one=True)
+    """Its ``certain`` is all that it found before it leaned on ρ."""
+    job, leaders = _after_unanimity(job)
+    if not leaders:
+        return _as_certain(job.known)
+    sweeper = _Sweeper(job, leaders)
+    if job.keeps_certain:
+        job = replace(job, known=sweeper.run(job, least=1))
+        if job.impatient and job.known.pairs_total - job.known.pairs_fixed <= FEW_OPEN:
+            return _as_certain(job.known)
+    job = replace(job, known=_as_certain(job.known))
+    if job.deadline.check():
+        return job.known
+    job.case.end_opening(rho=sweeper.order)
+    if not job.tally.fits_table:
+        job = replace(job, known=_lined_up(job, sweeper.order))
+    return sweeper.run(job, least=0)
 
 
-def _run(job: Job, one: bool) -> Precedences:
-    tally, tabled = job.tally, job.tally.fits_table
-    dear = not tabled or _leaders(job) < tally.n
-    if not job.known.rounds and (dear or (job.impatient and tally.n >= UNANIMOUS_FIRST)):
-        # Where tests are dear, first take the pairs on which the votes are unanimous.
+def _as_certain(known: Precedences) -> Precedences:
+    return replace(known, certain=known.in_every_median)
+
+
+def _after_unanimity(job: Job) -> tuple[Job, int]:
+    """Where tests are dear, the unanimous pairs come first. Returns the leaders too: 0 if no test is due."""
+    tally = job.tally
+    is_dear = not tally.fits_table or _leaders(job) < tally.n
+    if not job.known.rounds and (is_dear or (job.impatient and tally.n >= UNANIMOUS_FIRST)):
         job = replace(job, known=_at_once(job, with_unanimity(job.problem, job.deadline)))
         if job.case:
             job.case.note("unanimous", beyond_demands(job.problem, job.known.relation))
-    keeps_certain = job.keeps_certain and (job.known.guarantee is Guarantee.EVERY or not job.impatient)
-    if job.known.complete:
-        return _beside(job.known if one and keeps_certain else None, job.known)
-    leaders = _leaders(job) if dear else tally.n
-    if job.deadline.check() or not leaders:
-        return job.known
-    # Without a table, twins are too many to test. They have no order in every median, and any in some.
-    twins = [] if tabled else twin_classes(job.problem, range(tally.n))
-    # With so few pairs open but for twins, an engine is done before the tests have been set up.
-    needless = job.impatient and bool(twins) and _degrees(job, twins).sum() <= 2 * tally.n
-    order = job.hint if needless and job.hint is not None else job.ranking()
-    if job.deadline.check():
-        return job.known
-    # These may stand anywhere, so they go last, where they keep no block together. A proof has no such step.
-    mute = order[:0] if tabled or job.case else unheard(job.problem, job.known.relation)
-    if mute.size:
-        order = order[np.argsort(np.isin(order, mute), kind="stable")]
-    sweeper = None if needless else _Sweeper(job, order, twins, leaders)
-    certain = None
-    if not one or keeps_certain:
-        certain = job.known if sweeper is None else sweeper.run(job, least=1)
-        if not one or job.deadline.check():
-            return certain
-        if job.impatient and certain.pairs_total - certain.pairs_fixed <= FEW_OPEN:
-            return _beside(certain, certain)
-        job = replace(job, known=certain)
-    job.case.end_opening(job.known, rho=order)
-    if twins:
-        job = replace(job, known=_lined_up(job, twins, mute, order))
-    return _beside(certain, job.known if sweeper is None else sweeper.run(job, least=0))
+    if job.known.complete or job.deadline.check():
+        return job, 0
+    return job, _leaders(job) if is_dear else tally.n
 
 
-def _beside(certain: Precedences | None, some: Precedences) -> Precedences:
-    every = certain is not None and certain.guarantee is Guarantee.EVERY
-    return replace(some, certain=certain) if every else some
+def _mute(job: Job) -> Array:
+    """Those who may stand anywhere. They go last, where they keep no block together, but not in a proof."""
+    return np.empty(0, np.int64) if job.case else unheard(job.problem, job.known.relation)
 
 
-def _lined_up(job: Job, twins: list[list[int]], mute: Array, order: Array) -> Precedences:
+def _lined_up(job: Job, order: Array) -> Precedences:
     """One round that puts twins in line as they stand in ``order``, and the mute last."""
-    place = np.argsort(order)
-    twins = [sorted(members, key=place.__getitem__) for members in twins]
-    lined = with_twins_in_line(job.known.relation, twins)
+    if not (twins := Twins(job.problem, order)):
+        return job.known
+    lined, mute = twins.reduce(job.known.relation), _mute(job)
     heard = np.delete(np.arange(len(order)), mute)
     lined[np.ix_(heard, mute)], lined[np.ix_(mute, heard)] = 1, -1
     found = _at_once(job, lined)
     if found.rounds > job.known.rounds:
-        job.case.note("unanimous", links(twins))
+        job.case.note("unanimous", twins.links)
     return found
 
 
@@ -138,15 +124,15 @@ def _leaders(job: Job) -> int:
     tally, n = job.tally, job.tally.n
     if not job.impatient or tally.k == 2 or n**4 * len(tally.counts) <= MOST_WORK:
         return n
-    degrees = _degrees(job, twin_classes(job.problem, range(n)))
+    degrees = _degrees(job, Twins(job.problem, range(n)))
     work = int(degrees @ degrees) * n * (1 if tally.fits_table else len(tally.counts))
     leaders = min(n, LEADERS_A_PLACE * job.top)
     return n if work <= MOST_WORK else leaders if work * leaders <= MOST_LEADERS_WORK * n else 0
 
 
-def _degrees(job: Job, twins: list[list[int]]) -> Array:
+def _degrees(job: Job, twins: Twins) -> Array:
     """With one of each class of twins: for each alternative, those that are open with it, and itself."""
-    distinct = np.delete(np.arange(job.tally.n), [a for members in twins for a in members[1:]])
+    distinct = np.delete(np.arange(job.tally.n), twins.copies)
     return np.count_nonzero(submatrix(job.known.relation, distinct) == 0, axis=1)
 
 
@@ -163,15 +149,28 @@ def _at_once(job: Job, closed: Array) -> Precedences:
 class _Sweeper:
     """The rounds of the rule, with ``order[i]`` numbered i."""
 
-    def __init__(self, job: Job, order: Array, twins: list[list[int]], leaders: int) -> None:
+    def __init__(self, job: Job, leaders: int) -> None:
         tally, n = job.tally, job.tally.n
-        self.stop, self.case, self.order, self.workers = job.deadline.flag, job.case, order, job.workers
+        # Without a table, twins are too many to test. They have no order in every median, and any in some.
+        twins = Twins(job.problem, () if tally.fits_table else range(n))
+        # With so few pairs open but for twins, an engine is done before the tests have been set up.
+        self.is_needless = job.impatient and bool(twins) and _degrees(job, twins).sum() <= 2 * n
+        self.order = job.hint if self.is_needless and job.hint is not None else job.ranking()
+        if not tally.fits_table:
+            self.order = self.order[np.argsort(np.isin(self.order, _mute(job)), kind="stable")]
+        self.is_needless |= job.deadline.check()
+        if not self.is_needless:
+            self._set_up(job, twins, leaders)
+
+    def _set_up(self, job: Job, twins: Twins, leaders: int) -> None:
+        tally, n, order = job.tally, job.tally.n, self.order
+        self.stop, self.case, self.workers = job.deadline.flag, job.case, job.workers
         self.margins = job.problem.margins(self.stop, order)
         self.sums = sums_for(tally.k, tally.word)
         self.tested, self.touched = np.zeros((n, n), np.int32), np.zeros(n, np.int32)
         self.ends = np.zeros((2, n), np.int64)
         self.leads, self.lags = first_floors(self.margins.delta, tally.profile.votes, tally.k)
-        for members in twins:
+        for members in twins.classes:
             among = np.ix_(*[np.argsort(order)[members]] * 2)
             self.tested[among] = UNTESTED
             self.leads[among] = self.lags[among] = 0
@@ -180,6 +179,8 @@ class _Sweeper:
 
     def run(self, job: Job, least: int) -> Precedences:
         """Rounds until none adds a pair. B ≥ ``least`` will do for the weights (1, 1)."""
+        if self.is_needless:
+            return job.known
         if least < self.least:
             self.least, self.tested[:] = least, 0
         return iterate(job, self.round, order=self.order)

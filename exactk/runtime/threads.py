@@ -15,7 +15,7 @@ PATIENCE_SECONDS = 1.2  # how long Ctrl-C waits for a run to wind up
 
 
 class Overdue(Exception):
-    """Raised by ``tick`` to wait no longer. The work has been told to stop, and ends by itself."""
+    """Time is up, so wait no longer. Work that still runs has been told to stop, and ends by itself."""
 
 
 def cores() -> int:

@@ -12,6 +12,7 @@ from exactk.runtime.arrays import Array
 from exactk.runtime.clock import Deadline
 from exactk.runtime.kernel import across, inline, inner, kernel, next_random, summed
 
+NEAR = 8  # the places that a short move may span
 KICK_REACH = 12  # how far a random move may carry an alternative
 KICK_MOVES = 4
 BATCH_KICKS = 1000
@@ -36,6 +37,13 @@ def first_ranking(tally: Tally, relation: Array, deadline: Deadline, hint: Array
     start = extension(relation, borda(tally) if hint is None else hint)
     block = Block.whole(tally, start, relation)
     return start[improve(block, block.identity, deadline)[0]]
+
+
+def by_short_moves(tally: Tally, relation: Array, deadline: Deadline, hint: Array) -> Array:
+    """Likewise, for moves of a few places. With many votes the start is good, and longer moves are dear."""
+    block = Block.whole(tally, extension(relation, hint), relation)
+    far = np.tri(tally.n, k=-NEAR - 1, dtype=np.int8)
+    return block.members[improve(block, block.identity, deadline, barrier=block.relation | far | far.T)[0]]
 
 
 def borda(tally: Tally) -> Array:

@@ -1,4 +1,4 @@
-"""From a pipeline, finished or not, to a checked and named result."""
+"""From what is known, at the end of a solve or in its midst, to a checked and named result."""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -8,20 +8,18 @@ from exactk.core.attempt import Attempt
 from exactk.core.profile import Name
 from exactk.core.steps import Evidence
 from exactk.prune.chain import name_of
-from exactk.solving.pipeline import Pipeline
+from exactk.solving.known import Given, Known
 from exactk.solving.result import ModelRecord, Positions, Result
 from exactk.solving.ties import Ties, top_from_precedences
 
 
-def result_of(pipeline: Pipeline) -> Result:
-    """The pipeline may still run. It fills a list before it marks it complete, so marks are read first."""
-    problem, options, pruned, known = pipeline.problem, pipeline.options, pipeline.pruned, pipeline.known
-    certified, ties = pipeline.certified, Ties(**vars(pipeline.ties))
-    profile, snapshot, rule = problem.tally.profile, pipeline.snapshot, name_of(pipeline.chain)
-    assert snapshot is not None
-    found, distance, bound, places = pipeline.standing()
+def result_of(given: Given, known: Known) -> Result:
+    """A phase may still run. It fills a list before it marks it complete, so marks are read first."""
+    problem, options, found, ties = given.problem, given.options, known.found, Ties(**vars(known.ties))
+    profile, rule = problem.tally.profile, name_of(given.strategy.chain)
+    best, distance, bound, places = known.standing()
     medians = [list(median) for median in ties.medians]
-    order = medians[0] if medians else found.tolist()
+    order = medians[0] if medians else best.tolist()
     if not medians:  # Those were checked as they were listed.
         problem.check(order, distance)
 
@@ -30,7 +28,7 @@ def result_of(pipeline: Pipeline) -> Result:
 
     result = Result(
         profile=profile,
-        precedences=known,
+        precedences=found,
         question=(options.k, problem.tally.unranked, problem.demands),
         ranking=named(order),
         ranking_ids=[profile.ids[a] for a in order],
@@ -43,27 +41,27 @@ def result_of(pipeline: Pipeline) -> Result:
         pruning={
             "requested": options.prune if isinstance(options.prune, str) else rule,
             "rule": rule,
-            "guarantee": known.guarantee.value,
-            "pairs_fixed": known.pairs_fixed,
-            "pairs_total": known.pairs_total,
-            "rounds": known.rounds,
-            "complete": pruned or rule == "none",
+            "guarantee": found.guarantee.value,
+            "pairs_fixed": found.pairs_fixed,
+            "pairs_total": found.pairs_total,
+            "rounds": found.rounds,
+            "complete": known.pruned or rule == "none",
         },
-        model=_model_record(snapshot.attempts or []),
-        seconds=pipeline.stopwatch.so_far(),
-        conditional={"rule": rule, "lower_bound": snapshot.standing().bound}
-        if pipeline.conditional
-        else None,
+        model=_model_record(known.attempts or []),
+        seconds=given.stopwatch.so_far(),
     )
-    if case := pipeline.case:
+    if known.is_conditional:
+        bound_if_true = known.standing_within_pairs().bound
+        result = replace(result, conditional={"rule": rule, "lower_bound": bound_if_true})
+    if case := known.case:
         steps, rho = case.with_opening(), order if case.rho is None else case.rho
-        result = replace(result, evidence=Evidence(problem.demands, rho, steps, certified))
+        result = replace(result, evidence=Evidence(problem.demands, rho, steps, ties.certified))
     if options.all_medians:
         listed = (medians or [order])[: options.limit] if medians or distance == bound else []
         result = replace(result, medians=list(map(named, listed)), medians_complete=ties.complete)
     if options.top is not None:
         size = min(options.top, profile.alternatives)
-        groups = (ties.certain, ties.possible) if ties.top_complete else top_from_precedences(known, size)
+        groups = (ties.certain, ties.possible) if ties.top_complete else top_from_precedences(found, size)
         top = set(groups[0]), set(groups[1])
         certain, possible = (named(a for a in order if a in group) for group in top)
         result = replace(

@@ -17,8 +17,8 @@ from exactk.engines.dp.table import SubsetTable
 from exactk.prune.components import by_components
 from exactk.prune.head import heads_apart
 from exactk.prune.job import Job
-from exactk.prune.likeness import with_unanimity
 from exactk.prune.table import rules_for
+from exactk.prune.unanimity import with_unanimity
 from exactk.runtime.kernel import Call, plain, recording
 from exactk.search import floor, local
 

@@ -1,10 +1,14 @@
-"""Sharing out threads and time among the blocks of one solve."""
+"""The blocks of one solve, and how they share threads and time."""
 
-from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 from exactk.core.attempt import Attempt
+from exactk.core.block import Block
+from exactk.core.steps import Case
 from exactk.engines import Engine, simple_bound
+from exactk.prune.head import heads_apart
 from exactk.runtime.clock import Deadline, Stopwatch, now
+from exactk.runtime.crew import Crew
 from exactk.runtime.errors import warn
 from exactk.search import floor, local
 
@@ -22,6 +26,20 @@ THREADED_SIZE = 16
 def share_of(deadline: Deadline, share: float, alternatives: int) -> Deadline:
     """On a large input, no early phase may use up the time that the bound needs."""
     return deadline if alternatives <= LARGE else deadline.share(share)
+
+
+def attempts_on(whole: Block, case: Case, deadline: Deadline, splits_heads: bool) -> list[Attempt]:
+    """One for each block that has a choice to make, first to last. A large block may never be proved, so its
+    head can be split off."""
+    blocks = whole.split(least=2)
+    large = next((i for i, block in enumerate(blocks) if block.size > LARGE), None)
+    if large is not None and splits_heads:
+        blocks[large : large + 1] = pieces = heads_apart(blocks[large], deadline.share(HEAD_SHARE))
+        for head in pieces[:-1]:
+            case.note("head", whole.members[: head.start + head.size])
+    blocks = [block for block in blocks if block.size > 1]
+    cases = case.end("blocks", cases=len(blocks))
+    return [Attempt(block, deadline, case=own) for block, own in zip(blocks, cases, strict=True)]
 
 
 def solve_blocks(attempts: list[Attempt], engine: Engine, workers: int, stopwatch: Stopwatch) -> None:
@@ -43,8 +61,9 @@ def solve_blocks(attempts: list[Attempt], engine: Engine, workers: int, stopwatc
     for attempt in rest[: len(rest) - len(threaded)]:
         _solve_block(attempt, engine)
     if threaded:
-        with ThreadPoolExecutor(workers) as pool:
-            list(pool.map(_solve_block, threaded, [engine] * len(threaded)))
+        with Crew(workers) as crew:
+            for done in [crew.start(partial(_solve_block, attempt, engine)) for attempt in threaded]:
+                done.result()
     deadline = attempts[0].deadline
     if unproved := [attempt for attempt in by_size if not attempt.proved]:
         grace = deadline.grace(max(GRACE_SECONDS - deadline.lateness, GRACE_SECONDS / 10))
@@ -66,7 +85,6 @@ def _solve_block(attempt: Attempt, engine: Engine) -> None:
             engine.run(attempt)
         except MemoryError:
             fault = "needs more memory than there is"
-        attempt.model = None
     if not attempt.proved and not deadline.check():
         warn(f"a block of {block.size} alternatives {fault}, so only local search goes on")
         with attempt.stopwatch("search"):

@@ -1,24 +1,36 @@
 """A solver for one profile, which serves many related solves."""
 
 import time
-from collections.abc import Callable, Iterator
+from collections import deque
+from collections.abc import Callable
 from contextlib import closing, suppress
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from exactk.core.precedences import Precedences
 from exactk.core.profile import Profile
+from exactk.core.rankings import parse_ranking, parse_tie_order
 from exactk.core.steps import MOST_NUMBERS
 from exactk.core.tally import Tally
-from exactk.runtime.clock import now
+from exactk.runtime.clock import Stopwatch, now
 from exactk.runtime.errors import InputError, Interrupted, warn
-from exactk.runtime.kernel import compiler_loaded, plain
+from exactk.runtime.kernel import plain
 from exactk.runtime.threads import Overdue, watched
 from exactk.solving.answer import result_of
 from exactk.solving.compiling import SecondCompiler
+from exactk.solving.known import Given, Known
 from exactk.solving.options import SolveOptions
-from exactk.solving.pipeline import Pipeline
-from exactk.solving.result import Progress, Result
+from exactk.solving.pipeline import MEDIAN, TIES
+from exactk.solving.result import PHASES, Progress, Result
+from exactk.solving.scheduler import GRACE_SECONDS
+from exactk.solving.strategy import strategy_for
+
+# With so many entries in the votes and the matrices, a few passes over them use up the grace.
+SLOW_PASS = 10**6
+# How late a solve may be before the answer is given without waiting for it.
+PATIENCE_SECONDS = GRACE_SECONDS + 0.1
 
 Listener = Callable[[Progress], None]
 
@@ -30,7 +42,7 @@ class Solver:
         self.options = options
         self.tally = Tally(profile, options.k, options.unranked)
         # These pairs hold in the medians, and need not hold in the best rankings under any demand.
-        self._certain: Precedences | None = None
+        self._learned: Precedences | None = None
 
     def solve(
         self,
@@ -47,42 +59,94 @@ class Solver:
         """
         began, wall = now() - read, time.perf_counter() - read
         options = replace(self.options, **changes) if changes else self.options
-        if options.k != self.tally.k or options.unranked not in (None, self.tally.unranked):
-            raise ValueError("k and unranked belong to the tally; make another solver")
-        if options.proof:
-            _check_provable(self.tally.profile, options.name_votes)
-        problem = options.problem(self.tally)
-        # A rule that is named starts from nothing, so that its counts are its own. So does a proof.
-        fresh = problem.demands or options.prune != "auto" or options.max_rounds is not None or options.proof
-        known = problem.demanded if fresh or self._certain is None else self._certain
-        pipeline = Pipeline(problem, known, options, options.deadline(now() - began), cutoff)
-
-        if pipeline.brief and not options.explain:
-            plain.expect(self.tally.n, len(self.tally.counts), plain.MOST_BEFORE_PRUNING)
+        given = self._given(options, progress is not None, cutoff, began)
+        learned = self._learned if given.strategy.resumes else None
+        work = _Work(given, Known.at_first(learned or given.problem.demanded, options.proof))
 
         def result() -> Result:
-            answer, total = result_of(pipeline), now() - began
-            answer.seconds.update(
-                startup=max(0.0, time.perf_counter() - wall - total), read=read, total=total
-            )
+            answer, total = result_of(given, work.known), now() - began
+            startup = max(0.0, time.perf_counter() - wall - total)
+            answer.seconds.update(startup=startup, read=read, total=total)
             return answer
 
         try:
-            # Loading the compiler takes long too, and a listener must hear from the calling thread.
-            phases = pipeline.run(watched=progress is not None or not compiler_loaded())
-            if next(phases, False):
-                _watch(pipeline, phases, progress, began + read)
+            work.run(progress, began + read)
         except KeyboardInterrupt:
-            if pipeline.snapshot is None:
+            if work.known.distance is None:
                 raise
             raise Interrupted(result()) from None
         except MemoryError:
-            if pipeline.snapshot is None:
+            if work.known.distance is None:
                 raise
-            warn(f"memory ran out in the phase '{pipeline.phase}', so this is the best answer until then")
-        if not fresh and pipeline.certain.rounds:
-            self._certain = pipeline.certain
+            warn(f"memory ran out in the phase '{work.label}', so this is the best answer until then")
+        if given.strategy.resumes and work.known.every.rounds:
+            self._learned = work.known.every
         return result()
+
+    def _given(self, options: SolveOptions, has_listener: bool, cutoff: int | None, began: float) -> Given:
+        """Any fault in the options shows here, before work is done."""
+        tally, profile = self.tally, self.tally.profile
+        if options.k != tally.k or options.unranked not in (None, tally.unranked):
+            raise ValueError("k and unranked belong to the tally; make another solver")
+        if options.proof:
+            _check_provable(profile, options.name_votes)
+        problem, strategy = options.problem(tally), strategy_for(options, tally, has_listener)
+        if options.tie_order is not None:
+            parse_tie_order(profile, options.tie_order)
+        hint = None if options.hint is None else np.array(parse_ranking(profile, options.hint))
+        if strategy.may_start_plain:
+            plain.expect(tally.n, len(tally.counts), plain.MOST_BEFORE_PRUNING)
+        deadline, stopwatch = options.deadline(now() - began), Stopwatch("startup", *PHASES, "total")
+        return Given(problem, options, strategy, deadline, stopwatch, hint, cutoff)
+
+
+class _Work:
+    """Runs the phases of one solve: brief ones in the calling thread, and the rest in one that it watches."""
+
+    def __init__(self, given: Given, known: Known) -> None:
+        self.given, self.known = given, known
+        self.phases = deque(MEDIAN if given.strategy.budget is None else MEDIAN + TIES)
+        self.label = self.phases[0].label
+
+    def run(self, progress: Listener | None, began: float) -> None:
+        if not self.given.strategy.watched:
+            while self.phases and self.phases[0].is_brief(self.given, self.known):
+                self._next_phase()
+        if self.phases:
+            self._watch(progress, began)
+
+    def _next_phase(self) -> None:
+        phase = self.phases.popleft()
+        self.label = phase.label
+        self.given.stopwatch.switch(phase.timed_as)
+        self.known = phase.run(self.given, self.known)
+
+    def _finish(self) -> None:
+        while self.phases:
+            self._next_phase()
+
+    def _watch(self, progress: Listener | None, began: float) -> None:
+        second = SecondCompiler(self.given.problem.tally, self.given.options)
+
+        def tick() -> None:
+            second.start_if_needed()
+            if self._is_overdue():
+                raise Overdue
+            if progress is not None:
+                known = self.known
+                distance, bound = (None, 0) if known.distance is None else known.standing()[1:3]
+                progress(Progress(self.label, distance, bound, now() - began))
+
+        with closing(second), suppress(Overdue):
+            watched(self._finish, self.given.deadline, tick)
+
+    def _is_overdue(self) -> bool:
+        """Whether to answer without waiting: time is up, and a further bound would be long in coming."""
+        known, tally = self.known, self.given.problem.tally
+        if known.distance is None or self.given.deadline.lateness <= PATIENCE_SECONDS:
+            return False
+        is_bounded = known.attempts is not None and all(each.bound is not None for each in known.attempts)
+        return is_bounded or tally.n * (tally.n + 2 * len(tally.counts)) > SLOW_PASS
 
 
 def _check_provable(profile: Profile, name_votes: bool) -> None:
@@ -95,22 +159,6 @@ def _check_provable(profile: Profile, name_votes: bool) -> None:
             "a proof holds each vote with its weight, and these weights would tell whose vote is whose; "
             "if its readers may know that, give --name-votes"
         )
-
-
-def _watch(pipeline: Pipeline, phases: Iterator[bool], progress: Listener | None, began: float) -> None:
-    """Run what is left of the pipeline in another thread."""
-    second = SecondCompiler(pipeline.tally, pipeline.options)
-
-    def tick() -> None:
-        second.start_if_needed()
-        if pipeline.overdue:
-            raise Overdue
-        if progress is not None:
-            distance, bound = (None, 0) if pipeline.snapshot is None else pipeline.standing()[1:3]
-            progress(Progress(pipeline.phase, distance, bound, now() - began))
-
-    with closing(second), suppress(Overdue):
-        watched(lambda: list(phases), pipeline.deadline, tick)
 
 
 def read_and_solve(

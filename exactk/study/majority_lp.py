@@ -89,8 +89,8 @@ class Programme:
         for start in range(1, MOST_VOTES, VOTES_AT_ONCE):
             counts = np.rint(np.arange(start, start + VOTES_AT_ONCE)[:, None] * shares[cast]).astype(np.int64)
             counts = counts[counts.any(axis=1) & (counts @ slack >= 0).all(axis=1)]
-            for found in counts[(counts @ lead >= least).all(axis=1)][:1]:
-                return [(int(c), self.orders[r].tolist()) for c, r in zip(found, cast, strict=True) if c]
+            if len(found := counts[(counts @ lead >= least).all(axis=1)]):
+                return [(int(c), self.orders[r].tolist()) for c, r in zip(found[0], cast, strict=True) if c]
         raise InputError(f"at {self.threshold} a margin is too near 0 to certify; use a simpler threshold")
 
 

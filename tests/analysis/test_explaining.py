@@ -247,12 +247,16 @@ def test_a_labelled_vote_is_decisive_if_its_removal_changes_the_seats(top):
         weights = pandas.Series(rng.choice([0.5, 1, 2], 5), board.index)
 
         def seated(rows, board=board, weights=weights):
-            profile = Profile.from_scores(board.loc[rows], weights[rows])
+            profile = Profile.from_scores(
+                board.loc[rows].to_numpy(), weights[rows].tolist(), alternatives=list(board)
+            )
             firsts = [{profile.names[a] for a in each[: top or 1]} for each in brute.medians(profile)[1]]
             return set.intersection(*firsts), set.union(*firsts)
 
         without = {task: seated(board.index.drop(task)) for task in board.index}
-        found = exactk.explain(Profile.from_scores(board, weights), top=top).decisive_votes
+        found = exactk.explain(
+            Profile.from_scores(board, weights, lower_is_better=[False] * 5), top=top
+        ).decisive_votes
         expected = {task: others for task, others in without.items() if others != seated(board.index)}
         assert [vote["label"] for vote in found] == list(expected), seed
         for vote, (certain, possible) in zip(found, expected.values(), strict=True):

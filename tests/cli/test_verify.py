@@ -163,10 +163,11 @@ def test_the_checker_without_numpy_says_so():
 )
 def test_what_can_give_no_proof_is_refused_before_any_file_is_read(run, flags):
     k = ["-k", 2] * ("always" in flags)
-    for command in ("solve missing.soc --proof p", "batch missing --out log --proofs p"):
+    Path("junk.soc").write_bytes(b"\0")
+    for command in ("solve junk.soc --proof p", "batch junk.soc --out log --proofs p"):
         done = run(*command.split(), *flags.split(), *k)
         assert done.exit_code == 2 and ("no proof" in done.stderr or "name it alone" in done.stderr)
-    assert not list(Path().iterdir())
+    assert list(Path().iterdir()) == [Path("junk.soc")]
 
 
 def test_a_rule_of_ones_own_and_too_many_votes_give_no_proof(monkeypatch):

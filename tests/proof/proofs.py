@@ -14,7 +14,7 @@ from exactk.core.steps import packed
 from exactk.proof import check
 from exactk.proof.write import content_of
 from exactk.prune.table import rules_for
-from exactk.solving import pipeline
+from exactk.solving import pipeline, scheduler
 from exactk.solving.options import SolveOptions
 from exactk.solving.solver import Solver
 from tests import brute, policies
@@ -151,7 +151,7 @@ PATHS = {
     "no table": ((3,), [(Tally, "fits_table", False)], {}, {"unanimous", "exchange"}),
     "head": (
         (2, 3),
-        [(pipeline, "LARGE", 1), (pipeline, "run_chain", lambda _, job: job.known)],
+        [(scheduler, "LARGE", 1), (pipeline, "run_chain", lambda _, job: job.known)],
         {},
         {"head"},
     ),

@@ -353,7 +353,7 @@ def weakenings():
         ("scenarios.append(anywhere(known, block, if_broken))", "pass"),
         ("scenario.cost <= at_most", "scenario.cost < at_most"),
         ("+ total - value", "+ total - value + 1"),
-        ("[a] * (total == longer[rest])", "[a] * (not lasts[rest])"),
+        ("if total == longer[rest]:", "if not lasts[rest]:"),
         ("self.place[:] = 0", "pass"),
         ("self.place = np.zeros(self.n, int)", "self.place = np.argsort(claim.rho)"),
         ("a if a in claim.demands else ", ""),

@@ -15,16 +15,11 @@ def test_components_are_closed_and_keep_the_medians_that_they_claim_to(monkeypat
     for seed in brute.seeds(1500):
         profile, unranked, demands, _ = brute.random_question(seed, most=8)
         start = np.random.default_rng(seed).permutation(profile.alternatives)
-        known, order = components.by_components(
-            brute.problem_of(profile, 2, unranked, demands), start, Deadline()
-        )
+        known = components.by_components(brute.problem_of(profile, 2, unranked, demands), start, Deadline())
         kept = brute.respects(brute.medians(profile, 2, unranked, demands)[1], known.relation)
         assert kept.all() if known.guarantee is Guarantee.EVERY else kept.any(), seed
         assert (closed_with(0 * known.relation, np.argwhere(known.relation > 0)) == known.relation).all(), (
             seed
-        )
-        assert sorted(order) == sorted(start) and (
-            not known.complete or demands or brute.respects(order, known.relation)
         )
         outcomes.add((known.guarantee, known.complete))
     assert {(Guarantee.EVERY, True), (Guarantee.SOME, True)} <= outcomes

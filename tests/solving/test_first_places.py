@@ -5,16 +5,16 @@ import exactk
 from exactk import engines
 from exactk.prune import table
 from exactk.render.text.result import describe
-from exactk.solving import pipeline
+from exactk.solving import scheduler, tie_phases
 from tests import brute, policies
 
 
 def stop_once_the_top_is_asked(monkeypatch):
-    def stopping(ties, medians, top, settle=pipeline.settle_first_places):
+    def stopping(ties, medians, top, settle=tie_phases.settle_first_places):
         settle(ties, medians, top)
         medians.deadline.stop()
 
-    monkeypatch.setattr(pipeline, "settle_first_places", stopping)
+    monkeypatch.setattr(tie_phases, "settle_first_places", stopping)
 
 
 @pytest.mark.parametrize(("k", "by"), [(2, "head"), (3, "head"), (3, "rule"), (3, "cover"), (4, "cover")])
@@ -32,7 +32,7 @@ def test_a_top_that_is_settled_before_the_rest_is_that_of_all_medians(monkeypatc
             if by != "rule":
                 patch.setattr("exactk.prune.chain.strongest", lambda *_: table.RULES["none"])
             if by == "head":
-                patch.setattr(pipeline, "LARGE", 0)
+                patch.setattr(scheduler, "LARGE", 0)
             if by == "cover":
                 policies.use(patch, policies.COVER)
                 patch.setattr(engines, "_few_subsets", lambda _: False)

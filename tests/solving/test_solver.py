@@ -7,6 +7,7 @@ import pytest
 import exactk
 from exactk.runtime import threads
 from exactk.runtime.kernel import plain, recording
+from exactk.search import local
 from exactk.solving import pipeline
 from exactk.solving.options import SolveOptions
 from exactk.solving.solver import Solver
@@ -119,7 +120,7 @@ def test_an_answer_is_scored_once_and_its_lattice_is_grown_once_if_local_search_
 
 @pytest.mark.parametrize("k", [3, 4])
 def test_short_moves_first_change_no_answer(monkeypatch, k):
-    monkeypatch.setattr(pipeline, "NEAR", 1)
+    monkeypatch.setattr(local, "NEAR", 1)
     for seed in brute.seeds(40):
         rng = np.random.default_rng(seed)
         scores = np.where(rng.random((12, 7)) < 0.2, np.nan, rng.integers(1, 7, (12, 7)))

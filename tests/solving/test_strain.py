@@ -13,7 +13,7 @@ from exactk.core.precedences import closed_with, closure
 from exactk.engines import dp
 from exactk.prune import exchange
 from exactk.runtime.kernel import store
-from exactk.solving import compiling, pipeline
+from exactk.solving import compiling, pipeline, solver, strategy
 from tests import brute
 
 
@@ -30,10 +30,12 @@ def test_an_engine_that_runs_out_of_memory_leaves_a_ranking_and_a_bound(monkeypa
     assert "needs more memory" in warned()[-1]
 
 
-@pytest.mark.parametrize(("step", "status"), [("run_chain", "feasible"), ("list_medians", "optimal")])
+@pytest.mark.parametrize(
+    ("step", "status"), [("pipeline.run_chain", "feasible"), ("tie_phases.list_medians", "optimal")]
+)
 def test_running_out_of_memory_in_any_phase_keeps_the_answer_until_then(monkeypatch, warned, step, status):
     profile = brute.uniform_profile(1, 12, 7)
-    monkeypatch.setattr(pipeline, step, exhaust)
+    monkeypatch.setattr(f"exactk.solving.{step}", exhaust)
     result = exactk.solve(profile)
     assert (result.status, result.unique, exactk.score(profile, result.ranking)) == (
         status,
@@ -49,8 +51,8 @@ def test_on_a_large_input_the_answer_does_not_wait_for_a_step_that_cannot_be_sto
         return job.known
 
     released, ended, profile = threading.Event(), [], brute.uniform_profile(1, 12, 7)
-    monkeypatch.setattr(pipeline, "SLOW_PASS", 0)
-    monkeypatch.setattr(pipeline, "BRIEF_WORK", 0)
+    monkeypatch.setattr(solver, "SLOW_PASS", 0)
+    monkeypatch.setattr(strategy, "BRIEF_WORK", 0)
     monkeypatch.setattr(pipeline, "run_chain", stuck)
     result = exactk.solve(profile, time_limit=0.5)
     assert (ended, result.status, exactk.score(profile, result.ranking)) == ([], "feasible", result.distance)
@@ -126,7 +128,7 @@ def test_a_second_compiler_starts_only_on_a_miss_with_a_core_to_spare(monkeypatc
     started = threading.Event()
     monkeypatch.setattr(compiling.SecondCompiler, "_work", lambda _: started.set())
     second = compiling.SecondCompiler(
-        exactk.Tally(brute.uniform_profile(1, 5, 3)), pipeline.SolveOptions(workers=workers)
+        exactk.Tally(brute.uniform_profile(1, 5, 3)), solver.SolveOptions(workers=workers)
     )
     monkeypatch.setattr(store, "misses", store.misses + missed)
     second.start_if_needed()

@@ -61,7 +61,7 @@ def improve(attempt: Attempt, most_prefixes: int) -> None:
                 attempt.offer(lattice.best_order(), lattice.bound)
         attempt.case.end("prefixes")
         if len(lattice.values) + attempt.block.size * len(attempt.block.tally.counts) <= KEPT_ENTRIES:
-            attempt.lattice = lattice
+            attempt.best_orders = lattice
     if lattice.complete or (attempt.block.k not in SMALL_K and not attempt.case):
         attempt.engines.add("dp")
         attempt.limit(lattice.bound)

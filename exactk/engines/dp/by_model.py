@@ -33,7 +33,7 @@ def steps_of(model: Model, most_prefixes: int) -> ModelSteps | None:
     _add_neighbours(
         relation, model.literal, model.pair_gains, with_triples, starts, corners, neighbours, gains, ranks
     )
-    if (size := int(corners[n]) * with_triples) > MOST_SQUARES:
+    if (size := int(corners[n]) if with_triples else 0) > MOST_SQUARES:
         return None
     squares = np.zeros(size, np.int64)
     if size:

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -93,9 +94,11 @@ class Round:
             self.counters |= Counter(order_variables=len(model.pairs), top_indicators=model.top_gains.size)
             self.work += policy.iterations * pdhg.work(model, rows)
             last = policy.is_last_turn(turn := turn + 1, self.work, covering)
-            self.work += covering * last
-            tasks = partial(self._bound, model, rows, point), self._cut, partial(self._round, model)
-            lp.take_costs(solution := self.crew.each(*tasks[: 2 + last])[0])
+            tasks: list[Callable[[], Any]] = [partial(self._bound, model, rows, point), self._cut]
+            if last:
+                self.work += covering
+                tasks.append(partial(self._round, model))
+            lp.take_costs(solution := self.crew.each(*tasks)[0])
             if self._is_over():
                 return None
         return solution

@@ -12,8 +12,10 @@ from exactk.core.attempt import Attempt
 from exactk.core.block import Block
 from exactk.core.precedences import Guarantee, Precedences
 from exactk.core.problem import Problem
+from exactk.core.steps import TieClaims
 from exactk.core.tally import submatrix
-from exactk.prune.likeness import in_line, twin_classes, unheard, with_twins_in_line
+from exactk.prune.twins import Twins
+from exactk.prune.unanimity import unheard
 from exactk.runtime.arrays import Array
 from exactk.runtime.clock import Deadline
 from exactk.solving.ties.blocks import Alone, BlockMedians, Budget, Unsettled, medians_of
@@ -32,6 +34,8 @@ class Ties:
     top_complete: bool = False
     # The first and the last place in any median, from 0.
     places: dict[int, tuple[int, int]] = field(default_factory=dict)
+    # What of this a proof covers.
+    certified: TieClaims = field(default_factory=TieClaims)
 
     @classmethod
     def of_one(cls, median: list[int], top: int) -> "Ties":
@@ -69,22 +73,21 @@ class Medians:
         if known.guarantee is not Guarantee.EVERY:
             raise ValueError("ties can be settled only on precedences that hold in every median")
         self.priority = priority.tolist()
-        classes = twin_classes(problem, self.priority)
-        self.twins = {a: [a] for a in self.priority} | {a: members for members in classes for a in members}
+        self.twins = Twins(problem, self.priority)
         self.unheard = set(unheard(problem, known.relation).tolist())
         self._rank = {a: rank for rank, a in enumerate(self.priority)}
         self._unheard_in_order = [a for a in self.priority if a in self.unheard]
-        heard = in_line(median, classes)
+        heard = self.twins.in_line(median)
         if self.unheard:
             heard = heard[~np.isin(median, self._unheard_in_order)]
         self.places, self._median = len(heard), heard.tolist()
         # How many places of the blocks are proved.
         self._proved = len(set(median[:proved].tolist()) - self.unheard)
         head, later = heard[: self._proved], heard[self._proved :]
-        relation = submatrix(with_twins_in_line(known.relation, classes), head)
+        relation = submatrix(self.twins.reduce(known.relation), head)
         self.blocks = Block(problem.tally, head, later, relation).split(least=2)
         self.budget, self.deadline = budget, deadline
-        self._solved = {len(attempt.block.later): attempt for attempt in attempts if attempt.lattice}
+        self._solved = {len(attempt.block.later): attempt for attempt in attempts if attempt.best_orders}
         self._unexplored = self._explore()
         # For each place that has been explored: its block's medians, and that block's first place.
         self._at: list[tuple[BlockMedians | Alone, int]] = []
@@ -96,7 +99,7 @@ class Medians:
             yield from map(Alone, self._median[place : end - block.size])
             solved = self._solved.get(len(block.later))
             if solved is not None and _alike(solved.block.rearranged(solved.order), block):
-                yield BlockMedians(solved.block, self.budget, self.deadline, solved.lattice)
+                yield BlockMedians(solved.block, self.budget, self.deadline, solved.best_orders)
             else:
                 yield from medians_of(block, self.budget, self.deadline)
             place = end
@@ -122,10 +125,11 @@ class Medians:
         medians, start = self._block_at(len(line))
         prefix = line[start:]
         groups: list[Iterator[tuple[int, int | None]]] = [
-            zip(filterfalse(used.__contains__, self.twins[first]), repeat(first))
+            zip(filterfalse(used.__contains__, self.twins.of(first)), repeat(first))
             for first in medians.candidates(prefix)
         ]
-        groups += [unheard] if self.unheard else []
+        if self.unheard:
+            groups.append(unheard)
         steps = groups[0] if len(groups) == 1 else merge(*groups, key=lambda step: self._rank[step[0]])
         return ((a, first) for a, first in steps if first is None or medians.follows(prefix, first))
 
@@ -143,7 +147,8 @@ class Medians:
                 choices.pop()
                 continue
             median[step[0]] = None
-            line += [] if step[1] is None else [step[1]]
+            if step[1] is not None:
+                line.append(step[1])
             if len(median) == len(self.priority):
                 yield list(median)
             else:
@@ -158,8 +163,8 @@ class Medians:
             self._within(min(size, self.places), False),
         )
         return (
-            [a for a in self.priority if always(self.twins[a][-1])],
-            [a for a in self.priority if a in self.unheard or ever(self.twins[a][0])],
+            [a for a in self.priority if always(self.twins.of(a)[-1])],
+            [a for a in self.priority if a in self.unheard or ever(self.twins.of(a)[0])],
         )
 
     def example(self, a: int, size: int, inside: bool) -> list[int]:
@@ -167,7 +172,7 @@ class Medians:
         line, unheard = self._median.copy(), self._unheard_in_order
         size = min(size, self.places) if inside else size - len(unheard)
         if a not in self.unheard and size > 0:
-            (medians, start), twin = self._block_at(size - 1), self.twins[a][0 if inside else -1]
+            (medians, start), twin = self._block_at(size - 1), self.twins.of(a)[0 if inside else -1]
             if isinstance(medians, BlockMedians) and twin in medians.members:
                 places = range(size - start) if inside else range(size - start, len(medians.members))
                 line[start : start + len(medians.members)] = medians.order_with(twin, places)
@@ -184,9 +189,7 @@ class Medians:
                 for a in medians.members:
                     first, last = medians.places(a, search)
                     lined[a] = start + first, start + last + len(self.unheard)
-        ends = {a: (twins[0], twins[-1]) for a, twins in self.twins.items() if a not in self.unheard}
-        found = {a: (lined[x][0], lined[y][1]) for a, (x, y) in ends.items() if x in lined and y in lined}
-        return found | dict.fromkeys(self.unheard, (0, len(self.priority) - 1))
+        return self.twins.places_back(lined) | dict.fromkeys(self.unheard, (0, len(self.priority) - 1))
 
     def _within(self, size: int, always: bool) -> Callable[[int], bool]:
         """The test whether one stands in the first ``size`` places of the blocks, always or else ever."""

@@ -5,10 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from exactk.core.attempt import Attempt
+from exactk.core.attempt import Attempt, BestOrders
 from exactk.core.block import Block
 from exactk.engines import ENGINES, dp
-from exactk.engines.dp.lattice import Lattice
 from exactk.runtime.arrays import Array
 from exactk.runtime.clock import Deadline
 from exactk.runtime.errors import ProofError
@@ -76,7 +75,7 @@ class BlockMedians:
     """
 
     def __init__(
-        self, block: Block, budget: Budget, deadline: Deadline, lattice: Lattice | None = None
+        self, block: Block, budget: Budget, deadline: Deadline, lattice: BestOrders | None = None
     ) -> None:
         self.block, self.budget, self.deadline = block, budget, deadline
         self.members: list[int] = block.members.tolist()
@@ -147,7 +146,7 @@ class BlockMedians:
         """The first and the last that a has in any best order. Without ``search`` no lattice is built."""
         if self.block.size == 1:
             return 0, 0
-        if not self.explore(self.budget.prefixes * search) or self._lattice is None:
+        if not self.explore(self.budget.prefixes if search else 0) or self._lattice is None:
             raise Unsettled
         return self._lattice.places(self._local[a])
 

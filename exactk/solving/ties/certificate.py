@@ -12,8 +12,8 @@ from exactk.core.block import Block
 from exactk.core.precedences import extension
 from exactk.core.problem import Problem
 from exactk.core.steps import TieClaims
-from exactk.engines import ENGINES
-from exactk.prune.likeness import in_line, twin_classes, with_twins_in_line
+from exactk.engines import ENGINES, Engine
+from exactk.prune.twins import Twins
 from exactk.runtime.arrays import Array
 from exactk.solving.ties import Medians, Ties
 from exactk.solving.ties.blocks import Unsettled
@@ -38,16 +38,16 @@ def _examples(claims: TieClaims, listed: list[list[int]], medians: Medians) -> l
     asked += [(a, claims.seats, inside) for a in tied for inside in (True, False)]
     found = listed.copy()
     for a, seats, inside in asked:
-        if all({*medians.twins[a]}.isdisjoint(each[:seats] if inside else each[seats:]) for each in found):
+        if all({*medians.twins.of(a)}.isdisjoint(each[:seats] if inside else each[seats:]) for each in found):
             found.append(medians.example(a, seats, inside))
-    return found[bool(listed) :]
+    return found[1:] if listed else found
 
 
 def lined_up(problem: Problem, order: Array, relation: Array) -> Block:
     """All alternatives, with twins in the order of their numbers, as the checker puts them."""
-    twins = twin_classes(problem, range(len(order)))
-    relation = with_twins_in_line(relation, twins)
-    return Block.whole(problem.tally, extension(relation, in_line(order, twins)), relation)
+    twins = Twins(problem, range(len(order)))
+    relation = twins.reduce(relation)
+    return Block.whole(problem.tally, extension(relation, twins.in_line(order)), relation)
 
 
 def strays_of(claims: TieClaims, order: Array) -> Strays:
@@ -65,15 +65,15 @@ def strays_of(claims: TieClaims, order: Array) -> Strays:
 
 
 def _strays(first: Array, last: Array, block: Block) -> Array:
-    end = block.tally.n - len(block.later)
-    too_early = end - block.size + (block.relation < 0).sum(axis=1) < first[block.members]
+    end = block.start + block.size
+    too_early = block.start + (block.relation < 0).sum(axis=1) < first[block.members]
     return too_early | (end - 1 - (block.relation > 0).sum(axis=1) > last[block.members])
 
 
-def confine(attempt: Attempt, strays: Strays, engine: str) -> None:
-    """Note steps that leave no stray in any best order of the block. The named engine is tried first."""
+def confine(attempt: Attempt, strays: Strays, engine: Engine) -> None:
+    """Note steps that leave no stray in any best order of the block. The solve's engine is tried first."""
     if strays(attempt.block).any():
-        for each in dict.fromkeys((ENGINES[engine], *ENGINES.values())):
+        for each in dict.fromkeys((engine, *ENGINES.values())):
             able = each.supports(attempt.block) and not attempt.deadline.check()
             if able and each.confine and each.confine(attempt, strays):
                 return

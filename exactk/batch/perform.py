@@ -72,8 +72,8 @@ def _record(task: Task, profile: Profile | None = None) -> Record:
                 str(k): distance(result.profile, result.positions.ranking, k, result.problem["unranked"])
                 for k in task.settings.other_ks
             }
-        # The proof itself travels to the batch, since this may be another machine.
-        record |= {"proof": content_of(result)} if options.proof else {}
+        if options.proof:  # The proof itself travels to the batch, since this may be another machine.
+            record["proof"] = content_of(result)
         profile = result.profile
     else:
         record = prune_record(profile := load(), options, task.file)

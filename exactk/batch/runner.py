@@ -3,7 +3,7 @@
 import os
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cache, partial
 from typing import NamedTuple
 
@@ -20,8 +20,13 @@ from exactk.runtime.pool import Pool, completed
 from exactk.runtime.pool.worker import WorkerLost
 from exactk.runtime.text import counted
 
+# The hash of the votes that were read, and how they count the unranked.
+Election = tuple[str, str]
+
 
 class _Done(NamedTuple):
+    """What a batch must know of a run in its log."""
+
     outcome: str
     version: str
     workers: int | None
@@ -29,7 +34,20 @@ class _Done(NamedTuple):
     unranked: str | None  # None if it was refused for want of --unranked
     cut_short: bool
     is_about_votes: bool  # whether it got as far as reading them, or refusing them
-    election: tuple[str, str] | None  # the hash of the votes that were read, and how they count the unranked
+    election: Election | None
+
+    def answers(self, settings: Settings, election: Callable[[], Election | None]) -> bool:
+        """Whether it is of the election that is asked about now, which its key alone does not tell."""
+        if settings.options.unranked not in (None, self.unranked):
+            return False
+        may_have_read_another = self.version != __version__ and self.is_about_votes
+        return not may_have_read_another or self.election == election()
+
+    def needs_retry(self) -> bool:
+        return self.outcome in ("failed", "unproved") or self.cut_short
+
+    def lacks(self, proof: str | None) -> bool:
+        return proof is not None and self.outcome != "failed" and not os.path.exists(proof)
 
 
 class Batch:
@@ -53,30 +71,31 @@ class Batch:
         self.proof_paths: list[str] = []  # of the pending runs
         self.warned: set[str] = set()  # the files that got a warning
         self.cut_short = 0  # the runs in which time ran out within the rule
+        self.skipped = 0
+        self._plan(instances, settings, retry)
+
+    def _plan(self, instances: Sequence[Instance], settings: Sequence[Settings], retry: bool) -> None:
+        """Count the runs that the log holds, and make the others pending."""
         done, content, kept = dict[str, _Done](), dict[str, str | None](), []
-        for record in (record for _, record in log.records() if "key" in record):
-            done[record["key"]] = _brief(record)
-            content[str(record.get("file"))] = record.get("run", {}).get("sha256")
+        for _, record in self.log.records():
+            if "key" in record:
+                done[record["key"]] = _brief(record)
+                content[str(record.get("file"))] = record.get("run", {}).get("sha256")
         for instance, digest in zip(instances, digests(instances), strict=True):
             # A report goes by the content that was run last, so an edit that was undone needs new runs.
             edited = instance.file != "-" and digest and content.get(instance.file) not in (None, digest)
             election = cache(partial(_election_in, instance, settings[0]))
             for each in settings:
                 last = done.get(key := each.key(instance.path, digest))
-                proof = self._proof(instance.path, key) if proofs and not each.prune_only else None
-                if (
-                    last is None
-                    or edited
-                    or each.options.unranked not in (None, last.unranked)
-                    or (retry and (last.outcome in ("failed", "unproved") or last.cut_short))
-                    or (last.version != __version__ and last.is_about_votes and last.election != election())
-                    or (proof and last.outcome != "failed" and not os.path.exists(proof))
-                ):
-                    self.pending.append((instance, each, last is not None))
-                    self.proof_paths += [proof] if proof else []
-                else:
+                proof = self._proof(instance.path, key) if self.proofs and not each.prune_only else None
+                is_wanted_again = last and (edited or last.lacks(proof) or (retry and last.needs_retry()))
+                if last and not is_wanted_again and last.answers(each, election):
                     kept.append(last)
                     self._count(instance.file, each.label, last)
+                else:
+                    self.pending.append((instance, each, last is not None))
+                    if proof:
+                        self.proof_paths.append(proof)
         # One turn after another, so that a slow spell of the machine does not fall on all repeats of a file.
         self.pending.sort(key=lambda run: run[1].repeat)
         self.skipped = len(kept)
@@ -123,7 +142,8 @@ class Batch:
 
     def _count(self, file: str, rule: str, done: _Done) -> None:
         self.counts[rule][done.outcome] += 1
-        self.cut_short += done.cut_short
+        if done.cut_short:
+            self.cut_short += 1
         if done.outcome == "failed":
             self.failures.append((file, rule, done.error or ""))
 
@@ -141,26 +161,21 @@ class Batch:
                 )
 
 
-def _election_in(instance: Instance, settings: Settings) -> tuple[str, str] | None:
+def _election_in(instance: Instance, settings: Settings) -> Election | None:
     """What this version reads there, which may not be what another did."""
     profile = next(iter(instance.elections(settings.read_options).values()), None)
     return None if profile is None else (profile.hash, settings.options.unranked or profile.unranked())
 
 
 def _brief(record: Record) -> _Done:
-    version, workers = record.get("versions", {}).get("exactk"), record.get("run", {}).get("workers")
+    run, problem = record.get("run", {}), record.get("problem")
     # The key says "last" without --unranked, and the votes may then have said otherwise, or asked.
-    asked = (
-        None
-        if "--unranked" in record.get("error", "")
-        else record.get("run", {}).get("settings", {}).get("unranked")
-    )
+    asked = None if "--unranked" in record.get("error", "") else run.get("settings", {}).get("unranked")
     unranked = record.get("problem", {}).get("unranked", asked)
-    problem = record.get("problem")
     return _Done(
         outcome=outcome(record),
-        version=version or "unknown",
-        workers=workers,
+        version=record.get("versions", {}).get("exactk") or "unknown",
+        workers=run.get("workers"),
         error=record.get("error"),
         unranked=unranked,
         cut_short=is_cut_short(record),

@@ -45,12 +45,14 @@ class Settings:
     @cached_property
     def given(self) -> dict[str, Any]:
         """An option is here only when it is given, so that a new one leaves the keys of old logs alone."""
-        others = {
-            "reading": self.reading,
-            "prune_only": self.prune_only,
-            "repeat": self.repeat > 1 and self.repeat,
-        }
-        return self.options.given() | {name: value for name, value in others.items() if value}
+        given = self.options.given()
+        if self.reading:
+            given["reading"] = self.reading
+        if self.prune_only:
+            given["prune_only"] = True
+        if self.repeat > 1:
+            given["repeat"] = self.repeat
+        return given
 
     @cached_property
     def _canonical(self) -> str:
@@ -76,29 +78,38 @@ def batch_settings(
     asked = {name: value for name, value in asked.items() if _in_use(value)}
     asked["before"] = sorted(set(asked.get("before", ())))
     if prune_only:
-        for name in sorted(asked.keys() - PruneOptions.__annotations__.keys()):
-            flag = _FLAGS.get(name, name.replace("_", "-"))
-            raise InputError(f"--prune-only solves nothing; leave out --{flag}")
-        if asked.get("time_limit") == 0:
-            raise InputError("--prune-only can do nothing in 0 seconds; give a longer --time-limit")
-    ks, found = [k] if isinstance(k, int) else list(dict.fromkeys(k)), list[Settings]()
+        _check_pruning(asked)
+    ks = [k] if isinstance(k, int) else list(dict.fromkeys(k))
     pruning = {name: value for name, value in asked.items() if name in PruneOptions.__annotations__}
+    found = []
     for own in ks:
-        defaults: dict[str, Any] = {}
-        if len({*rules} - {BACKBONE}) > 1:  # Only the rule may change.
-            defaults["engine"] = engines.for_comparing(own, "proof" in asked)
-            if not asked.keys() & {"all_medians", "top", "explain"}:
-                defaults["ties"] = "skip"
-        others = tuple(other for other in ks if other != own)
+        solving = _for_comparing(own, asked) | asked if len({*rules} - {BACKBONE}) > 1 else asked
+        other_ks = tuple(other for other in ks if other != own)
         for rule in rules:
-            solving = not prune_only and rule != BACKBONE
-            options = (
-                SolveOptions(own, rule, **defaults | asked) if solving else PruneOptions(own, rule, **pruning)
-            )
-            found.append(Settings(options, reading, others))
+            if prune_only or rule == BACKBONE:
+                found.append(Settings(PruneOptions(own, rule, **pruning), reading, other_ks))
+            else:
+                found.append(Settings(SolveOptions(own, rule, **solving), reading, other_ks))
     # Beside solves, the backbone is only a yardstick, and its time does not count.
-    timed = [each for each in found if each.prune_only == all(one.prune_only for one in found)]
+    timed = [each for each in found if not each.prune_only] or found
     return found + [replace(each, repeat=turn) for turn in range(2, repeat + 1) for each in timed]
+
+
+def _check_pruning(asked: Mapping[str, Any]) -> None:
+    if for_solves := asked.keys() - PruneOptions.__annotations__.keys():
+        name = min(for_solves)
+        raise InputError(
+            f"--prune-only solves nothing; leave out --{_FLAGS.get(name, name.replace('_', '-'))}"
+        )
+    if asked.get("time_limit") == 0:
+        raise InputError("--prune-only can do nothing in 0 seconds; give a longer --time-limit")
+
+
+def _for_comparing(k: int, asked: Mapping[str, Any]) -> dict[str, Any]:
+    """The defaults with several rules, under which only the rule changes."""
+    engine = engines.for_comparing(k, "proof" in asked)
+    needs_ties = asked.keys() & {"all_medians", "top", "explain"}
+    return {"engine": engine} if needs_ties else {"engine": engine, "ties": "skip"}
 
 
 def _in_use(value: Any) -> bool:

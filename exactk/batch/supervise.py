@@ -17,7 +17,8 @@ def supervise(worker: Worker, task: Task) -> Record:
         return stamped(task.failure("input", task.fault))
     seconds = task.settings.options.time_limit
     # A rule alone has no limit but this one, since it has no partial answer.
-    if seconds is not None and (not task.settings.prune_only or task.settings.options.prune == BACKBONE):
+    stops_by_itself = not task.settings.prune_only or task.settings.options.prune == BACKBONE
+    if seconds is not None and stops_by_itself:
         seconds += max(GRACE_SECONDS, seconds / 4)
     try:
         return stamped(worker.call(perform, task, seconds, task.memory_limit))

@@ -122,11 +122,10 @@ def digests(instances: Sequence[Instance]) -> list[str | None]:
     """Each one's digest. Copies that share their path as well get a number, so each has its own key."""
     found = [instance.digest() for instance in instances]
     copies: Counter[tuple[str, str | None]] = Counter()
-    if len({instance.path for instance in instances}) < len(instances):
-        for instance, digest in zip(instances, found, strict=True):
-            copies[instance.path, digest] += 1
-            if (number := copies[instance.path, digest]) > 1:
-                instance.path += f"#{number}"
+    for instance, digest in zip(instances, found, strict=True):
+        copies[instance.path, digest] += 1
+        if (number := copies[instance.path, digest]) > 1:
+            instance.path += f"#{number}"
     return found
 
 
@@ -153,11 +152,8 @@ def _is_wanted(name: str, path: str, globs: Sequence[str]) -> bool:
     has_votes = name.lower().endswith(SUFFIXES)
     if not globs:
         return has_votes
-    return any(
-        (has_votes or not glob.endswith(("*", "?", "]")))
-        and (fnmatch(name, glob) or fnmatch(path, glob.replace("**/", "*")))
-        for glob in globs
-    )
+    usable = [glob for glob in globs if has_votes or not glob.endswith(("*", "?", "]"))]
+    return any(fnmatch(name, glob) or fnmatch(path, glob.replace("**/", "*")) for glob in usable)
 
 
 def _is_new(place: str, seen: set[str]) -> bool:

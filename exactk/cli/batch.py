@@ -13,18 +13,19 @@ from exactk.batch.runner import Batch
 from exactk.batch.settings import batch_settings
 from exactk.batch.walk import find_instances, in_groups, suspects_in
 from exactk.cli import options
-from exactk.cli.batch_text import in_words, summarise
 from exactk.cli.files import checked_outputs, force_option, note_inputs, paths_argument
 from exactk.cli.progress import Display
 from exactk.cli.reading import is_named_by_flag, reading_options
-from exactk.cli.terminal import complain, say_json
+from exactk.cli.terminal import complain, say, say_json, say_table
 from exactk.core.records import FORMAT
 from exactk.io.names import aliases
 from exactk.io.runlog import OUTCOMES, RunLog
 from exactk.runtime.errors import InputError
 from exactk.runtime.pool import open_pool
+from exactk.runtime.text import counted, duration
 from exactk.runtime.threads import cores
 
+FAILURES_SHOWN = 10
 _UNITS = {"k": 2**10, "": 2**20, "m": 2**20, "g": 2**30, "t": 2**40}
 
 
@@ -99,7 +100,8 @@ def command(
     if jobs is not None and scheduler is not None:
         raise InputError("a cluster does one run for each thread of its workers; leave out --jobs")
     began, interrupted = time.perf_counter(), False
-    asked["reading"] |= {} if by is None else {"by": by}
+    if by is not None:
+        asked["reading"]["by"] = by
     checked_outputs([], out)
     instances = files = [one for one in find_instances(sources, globs, out) if not is_named_by_flag(one.file)]
     if aliases.is_unwritten(asked["reading"].get("aliases")):
@@ -120,7 +122,7 @@ def command(
                 pool = open_pool(jobs or max(1, cores() // workers), scheduler)
                 with closing(pool), Display("", len(instances) * len(settings), batch.skipped) as display:
                     for _ in batch.run(pool, outputs):
-                        display.advance(1, in_words(batch))
+                        display.advance(1, _in_words(batch))
         except KeyboardInterrupt:
             interrupted = True
     total = batch.total()
@@ -129,9 +131,46 @@ def command(
         sizes = {"files": len(files), "runs": len(instances) * len(settings), "skipped": batch.skipped}
         say_json({"format": FORMAT, **sizes, **counts})
     else:
-        summarise(batch, len(files), time.perf_counter() - began)
+        _summarise(batch, len(files), time.perf_counter() - began)
     if interrupted:
         complain("interrupted; the same command again does the rest")
         raise SystemExit(130)
     if total["failed"]:
         raise SystemExit(1)
+
+
+def _summarise(batch: Batch, files: int, seconds: float) -> None:
+    total, outcomes = batch.total(), _outcomes(batch)
+    say(f"{counted(files, 'file')}, {counted(total.total(), 'run')}: {_in_words(batch)}")
+    if len(batch.counts) > 1:
+        rows = [[rule, *(f"{counts[name]:,}" for name in outcomes)] for rule, counts in batch.counts.items()]
+        say_table(["rule", *outcomes], rows)
+    say(
+        f"{total.total() - batch.skipped:,} done in {duration(seconds)}, "
+        f"{batch.skipped:,} skipped as already in {batch.log.path}"
+    )
+    faults = list(dict.fromkeys(_fault(*failure) for failure in sorted(batch.failures)))
+    for fault in faults[:FAILURES_SHOWN]:
+        complain(f"failed: {fault}")
+    if len(faults) > FAILURES_SHOWN:
+        complain(f"and {len(faults) - FAILURES_SHOWN:,} more, which exactk report lists")
+    if batch.cut_short:
+        say(f"Time cut the rule short in {counted(batch.cut_short, 'run')}, which --retry takes again")
+    if batch.warned:
+        complain(f"warning: {counted(len(batch.warned), 'file')} had warnings, which exactk report lists")
+    if batch.skipped and (total["failed"] or total["unproved"]):
+        say("--retry takes the failed and unproved runs again")
+
+
+def _fault(file: str, rule: str, message: str) -> str:
+    return message if message.startswith(file) else f"{file} under {rule}: {message}"
+
+
+def _in_words(batch: Batch) -> str:
+    total = batch.total()
+    return ", ".join(f"{total[name]:,} {name}" for name in _outcomes(batch))
+
+
+def _outcomes(batch: Batch) -> list[str]:
+    usual, total = ("proved", "unproved", "failed") if batch.solving else ("pruned", "failed"), batch.total()
+    return [name for name in OUTCOMES if name in usual or total[name]]

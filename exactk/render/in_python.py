@@ -20,14 +20,12 @@ def write(result: Result, path: str, title: str, name_votes: bool) -> None:
     with naming_keywords():
         if isinstance(result, Explanation):
             ending = checked_ending(path, explanation.ENDINGS)
-            kind, content = "an explanation", explanation.content(result, [], ending, name_votes, title)
+            content = explanation.content(result, [], ending, name_votes, title)
+            Outputs([(path, "an explanation")]).write(path, content)
         else:
             ending = ending_of(path, ranking_table.ENDINGS)
-            kind, content = (
-                "a ranking",
-                ranking_table.content({None: result}, ending, name_votes, title=title),
-            )
-        Outputs([(path, kind)]).write(path, content)
+            content = ranking_table.content({None: result}, ending, name_votes, title=title)
+            Outputs([(path, "a ranking")]).write(path, content)
 
 
 def frame(result: Result, name_votes: bool) -> Any:

@@ -115,7 +115,8 @@ def _readable(table: RankingTable, results: Results, by: str) -> Table:
 def _for_readers(row: dict[str, Any]) -> dict[str, Any]:
     tied = f"{row.get('first_place')}–{row.get('last_place')}"
     ties = {"none": None, "tied": tied}.get(row["ties"], row["ties"])
-    return row | {"name": row.get("name", "not solved"), "ties": ties, "proved": ("no", "yes")[row["proved"]]}
+    proved = "yes" if row["proved"] else "no"
+    return row | {"name": row.get("name", "not solved"), "ties": ties, "proved": proved}
 
 
 def notes(table: RankingTable, results: Results) -> Iterator[str]:

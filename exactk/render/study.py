@@ -25,9 +25,8 @@ def content(results: Results, direct: bool, ending: str) -> bytes:
     """CSV holds every key of every result, unrounded."""
     document = _document(results, direct)
     if ending in IMAGE_ENDINGS:
-        return grid_plot(
-            [(document.sections[0].paragraphs[0], list(_dots(results, direct)))], "study", ending
-        )
+        caption = document.sections[0].paragraphs[0]
+        return grid_plot([(caption, list(_dots(results, direct)))], "study", ending)
     if ending == ".csv":
         table = Table(list(results[0]), [list(result.values()) for result in results])
         return spreadsheet.content(table, "utf-8")
@@ -39,10 +38,8 @@ def content(results: Results, direct: bool, ending: str) -> bytes:
 def _document(results: Results, direct: bool) -> Document:
     """In each table a row is a cell of the grid, and a column a rule."""
     first = results[0]
-    caption = (
-        f"Percent of pairs fixed ± standard error; k={first['k']}, {counted(first['samples'], 'sample')}"
-    )
-    caption += f", seed {first['seed']}"
+    samples = counted(first["samples"], "sample")
+    caption = f"Percent of pairs fixed ± standard error; k={first['k']}, {samples}, seed {first['seed']}"
     if first["truncate"]:
         caption += f"; votes keep {first['truncate']} places, unranked {first['unranked']}"
     if direct:
@@ -69,16 +66,16 @@ def _table(results: Results, direct: bool, of_backbone: bool) -> Table:
 def _mean_and_error(result: dict[str, Any], direct: bool, of_backbone: bool) -> tuple[Any, Any]:
     """The paper's uniform tables count the rules of one round before closure."""
     rule = RULES.get(result["rule"])
-    suffix = "_of_backbone" if of_backbone else "_direct" if direct and rule and rule.one_round else ""
+    suffix = "_direct" if direct and rule and rule.one_round else ""
+    if of_backbone:
+        suffix = "_of_backbone"
     return result.get(f"mean_percent{suffix}"), result.get(f"standard_error{suffix}")
 
 
 def _dots(results: Results, direct: bool) -> Iterator[Dot]:
     for result in results:
-        legend, cell = (
-            f"{result['rule']} ({holds_in(result['guarantee'])})",
-            {key: result[key] for key in CELL},
-        )
+        legend = f"{result['rule']} ({holds_in(result['guarantee'])})"
+        cell = {key: result[key] for key in CELL}
         for of_backbone, measure in ((False, "pairs fixed, %"), (True, "backbone fixed, %")):
             mean, error = _mean_and_error(result, direct, of_backbone)
             if mean is not None and not (of_backbone and result["rule"] == BACKBONE):

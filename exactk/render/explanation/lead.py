@@ -74,11 +74,7 @@ def _classical(story: Story) -> Iterator[str]:
         return
     verbs = {"in": "would win", "tied": "would tie for first place", "out": "would not"}
     if story.seats > 1:
-        verbs = {
-            "in": f"would have {story.prize}",
-            "tied": f"would tie for {story.prize}",
-            "out": "would not",
-        }
+        verbs |= {"in": f"would have {story.prize}", "tied": f"would tie for {story.prize}"}
     outcome = listing([f"{few(names)} {verbs[state]}" for state, names in changes.items()])
     line = (
         f"The choice of rule decides {story.outcome}. This count has "
@@ -137,14 +133,9 @@ def _caveats(story: Story) -> Iterator[str]:
         yield "The seats are not proportional: 51% of the voters, if they vote alike, can take every seat."
     if champion is not None and len(story.names) > 1:
         if champion in story.out:
-            yield (
-                f"{champion} wins every head-to-head duel, yet is not {'in' if story.seats > 1 else 'first'}"
-                + (
-                    " in any of the best allowed rankings."
-                    if found.problem["before"]
-                    else f": see “{METHOD}”."
-                )
-            )
+            prize = "in" if story.seats > 1 else "first"
+            why = " in any of the best allowed rankings" if found.problem["before"] else f": see “{METHOD}”"
+            yield f"{champion} wins every head-to-head duel, yet is not {prize}{why}."
         elif story.seats == 1 and story.certain == [champion]:
             yield f"{champion} also wins every head-to-head duel."
     if demands := [f"{a} before {b}" for a, b in found.problem["before"]]:

@@ -71,7 +71,9 @@ def span(low: float | None, high: float | None) -> str:
 
 def share(part: float, under: str = "<", over: str = ">") -> str:
     """It reads 0% or 100% only when it is that."""
-    return f"{under}1%" if 0 < part < 0.01 else f"{over}99%" if 0.99 < part < 1 else f"{part:.0%}"
+    if 0 < part < 0.01:
+        return f"{under}1%"
+    return f"{over}99%" if 0.99 < part < 1 else f"{part:.0%}"
 
 
 def few(names: Sequence[Name]) -> str:

@@ -127,8 +127,6 @@ def _number_of(rule: str) -> int:
     names = [each.name for each in usual]
     for place, name in ((3, strongest(3, every_median=False).name), (COLOURS.index("#000000"), BACKBONE)):
         names.insert(place, names.pop(names.index(name)))
-    return (
-        names.index(rule)
-        if rule in names
-        else 1 + zlib.crc32(rule.encode(errors="replace")) % (len(COLOURS) - 1)
-    )
+    if rule in names:
+        return names.index(rule)
+    return 1 + zlib.crc32(rule.encode(errors="replace")) % (len(COLOURS) - 1)

@@ -87,9 +87,8 @@ class _Grid:
         # The space keeps matplotlib from hiding a name that starts with an underscore.
         handles = {" " + printable(legend): Line2D([], [], **look) for legend, look in styles.items()}
         if any(dot.estimate.sign for dot in self.dots):
-            handles[" hollow: some runs unfinished"] = Line2D(
-                [], [], color="k", marker="o", mfc="none", ls=""
-            )
+            hollow = Line2D([], [], color="k", marker="o", mfc="none", ls="")
+            handles[" hollow: some runs unfinished"] = hollow
         across = max(1, int(inches * 15) // (max(map(len, handles)) + 6))
         figure.legend(handles.values(), handles, loc="outside lower center", ncols=across, frameon=False)
         figure.suptitle(printable(self.caption), fontsize=9, wrap=True)
@@ -104,13 +103,13 @@ def _panel(axes: Any, dots: Sequence[Dot], along: str, styles: Mapping[str, dict
     names = {name: x for x, name in enumerate(dict.fromkeys(dot.cell[along] for dot in dots))}
     for number, (legend, line) in enumerate(_grouped(dots, lambda dot: dot.legend).items()):
         line = sorted(line, key=lambda dot: dot.cell[along])
-        aside = 0.5 * (
-            (number + 0.5) / len(styles) - 0.5
-        )  # so that the bars of one name do not hide each other
+        # The rules stand a little apart, so that the bars of one name do not hide each other.
+        aside = 0.5 * ((number + 0.5) / len(styles) - 0.5)
         xs = [dot.cell[along] if numeric else names[dot.cell[along]] + aside for dot in line]
         estimates, look = [dot.estimate for dot in line], styles[legend] | {"markersize": 4}
         bars = [[abs(end - each.value) for end in each.interval or (each.value,) * 2] for each in estimates]
-        look |= {} if numeric else {"linestyle": "none"}
+        if not numeric:
+            look["linestyle"] = "none"
         axes.errorbar(
             xs, [each.value for each in estimates], list(zip(*bars, strict=True)), capsize=2, **look
         )

@@ -59,7 +59,8 @@ def pair_plot(prunings: Sequence[Pruning], ending: str) -> bytes:
         axes.imshow(image[np.ix_(order, order)], interpolation="nearest", extent=(0.5, n + 0.5, n + 0.5, 0.5))
         if n <= MOST_LABELS:
             labels = [_shortened(printable(names[a])) for a in order]
-            axes.set_xticks(range(1, n + 1), labels, rotation=90 * (max(map(len, labels)) > 2), fontsize=8)
+            rotation = 90 if max(map(len, labels)) > 2 else 0
+            axes.set_xticks(range(1, n + 1), labels, rotation=rotation, fontsize=8)
             axes.set_yticks(range(1, n + 1), labels, fontsize=8)
         axes.set_title(title, fontsize=10)
         keys = [*zip((label for label, _ in layers), shades, strict=True), ("open", OPEN_COLOUR)]
@@ -87,11 +88,10 @@ def _layers(prunings: Sequence[Pruning]) -> tuple[str, list[tuple[str, Array]]]:
             seen = seen | pruning.marked
     elif known.round_of is not None:
         for turn, rule in enumerate(known.round_rules[:MOST_SHADES], 1):
-            rest = turn == MOST_SHADES < known.rounds
-            label = f"rounds {turn} to {known.rounds}" if rest else f"{rule}, round {turn}"
-            layers.append(
-                (label, shown.marked & (known.round_of >= turn if rest else known.round_of == turn))
-            )
+            if turn == MOST_SHADES and known.rounds > turn:
+                layers.append((f"rounds {turn} to {known.rounds}", shown.marked & (known.round_of >= turn)))
+            else:
+                layers.append((f"{rule}, round {turn}", shown.marked & (known.round_of == turn)))
     return title, [layer for layer in layers if layer[1].any()] or [(shown.rule, shown.marked)]
 
 

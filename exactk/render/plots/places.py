@@ -25,8 +25,10 @@ def places_plot(found: Explanation, ending: str, title: str = "", vote: str = "v
         rows = rows[: min(MOST_ROWS, max(FIRST_ROWS, seats + 10))]
     pitch = max(min(ROW_HEIGHT, PAGE_HEIGHT / len(rows)), 0.09)
     size = min(9.5, 62 * pitch)  # of the type, in points
-    names = [_lines(row["name"], round(NAME_WIDTH * 9.5 / size), 1 + (len(rows) <= 25)) for row in rows]
-    pitch += 0.09 * any("\n" in name for name in names)
+    most_lines = 2 if len(rows) <= 25 else 1
+    names = [_lines(row["name"], round(NAME_WIDTH * 9.5 / size), most_lines) for row in rows]
+    if any("\n" in name for name in names):
+        pitch += 0.09
     heading, notes = _lines(title, TITLE_WIDTH, 4), _notes(found, rows)
 
     def ranges(first: str, last: str) -> list[tuple[int, float, float]]:
@@ -78,9 +80,8 @@ def _lines(text: object, width: int, most: int) -> str:
     from rich.cells import cell_len
 
     whole = printable(str(text))
-    width = (
-        width * max(1, len(whole)) // max(1, len(whole), cell_len(whole))
-    )  # Some scripts are twice as wide.
+    # Some scripts are twice as wide.
+    width = width * max(1, len(whole)) // max(1, len(whole), cell_len(whole))
     lines = textwrap.wrap(whole, width)
     if len(lines) > most:
         lines[most - 1 :] = [f"{lines[most - 1][: width // 2]}…{whole[-(width // 2) :]}"]

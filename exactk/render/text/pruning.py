@@ -22,10 +22,10 @@ def describe_pruning(
     profile: Profile, records: Sequence[Record], skipped: dict[str, str], fullest: int
 ) -> Iterator[str]:
     first = records[0]
-    yield (f"{'standard input' if first['file'] == '-' else first['file']}: {describe_reading(profile)}")
+    yield f"{'standard input' if first['file'] == '-' else first['file']}: {describe_reading(profile)}"
     demands = ", ".join(" > ".join(pair) for pair in first["problem"]["before"])
     question = f"k={first['problem']['k']}, {counted(first['pairs_total'], 'pair')}"
-    yield (question + (f"; a median here is a best ranking with {demands}" if demands else ""))
+    yield question + (f"; a median here is a best ranking with {demands}" if demands else "")
     backbone = next((record for record in records if record["rule"] == BACKBONE), None)
     if rows := [_row(record, backbone) for record in records if "neighbours_forbidden" not in record]:
         yield ""
@@ -99,12 +99,12 @@ def _notes(records: Sequence[Record]) -> list[str]:
 def _places(record: Record) -> Iterator[str]:
     places, sizes = record["places"], record["shortlists"]
     yield ""
-    yield (f"Places by {record['rule']}, in {holds_in(record['guarantee'])}:")
+    yield f"Places by {record['rule']}, in {holds_in(record['guarantee'])}:"
     spans = [f"{p['first']}" + (f"-{p['last']}" if p["last"] > p["first"] else "") for p in places]
     width = max(map(len, spans))
     for span, place in zip(spans, places, strict=True):
-        yield (f"  {span:>{width}}  {place['name']}")
-    yield (f"Shortlists decided: {'the first ' + _runs(sizes) if sizes else 'none'}")
+        yield f"  {span:>{width}}  {place['name']}"
+    yield f"Shortlists decided: {'the first ' + _runs(sizes) if sizes else 'none'}"
 
 
 def _runs(numbers: Sequence[int]) -> str:
@@ -117,12 +117,11 @@ def _pairs(record: Record, names: dict[int, str]) -> Iterator[str]:
     neighbours = "neighbours" in record
     listed = record["neighbours" if neighbours else "pairs"]
     yield ""
-    yield (
-        f"{'Neighbours forbidden' if neighbours else 'Pairs'} by {record['rule']}:{'' if listed else ' none'}"
-    )
+    what = "Neighbours forbidden" if neighbours else "Pairs"
+    yield f"{what} by {record['rule']}:{'' if listed else ' none'}"
     for a, pairs in groupby(listed, lambda pair: pair[0]):
         later = ", ".join(names[b] for _, b in pairs)
-        yield (f"  {names[a]} {'is never immediately before' if neighbours else '>'} {later}")
+        yield f"  {names[a]} {'is never immediately before' if neighbours else '>'} {later}"
     if record.get("open_pairs"):
         yield "Still open:"
         for a, pairs in groupby(record["open_pairs"], lambda pair: pair[0]):
@@ -131,8 +130,8 @@ def _pairs(record: Record, names: dict[int, str]) -> Iterator[str]:
 
 def _explanation(record: Record) -> Iterator[str]:
     yield ""
-    yield (f"{record['rule']}: {record['explanation']['verdict']}")
+    yield f"{record['rule']}: {record['explanation']['verdict']}"
     for test in record["explanation"]["tests"]:
-        yield (f"  {' before '.join(test['pair'])} {'passes' if test['passed'] else 'fails'} {test['rule']}:")
+        yield f"  {' before '.join(test['pair'])} {'passes' if test['passed'] else 'fails'} {test['rule']}:"
         for condition in test["conditions"]:
-            yield (f"    {MARKS[condition['holds']]:<3}  {condition['text']}")
+            yield f"    {MARKS[condition['holds']]:<3}  {condition['text']}"

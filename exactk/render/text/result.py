@@ -31,19 +31,16 @@ def describe(result: Result, file: str, top: int | None, interrupted: bool) -> I
     yield ""
     if result.medians is not None:
         count = counted(len(result.medians), _best(result))
-        yield (
-            f"{count}, the complete list:"
-            if result.medians_complete
-            else f"{count}; the list is NOT complete:"
-        )
+        if result.medians_complete:
+            yield f"{count}, the complete list:"
+        else:
+            yield f"{count}; the list is NOT complete:"
         yield from ("  " + " > ".join(median) for median in result.medians)
         yield ""
     facts = {"Ties": _ties(result)}
     if top is not None and 1 < top < len(result.ranking):
         facts["Seats"] = f"the first {top} are not proportional: 51% of the voters can take every seat"
-    if (champion := condorcet_winner(result.profile, result.problem["unranked"])) is not None and (
-        line := _passed_over(result, names[champion])
-    ):
+    if line := _passed_over(result):
         facts["Duels"] = f"{line}; see exactk explain"
     if result.problem["before"]:
         facts["Demands"] = ", ".join(" > ".join(pair) for pair in result.problem["before"])
@@ -72,19 +69,17 @@ def _support(result: Result) -> list[str]:
     ]
 
 
-def _passed_over(result: Result, champion: str | None) -> str | None:
+def _passed_over(result: Result) -> str | None:
     """The line for one who wins every duel, if it does not win."""
-    winners = result.positions.winners or result.positions.ranking[:1]
-    if champion is None or champion in (result.profile.distinct_names[a] for a in winners):
+    champion = condorcet_winner(result.profile, result.problem["unranked"])
+    if champion is None or champion in (result.positions.winners or result.positions.ranking[:1]):
         return None
-    line, k = f"{champion} wins every head-to-head duel, yet is not first", result.problem["k"]
+    line = f"{result.profile.distinct_names[champion]} wins every head-to-head duel, yet is not first"
     if result.problem["before"]:
         return f"{line} under the demands"
-    return (
-        f"{line}: the {k}-wise rule also counts who tops each larger set"
-        if k > 2 and result.status == "optimal"
-        else line
-    )
+    if (k := result.problem["k"]) > 2 and result.status == "optimal":
+        return f"{line}: the {k}-wise rule also counts who tops each larger set"
+    return line
 
 
 def _top(top: TopRecord) -> str:
@@ -136,9 +131,9 @@ def _ties(result: Result) -> str:
         return "not checked" + (f", but {winners[0]} comes first in every {best}" if winners else "")
     else:
         verdict = f"other {best}s exist" + (", all with the same winner" if winners else "")
-    return verdict + (
-        "; the rest was not checked" if result.unique is None else "; the tie was broken by the tie order"
-    )
+    if result.unique is None:
+        return f"{verdict}; the rest was not checked"
+    return f"{verdict}; the tie was broken by the tie order"
 
 
 def _pruning(result: Result) -> str:
@@ -178,11 +173,8 @@ def _search(result: Result) -> str:
 def _time(result: Result) -> str:
     seconds = result.seconds
     phases = ", ".join(f"{phase} {duration(seconds[phase])}" for phase in PHASES if seconds[phase] >= 0.0005)
-    return (
-        duration(seconds["total"])
-        + (f" ({phases})" if phases else "")
-        + f", after {duration(seconds['startup'])} of start-up"
-    )
+    total = duration(seconds["total"]) + (f" ({phases})" if phases else "")
+    return f"{total}, after {duration(seconds['startup'])} of start-up"
 
 
 def _list(names: list[str]) -> str:

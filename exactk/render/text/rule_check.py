@@ -41,10 +41,8 @@ def describe_hunt(record: Record) -> Iterator[str]:
 
 
 def describe_threshold(record: Record) -> Iterator[str]:
-    share, verdict = (
-        record["threshold"],
-        "holds in all elections" if record["holds"] else "FAILS in some election",
-    )
+    share = record["threshold"]
+    verdict = "holds in all elections" if record["holds"] else "FAILS in some election"
     yield f"The {share}-majority rule for k={record['k']} {verdict} of {record['alternatives']} alternatives."
     yield f"Decided by {counted(record['programmes'], 'linear programme')}, each certified in integers."
     yield ""

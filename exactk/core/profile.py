@@ -156,14 +156,17 @@ class Profile:
         *,
         alternatives: Iterable[Hashable] | None = None,
         votes_in: str | None = None,
+        **options: Any,
     ) -> "Profile":
         """Build a profile from an array or data frame whose cells are ranks. NaN is unranked.
 
         A frame's labels name the alternatives; an array's are 1, 2, … unless ``alternatives`` is given.
+        ``counts`` says how many cast each vote, and ``votes_in`` whether the votes are the "rows" or the
+        "columns". ``options`` are keywords of ``exactk.read``, such as those that an error offers.
         """
         from exactk.io import objects
 
-        return objects.from_ranks(ranks, counts, alternatives, votes_in)
+        return objects.from_ranks(ranks, counts, alternatives, votes_in=votes_in, **options)
 
     @classmethod
     def from_scores(
@@ -174,14 +177,17 @@ class Profile:
         alternatives: Iterable[Hashable] | None = None,
         votes_in: str | None = None,
         lower_is_better: bool | Iterable[Hashable] = False,
+        **options: Any,
     ) -> "Profile":
         """Like ``from_ranks``, for scores. Only their order counts, and equal scores are a tie.
 
-        ``lower_is_better`` is True, or the labels of the votes that it holds for.
+        ``lower_is_better`` is True, the labels of the votes that it holds for, or a truth value for each.
         """
         from exactk.io import objects
 
-        return objects.from_scores(scores, counts, alternatives, votes_in, lower_is_better)
+        return objects.from_scores(
+            scores, counts, alternatives, lower_is_better, votes_in=votes_in, **options
+        )
 
     @classmethod
     def from_preflibtools(cls, instance: Any) -> "Profile":
@@ -247,10 +253,12 @@ class Profile:
                     "ignore": "what is not ranked has no say",
                     "last": "what is not ranked is last",
                 }
-            raise Refusal(
-                f"{cause}; say what that means with --unranked",
-                (Reading({"unranked": mode}, ["--unranked", mode], says) for mode, says in meanings.items()),
-            )
+            readings = [Reading({"unranked": m}, ["--unranked", m], says) for m, says in meanings.items()]
+            if reading["format"] not in ("frame", "python"):
+                raise Refusal(f"{cause}; say what that means with --unranked", readings)
+            error = InputError(f"{cause}; say what that means with unranked='last' or 'ignore'")
+            error.readings = readings
+            raise error
         return reading.get("unranked", "last")
 
     def unranked_under(self, given: str | None) -> str:

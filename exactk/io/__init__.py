@@ -13,14 +13,14 @@ from typing import Any
 
 from exactk.core.profile import Profile
 from exactk.io.faults import naming, quoted
-from exactk.io.options import ReadOptions
+from exactk.io.options import ReadOptions, in_keywords
 from exactk.io.reading import detect
 from exactk.io.reading.finish import profile_of
-from exactk.io.reading.menu import Found, answered
+from exactk.io.reading.menu import Found, answered, for_python
 from exactk.io.text.source import Text, is_blank, piped, unpacked
 from exactk.io.votes import Groups, Votes, shown
 from exactk.io.writing.preflib import write_preflib
-from exactk.runtime.errors import InputError, warn
+from exactk.runtime.errors import InputError, Refusal, warn
 
 __all__ = ["read", "read_bytes", "write_preflib"]
 
@@ -44,7 +44,12 @@ def read(
     ``lower_is_better`` is True or the names of the votes that it holds for.
     Raises ``InputError`` if a file is damaged or could be read in several ways: its ``readings``.
     """
-    return elections(source, {"layout": layout, "votes_in": votes_in, **options}, may_split=False)[None]
+    try:
+        return elections(source, {"layout": layout, "votes_in": votes_in, **options}, may_split=False)[None]
+    except Refusal as refusal:
+        if _is_object(source):
+            raise for_python(refusal) from None
+        raise
 
 
 def read_bytes(data: bytes, name: str, **options: Any) -> Profile:
@@ -70,7 +75,7 @@ def elections(
             aliases.check_none_open(pairs)
     for group, profile, _ in found:
         for warning in (profile.reading or {})["warnings"]:
-            warn(f"{_within(name, group)}: {warning}")
+            warn(f"{_within(name, group)}: {in_keywords(warning) if _is_object(source) else warning}")
     return {group: profile for group, profile, _ in found}
 
 
@@ -91,25 +96,32 @@ def _found(
 
         given["aliases"] = aliases.rows_of(given["aliases"])
     sources = _sources(source, content)
-    name = ", ".join(list(sources)[:3]) + ", …" * (len(sources) > 3)
+    name = ", ".join(sources if len(sources) <= 3 else [*islice(sources, 3), "…"])
     return name, answered(partial(_attempt, sources, name, may_split), given)
+
+
+def _is_object(source: Any) -> bool:
+    """A frame, or the ``Source`` that a matrix makes of itself. Neither can come from a command line."""
+    return hasattr(source, "columns") or callable(source)
 
 
 def _sources(source: Any, content: bytes | None) -> dict[str, Source]:
     """Each can be read again and again, under the name that messages give it."""
-    if hasattr(source, "columns"):
+    if callable(source):
+        return {"the table": source}
+    if _is_object(source):
         from exactk.io.objects import frames
 
-        rows = frames.rows_of(source)
-        return {frames.NAME: lambda options, _: frames.votes_in(rows, options)}
+        name, rows = "the data frame", frames.rows_of(source)
+        return {name: lambda options, _: frames.votes_in(rows, name, options)}
     files = [
         os.fsdecode(one) for one in ([source] if isinstance(source, bytes | str | os.PathLike) else source)
     ]
     if not files:
         raise InputError("there are no files to read; give at least one")
-    for file, times in Counter(map(os.path.realpath, files)).most_common(1):
-        if times > 1:
-            raise InputError(f"{file} is given twice; give it once, with --weight if it counts for more")
+    commonest, times = Counter(map(os.path.realpath, files)).most_common(1)[0]
+    if times > 1:
+        raise InputError(f"{commonest} is given twice; give it once, with --weight if it counts for more")
     names = ["standard input" if file == "-" and content is None else file for file in files]
     return {
         name: _source(file, name, content, len(files) > 1) for file, name in zip(files, names, strict=True)

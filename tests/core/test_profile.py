@@ -160,9 +160,9 @@ def test_a_direction_may_be_an_arrow_or_a_mask():
 @pytest.mark.parametrize(
     ("table", "lower", "message"),
     [
-        (BOARD.T, ["cer"], "none of"),
-        (BOARD, ["wer"], "an alternative"),
-        ([[1]], [0], "no labels"),
+        (BOARD.T, ["cer"], "'cer' matches no vote"),
+        (BOARD, ["wer"], "'wer' matches no vote"),
+        ([[1]], [0], "'0' matches no vote"),
         (BOARD, [True], "each of the 2"),
     ],
 )
@@ -190,7 +190,8 @@ def test_a_frame_is_asked_what_a_file_would_be():
     down, across = readings(Profile.from_scores, board)
     assert Profile.from_scores(board.rename_axis("Model")) == down == election("a>b; 2:b>a")
     assert Profile.from_scores(board.rename_axis("Task")) == across != down
-    assert readings(Profile.from_scores, BOARD, votes_in="columns") == [election("2:a>b; b>a"), down]
+    as_cost, kept, without = readings(Profile.from_scores, BOARD, votes_in="columns")
+    assert (as_cost, kept, without) == (election("2:a>b; b>a"), down, election("a>b; b>a"))
     square = pd.DataFrame([[1, 2, 3], [3, 1, 2], [2, 3, 1]], index=list("xyz"), columns=list("abc"))
     assert [one.names for one in readings(Profile.from_ranks, square)] == [tuple("xyz"), tuple("abc")]
     assert Profile.from_ranks(square.iloc[:, :2]).names == tuple("xyz")

@@ -32,7 +32,10 @@ def chosen(
         Alternative(name, votes.ids[a] if votes.ids else None, [a]) for a, name in enumerate(votes.names)
     ]
     excluded = [found[a] for a in sorted(votes.withdrawn)]
-    for one in (blanks := [one for one in found if options.blanks(one.name)]):
+    # Among Python's numbers a blank is a code, which may equal the number of an alternative.
+    may_be_blank = votes.facts["format"] != "python"
+    blanks = [one for one in found if may_be_blank and options.blanks(one.name)]
+    for one in blanks:
         note_blank(votes, one.name)
     found = [one for one in found if one not in excluded and one not in blanks]
     if votes.keys and not votes.declared and not options.keep_case:

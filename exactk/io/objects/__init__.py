@@ -1,7 +1,7 @@
 """Profiles from Python objects. Another library's are known by their attributes, so none is imported."""
 
 from exactk.io.objects.libraries import from_pref_voting, from_preflibtools
+from exactk.io.objects.matrix import from_ranks, from_scores
 from exactk.io.objects.rankings import from_rankings
-from exactk.io.objects.tables import from_ranks, from_scores
 
 __all__ = ["from_pref_voting", "from_preflibtools", "from_rankings", "from_ranks", "from_scores"]

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from exactk.core.profile import MOST_LABELLED, Name, Profile
+from exactk.core.profile import Name, Profile
 from exactk.io.faults import listed
 from exactk.io.options import ReadOptions
 from exactk.io.votes import Votes
@@ -20,10 +20,17 @@ def labels_of(thing: Any, axis: str = "index") -> list[Hashable] | None:
     return None if labels is None or callable(labels) else list(labels)
 
 
-def aligned(given: Any, labels: Sequence[Hashable] | None, votes: int, keyword: str = "counts") -> list[Any]:
-    """One value a vote. A dict goes by label, and so does a Series where both sides have labels."""
+def aligned(given: Any, labels: Sequence[Hashable] | None, votes: int) -> list[Any]:
+    """One count a vote. A dict goes by label, and so does a Series where both sides have labels."""
     if isinstance(given, str | set | frozenset) or not isinstance(given, Iterable):
-        raise InputError(f"{keyword}= cannot be a {type(given).__name__}; give a list, a dict or a Series")
+        raise InputError(f"counts= cannot be a {type(given).__name__}; give a list, a dict or a Series")
+    counts = _by_label(given, labels, votes)
+    if len(counts) != votes:
+        raise InputError(f"there are {votes} votes but {len(counts)} counts; give one count a vote")
+    return counts
+
+
+def _by_label(given: Any, labels: Sequence[Hashable] | None, votes: int) -> list[Any]:
     positions, is_dict = list(range(votes)), isinstance(given, Mapping)
     keys = list(given) if is_dict else labels_of(given)
     values = list(given.values() if isinstance(given, Mapping) else given)
@@ -32,14 +39,13 @@ def aligned(given: Any, labels: Sequence[Hashable] | None, votes: int, keyword: 
     found, wanted = dict(zip(keys, values, strict=True)), positions if labels is None else labels
     missing = [str(label) for label in wanted if label not in found]
     # 0, 1, 2, … is what pandas puts where there are no labels.
-    if missing and not is_dict and (keys == positions or (labels == positions and len(missing) == votes)):
+    is_unlabelled = keys == positions or (labels == positions and len(missing) == votes)
+    if missing and is_unlabelled and not is_dict:
         return values
     if missing:
-        raise InputError(
-            f"{keyword}= has nothing for the vote {listed(missing)}; give a value for each label"
-        )
+        raise InputError(f"counts= has nothing for the vote {listed(missing)}; give a value for each label")
     if len(found) < len(keys):
-        raise InputError(f"{keyword}= has a label twice; give each once, or give a list in the votes' order")
+        raise InputError("counts= has a label twice; give each once, or give a list in the votes' order")
     return [found[label] for label in wanted]
 
 
@@ -51,51 +57,44 @@ def counted_profile(
     ids: Sequence[int] | None = None,
     declared: bool = True,
     keep_order: bool = False,
-    missing_scores: int = 0,
-    labels: Sequence[Hashable] | None = None,
     of_voters: bool = False,
 ) -> Profile:
-    """Integers are put in the order of their values, unless ``keep_order``.
-
-    The profile has a ``reading`` only where there is something to tell.
-    """
-    names = [name.item() if isinstance(name, np.integer | np.str_) else name for name in names]
-    if not keep_order and all(type(name) is int for name in names) and names != sorted(names):
-        order = sorted(range(len(names)), key=names.__getitem__)
-        names, levels, ids = sorted(names), levels[:, order], ids and [ids[a] for a in order]
-    whole: Any = np.ones(len(levels), np.int64) if counts is None else counts
-    votes, reading = Votes(ReadOptions()), None
-    if missing_scores:
-        votes.facts["missing_scores"] = missing_scores
-    if counts is not None and not all(issubclass(kind, int | np.integer) for kind in set(map(type, counts))):
-        whole = votes.weigh([votes.rounded(_exact(count, v)) for v, count in enumerate(counts, 1)])
-    if votes.scale > 1 or votes.facts:
-        reading = {
-            "format": "python",
-            "layout": None,
-            "votes_in": None,
-            "columns_set_aside": [],
-            "rows_set_aside": [],
-            **votes.facts,
-            "alternatives": len(names),
-            "votes": int(sum(whole)),
-            "weight_scale": votes.scale,
-            "excluded": [],
-            "warnings": [],
-        }
-    texts = list(map(str, labels)) if labels and len(labels) <= MOST_LABELLED else []
-    of_voters = counts is not None and (of_voters or are_names(labels))
+    """The profile has a ``reading`` only where the counts were scaled or rounded."""
+    names, order = in_order(names, keep_order)
+    if order is not None:
+        levels, ids = levels[:, order], ids and [ids[a] for a in order]
+    votes = Votes(ReadOptions(), format="python")
+    weights = votes.once_each(len(levels)) if counts is None else votes.weigh(exact(counts, votes))
+    is_changed = votes.scale > 1 or "weights_rounded" in votes.facts
+    reading = votes.reading(len(names), int(weights.sum())) if is_changed else None
+    of_voters = of_voters and counts is not None
     return Profile._from_levels(
-        names, levels, whole, ids=ids, declared=declared, reading=reading, labels=texts, of_voters=of_voters
+        names, levels, weights, ids=ids, declared=declared, reading=reading, of_voters=of_voters
     )
+
+
+def in_order(given: Iterable[Name], keep_order: bool) -> tuple[list[Name], list[int] | None]:
+    """The names, with integers in rising order, and where each stood if that has moved any."""
+    names = [name.item() if isinstance(name, np.integer | np.str_) else name for name in given]
+    if keep_order or not all(type(name) is int for name in names) or names == sorted(names):
+        return names, None
+    return sorted(names), sorted(range(len(names)), key=names.__getitem__)
 
 
 def are_names(labels: Sequence[Hashable] | None) -> bool:
     """Whether the votes' labels name voters. Numbers may only count the rows."""
-    return any(isinstance(label, str) for label in labels or ())
+    return any(isinstance(label, str | tuple) for label in labels or ())
 
 
-def _exact(count: Any, vote: int) -> Fraction:
+def exact(counts: Sequence[Any], votes: Votes) -> list[int | Fraction]:
+    """The counts as ``votes`` weighs them."""
+    are_whole = all(issubclass(kind, int | np.integer) for kind in set(map(type, counts)))
+    if are_whole and min(counts, default=0) >= 0:
+        return list(map(int, counts))
+    return [votes.rounded(_fraction(count, vote)) for vote, count in enumerate(counts, 1)]
+
+
+def _fraction(count: Any, vote: int) -> Fraction:
     """A float means its decimal, to the 15 digits that it is sure of."""
     try:
         value = Fraction(f"{count:.15g}" if isinstance(count, float) and count % 1 else str(count))

@@ -6,11 +6,9 @@ from typing import Any, NamedTuple
 
 from exactk.io import table
 from exactk.io.faults import naming
-from exactk.io.objects.rankings import is_missing
+from exactk.io.objects.values import is_missing
 from exactk.io.options import ReadOptions
 from exactk.io.votes import Groups
-
-NAME = "the data frame"
 
 
 class Content(NamedTuple):
@@ -47,7 +45,7 @@ def _text(cell: Any) -> str:
     return "" if is_empty else str(cell).removesuffix(".0" if isinstance(cell, float) else "")
 
 
-def votes_in(content: Content, options: ReadOptions) -> Groups:
+def votes_in(content: Content, name: str, options: ReadOptions) -> Groups:
     header, rows, ids = content
     is_open = header and not (options.votes_in or options.columns)
     counts_from_one = ids == [str(number) for number in range(1, len(ids) + 1)]
@@ -56,5 +54,5 @@ def votes_in(content: Content, options: ReadOptions) -> Groups:
         rows = [[one, *row] for one, row in zip(ids, rows, strict=True)]
     if options.header_rows is None and not header:
         options.header_rows = 0
-    with naming(NAME, "row"):
+    with naming(name, "row"):
         yield from table.in_rows([*header, *rows], options, None, format="frame", headed=len(header))

@@ -12,7 +12,8 @@ import numpy as np
 
 from exactk.core.profile import UNRANKED, Profile, check_size
 from exactk.io.faults import quoted
-from exactk.io.objects.counts import aligned, are_names, counted_profile, labels_of
+from exactk.io.objects.counts import aligned, counted_profile, labels_of
+from exactk.io.objects.values import is_missing
 from exactk.io.text import words
 from exactk.runtime.errors import InputError
 
@@ -60,7 +61,8 @@ def from_rankings(given: Any, counts: Any, alternatives: Iterable[Hashable] | No
     for level_row, vote in zip(levels, votes, strict=True):
         level_row[list(vote)] = list(vote.values())
     counts = None if counts is None else aligned(counts, labels, len(votes))
-    of_voters = are_names(labels) and not isinstance(rankings[0], str)  # A Counter's labels are its votes.
+    has_names = any(isinstance(label, str) for label in labels or ())
+    of_voters = has_names and not isinstance(rankings[0], str)  # A Counter's labels are its votes.
     if alternatives is not None:
         return counted_profile(listed, levels, counts, keep_order=True, of_voters=of_voters)
     # Of the labels that are written alike, such as 2 and "2", the first stands for all.
@@ -73,13 +75,6 @@ def from_rankings(given: Any, counts: Any, alternatives: Iterable[Hashable] | No
             break
     names = [first[name] for name in index]
     return counted_profile(names, levels, counts, declared=False, of_voters=of_voters)
-
-
-def is_missing(value: Any) -> bool:
-    """None, NaN, NaT, pandas' NA, or a masked cell."""
-    if value is None or value is np.ma.masked or type(value).__name__ == "NAType":
-        return True
-    return not isinstance(value, np.ndarray) and bool(value != value)
 
 
 def _unpacked(given: Any, counts: Any) -> tuple[list[Any], list[Hashable] | None, Any]:

@@ -38,6 +38,10 @@ _MATCHES = {
     "weight": "vote; give the label of its row or column, or the name of its file, and check --votes-in",
     "ignore_column": "column",
 }
+# A quotation, or else a flag with the word after it.
+_FLAG = re.compile(
+    r"""(?<!\w)(['"])(?:\\.|[^\\])*?\1|--(?P<flag>[a-z-]+)(?P<value> "\*"| [a-z]+\b| (?=['"]))?"""
+)
 _SEPARATORS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 
 
@@ -128,7 +132,7 @@ class ReadOptions:
         """A flag that matched nothing would leave the election other than the user thinks."""
         if ("table", "") not in self.met:
             given = [name for name in TABLE_FLAGS if getattr(self, name) and (name, "") not in self.met]
-            if self.layout in ("long", "scores"):
+            if self.layout in ("long", "scores") and ("layout", "") not in self.met:
                 given.append("layout")
             if self.votes_in == "columns" and ("votes_in", "") not in self.met:
                 given.append("votes_in")
@@ -219,6 +223,20 @@ def as_flags(options: Mapping[str, Any]) -> list[str]:
         for text in pairs or _texts(value):
             words += [flag(name)] if value is True else [flag(name), text]
     return words
+
+
+def in_keywords(message: str) -> str:
+    """A message with Python's keywords in place of the flags that it names. Its quotations stay."""
+
+    def keyword(found: re.Match[str]) -> str:
+        name, value = (found["flag"] or "").replace("-", "_"), found["value"] or ""
+        if name not in ReadOptions.__dataclass_fields__:
+            return found[0]
+        if value.strip() in ('"*"', "ignore", "last", *CHOICES.get(name, ())):
+            return name + "=" + repr(value.strip(' "'))
+        return f"{name}={value.rstrip()}"
+
+    return _FLAG.sub(keyword, message)
 
 
 def cased_key(name: str) -> str:

@@ -53,19 +53,7 @@ def profile_of(votes: Votes) -> Profile:
             f"no vote ranks {listed(unranked)}; it is listed as an alternative, so it counts, unless "
             "--exclude takes it off the list"
         )
-    reading = {
-        "format": None,
-        "layout": None,
-        "votes_in": None,
-        "columns_set_aside": [],
-        "rows_set_aside": [],
-        **facts,
-        "alternatives": len(names),
-        "votes": int(weights.sum()),
-        "weight_scale": votes.scale,
-        "excluded": excluded,
-        "warnings": warnings,
-    }
+    reading = votes.reading(len(names), int(weights.sum())) | {"excluded": excluded, "warnings": warnings}
     ids = [one.id or 0 for one in found] if votes.ids else None
     profile = Profile._from_levels(
         names,

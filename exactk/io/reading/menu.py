@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from exactk.core.profile import Profile
 from exactk.io.faults import Answer, Doubt, listed
-from exactk.io.options import ASK, as_flags, with_more
+from exactk.io.options import ASK, as_flags, in_keywords, with_more
 from exactk.io.votes.labels import MOST_LABELS
 from exactk.runtime.errors import InputError, Reading, Refusal
 from exactk.runtime.text import command_line, counted
@@ -50,6 +50,17 @@ def answered(attempt: Attempt, given: Mapping[str, Any]) -> list[Found]:
             raise Refusal(f"{cause}. {trial.failure}")
         failure = max(failure, trial.failure, key=len)
     raise Refusal(f"{cause}. {failure}" if failure and not trials else cause, _menu(trials))
+
+
+def for_python(refusal: Refusal) -> InputError:
+    """The same error, with keywords in place of flags."""
+    lines = [in_keywords(refusal.cause)]
+    for reading in refusal.readings:
+        keywords = ", ".join(f"{name}={value!r}" for name, value in reading.items())
+        lines.append(f"{keywords}    {reading.says}")
+    error = InputError("\n  ".join(lines))
+    error.readings = refusal.readings
+    return error
 
 
 def _distinct(answers: Sequence[Answer]) -> list[Answer]:

@@ -13,6 +13,9 @@ from exactk.io.scores.likeness import Scores
 from exactk.io.scores.odd_votes import Leave, OddVotes
 from exactk.io.text import words
 from exactk.io.votes import Votes, labels, levels
+from exactk.runtime.errors import InputError
+
+_MOST_SAMPLED = 1000  # votes, by which the alternatives are judged
 
 
 class Entries(NamedTuple):
@@ -40,11 +43,12 @@ def add_entries(votes: Votes, entries: Entries, weights: NDArray[np.int64], are_
             [Answer({"lower_is_better": True}), Answer({"as_written": [heading or "*"]})],
         )
     votes.labels = list(map(labels.joined, entries.votes[: labels.MOST_LABELS]))
-    texts = [[*labels.ways_to_name(own), *[heading] * is_signed] for own in entries.votes]
-    costly = np.bincount(entries.voter, entries.costly, len(texts)) > 0
-    add_scores(
-        votes, texts, scores, weights, (costly & ~entries.costly.all()).tolist(), are_people=are_people
-    )
+    texts = list(map(labels.ways_to_name, entries.votes))
+    if is_signed:
+        texts = [[*own, heading] for own in texts]
+    costly = (np.bincount(entries.voter, entries.costly, len(texts)) > 0) & ~entries.costly.all()
+    check_names(votes, scores, weights)
+    add_scores(votes, texts, scores, weights, costly.tolist(), are_people=are_people)
 
 
 def add_scores(
@@ -53,43 +57,73 @@ def add_scores(
     scores: Scores,
     weights: NDArray[np.int64],
     costly: Sequence[bool],
-    leave_votes: Leave | None = None,
-    leave_names: Leave | None = None,
+    lower: Sequence[bool] | None = None,
+    leave: Leave | None = None,
     are_people: bool = False,
 ) -> None:
-    """Add a vote for each row of scores, given its labels and whether it looks like costs."""
-    options, live = votes.options, np.flatnonzero(weights > 0).tolist()
-    votes.facts["lower_is_better"] = bool(options.lower_is_better)
-    _check_names(
-        votes, scores[live], leave_names or (lambda some: {"exclude": [votes.names[a] for a in some]})
-    )
-    scores[:, sorted(votes.withdrawn)] = np.nan
-    whole = [labels.joined(dict.fromkeys(own)) for own in texts]
-    is_directed = options.cost or labels.direction("\n".join(whole)) is not None
-    lower = np.array(
-        [labels.is_cost(votes, own) for own in texts] if is_directed else [options.lower_is_better]
-    )
-    oriented = np.where(lower, 1, -1)[:, None] * scores
-    _check_codes(votes, scores[live], oriented[live])
-    are_named = [bool(options.cost) and any(options.naming("cost", text) for text in own) for own in texts]
-    found = criteria.oddities(
-        [whole[v] for v in live], scores[live], [costly[v] or are_named[v] for v in live], are_people
-    )
+    """Add a vote for each row of scores, given its labels and whether it looks like costs.
 
-    def is_open(v: int, oddity: Oddity) -> bool:
+    ``lower`` is the user's word on the direction of every vote, which leaves none of them in doubt.
+    """
+    options, is_live = votes.options, weights > 0
+    votes.facts["lower_is_better"] = bool(options.lower_is_better)
+    if votes.withdrawn:
+        scores = scores.copy()
+        scores[:, sorted(votes.withdrawn)] = np.nan
+    whole = [labels.joined(dict.fromkeys(own)) if own else "" for own in texts]
+    if lower is not None:
+        are_costs = _as_told(votes, lower, whole)
+    elif options.cost or labels.direction("\n".join(filter(None, whole))) is not None:
+        are_costs = [labels.is_cost(votes, own) for own in texts]
+    else:
+        are_costs = [bool(options.lower_is_better)]
+    oriented = np.where(are_costs, 1, -1)[:, None] * scores
+    _check_codes(votes, scores[is_live], oriented[is_live])
+    if lower is None and (any(whole) or any(costly)):
+        live = np.flatnonzero(is_live).tolist()
+        _check_votes(votes, texts, {v: whole[v] for v in live}, scores[live], costly, leave, are_people)
+    votes.add(levels.from_values(oriented), weights, merge=False)
+
+
+def _as_told(votes: Votes, lower: Sequence[bool], whole: Sequence[str]) -> Sequence[bool]:
+    if len(lower) != len(whole):
+        raise InputError(
+            f"--lower-is-better needs labels, or True or False for each of the {len(whole)} votes"
+        )
+    votes.facts["directions"] = {whole[v] or f"vote {v + 1}": "lower" for v in np.flatnonzero(lower).tolist()}
+    return lower
+
+
+def _check_votes(
+    votes: Votes,
+    texts: Sequence[Sequence[str]],
+    live: dict[int, str],
+    scores: Scores,
+    costly: Sequence[bool],
+    leave: Leave | None,
+    are_people: bool,
+) -> None:
+    """Ask about the votes that are unlike the others. ``live`` has the whole label of each that counts."""
+    options, order = votes.options, list(live)
+    named = {v for v in live if options.cost and any(options.naming("cost", text) for text in texts[v])}
+    found = criteria.oddities(
+        list(live.values()), scores, [costly[v] or v in named for v in live], are_people
+    )
+    odd = {order[i]: oddity for i, oddity in found.items()}
+
+    def is_open(v: int) -> bool:
         if any(options.vouches(text) for text in texts[v] or [""]):
             return False
-        if oddity is Oddity.COST:
-            return not (are_named[v] or options.lower_is_better)
-        return bool(whole[v])
+        if odd[v] is Oddity.COST:
+            return not (v in named or options.lower_is_better)
+        return bool(live[v])
 
-    if doubts := {live[i]: oddity for i, oddity in found.items() if is_open(live[i], oddity)}:
+    if doubts := {v: odd[v] for v in odd if is_open(v)}:
         names = {v: labels.joined(texts[v][:1]) for v in live}
-        leave = leave_votes or (lambda some: {"weight": {names[v]: "0" for v in some}})
-        hinted = {v for v in doubts if costly[v] or words.says(whole[v], words.COST)}
-        plain = [v for i, v in enumerate(live) if i not in found and labels.direction(whole[v]) is None]
+        leave = leave or (lambda some: {"weight": {names[v]: "0" for v in some}})
+        hinted = {v for v in doubts if costly[v] or words.says(live[v], words.COST)}
+        plain = [v for v in live if v not in odd and labels.direction(live[v]) is None]
         raise OddVotes(doubts, names, hinted, plain, leave, bool(options.lower_is_better)).question()
-    votes.add(levels.from_values(oriented), weights)
 
 
 def _check_codes(votes: Votes, scores: Scores, oriented: Scores) -> None:
@@ -116,21 +150,20 @@ def _stands_apart(code: int, scores: Scores) -> bool:
     return bool(rest.min() >= 0 and not is_scale if code < 0 else 4 * rest.max() < code)
 
 
-def _check_names(votes: Votes, scores: Scores, leave: Leave) -> None:
+def check_names(votes: Votes, scores: Scores, weights: NDArray[np.int64], leave: Leave | None = None) -> None:
     """An alternative may be a mean, a sum or a label. It goes unasked if its name and values agree."""
-    turned, doubted = scores[:1000].T, []
-    if len(turned) < 3 or len(scores) < 2:
+    live = np.flatnonzero(weights > 0)
+    turned, doubted = scores[live[:_MOST_SAMPLED]].T, []
+    if len(turned) < 3 or len(live) < 2:
         return
     (is_summary, agrees), is_odd = likeness.summaries(turned), likeness.off_scale(turned)
+    are_whole = likeness.are_whole(turned)
     for a, name in enumerate(votes.names):
         is_total = words.says(name, words.TOTAL)
-        is_label = (
-            words.says(name, words.PART, words.ID)
-            and " " not in name
-            and not (np.nan_to_num(turned[a]) % 1 > 0).any()
-        )
-        is_label = is_label or (len(scores) <= 1000 and np.isnan(turned[a]).all())  # of a section, say
-        if not (is_total or is_label or is_summary[a] or is_odd[a]) or votes.options.vouches(name):
+        is_label = " " not in name and are_whole[a] and words.says(name, words.PART, words.ID)
+        is_section = len(live) <= _MOST_SAMPLED and np.isnan(turned[a]).all()
+        is_doubted = is_total or is_label or is_section or is_summary[a] or is_odd[a]
+        if not is_doubted or votes.options.vouches(name):
             continue
         if is_total and agrees[a]:
             votes.withdrawn.add(a)
@@ -140,7 +173,7 @@ def _check_names(votes: Votes, scores: Scores, leave: Leave) -> None:
         raise Doubt(
             f"{listed(names)} may be no alternative, but a summary or a description of the votes",
             [
-                Answer(leave(doubted), f"leaves out {listed(names, 3)}"),
+                Answer(leave(doubted) if leave else {"exclude": names}, f"leaves out {listed(names, 3)}"),
                 Answer({"as_written": names}, f"ranks {listed(names, 3)} too"),
             ],
         )

@@ -1,36 +1,39 @@
 """Doubts about a table of scores: which way it runs, and which of its votes are costs or no scores at all."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from enum import Enum
 from itertools import compress
 
 import numpy as np
 
+from exactk.io.options import ReadOptions, means
 from exactk.io.scores import likeness
 from exactk.io.scores.likeness import Scores
 from exactk.io.text import words
 from exactk.io.votes import labels
+from exactk.runtime.errors import InputError
 
 _MOST_COMPARED = 2000  # rows; a longer table is one of voters, and holds no summaries
 _MOST_FITTED = 100  # rows, each of which is compared with all the others
 _MOST_SUMMARIES = 10  # rows that are tried as one
-DUELS = "the rows and the columns have the same names, as in a matrix of pairwise duels"
+WHICH_WAY = "the table does not show whether its rows or its columns are the votes; give --votes-in"
 
 
 def orientation(
-    corner: Sequence[str], rows: Sequence[str], columns: Sequence[str], named: Callable[[str], object]
+    corner: Sequence[str], rows: Sequence[str], columns: Sequence[str], options: ReadOptions
 ) -> str | None:
-    """Where the votes are, if the labels show it. Only a vote has an arrow, or is ``named`` in a flag."""
+    """Where the votes are, if the labels show it. Only a vote has an arrow, or is named in a flag."""
 
-    def are_votes(texts: Sequence[str]) -> bool:
-        return any(labels.direction(text) is not None or named(text) for text in texts)
+    def is_vote(text: str) -> bool:
+        is_named = any(means(name, text) for name in (*options.cost, *options.weight))
+        return is_named or labels.direction(text) is not None
 
     def are_series(texts: Sequence[str]) -> bool:
         return sum(words.says(text, words.VOTER_SERIES) for text in texts[:20]) > 1
 
     for in_rows, in_columns in (
-        (are_votes(rows), are_votes(columns)),
+        (any(map(is_vote, rows)), any(map(is_vote, columns))),
         (
             any(words.says(text, words.VOTER) for text in corner) or are_series(rows),
             any(words.says(text, words.ALTERNATIVE) for text in corner) or are_series(columns),
@@ -41,8 +44,13 @@ def orientation(
     return None
 
 
-def is_duels(rows: Sequence[str], columns: Sequence[str]) -> bool:
-    return len(rows) > 1 and set(map(words.plain, rows)) == set(map(words.plain, columns)) != {""}
+def check_no_duels(rows: Sequence[str], columns: Sequence[str], options: ReadOptions) -> None:
+    is_square = len(rows) > 1 and set(map(words.plain, rows)) == set(map(words.plain, columns)) != {""}
+    if is_square and "*" not in options.as_written:
+        raise InputError(
+            "the rows and the columns have the same names, as in a matrix of pairwise duels; "
+            'read it with --layout duels, or give --as-written "*" if each one scores the others'
+        )
 
 
 class Oddity(Enum):
@@ -62,12 +70,14 @@ def oddities(
 
     ``costly`` are those that look like costs, or that the user has called so. People may disagree.
     """
+    if not any(texts):
+        return dict.fromkeys(compress(range(len(texts)), costly), Oddity.COST)
     unsigned = [v for v, text in enumerate(texts) if labels.direction(text) is None]
     found = {v: Oddity.SIZE for v in unsigned if words.says(texts[v], words.NO_SCORE, words.COUNT)}
     if len(found) == len(texts) > 2:  # A word that all of them have sets none apart.
         found = {}
     found |= {v: Oddity.COST for v in unsigned if costly[v] or words.says(texts[v], words.COST)}
-    if not any(texts) or len(scores) > _MOST_COMPARED:
+    if len(scores) > _MOST_COMPARED:
         return found
     if len(scores) > 2:
         found = _of_other_kinds(texts, scores, unsigned) | found

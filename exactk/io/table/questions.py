@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from exactk.io.faults import Answer, Doubt, quoted
+from exactk.io.scores import criteria
 from exactk.io.scores.likeness import Scores
 from exactk.io.table import chunks, grid, scores
 from exactk.io.table.column import Column, labels_of, matrix, mostly, numbers_over
@@ -26,7 +27,7 @@ def which_of(sheet: Sheet, plans: Sequence[Plan]) -> Doubt:
     elif any(plan.votes_in is None for plan in plans):
         cause = f"the table does not show what ranks what; give {_ROLES}"
     elif len({plan.votes_in for plan in plans}) > 1:
-        cause = "the table does not show whether its rows or its columns are the votes; give --votes-in"
+        cause = criteria.WHICH_WAY
     elif len({frozenset(plan.columns) for plan in plans}) == 1:
         cause = (
             f"the headings do not show which end of {labels_of(plans[0].columns, 6)} is best; give --columns"

@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 
 from exactk.io.faults import Answer, Doubt, Fault, excerpt, listed, quoted
-from exactk.io.options import cased_key, means
+from exactk.io.options import cased_key
 from exactk.io.scores import criteria
-from exactk.io.scores.adding import Entries, add_scores
+from exactk.io.scores.adding import Entries, add_scores, check_names
 from exactk.io.scores.likeness import Scores
+from exactk.io.scores.odd_votes import Leave
 from exactk.io.table import times, values, voters
 from exactk.io.table.chunks import Chunk
 from exactk.io.table.column import Column, labels_of, matrix, mostly, names_over, numbers_over, questions_over
@@ -19,7 +20,6 @@ from exactk.io.table.sheet import Sheet
 from exactk.io.text import words
 from exactk.io.votes import Votes, labels, repeats
 from exactk.io.votes.places import unguarded
-from exactk.runtime.errors import InputError
 
 
 def plans(sheet: Sheet) -> list[Plan]:
@@ -49,17 +49,14 @@ def wide(sheet: Sheet, columns: Sequence[Column]) -> list[Plan]:
     options, names = sheet.options, names_in_rows(sheet, columns)
     if not columns:
         return []
-    is_duels = names and criteria.is_duels(names[0].cells, names_over(columns))
-    if is_duels and "*" not in options.as_written:
-        raise InputError(
-            f'{criteria.DUELS}; use --layout duels, or --as-written "*" if each one scores the others'
-        )
+    if names:
+        criteria.check_no_duels(names[0].cells, names_over(columns), options)
     others = [column for column in sheet.columns if column not in columns]
     votes_in = options.votes_in or criteria.orientation(
         [column.heading for column in others if not column.is_numeric or column.index == 0],
         [cell for column in names for cell in column.cells],
         [heading for column in columns for heading in column.headings],
-        lambda text: any(means(name, text) for name in (*options.cost, *options.weight)),
+        options,
     )
     # Rows without names cannot be alternatives, and neither can the responses to a form.
     is_form = words.question(columns[0].heading)[0] and any(c.is_stamps or c.is_addresses for c in others)
@@ -135,51 +132,53 @@ def read(sheet: Sheet, plan: Plan, votes: Votes) -> Plan:
 
     check_mixed(sheet, [c for c in sheet.columns[1:] if c not in plan.used and not sheet.picked])
     if pairs := [c for c in plan.columns if values.PAIR in c.forms and not sheet.options.vouches(c.label)]:
+        kept = Answer(
+            {"as_written": [c.label for c in pairs]}, f"the first number counts in {labels_of(pairs)}"
+        )
         raise Doubt(
             f"the cells under {labels_of(pairs, 5)} hold two numbers; give each its own column",
-            [
-                Answer(
-                    {"as_written": [c.label for c in pairs]}, f"the first number counts in {labels_of(pairs)}"
-                ),
-                sheet.index.ignoring(pairs),
-            ],
+            [kept, sheet.index.ignoring(pairs)],
         )
     if plan.votes_in == "columns":
-        scores, weights = turned(sheet, plan, votes)
-        texts = [[name, *c.headings] for name, c in zip(names_over(plan.columns), plan.columns, strict=True)]
-        above = zip(plan.columns, questions_over(plan.columns), strict=True)
-        costly = [are_costly(sheet, column, over, plan.names[0].heading) for column, over in above]
-        if votes.file is not None and len(votes.names) == 1:
-            each = np.arange(len(texts))
-            votes.entries = Entries(
-                [t[:1] for t in texts], each, votes.names * len(each), scores[:, 0], "", np.array(costly)
-            )
-        else:
-            are_people = all(column.says(words.PERSON) for column in plan.columns)
-            add_scores(votes, texts, scores, weights, costly, leave_votes=ignoring, are_people=are_people)
-            voted = zip(texts, weights, strict=True)
-            votes.facts["columns_voted"] = [excerpt(own[0]) for own, weight in voted if weight]
-        return plan
-    plan = voters.settled(sheet, plan)
+        _read_down(sheet, plan, votes, ignoring)
+    else:
+        plan = voters.settled(sheet, plan)
+        _read_across(sheet, plan, votes, ignoring)
+    return plan
+
+
+def _read_down(sheet: Sheet, plan: Plan, votes: Votes, ignoring: Leave) -> None:
+    scores, weights = turned(sheet, plan, votes)
+    texts = [[name, *c.headings] for name, c in zip(names_over(plan.columns), plan.columns, strict=True)]
+    above = zip(plan.columns, questions_over(plan.columns), strict=True)
+    costly = [are_costly(sheet, column, over, plan.names[0].heading) for column, over in above]
+    if votes.file is not None and len(votes.names) == 1:
+        tasks, each = [own[:1] for own in texts], np.arange(len(texts))
+        votes.entries = Entries(tasks, each, votes.names * len(each), scores[:, 0], "", np.array(costly))
+        return
+    check_names(votes, scores, weights)
+    are_people = all(column.says(words.PERSON) for column in plan.columns)
+    add_scores(votes, texts, scores, weights, costly, leave=ignoring, are_people=are_people)
+    voted = zip(texts, weights, strict=True)
+    votes.facts["columns_voted"] = [excerpt(own[0]) for own, weight in voted if weight]
+
+
+def _read_across(sheet: Sheet, plan: Plan, votes: Votes, ignoring: Leave) -> None:
     votes.declare(names_over(plan.columns))
     numbers, naming = sheet.numbers(votes, plan.columns), names_in_rows(sheet, plan.columns) or plan.voter
-    texts, costly, parts = [], [], []
+    texts, costly, parts = list[Sequence[str]](), [], []
     for chunk, weights in voters.in_rows(sheet, plan, votes):
         parts.append((numbers(chunk), weights, votes.scale))
-        texts += (
-            map(list, zip(*(chunk.column(c.index) for c in naming), strict=True))
-            if naming
-            else [[]] * len(weights)
-        )
+        if naming:
+            texts += zip(*(chunk.column(column.index) for column in naming), strict=True)
+        else:
+            texts += [()] * len(weights)
         costly += _costly_rows(sheet, plan, chunk)
     votes.labels = list(map(labels.joined, texts[: labels.MOST_LABELS]))
+    scores = np.concatenate([some for some, _, _ in parts])
     weights = np.concatenate([some * (votes.scale // scale) for _, some, scale in parts])
-    scores, are_people = (
-        np.concatenate([part[0] for part in parts]),
-        any(c.says(words.PERSON) for c in naming),
-    )
-    add_scores(votes, texts, scores, weights, costly, leave_names=ignoring, are_people=are_people)
-    return plan
+    check_names(votes, scores, weights, ignoring)
+    add_scores(votes, texts, scores, weights, costly, are_people=any(c.says(words.PERSON) for c in naming))
 
 
 def check_mixed(sheet: Sheet, others: Sequence[Column]) -> None:

@@ -161,6 +161,22 @@ class Votes:
             self.check_size(len(self.names), self._rows)
             self._merge_at = min(max(_MERGE_AT, 4 * self._rows * len(self.names)), MAX_CELLS + _MERGE_AT)
 
+    def reading(self, alternatives: int, votes: int) -> dict[str, Any]:
+        """How the votes were read, with the keys that ``Profile.reading`` always has."""
+        return {
+            "format": None,
+            "layout": None,
+            "votes_in": None,
+            "columns_set_aside": [],
+            "rows_set_aside": [],
+            **self.facts,
+            "alternatives": alternatives,
+            "votes": votes,
+            "weight_scale": self.scale,
+            "excluded": [],
+            "warnings": [],
+        }
+
     def gathered(self) -> tuple[NDArray[np.int16], NDArray[np.int64]]:
         """Hand over all the votes as one array, with their weights."""
         while self.deferred:

@@ -42,5 +42,6 @@ def use(patch, policy, threads=False, poor=False):
     policy = replace(policy, threaded_pairs=0, doubling_work=(0, 0)) if threads else policy
     for name, engine in engines_under(policy).items():
         patch.setitem(ENGINES, name, engine)
+    patch.setattr("exactk.engines.dp.WORK_A_SUBSET", 10**12)  # or the tree would hardly begin
     if poor:
         patch.setattr("exactk.search.local.improve", lambda block, order, *_, **__: (order, 0))

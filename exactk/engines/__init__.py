@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
+from math import inf
 
 from exactk.core.attempt import Attempt, Strays
 from exactk.core.block import Block
@@ -40,6 +41,8 @@ class Engine:
     best_orders: Callable[[Attempt, int], Lattice | None] | None = None
     # the block with pairs fixed that hold in all of them, within so much work;
     narrow: Callable[[Attempt, float], Block] | None = None
+    # an order of a part of it that gains as much as the best would, within so much work;
+    reach: Callable[[Attempt, int, float], int] | None = None
     # one with an alternative in given places: False if there is none, and True if time ran out;
     with_place: Callable[[Attempt, int, range], Array | bool] | None = None
     # the steps of a proof that none has a stray, and whether they are all there.
@@ -56,15 +59,20 @@ def _few_subsets(block: Block) -> bool:
 
 
 def _auto(policy: Policy, attempt: Attempt) -> None:
-    """The DP where that is quick or the only way, and else the LP."""
+    """The DP where that is quick or the only way, and else the LP, until the DP would have been quicker."""
     block = attempt.block
     if not lp.supports(block) or (block.k not in SMALL_K and not attempt.case and _few_subsets(block)):
         dp.run(attempt)
         return
     if block.open_pairs <= policy.dp_pairs and dp.supports(block):
         dp.try_briefly(attempt)
-    if not attempt.proved:
-        lp.run(policy, attempt)
+    if attempt.proved:
+        return
+    # A proof cannot take so many prefixes, so there the tree goes on to its end.
+    patience = dp.patience(block) if block.size <= policy.dp_size and not attempt.case else inf
+    lp.run(policy, attempt, patience)
+    if patience < inf and not (attempt.proved or attempt.deadline.check()):
+        dp.run(attempt)
 
 
 def engines_under(policy: Policy) -> dict[str, Engine]:
@@ -97,6 +105,7 @@ def engines_under(policy: Policy) -> dict[str, Engine]:
             provable=True,
             bounds_early=lp.supports,
             narrow=partial(lp.narrow, policy),
+            reach=partial(lp.reach, policy),
             confine=partial(lp.confine, policy),
         ),
         Engine(

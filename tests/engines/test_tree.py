@@ -149,6 +149,15 @@ def test_a_blend_is_the_best_order_that_keeps_what_two_agree_on(k):
             assert allowed[found] and distances[found] == distances[first] - gain <= best, seed
 
 
+@pytest.mark.parametrize("k", [2, 3])
+def test_a_small_block_on_which_the_tree_stalls_goes_to_the_dp(k):
+    """In Paley's tournament, a beats b if b − a is a square. Its relaxation is far from every ranking."""
+    duels = [[a, (a + root**2) % 19] for a in range(19) for root in range(1, 10)]
+    result = exactk.solve(exactk.Profile.from_rankings(duels), k, unranked="ignore", ties="skip")
+    assert (result.status, result.distance, result.model["engines"]) == ("optimal", 64, ["dp", "lp"])
+    assert result.model["branches"] < 100
+
+
 def test_a_gap_below_single_precision_goes_to_cpsat():
     result = exactk.solve(exactk.read(Path(__file__).with_name("cancelling-counts.soc")), ties="skip")
     assert (result.status, result.distance) == ("optimal", 545600009671)

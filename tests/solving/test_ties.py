@@ -4,10 +4,10 @@ from dataclasses import replace
 import pytest
 
 import exactk
-from exactk.engines import dp
+from exactk.engines import ENGINES, dp
 from exactk.runtime.clock import Deadline
 from exactk.solving.ties import Medians, blocks
-from tests import brute
+from tests import brute, policies
 
 
 def check_everything(seed, k, engine, **options):
@@ -45,6 +45,30 @@ def test_the_paths_for_large_blocks_equal_brute_force(monkeypatch, k, prefixes):
     monkeypatch.setitem(blocks.BUDGETS, "settle", replace(blocks.BUDGETS["settle"], prefixes=prefixes))
     for seed in brute.seeds(150, 7):
         check_everything(seed, k, "auto")
+
+
+@pytest.mark.parametrize("policy", [policies.COVER, policies.BRANCHING], ids=["cover", "branching"])
+@pytest.mark.parametrize("k", [2, 3, 4, 5])
+def test_the_tree_alone_tells_who_can_come_next(monkeypatch, k, policy):
+    def noted(medians, block, order, ask=blocks.BlockMedians._starting_as):
+        answers.append(ask(medians, block, order))
+        return answers[-1]
+
+    answers = []
+    policies.use(monkeypatch, policy)
+    monkeypatch.setattr(dp, "QUICK_PREFIXES", 0)
+    monkeypatch.setitem(ENGINES, "lp", replace(ENGINES["lp"], narrow=lambda attempt, _: attempt.block))
+    monkeypatch.setitem(blocks.BUDGETS, "auto", blocks.Budget(prefixes=0, lp_work=1e12, unlimited=False))
+    monkeypatch.setattr(blocks.BlockMedians, "_starting_as", noted)
+    for seed in brute.seeds(40, k):
+        profile = brute.uniform_profile(seed, 6, 2 + seed % 3)
+        demands = [(4, 1)] if seed % 4 == 0 else []
+        before = [[profile.names[a] for a in pair] for pair in demands]
+        found = exactk.solve(profile, k, prune="none", engine="lp", before=before)
+        medians = brute.medians(profile, k, "last", demands)[1]
+        assert (tuple(found.positions.ranking), found.unique) == (medians[0], len(medians) == 1), seed
+        assert set(found.positions.winners) == {median[0] for median in medians}, seed
+    assert {answer is None for answer in answers} == {True, False}
 
 
 def test_the_ranking_does_not_depend_on_engine_workers_or_the_order_of_the_votes():

@@ -1,5 +1,7 @@
 """Dynamic programming over the prefixes that the known order allows. It is exact for any k."""
 
+from math import inf
+
 import numpy as np
 
 from exactk.core import steps
@@ -15,6 +17,7 @@ from exactk.search import local
 
 MOST_PREFIXES = 2**25  # for a block of one word: all of them at 25 alternatives, in 1.3 GB
 QUICK_PREFIXES = 8_000  # so many take about as long as the LP does on a small block
+WORK_A_SUBSET = 64  # The LP passes over so many entries in about a quarter of the time of one prefix.
 SEARCH_FIRST_SIZE = 16
 KEPT_ENTRIES = 2**15  # A lattice with more is not kept for the ties, since there may be many blocks.
 TABLE_A_PREFIX = 64  # The table of subsets is worth this many entries for each prefix that may be tried.
@@ -22,6 +25,12 @@ TABLE_A_PREFIX = 64  # The table of subsets is worth this many entries for each 
 
 def supports(block: Block) -> bool:
     return linear.fits(block) if block.k in SMALL_K else by_votes.affordable(block, 1) > 0
+
+
+def patience(block: Block, most_prefixes: int = MOST_PREFIXES) -> float:
+    """The LP's work after which it is time to go through all subsets. Endless if they are too many."""
+    prefixes = 2**block.size
+    return WORK_A_SUBSET * prefixes if prefixes <= most_prefixes and supports(block) else inf
 
 
 def run(attempt: Attempt) -> None:
@@ -77,9 +86,11 @@ def explore(attempt: Attempt, most_prefixes: int) -> Lattice | None:
     )
     plain.end_past(block.size, if_compiled=block.k in SMALL_K)
     if block.k in SMALL_K:
+        if by_model.least_prefixes(block) > most:
+            return None
         model = linear.model_for(attempt)
         with attempt.stopwatch("search"):
-            gains = None if model is None else by_model.steps_of(model, most)
+            gains = None if model is None else by_model.steps_of(model)
             return None if gains is None else grow(block, gains, most, deadline, attempt.gain)
     with attempt.stopwatch("search"):
         costs = by_votes.steps_of(block)

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from exactk.core.block import Block
 from exactk.engines.dp.bitsets import has
 from exactk.model.linear import Model
 from exactk.runtime.arrays import Array
@@ -22,11 +23,13 @@ class ModelSteps(NamedTuple):
     squares: Array
 
 
-def steps_of(model: Model, most_prefixes: int) -> ModelSteps | None:
-    """None if it is plain that there are more prefixes than that, or that the squares are too large."""
+def least_prefixes(block: Block) -> int:
+    return 2 ** _antichain(block.relation)
+
+
+def steps_of(model: Model) -> ModelSteps | None:
+    """None if the squares are too large."""
     relation, n, pairs = model.block.relation, model.block.size, len(model.pairs)
-    if 2 ** _antichain(relation) > most_prefixes:
-        return None
     starts, corners = np.zeros(n + 1, np.int64), np.zeros(n + 1, np.int64)
     neighbours, gains = np.empty(2 * pairs, np.int64), np.empty(2 * pairs, np.int64)
     ranks, with_triples = np.empty((pairs, 2), np.int64), len(model.triples) > 0

@@ -1,5 +1,7 @@
 """The LP engine, for any k: one search tree of blocks, each under a cover with cuts."""
 
+from math import inf
+
 from exactk.core.attempt import Attempt, Strays
 from exactk.core.block import Block
 from exactk.core.steps import packed
@@ -18,9 +20,9 @@ def supports(block: Block) -> bool:
     return linear.fits(block) or cover.fits(block)
 
 
-def run(policy: Policy, attempt: Attempt) -> None:
+def run(policy: Policy, attempt: Attempt, most_work: float = inf) -> None:
     with attempt.stopwatch("search"):
-        Tree(attempt, policy, margin=1).search()
+        Tree(attempt, policy, margin=1).search(most_work)
 
 
 def narrow(policy: Policy, attempt: Attempt, most_work: float) -> Block:
@@ -30,6 +32,15 @@ def narrow(policy: Policy, attempt: Attempt, most_work: float) -> Block:
         raise ProofError("the search for ties found a ranking better than a proved median")
     block, ranks = attempt.block, attempt.block.members.argsort().argsort()
     return block.rearranged(block.identity, submatrix(tree.root.common_pairs(), ranks))
+
+
+def reach(policy: Policy, attempt: Attempt, gain: int, most_work: float) -> int:
+    """Look only for an order that gains so much, which none can pass. Unless the work or the time runs out,
+    the attempt ends with one, or with a bound below it. Returns the work done."""
+    tree = Tree(attempt, policy, margin=1)
+    tree.root.least = tree.root.bound = gain
+    tree.search(most_work)
+    return tree.work
 
 
 def confine(policy: Policy, attempt: Attempt, strays: Strays) -> bool:

@@ -29,6 +29,8 @@ class Node:
     # Its first place in the root's block.
     start: int = 0
     bound: float = inf
+    # No order that gains less is of any use.
+    least: float = -inf
     # The most that any order gains which fixing has ruled out.
     dropped: float = -inf
     # Those with a choice to make, once it has fallen into blocks.
@@ -59,7 +61,7 @@ class Node:
         for node in reversed(list(self.lineage())):
             if (parent := node.parent) and parent.blocks:
                 wanted -= parent.offset + sum(other.bound for other in parent.blocks if other is not node)
-            wanted = max(wanted, node.gain + margin)
+            wanted = max(wanted, node.gain + margin, node.least)
             if node.bound < wanted:
                 return inf
         return wanted

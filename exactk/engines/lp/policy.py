@@ -31,7 +31,8 @@ class Policy:
     # Other engines. The DP is tried again whenever the open pairs have fallen to this share.
     dp_pairs: int = 1000
     dp_again: float = 2 / 3
-    # For k ≥ 4 the cover can be far off, so a stalled leaf of so few members goes to the DP whatever is open.
+    # A block of so few members goes to the DP in the end, whatever is open. For k ≥ 4 the cover can be far
+    # off, so there a stalled leaf does too.
     dp_size: int = 25
     # A gap below this share of a typical gain is lost in single precision, so it goes to CP-SAT.
     blur: float = 1e-4

@@ -25,22 +25,23 @@ class Tree:
         block = attempt.block.rearranged(attempt.order)
         history = LeafHistory(min(policy.dp_pairs, policy.dp_again * block.open_pairs))
         self.root = Node((block.members, attempt.gain), attempt.case, Relaxation.of(block, policy), history)
-        self.waiting = [self.root]
+        self.waiting, self.work = [self.root], 0
 
     def search(self, most_work: float = inf) -> None:
         plain.end()  # However small the block, its thousands of steps need the compiler.
         attempt, running = self.attempt, set[Future[Round]]()
         with Crew(attempt.workers) as crew:
             while True:
-                going = most_work > 0 and len(running) < crew.size and not attempt.deadline.check()
+                going = self.work < most_work and len(running) < crew.size and not attempt.deadline.check()
                 if going and (work := self._next(crew)):
                     if work.crew.size == 1:
-                        most_work -= self._take_in(work.run())
+                        self._take_in(work.run())
                     else:
                         running.add(crew.start(work.run))
                 elif running:
                     done, running = wait(running, return_when=FIRST_COMPLETED)
-                    most_work -= sum(self._take_in(each.result()) for each in done)
+                    for each in done:
+                        self._take_in(each.result())
                 else:
                     return
 
@@ -67,9 +68,10 @@ class Tree:
             return False
         return leaf.bound <= leaf.gain or not any(node.halves for node in leaf.lineage())
 
-    def _take_in(self, done: Round) -> int:
+    def _take_in(self, done: Round) -> None:
         node, attempt, root = done.node, self.attempt, self.root
         done.commit()
+        self.work += done.work
         if node.relaxation is not None:
             self.waiting.append(node)
         self.waiting += sorted(node.blocks or (), key=lambda block: -len(block.best[0])) + node.halves[::-1]
@@ -85,4 +87,3 @@ class Tree:
         if root.bound < inf:
             attempt.limit(int(root.bound))
         attempt.on_bound()
-        return done.work

@@ -1,6 +1,7 @@
 """The best orders of one block whose first order is one of them. Alternatives go by their own numbers."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,6 +12,8 @@ from exactk.engines import ENGINES, dp
 from exactk.runtime.arrays import Array
 from exactk.runtime.clock import Deadline
 from exactk.runtime.errors import ProofError
+
+QUESTION_WORK = 10**7  # To set up a search takes about as long.
 
 
 class Unsettled(Exception):
@@ -26,6 +29,15 @@ class Budget:
     # Whether the time limit alone ends the search for an answer.
     unlimited: bool
     workers: int = 1
+
+    def work_on(self, block: Block) -> float:
+        """Of the LP. It gets little where the DP is sure to finish."""
+        return min(self.lp_work, dp.patience(block, self.prefixes))
+
+    def prefixes_of(self, block: Block) -> int:
+        """A prefix costs about the square of the open pairs of a member, so past 19 there are fewer."""
+        open_each = 2 * block.open_pairs / block.size
+        return self.prefixes if self.unlimited else int(self.prefixes * (19 / max(19, open_each)) ** 2)
 
 
 # By the option ``ties``.
@@ -44,7 +56,7 @@ def medians_of(
     if medians.narrow is None or medians.explore(dp.QUICK_PREFIXES) or narrowed:
         yield medians
         return
-    for part in medians.narrow(medians.attempt, budget.lp_work).split():
+    for part in medians.narrow(medians.attempt, budget.work_on(block)).split():
         yield from medians_of(part, budget, deadline, narrowed=True)
 
 
@@ -70,8 +82,8 @@ class Alone:
 class BlockMedians:
     """Answers questions from a lattice that holds every best order.
 
-    Where that is large, a question is first tried by a move that loses nothing, which is enough for
-    alternatives that the votes treat alike. Where it is out of reach, an engine is asked.
+    Where that is large, a question is first tried by a move that loses nothing, and the search tree is asked
+    who can come next. Where it is out of reach too, CP-SAT is asked.
     """
 
     def __init__(
@@ -84,6 +96,8 @@ class BlockMedians:
         able = [engine for engine in useful if block.size > 1 and lattice is None and engine.supports(block)]
         self.narrow = next((engine.narrow for engine in able if engine.narrow), None)
         self._best_orders = next((engine.best_orders for engine in able if engine.best_orders), None)
+        self._reach = next((engine.reach for engine in able if engine.reach), None)
+        self._work_left = budget.work_on(block)
         self._local = {a: i for i, a in enumerate(self.members)}
         self._lattice = lattice
         self._explored = 0
@@ -146,7 +160,7 @@ class BlockMedians:
         """The first and the last that a has in any best order. Without ``search`` no lattice is built."""
         if self.block.size == 1:
             return 0, 0
-        if not self.explore(self.budget.prefixes if search else 0) or self._lattice is None:
+        if not self.explore(self.budget.prefixes_of(self.block) if search else 0) or self._lattice is None:
             raise Unsettled
         return self._lattice.places(self._local[a])
 
@@ -169,12 +183,31 @@ class BlockMedians:
             allowed = not np.triu(block.relation[np.ix_(order, order)] < 0).any()
             if allowed and block.gain(order) == block.gain(block.identity):
                 return rest[order]
+        if places == range(1) and self._reach is not None and self._work_left > 0:
+            with suppress(Unsettled):
+                found = self._starting_as(block, moved)
+                return None if found is None else rest[found]
         able = (engine for engine in ENGINES.values() if engine.with_place and engine.supports(block))
         ask = next((engine.with_place for engine in able), None) if self.budget.unlimited else None
         # With no engine to ask, an unlimited budget goes as far as the lattice can.
-        if self.explore(dp.MOST_PREFIXES if self.budget.unlimited and not ask else self.budget.prefixes):
+        goes_far = self.budget.unlimited and not ask
+        if self.explore(dp.MOST_PREFIXES if goes_far else self.budget.prefixes_of(self.block)):
             return None
         answer = ask is None or ask(Attempt(block, self.deadline), here, places)
         if answer is True:
             raise Unsettled
         return None if answer is False else rest[answer]
+
+    def _starting_as(self, block: Block, order: Array) -> Array | None:
+        """A best order of the block with the same first as ``order``, if there is one."""
+        assert self._reach is not None
+        loss = block.gain(block.identity) - block.gain(order)
+        attempt = Attempt(block.rearranged(order[1:]), self.deadline, self.budget.workers)
+        if not attempt.block.open_pairs:
+            return None
+        self._work_left -= QUESTION_WORK + self._reach(attempt, loss, self._work_left)
+        if attempt.gain == loss:
+            return np.append(order[0], order[1:][attempt.order])
+        if attempt.bound is None or attempt.bound >= loss:
+            raise Unsettled
+        return None

@@ -31,7 +31,7 @@ $(BIN)/python:
 
 # pref_voting holds numba back, though it runs with a later one. The tests should use the one that users get.
 .venv/installed-dev: pyproject.toml | $(BIN)/python
-	$(BIN)/pip install --quiet --editable '.[dev]'
+	EXACTK_SKIP_COMPILE=1 $(BIN)/pip install --quiet --editable '.[dev]'
 	$(BIN)/pip install --quiet --upgrade --upgrade-strategy eager --no-warn-conflicts --editable .
 	touch $@
 

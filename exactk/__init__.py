@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from exactk.core.tally import Tally
     from exactk.io import read
     from exactk.proof.verdict import Verdict, verify
+    from exactk.solving.compiling import compile
     from exactk.solving.result import Result
     from exactk.study.generation import generate
     from exactk.study.rule_check import check_rule
@@ -37,6 +38,7 @@ __all__ = [
     "Tally",
     "Verdict",
     "check_rule",
+    "compile",
     "explain",
     "find_precedences",
     "generate",
@@ -55,6 +57,7 @@ _HOMES = {
     "Tally": "core.tally",
     "Verdict": "proof.verdict",
     "check_rule": "study.rule_check",
+    "compile": "solving.compiling",
     "explain": "api",
     "find_precedences": "api",
     "generate": "study.generation",

@@ -2,19 +2,17 @@
 
 import click
 
-from exactk.cli.progress import Display
 from exactk.cli.terminal import say
 from exactk.runtime.errors import InputError
-from exactk.runtime.kernel import plain
+from exactk.runtime.kernel import store
 from exactk.runtime.text import counted
-from exactk.solving.compiling import compile_all, every_call
+from exactk.solving import compiling, rehearsal
 
 
 @click.command("compile")
 def command() -> None:
     """Compile all kernels for this machine now, so that no later run waits for them."""
-    if plain.DISABLED_JIT:
-        raise InputError("NUMBA_DISABLE_JIT switches the compiler off; unset it")
-    with Display("kernels", len(every_call())) as display:
-        compile_all(display.advance)
-    say(f"{counted(len(every_call()), 'kernel')} are compiled and cached")
+    compiling.compile()
+    if store.fault:
+        raise InputError(store.fault)
+    say(f"{counted(len(rehearsal.every_call()), 'kernel')} are compiled and cached")

@@ -96,10 +96,12 @@ def command(
                     with faults.writing(proof_path):
                         result = write_proof(outputs, proof_path, result)
                 records.append(result.to_dict(files[0]) | options.several(files))
-                records[-1] |= {} if group is None else {"group": group}
+                if group is not None:
+                    records[-1]["group"] = group
                 if log:
+                    logged = options.logged(records[-1], chosen)
                     with faults.writing(log):
-                        append_records(log, [options.logged(records[-1], chosen)])
+                        append_records(log, [logged | {"interrupted": True} if interrupted else logged])
                 if model_path and not interrupted:
                     with faults.writing(model_path):
                         outputs.write(model_path, mps.content(result))

@@ -7,10 +7,11 @@ import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from functools import cache
-from typing import Any
+from typing import Any, cast
 
 import click
 
+from exactk.cli.progress import Display
 from exactk.render.document import Cell, Table
 from exactk.render.document.terminal import table_lines
 from exactk.runtime.errors import ExactkWarning
@@ -47,8 +48,23 @@ def say_table(header: Sequence[str], rows: Sequence[Sequence[Cell]]) -> None:
 
 
 class _Notices(logging.Handler):
+    """Those of ``exactk.compiling`` count its steps, and go to a bar."""
+
+    bar: Display | None = None
+
     def emit(self, record: logging.LogRecord) -> None:
-        complain(record.getMessage())
+        if record.name != "exactk.compiling":
+            complain(record.getMessage())
+            return
+        done, total = cast(tuple[int, int], record.args)
+        self.bar = self.bar or Display("kernels", total)
+        self.bar.advance(1)
+        if done == total:
+            self.close()
+
+    def close(self) -> None:
+        if self.bar is not None:
+            self.bar.__exit__()
 
 
 @contextmanager
@@ -63,7 +79,7 @@ def showing_remarks() -> Iterator[None]:
         else:
             show_other(message, category, *place)
 
-    logger.setLevel(logging.INFO)
+    logger.setLevel(logging.DEBUG)
     logger.addHandler(handler)
     try:
         with warnings.catch_warnings(action="always", category=ExactkWarning):
@@ -71,3 +87,4 @@ def showing_remarks() -> Iterator[None]:
             yield
     finally:
         logger.removeHandler(handler)
+        handler.close()

@@ -135,11 +135,6 @@ def choose(name: str, k: int) -> Engine:
     return ENGINES[name]
 
 
-def likely_engines(name: str, alternatives: int) -> tuple[str, ...]:
-    """Those that a solve with this engine may come to use, ties included, the likeliest first."""
-    return (name, "lp", "dp") if alternatives > 30 else (name, "dp", "lp")
-
-
 def for_comparing(k: int, proof: bool = False) -> str:
     """The engine under which rules are compared: a general solver, where there is one."""
     return "auto" if not ENGINES["cpsat"].serves(k) else "lp" if proof else "cpsat"

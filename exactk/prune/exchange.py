@@ -189,7 +189,7 @@ class _Sweeper:
         n, was_open = len(relation), relation == 0 if self.case else None
         width = -(-n // BANDS)
         state = Sweep(relation, self.tested, self.touched, self.ends, self.leads, self.lags, self.stop)
-        if not self.stamp and n > BANDS:
+        if not self.stamp:
             _absorb_band(state, 0, width, 0)  # With no pair in this band, it only narrows the spans.
         if self.workers > 1 and self._heavy(relation):
             direct = self._in_threads(state, width)

@@ -10,7 +10,7 @@ from exactk.core.precedences import extension
 from exactk.core.tally import SMALL_K, Tally, at_least
 from exactk.runtime.arrays import Array
 from exactk.runtime.clock import Deadline
-from exactk.runtime.kernel import across, inline, inner, kernel, next_random, summed
+from exactk.runtime.kernel import across, inline, inner, kernel, next_random, plain, summed
 
 NEAR = 8  # the places that a short move may span
 KICK_REACH = 12  # how far a random move may carry an alternative
@@ -56,6 +56,7 @@ def borda(tally: Tally) -> Array:
 def persevere(attempt: Attempt) -> None:
     """With no proof in reach, improve the order until kicks stop paying or time is up."""
     block, seed, idle = attempt.block, 0, 0
+    plain.end_past(block.size)
     while idle < IDLE_BATCHES and not attempt.deadline.check():
         order, gain = improve(
             block, attempt.order, attempt.deadline, min(BATCH_KICKS, block.size**2 // 8), seed

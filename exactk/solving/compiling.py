@@ -1,74 +1,48 @@
-"""Filling the cache of kernels from other processes: all of it ahead, or what a waiting solve will need."""
+"""Compiling every kernel at once: when the package is built, at the first need, or on request."""
 
+import logging
 import sys
-import threading
-from collections.abc import Callable
 from contextlib import closing, suppress
-from functools import cache
 
-from exactk.core.tally import SMALL_K, WIDE_VOTES, Tally
-from exactk.engines import ENGINES, likely_engines
-from exactk.prune.table import RULES
+from exactk.runtime.clock import startup
 from exactk.runtime.errors import InputError
-from exactk.runtime.kernel import Call, distinct, plain, store
-from exactk.solving.options import SolveOptions
-from exactk.solving.rehearsal import Scene, calls_in
-from exactk.solving.scheduler import LARGE
+from exactk.runtime.kernel import plain, stamp, store
+from exactk.solving.rehearsal import every_call
+
+# The kernels are dealt out in so many parts, to at most so many processes of some 300 MB each.
+PARTS, MOST_JOBS = 64, 8
+
+_log = logging.getLogger("exactk.compiling")
 
 
-class SecondCompiler:
-    """A solve compiles its kernels from the first on. Once it has to, this works back from the last."""
+def compile() -> None:
+    """Make every kernel ready in this process, so that no later call stops to compile or to load one.
 
-    def __init__(self, tally: Tally, options: SolveOptions) -> None:
-        self._tally, self._options, self._misses = tally, options, store.misses
-        self._wanted = options.threads > 1 and not getattr(sys, "frozen", False)
-        # With an empty cache, there is no need to wait for the first miss.
-        self._cold = self._wanted and not (store.misses or plain.active or store.filled())
-        self._over = threading.Event()
-
-    def start_if_needed(self) -> None:
-        if self._wanted and (self._cold or store.misses > self._misses):
-            self._wanted = False
-            threading.Thread(target=self._work, daemon=True).start()
-
-    def close(self) -> None:
-        self._over.set()
-
-    def _work(self) -> None:
-        from exactk.runtime.pool.worker import Worker
-
-        tally, rules = self._tally, tuple(rule.name for rule in self._options.chain())
-        engines = likely_engines(self._options.engine, tally.n)[::-1]
-        scene = Scene(tally.k, tally.profile.votes >= WIDE_VOTES, tally.n > LARGE, rules, engines)
-        # It only saves time, so the solve goes on whatever becomes of it.
-        with suppress(Exception), closing(Worker(self._over.is_set, quiet=True)) as worker:
-            worker.call(_compile_backwards, scene)
+    It takes a second or two, and some 20 s more if the cache does not fit this machine yet.
+    """
+    if plain.DISABLED_JIT:
+        raise InputError("NUMBA_DISABLE_JIT switches the compiler off; unset it")
+    with startup:
+        if store.read(stamp()) is None:
+            fill_cache()
+        for kernel, arguments in every_call():
+            kernel.compile_for(arguments)
 
 
-def _compile_backwards(scene: Scene) -> None:
-    for kernel, arguments in reversed(distinct(calls_in(scene))):
+def fill_cache() -> None:
+    """From other processes. That only saves time: if they fail, each kernel is compiled when it is needed."""
+    from exactk.runtime.pool import LocalPool, completed
+    from exactk.runtime.threads import cores
+
+    if getattr(sys, "frozen", False) or not store.write("probe", b""):
+        return
+    with suppress(Exception), closing(LocalPool(min(cores(), MOST_JOBS))) as pool:
+        parts = completed(pool, lambda worker, part: worker.call(_compile_part, part), range(PARTS))
+        for done, _ in enumerate(parts, 1):
+            _log.debug("compiled %d of %d parts", done, PARTS)
+        store.write(stamp(), b"")
+
+
+def _compile_part(part: int) -> None:
+    for kernel, arguments in every_call()[part::PARTS]:
         kernel.compile_for(arguments)
-
-
-@cache
-def every_call() -> list[Call]:
-    ks = (*SMALL_K, max(SMALL_K) + 1)
-    scenes = [Scene(k, wide, True, tuple(RULES), tuple(ENGINES), True) for wide in (False, True) for k in ks]
-    return distinct([call for scene in scenes for call in calls_in(scene)])
-
-
-def compile_all(advance: Callable[[int], None]) -> None:
-    """On all cores."""
-    from exactk.runtime.pool import parallel_map
-
-    with closing(parallel_map(_compile, range(len(every_call())))) as done:
-        for _, fault in done:
-            if fault:
-                raise InputError(fault)
-            advance(1)
-
-
-def _compile(number: int) -> str | None:
-    kernel, arguments = every_call()[number]
-    kernel.compile_for(arguments)
-    return store.fault

@@ -3,7 +3,7 @@
 import time
 from collections import deque
 from collections.abc import Callable
-from contextlib import closing, suppress
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -19,7 +19,6 @@ from exactk.runtime.errors import InputError, Interrupted, warn
 from exactk.runtime.kernel import plain
 from exactk.runtime.threads import Overdue, watched
 from exactk.solving.answer import result_of
-from exactk.solving.compiling import SecondCompiler
 from exactk.solving.known import Given, Known
 from exactk.solving.options import SolveOptions
 from exactk.solving.pipeline import MEDIAN, TIES
@@ -126,10 +125,7 @@ class _Work:
             self._next_phase()
 
     def _watch(self, progress: Listener | None, began: float) -> None:
-        second = SecondCompiler(self.given.problem.tally, self.given.options)
-
         def tick() -> None:
-            second.start_if_needed()
             if self._is_overdue():
                 raise Overdue
             if progress is not None:
@@ -137,7 +133,7 @@ class _Work:
                 distance, bound = (None, 0) if known.distance is None else known.standing()[1:3]
                 progress(Progress(self.label, distance, bound, now() - began))
 
-        with closing(second), suppress(Overdue):
+        with suppress(Overdue):
             watched(self._finish, self.given.deadline, tick)
 
     def _is_overdue(self) -> bool:

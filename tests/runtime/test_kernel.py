@@ -9,7 +9,7 @@ import pytest
 
 import exactk
 from exactk.runtime.kernel import distinct, plain, recording, store
-from exactk.solving.compiling import every_call
+from exactk.solving.rehearsal import every_call
 from tests import brute
 from tests.instances import INSTANCES
 from tests.systems import needs_posix
@@ -19,14 +19,15 @@ COMMAND = "import sys; from exactk.cli import cli; cli(standalone_mode=False)"
 CALL = """
 import logging, sys, numpy as np
 from exactk.engines.dp.by_model import _antichain
-from exactk.runtime.kernel import store
 logging.basicConfig(level="INFO")
-print([int(_antichain(np.zeros((3, 3), word))) for word in sys.argv[1:]], store.misses)
+found = [int(_antichain(np.zeros((3, 3), word))) for word in sys.argv[1:]]
+print(found, sum(_antichain.compiled.stats.cache_misses.values()))
 """
 
 
 def python(code, *arguments, **variables):
     environment = {name: value for name, value in os.environ.items() if name != "NUMBA_DISABLE_JIT"}
+    environment[store.SKIP_VARIABLE] = "1"
     environment |= {name: str(value) for name, value in variables.items()}
     command = [sys.executable, "-c", code, *map(str, arguments)]
     return subprocess.run(command, env=environment, text=True, capture_output=True, check=True)
@@ -86,11 +87,8 @@ def test_with_the_compiler_switched_off_a_larger_election_is_solved_too():
 
 
 @pytest.mark.skipif(plain.DISABLED_JIT, reason="nothing is compiled")
-@pytest.mark.parametrize(
-    ("filled", "spent", "active"), [(True, 0.1, True), (True, 1, False), (False, 1, True), (False, 9, False)]
-)
-def test_a_process_that_goes_on_turns_to_the_compiler_for_good(monkeypatch, filled, spent, active):
-    monkeypatch.setattr(store, "filled", lambda: filled)
+@pytest.mark.parametrize(("spent", "active"), [(0.1, True), (1, False)])
+def test_a_process_that_goes_on_turns_to_the_compiler_for_good(monkeypatch, spent, active):
     monkeypatch.setattr(plain, "_over", False)
     monkeypatch.setattr(plain, "_spent", spent)
     plain.expect(10, 1000)
@@ -126,7 +124,11 @@ def test_a_full_cache_is_a_miss_that_says_so(tmp_path):
 
 
 def test_two_processes_that_compile_different_types_at_once_keep_both(tmp_path):
-    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path), "NUMBA_DISABLE_JIT": "0"}
+    environment = os.environ | {
+        "NUMBA_CACHE_DIR": str(tmp_path),
+        "NUMBA_DISABLE_JIT": "0",
+        store.SKIP_VARIABLE: "1",
+    }
     racing = [
         subprocess.Popen([sys.executable, "-c", CALL, word], env=environment) for word in ("int8", "int64")
     ]
@@ -157,8 +159,31 @@ def test_compile_leaves_no_kernel_for_a_later_run(run, tmp_path, monkeypatch):
             run("compare", small, "-k", k)
             run("prune", small, "-k", k, "--explain", "c1", "c2")
             run("study", "--alternatives", 5, "--votes", 3, "--samples", 3, "--jobs", 1, "-k", k)
-    later = distinct(every_call() + calls)[len(every_call()) :]
-    # Threads call these by themselves. Each is cached along with the kernel that calls it otherwise.
-    inner = {"_absorb_band"}
-    assert {kernel.__name__ for kernel, _ in later} == inner
+            run("explain", small, "-k", k, "--resamples", 3, "--top", 2)
+    assert distinct(every_call() + calls)[len(every_call()) :] == []
     assert python(COMMAND, "solve", INSTANCES / "uniform-25.soc", "--engine", "lp").stderr == ""
+
+
+def test_the_first_need_compiles_everything_once_with_progress(tmp_path):
+    """Only a stand-in for the compiling runs here, in the workers, since the real one takes half a minute."""
+    (tmp_path / "stand_in.py").write_text("def part(number): open(f'{__file__}.{number}', 'x').close()")
+    code = "import stand_in; from exactk.solving import compiling; compiling._compile_part = stand_in.part"
+    code += "; import logging; logging.getLogger('exactk').setLevel('DEBUG')" + CALL
+    path = os.pathsep.join([str(tmp_path), *sys.path])
+    settings = {"NUMBA_CACHE_DIR": tmp_path, "PYTHONPATH": path, store.SKIP_VARIABLE: ""}
+    first, second = (python(code, "int8", **settings).stderr for _ in range(2))
+    assert len(list(tmp_path.glob("stand_in.py.*"))) == 64 and "compiled 64 of 64 parts" in first
+    assert second == ""
+
+
+@pytest.mark.skipif(plain.DISABLED_JIT, reason="nothing is compiled")
+def test_after_compile_no_call_loads_a_kernel():
+    code = """
+import exactk, sys
+exactk.compile()
+from exactk.runtime.kernel import store
+store.read = None
+for k in (2, 3, 4):
+    print(exactk.explain(exactk.read(sys.argv[1]), k, time_limit=3).status)
+"""
+    assert python(code, INSTANCES / "uniform-25.soc").stdout == "optimal\n" * 3

@@ -12,8 +12,7 @@ from exactk.core import tally
 from exactk.core.precedences import closed_with, closure
 from exactk.engines import dp
 from exactk.prune import exchange
-from exactk.runtime.kernel import store
-from exactk.solving import compiling, pipeline, solver, strategy
+from exactk.solving import pipeline, solver, strategy
 from tests import brute
 
 
@@ -121,15 +120,3 @@ def test_an_interruption_can_travel_between_processes():
 def test_io_is_there_after_a_bare_import():
     code = "import exactk; print(exactk.io.read_bytes(b'a > b', 'v').votes)"
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "1\n"
-
-
-@pytest.mark.parametrize(("workers", "missed", "helped"), [(2, 1, True), (1, 1, False), (2, 0, False)])
-def test_a_second_compiler_starts_only_on_a_miss_with_a_core_to_spare(monkeypatch, workers, missed, helped):
-    started = threading.Event()
-    monkeypatch.setattr(compiling.SecondCompiler, "_work", lambda _: started.set())
-    second = compiling.SecondCompiler(
-        exactk.Tally(brute.uniform_profile(1, 5, 3)), solver.SolveOptions(workers=workers)
-    )
-    monkeypatch.setattr(store, "misses", store.misses + missed)
-    second.start_if_needed()
-    assert started.wait(60 if helped else 0.1) is helped

@@ -36,7 +36,6 @@ def patience(block: Block, most_prefixes: int = MOST_PREFIXES) -> float:
 def run(attempt: Attempt) -> None:
     # By the votes, the better the known order, the fewer the prefixes.
     if attempt.block.k not in SMALL_K and attempt.block.size > SEARCH_FIRST_SIZE:
-        plain.end()
         with attempt.stopwatch("search"):
             local.persevere(attempt)
     improve(attempt, MOST_PREFIXES)
@@ -84,7 +83,7 @@ def explore(attempt: Attempt, most_prefixes: int) -> Lattice | None:
         MOST_PREFIXES // words_for(block.size),
         steps.MOST_PREFIXES if attempt.case else most_prefixes,
     )
-    plain.end_past(block.size, if_compiled=block.k in SMALL_K)
+    plain.end_past(block.size)
     if block.k in SMALL_K:
         if by_model.least_prefixes(block) > most:
             return None

@@ -15,12 +15,12 @@ from exactk.engines.dp.by_model import ModelSteps, model_step
 from exactk.engines.dp.by_votes import VoteSteps, vote_step
 from exactk.runtime.arrays import Array
 from exactk.runtime.clock import Deadline
-from exactk.runtime.kernel import by_type, i64, inline, kernel, lean, plain, popcount
+from exactk.runtime.kernel import by_type, i64, inline, kernel, lean, popcount
 from exactk.runtime.lazy import lazy
 
 Steps = ModelSteps | VoteSteps
 
-PLAIN_PREFIXES = 2048  # So many take about a second uncompiled.
+FIRST_ROOM = 2048  # for prefixes
 _SIDES = np.array([[[-1]], [[1]]], np.int8)
 _step = by_type({ModelSteps: model_step, VoteSteps: vote_step})
 
@@ -104,9 +104,7 @@ def grow(
     to_come = np.empty(0, np.int64) if to_come is None else to_come  # A prefix's complement is at ~prefix.
     done, found, going = 0, 1, True
     while going:
-        if found > PLAIN_PREFIXES:
-            plain.end()
-        room = min(8 * len(values) + PLAIN_PREFIXES, most + 1, 2**block.size) + block.size
+        room = min(8 * len(values) + FIRST_ROOM, most + 1, 2**block.size) + block.size
         prefixes, values = _grown(prefixes, room), _grown(values, room)
         slots = np.full(1 << (3 * room // 2).bit_length(), -1, np.int32)
         done, found, first = _expand(

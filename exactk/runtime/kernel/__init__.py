@@ -3,6 +3,7 @@
 numba is imported only when the first of them has to run compiled.
 """
 
+import os
 import sys
 import zlib
 from collections.abc import Callable, Iterable, Iterator
@@ -14,9 +15,10 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
+from exactk import __version__
 from exactk.runtime.arrays import Array
 from exactk.runtime.clock import startup
-from exactk.runtime.kernel import plain
+from exactk.runtime.kernel import plain, store
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -46,6 +48,7 @@ class Kernel:
 
     @cached_property
     def compiled(self) -> Any:
+        _compile_all_at_first_need()
         function = self._bound("compiled")
         function.__qualname__ += f"_{_digest(function.__module__):08x}"
         return _compiler().dispatcher(function, **self._options)
@@ -160,6 +163,21 @@ def distinct(calls: list[Call]) -> list[Call]:
     for each, arguments in calls:
         first.setdefault((each, _compiler().signature(arguments)), (each, arguments))
     return list(first.values())
+
+
+def stamp() -> str:
+    """The name of the entry which says that the cache has every kernel, for this version and machine."""
+    return f"all-{_compiler().key(__version__)}"
+
+
+@cache
+def _compile_all_at_first_need() -> None:
+    """So that no later command stops to compile again."""
+    if not os.environ.get(store.SKIP_VARIABLE) and store.read(stamp()) is None:
+        with startup:
+            from exactk.solving.compiling import fill_cache
+
+            fill_cache()
 
 
 def compiler_loaded() -> bool:

@@ -7,8 +7,7 @@ import sys
 from typing import Any
 
 import numba
-import numpy as np
-from numba.core import caching, event, serialize, types
+from numba.core import caching, event, registry, serialize, types
 from numba.core.compiler import CompileResult
 from numba.extending import intrinsic, overload
 
@@ -29,6 +28,13 @@ def dispatcher(function: Any, **options: Any) -> Any:
 
 def signature(arguments: tuple[Any, ...]) -> tuple[Any, ...]:
     return tuple(map(numba.typeof, arguments))
+
+
+def key(*particulars: str) -> str:
+    """Of these, and of all else that compiled code depends on: the processor, Python and numba."""
+    processor = registry.cpu_target.target_context.codegen().magic_tuple()
+    facts = (particulars, processor, sys.version, numba.__version__, os.environ.get("NUMBA_BOUNDSCHECK"))
+    return hashlib.sha256(repr(facts).encode()).hexdigest()[:16]
 
 
 def by_type(kernels: dict[type, Any]) -> Any:
@@ -82,19 +88,17 @@ class _Cache(caching.NullCache):
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         context.refresh()
-        if (content := store.read(self._name(signature, context.codegen()))) is None:
-            store.note_miss()
+        if (content := store.read(self._name(signature))) is None:
+            store.tell_of_compiling()
             return None
         return CompileResult._rebuild(context, *pickle.loads(content))
 
     def save_overload(self, signature: Any, result: Any) -> None:
         if not result.library.has_dynamic_globals:  # Such code holds an address in this process.
-            store.write(self._name(signature, result.codegen), serialize.dumps(result._reduce()))
+            store.write(self._name(signature), serialize.dumps(result._reduce()))
 
-    def _name(self, signature: Any, codegen: Any) -> str:
-        versions = (sys.version, numba.__version__, np.__version__, os.environ.get("NUMBA_BOUNDSCHECK"))
-        key = repr((list(map(str, signature)), codegen.magic_tuple(), versions))
-        return f"{self._stem}-{hashlib.sha256(key.encode()).hexdigest()[:16]}"
+    def _name(self, signature: Any) -> str:
+        return f"{self._stem}-{key(*map(str, signature))}"
 
 
 class _Loading(event.Listener):

@@ -10,14 +10,12 @@ from typing import Any
 import numpy as np
 
 from exactk.runtime.clock import startup
-from exactk.runtime.kernel import store
 
 MOST_ALTERNATIVES, MOST_VOTES = 10, 1000
 # For a solve that prunes first. Its engines turn to the compiler if much is left.
 MOST_BEFORE_PRUNING = 20
-# A process that goes on and on is better off compiled, once it has spent about what it takes to load the
-# kernels or, with none in the cache, to compile them.
-LOADING_SECONDS, COMPILING_SECONDS = 0.3, 8.0
+# A process that goes on is better off compiled, once it has spent about what loading the kernels takes.
+LOADING_SECONDS = 0.3
 DISABLED_JIT = os.environ.get("NUMBA_DISABLE_JIT", "0") not in ("", "0")
 
 active = _always = DISABLED_JIT
@@ -31,7 +29,7 @@ def expect(alternatives: int, distinct_votes: int, most: int = MOST_ALTERNATIVES
     """Choose how kernels run, for work on an election of this size."""
     global active
     small = alternatives <= MOST_BEFORE_PRUNING and distinct_votes <= MOST_VOTES
-    if _over or not small or (_spent > LOADING_SECONDS and (_spent > COMPILING_SECONDS or store.filled())):
+    if _over or not small or _spent > LOADING_SECONDS:
         end()
     else:
         active = _always or alternatives <= most
@@ -43,10 +41,9 @@ def end() -> None:
     active, _over = _always, True
 
 
-def end_past(alternatives: int, if_compiled: bool = False) -> None:
-    """Before work on so many that is slow uncompiled unless they are few. With ``if_compiled`` it is only
-    slower than loading the kernels."""
-    if active and alternatives > MOST_ALTERNATIVES and (not if_compiled or store.filled()):
+def end_past(alternatives: int) -> None:
+    """Before work on so many, which is slow uncompiled unless they are few."""
+    if active and alternatives > MOST_ALTERNATIVES:
         end()
 
 

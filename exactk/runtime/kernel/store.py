@@ -6,10 +6,13 @@ import os
 import sys
 import uuid
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 
-# How many kernels this process has had to compile, and why the last could not be kept.
-misses = 0
+# If this is set, each kernel is compiled only when it is needed, and none ahead.
+SKIP_VARIABLE = "EXACTK_SKIP_COMPILE"
+
+# Why the last entry could not be kept.
 fault: str | None = None
 
 _log = logging.getLogger("exactk")
@@ -21,15 +24,7 @@ def folders() -> list[Path]:
         return [Path(chosen, "exactk")]
     variable = "LOCALAPPDATA" if sys.platform == "win32" else "XDG_CACHE_HOME"
     user = os.environ.get(variable) or os.path.expanduser("~/.cache")
-    return [Path(__file__).parents[2] / "__pycache__" / "kernels", Path(user, "exactk")]
-
-
-def filled() -> bool:
-    for folder in folders():
-        with suppress(OSError):
-            if os.listdir(folder):
-                return True
-    return False
+    return [Path(__file__).parents[2] / "compiled", Path(user, "exactk")]
 
 
 def read(name: str) -> bytes | None:
@@ -41,14 +36,14 @@ def read(name: str) -> bytes | None:
     return None
 
 
-def note_miss() -> None:
-    global misses
-    if not misses:
-        _log.info("compiling for this machine; later runs skip this")
-    misses += 1
+@cache
+def tell_of_compiling() -> None:
+    """Once in a process."""
+    _log.info("compiling for this machine; later runs skip this")
 
 
-def write(name: str, content: bytes) -> None:
+def write(name: str, content: bytes) -> bool:
+    """Whether it could be kept."""
     global fault
     for folder in folders():
         draft = folder / f"{uuid.uuid4().hex}.part"
@@ -56,17 +51,16 @@ def write(name: str, content: bytes) -> None:
             folder.mkdir(parents=True, exist_ok=True)
             draft.write_bytes(_seal(name, content) + content)
             draft.replace(folder / name)
-            return
+            return True
         except OSError as error:
             why = f"{folder}: {error.strerror or error}"
             with suppress(OSError):
                 draft.unlink()
-    said, fault = (
-        fault,
-        f"compiled kernels cannot be kept in {why}; set NUMBA_CACHE_DIR to a folder with room",
-    )
-    if not said:
+    was_told = fault is not None
+    fault = f"compiled kernels cannot be kept in {why}; set NUMBA_CACHE_DIR to a folder with room"
+    if not was_told:
         _log.info("%s", fault)
+    return False
 
 
 def _seal(name: str, content: bytes) -> bytes:

@@ -43,8 +43,8 @@ class WorkerLost(RuntimeError):
 class Worker:
     """Starts on its first call, and again once lost. On Linux it dies with the thread that started it."""
 
-    def __init__(self, cancelled: Callable[[], bool] = lambda: False, quiet: bool = False) -> None:
-        self.cancelled, self._quiet = cancelled, quiet
+    def __init__(self, cancelled: Callable[[], bool] = lambda: False) -> None:
+        self.cancelled = cancelled
         self._child: _Child | None = None
 
     def call(
@@ -92,7 +92,7 @@ class Worker:
                 began = pickle.loads(value)
             elif kind == "clock" and began is not None:
                 spent = max(0.0, pickle.loads(value) - began)
-            elif kind == "notice" and not self._quiet:
+            elif kind == "notice":
                 _tell_once(pickle.loads(value))
             if kind == "gone":
                 raise WorkerLost("crash", child.last_words(), spent)

@@ -17,6 +17,7 @@ from typing import Any, BinaryIO
 
 from exactk.runtime.clock import now
 from exactk.runtime.errors import ExactkWarning
+from exactk.runtime.kernel.store import SKIP_VARIABLE
 
 BEAT_SECONDS = 0.25
 PR_SET_PDEATHSIG = 1
@@ -44,6 +45,7 @@ def main() -> None:
     if sys.platform == "linux":  # This ends even a worker that is stuck with the GIL in its hand.
         with suppress(OSError, AttributeError):
             ctypes.CDLL(None).prctl(PR_SET_PDEATHSIG, signal.SIGKILL)
+    os.environ[SKIP_VARIABLE] = "1"  # or each of many workers would start its own to compile
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     gc.set_threshold(200_000)  # as in the command: collecting while numba loads is wasted time
     outbox = Outbox(os.fdopen(os.dup(1), "wb"))

@@ -6,7 +6,6 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import ExitStack
 from functools import partial
-from importlib import import_module
 from io import BytesIO
 from itertools import islice
 from typing import Any
@@ -114,9 +113,8 @@ def _sources(source: Any, content: bytes | None) -> dict[str, Source]:
 
         name, rows = "the data frame", frames.rows_of(source)
         return {name: lambda options, _: frames.votes_in(rows, name, options)}
-    files = [
-        os.fsdecode(one) for one in ([source] if isinstance(source, bytes | str | os.PathLike) else source)
-    ]
+    is_one = isinstance(source, bytes | str | os.PathLike)
+    files = list(map(os.fsdecode, [source] if is_one else source))
     if not files:
         raise InputError("there are no files to read; give at least one")
     commonest, times = Counter(map(os.path.realpath, files)).most_common(1)[0]
@@ -160,16 +158,18 @@ def _attempt(
                 groups.setdefault(group, []).append(votes)
         for group, parts in groups.items():
             with naming(_within(name, group), "row" if "sheet" in parts[0].facts else "line"):
-                votes = (
-                    parts[0]
-                    if len(sources) == 1
-                    else import_module("exactk.io.reading.several").pooled(parts)
-                )
+                votes = parts[0] if len(sources) == 1 else _pooled(parts)
                 found.append(Found(group, profile_of(votes), votes.labels))
     if most is None:
         with naming(name):
             options.check_met()
     return found
+
+
+def _pooled(parts: Sequence[Votes]) -> Votes:
+    from exactk.io.reading import several
+
+    return several.pooled(parts)
 
 
 def _within(name: str, group: str | None) -> str:

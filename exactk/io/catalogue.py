@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 class Format(NamedTuple):
     # Under ``exactk.io``. It has recognises(first lines) and read(text, votes). One that starts like a
-    # table has confirms(text, file name, options) as well.
+    # table has confirms(text, file name, options) as well. What none of them takes is a table.
     home: str
     # For each name under which a reading may record it, the words that a user sees.
     labels: dict[str, str]

@@ -121,7 +121,8 @@ def _rich_cells(order: str) -> list[str]:
             raise InputError(
                 f"{quoted(order[position:])} is not a candidate; put an unusual name in [brackets]"
             )
-        names.append(_INLINE * item[1].startswith(("[", '"')) + _unwrapped(item[1]))
+        mark = _INLINE if item[1].startswith(("[", '"')) else ""
+        names.append(mark + _unwrapped(item[1]))
         scores.append(float(item[2]) if item[2] else None)
         signs.append(item[3][:1])
         position = item.end()

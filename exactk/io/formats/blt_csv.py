@@ -1,6 +1,5 @@
 """BLT as CSV, as the Scottish elections are published: a size, counted ballots, then a row a candidate."""
 
-import csv
 import re
 from collections.abc import Sequence
 from itertools import islice
@@ -9,6 +8,7 @@ from exactk.io.faults import Fault, at, quoted
 from exactk.io.formats.blt import numbered
 from exactk.io.options import ReadOptions
 from exactk.io.text import numbers
+from exactk.io.text.cells import cells_in
 from exactk.io.text.source import Text, is_blank
 from exactk.io.votes import Votes
 from exactk.io.votes.ballots import Ballots, Line, Place
@@ -41,11 +41,7 @@ def read(text: Text, votes: Votes) -> None:
         votes.check_size(n)
 
     def cells(line: str) -> list[str]:
-        try:
-            row = next(csv.reader([line], delimiter=size[2], skipinitialspace=True))
-        except csv.Error:
-            raise InputError("a cell is too long; check the line ends") from None
-        return [cell.strip() for cell in row if cell.strip()]
+        return list(filter(None, cells_in(line, size[2])))
 
     end = next((i for i, line in enumerate(text.lines()) if re.search(r"[^\W\d]", line)), None)
     rows = (

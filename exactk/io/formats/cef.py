@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import islice
 
 from exactk.io.faults import at, listed, quoted
 from exactk.io.text.source import Text, is_blank
@@ -39,11 +40,11 @@ def recognises(head: Sequence[str]) -> bool:
         for line in lines
         if _EMPTY in line or (">" in line and ("*" in line or "^" in line or "||" in line))
     ]
-    return (
-        any(re.search(rf"\s[*^]\s*\d+$|^{_EMPTY}|^[^|]+\|\|[^|]+$", line) for line in signed)
-        and (">" in lines[0] or lines[0] in signed or bool(re.search(r"\*\s*\d+$", lines[0])))
-        and not any(re.search(r"^\d+\s*[:*×]|[,;\t]", line.rpartition("||")[2]) for line in lines)
-    )
+    if not any(re.search(rf"\s[*^]\s*\d+$|^{_EMPTY}|^[^|]+\|\|[^|]+$", line) for line in signed):
+        return False
+    starts_with_vote = ">" in lines[0] or lines[0] in signed or bool(re.search(r"\*\s*\d+$", lines[0]))
+    has_other_signs = any(re.search(r"^\d+\s*[:*×]|[,;\t]", line.rpartition("||")[2]) for line in lines)
+    return starts_with_vote and not has_other_signs
 
 
 def read(text: Text, votes: Votes) -> None:
@@ -74,7 +75,9 @@ def read(text: Text, votes: Votes) -> None:
 
     def place(cell: str) -> Place:
         names = list(map(shown, cell.split("=")))
-        for name in (name for name in names if name not in index):
+        for name in names:
+            if name in index:
+                continue
             if not name or re.search(r"[<;,/*^]", name):
                 raise InputError(f"{quoted(cell)} is not a candidate; write a vote as 'A > B = C ^2 * 3'")
             if declared:
@@ -85,10 +88,7 @@ def read(text: Text, votes: Votes) -> None:
                 votes.check_size(len(index))
         return [index[name] for name in names if name in index]
 
-    lines = text.lines()
-    for _ in range(after):
-        next(lines)
-    Ballots(votes, place).add_lines(text, lines, after, split)
+    Ballots(votes, place).add_lines(text, islice(text.lines(), after, None), after, split)
     if ignored:
         votes.warnings.append(f"#/Candidates does not list {listed(list(ignored))}, so the votes skip that")
     if has_weights and "weight allowed" not in given:

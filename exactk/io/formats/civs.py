@@ -10,7 +10,7 @@ from itertools import islice
 import numpy as np
 
 from exactk.io.faults import Fault, at, quoted
-from exactk.io.options import ReadOptions
+from exactk.io.options import TABLE_FLAGS, ReadOptions
 from exactk.io.text import words
 from exactk.io.text.source import Text, is_blank
 from exactk.io.votes import Votes, levels
@@ -19,16 +19,7 @@ from exactk.runtime.errors import InputError
 
 _NO_OPINION = "No opinion"
 _LEGEND = "# Candidates:"  # as Condorcet writes the names above ballots for upload
-_TABLE_FLAGS = (
-    "layout",
-    "votes_in",
-    "blank",
-    "columns",
-    "count_column",
-    "ignore_column",
-    "header_rows",
-    "skip_rows",
-)
+_SAY_TABLE = {*TABLE_FLAGS, "layout", "votes_in", "blank"} - {"where", "by"}
 _CELL = rf"(?:\d{{1,5}}|{_NO_OPINION})"
 _ROW = rf'[ "]*{_CELL}(?:[ "]*[,;\t][ "]*{_CELL})++[\s",;]*'
 
@@ -41,7 +32,7 @@ def recognises(head: Sequence[str]) -> bool:
 
 def confirms(text: Text, name: str, options: ReadOptions) -> bool:
     """Ratings and plain grids have the same shape, so the ranks must show the habits of CIVS."""
-    if any(getattr(options, flag) not in (None, [], {}) for flag in _TABLE_FLAGS):
+    if any(getattr(options, flag) not in (None, [], {}) for flag in _SAY_TABLE):
         return False
     if text.head[0].startswith(_LEGEND):
         return True
@@ -109,14 +100,13 @@ def read(text: Text, votes: Votes) -> None:
     times = Counter(islice(text.lines(), after, None))
     rank = {_NO_OPINION: np.nan, "-": np.nan} | {str(number): number for number in range(1, len(names) + 1)}
     rows, counts = [], []
-    for line in (line for line in times if not is_blank(line) and not line.startswith("#")):
+    for line in times:
+        if is_blank(line) or line.startswith("#"):
+            continue
         count, _, order = line.replace("X", "x").rpartition("x")
         cells = _cells(order)
-        if (
-            len(cells) != len(names)
-            or not rank.keys() >= set(cells)
-            or not re.fullmatch(r"\s*\d{0,20}\s*", count)
-        ):
+        are_ranks = len(cells) == len(names) and rank.keys() >= set(cells)
+        if not (are_ranks and re.fullmatch(r"\s*\d{0,20}\s*", count)):
             raise Fault(
                 f"{quoted(line)} is cut off or is not a ballot; give each of the {len(names)} choices "
                 f"a rank from 1 to {len(names)}, or '{_NO_OPINION}'",

@@ -12,6 +12,7 @@ from exactk.io.votes import Votes, levels, repeats
 from exactk.runtime.errors import InputError
 
 _OPTION = r"[\s|/]*Option\s+(\w{1,4})\s*-+>\s*:(.*)"
+_VOTE = re.compile(r"\s*V:\s*(\S*)(.*)|\s*([\d-]*\d[\d-]*|-+(?=\s+\w))(\s.*)", re.S)
 # Past 9, ranks and options go on with letters.
 _RANKS = {"-": np.nan} | {digit: int(digit, 36) for digit in "123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ"}
 
@@ -25,15 +26,11 @@ def read(text: Text, votes: Votes) -> None:
     cast: dict[str, dict[int, str]] = {}  # each voter's votes by line
     for number, line in enumerate(text.lines(), 1):
         if option := re.match(_OPTION, line):
-            if cast or len(names) + 1 not in (
-                _RANKS.get(option[1]),
-                option[1].isdecimal() and int(option[1]),
-            ):
+            place = int(option[1]) if option[1].isdecimal() else _RANKS.get(option[1])
+            if cast or place != len(names) + 1:
                 raise Fault(f"option {option[1]} is out of order; keep one whole tally in a file", number)
             names[len(names) + 1] = option[2].strip()
-        elif names and (
-            vote := re.match(r"\s*V:\s*(\S*)(.*)|\s*([\d-]*\d[\d-]*|-+(?=\s+\w))(\s.*)", line, re.S)
-        ):
+        elif names and (vote := _VOTE.match(line)):
             ranks, voter = (vote[1] or vote[3] or "").upper(), (vote[2] or vote[4] or "").strip()
             if len(ranks) != len(names) or not _RANKS.keys() >= set(ranks):
                 raise Fault(

@@ -107,9 +107,7 @@ def _split_numbered(line: str) -> Line | None:
 
 def _split(line: str) -> Line | None:
     line = line.strip()
-    if (
-        len(line) > 2 and line[0] == '"' and line[-1] == '"' and line.count('"') == 2
-    ):  # as a spreadsheet saves one column
+    if len(line) > 2 and line[0] == line[-1] == '"' and line.count('"') == 2:  # as a spreadsheet saves it
         line = line[1:-1]
     if "#" in line:
         if line[0] == "#":

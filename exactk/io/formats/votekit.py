@@ -1,12 +1,12 @@
 """The CSV that VoteKit saves: labelled candidates, a rule of ``=``, then weighted rankings or scores."""
 
-import csv
 import re
 from collections.abc import Sequence
 from itertools import groupby, islice
 
 from exactk.io.faults import Fault, at, quoted
 from exactk.io.text import numbers
+from exactk.io.text.cells import cells_in
 from exactk.io.text.source import Text
 from exactk.io.votes import Votes
 from exactk.io.votes.ballots import Ballots, Line, Place
@@ -32,10 +32,7 @@ def read(text: Text, votes: Votes) -> None:
     separator = re.findall("[,;\t]", head[rule])[0]
 
     def cells(line: str) -> list[str]:
-        try:
-            return [cell.strip() for cell in next(csv.reader([line], delimiter=separator))]
-        except csv.Error:
-            raise InputError(f"a cell is too long; {_AGAIN}") from None
+        return cells_in(line, separator)
 
     with at(text.number(head[2])):
         names = _candidates(cells(head[2]), typed="v2" in cells(head[0]))
@@ -61,10 +58,8 @@ def read(text: Text, votes: Votes) -> None:
 
     def place(cell: str) -> Place:
         labels = [one[1:-1] for one in re.findall(r"""'[^']*'|"[^"]*\"""", cell)]
-        if not re.fullmatch(r"""(\{\s*(('[^']*'|"[^"]*")(,\s*)?)*\})?""", cell) or set(labels) - {
-            *index,
-            "~",
-        }:
+        is_set = re.fullmatch(r"""(\{\s*(('[^']*'|"[^"]*")(,\s*)?)*\})?""", cell)
+        if not is_set or set(labels) - {*index, "~"}:
             raise InputError(f"{quoted(cell)} is not a set of the candidates' labels; {_AGAIN}")
         return [index[label] for label in labels if label in index]
 

@@ -175,12 +175,15 @@ def _unmerge(rows: Rows, ranges: list[Range]) -> None:
     own = [{i for i, cell in enumerate(row) if cell} for row in rows] if ranges else []
     in_use = set().union(*own)
     for (top, left), (bottom, right) in ranges:
-        if top < len(rows) and left in own[top]:
-            for r in (r for r in range(top, min(bottom + 1, len(rows))) if own[r]):
-                # Text that is alone in its row is a title or a note.
-                is_wide = own[r] != {left} or rows[top][left].replace(".", "").isdecimal()
-                for c in (c for c in in_use if left <= c <= (right if is_wide else left)):
-                    rows[r][c] = rows[r][c] or rows[top][left]
+        if top >= len(rows) or left not in own[top]:
+            continue
+        value = rows[top][left]
+        for row, filled in zip(rows[top : bottom + 1], own[top : bottom + 1], strict=True):
+            # Text that is alone in its row is a title or a note.
+            is_wide = filled != {left} or value.replace(".", "").isdecimal()
+            for c in in_use:
+                if filled and left <= c <= (right if is_wide else left):
+                    row[c] = row[c] or value
 
 
 def content(rows: list[list[Any]]) -> bytes:

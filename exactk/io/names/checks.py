@@ -105,18 +105,8 @@ def _strangers(cast: Cast) -> Iterator[Suspicion]:
         return
     outside = cast.ranked[waiting]
     joint = np.flatnonzero(outside[outside.sum(axis=1) > 1].any(axis=0)).tolist()
-    # A vote for one name alone may be a write-in, unless it stands where a title, a note or a total would.
-    notes = [
-        [a]
-        for a in np.flatnonzero(outside.any(axis=0)).tolist()
-        if a not in joint
-        and (
-            cast.names[a].count(" ") > 2
-            or ":" in cast.names[a]
-            or (a in cast.outermost and not cast.are_codes)
-        )
-        and not 1 < cast.mentions[a] < max(cast.mentions)
-    ]
+    lone = [a for a in np.flatnonzero(outside.any(axis=0)).tolist() if a not in joint]
+    notes = [[a] for a in lone if _may_be_note(cast, a)]
     for group in filter(None, [joint, *notes]):
         names = [cast.names[a] for a in group]
         yield Suspicion(
@@ -125,6 +115,14 @@ def _strangers(cast: Cast) -> Iterator[Suspicion]:
             "a heading, a note or another contest",
             Answer({"exclude": names}, f"leaves out {listed(names, 2)}"),
         )
+
+
+def _may_be_note(cast: Cast, a: int) -> bool:
+    """A vote for one name alone may be a write-in, unless it reads or stands like a title or a total."""
+    is_phrase = cast.names[a].count(" ") > 2 or ":" in cast.names[a]
+    is_at_an_end = a in cast.outermost and not cast.are_codes
+    has_followers = 1 < cast.mentions[a] < max(cast.mentions)
+    return (is_phrase or is_at_an_end) and not has_followers
 
 
 def _fillers(cast: Cast) -> Iterator[Suspicion]:
@@ -136,9 +134,8 @@ def _fillers(cast: Cast) -> Iterator[Suspicion]:
         return
     last, lengths = cast.levels.max(axis=1), cast.ranked.sum(axis=1)
     leaders = [cast.names[a] for a in np.flatnonzero(leads).tolist()]
-    are_capitals, are_words = (
-        all(map(test, (n[:1] for n in leaders))) for test in (str.isupper, str.isalpha)
-    )
+    are_capitals = all(name[:1].isupper() for name in leaders)
+    are_words = all(name[:1].isalpha() for name in leaders)
     for a in suspects:
         name, has = cast.names[a], cast.ranked[:, a]
         places, others = cast.levels[has, a], lengths - has
@@ -150,7 +147,8 @@ def _fillers(cast: Cast) -> Iterator[Suspicion]:
             a in cast.doubled or len(set(others[has].tolist())) > 1
         )
         is_padding = is_usual and (a in cast.doubled or not cast.are_codes)
-        if (is_odd or is_padding) and (others[has].max() < others.max() or (a in cast.doubled and has.all())):
+        only_fills = others[has].max() < others.max() or (a in cast.doubled and has.all())
+        if only_fills and (is_odd or is_padding):
             yield Suspicion(
                 [a],
                 f"{quoted(name)} only ever ends short votes, so it may mean 'not ranked'",

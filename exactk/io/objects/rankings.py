@@ -127,8 +127,8 @@ def _frame_rows(frame: Any) -> list[Any]:
     seen = Counter(str(cell) for column in columns for cell in column)
     for heading, place, column, numbers in zip(headings, places, columns, numeric, strict=False):
         is_ids = len(column) > 3 and all(seen[str(cell)] == 1 for cell in column) and len(seen) < seen.total()
-        is_known = words.says(heading, *words.NO_VOTES)
-        if not place and (any(places) or numbers or is_ids or is_known):
+        holds_other_things = numbers or is_ids or words.says(heading, *words.NO_VOTES)
+        if not place and (any(places) or holds_other_things):
             raise InputError(
                 f"the column {quoted(heading)} is not a place in a ranking; drop it, move it to the index or "
                 "to counts=, or give frame.to_numpy() if it is one"

@@ -81,8 +81,10 @@ class ReadOptions:
     @classmethod
     def given(cls, options: Mapping[str, Any]) -> "ReadOptions":
         known = [option.name for option in fields(cls)]
-        for name in options.keys() - set(known):
-            raise TypeError(f"there is no reading option {name!r}; the options are {', '.join(known)}")
+        if unknown := options.keys() - set(known):
+            raise TypeError(
+                f"there is no reading option {min(unknown)!r}; the options are {', '.join(known)}"
+            )
         return cls(**{name: value for name, value in options.items() if value is not None})
 
     @property
@@ -122,7 +124,9 @@ class ReadOptions:
 
     def graded(self, cell: str) -> str:
         """Among ranks or scores, --alias turns a word into a number."""
-        for old, new in self.alias.items() if self.layout in ("grid", "scores") else ():
+        if self.layout not in ("grid", "scores"):
+            return cell
+        for old, new in self.alias.items():
             if name_key(old) == name_key(cell) and new.replace(".", "", 1).isdecimal():
                 self.met.add(("alias", old))
                 return new
@@ -176,11 +180,8 @@ class ReadOptions:
             if not 0 <= (getattr(self, name) or 0) <= 1000:
                 raise InputError(f"{flag(name)} is out of range; give a number from 0 to 1000")
         if self.truncate is not None:
-            if (
-                isinstance(self.truncate, bool)
-                or not isinstance(self.truncate, Integral)
-                or self.truncate < 1
-            ):
+            is_whole = isinstance(self.truncate, Integral) and not isinstance(self.truncate, bool)
+            if not is_whole or self.truncate < 1:
                 raise InputError(f"--truncate cannot be {self.truncate!r}; give a whole number, 1 or more")
             self.truncate = int(self.truncate)
         for name in ("lower_is_better", "cost"):
@@ -219,9 +220,13 @@ def as_flags(options: Mapping[str, Any]) -> list[str]:
     """The words of a command line that give these keywords."""
     words = []
     for name, value in options.items():
-        pairs = isinstance(value, Mapping) and [f"{key}={one}" for key in value for one in _texts(value[key])]
-        for text in pairs or _texts(value):
-            words += [flag(name)] if value is True else [flag(name), text]
+        if value is True:
+            words.append(flag(name))
+            continue
+        if isinstance(value, Mapping):
+            value = [f"{key}={one}" for key in value for one in _texts(value[key])]
+        for text in _texts(value):
+            words += [flag(name), text]
     return words
 
 

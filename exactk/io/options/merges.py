@@ -54,8 +54,7 @@ class Merges:
             has_name, has_other = self._key(name) in keys, self._key(other) in keys
             if has_other and not has_name:
                 found.add(name)
-            elif (
-                has_name and not has_other and present[self.target(name)] == 1
-            ):  # Else it is a new name for all.
+            # Where several of its group are present, a missing name is only a new one for them all.
+            elif has_name and not has_other and present[self.target(name)] == 1:
                 found.add(other)
         return sorted(found)

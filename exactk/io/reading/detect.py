@@ -47,10 +47,8 @@ def votes_in(
 
 
 def _is_list(head: list[str]) -> bool:
-    return (
-        all(re.fullmatch(rf"\s*{number}:[^>=]*", line) for number, line in enumerate(head, 1))
-        and len(head) > 1
-    )
+    are_numbered = all(re.fullmatch(rf"\s*{number}:[^>=]*", line) for number, line in enumerate(head, 1))
+    return are_numbered and len(head) > 1
 
 
 def _recognised(text: Text, name: str, options: ReadOptions) -> str:
@@ -58,10 +56,9 @@ def _recognised(text: Text, name: str, options: ReadOptions) -> str:
     is_markup = text.head[0].lstrip()[:1] in "<[{" and re.match(_MARKUP, text.head[0])
     if is_markup and not FORMATS["buckets"].module.recognises(text.head):
         raise InputError("this is JSON or markup, not a list of votes; save them as CSV, .xlsx or PrefLib")
+    has_columns = options.separator or options.columns or options.by
     for chosen, each in FORMATS.items():
-        if (
-            chosen == "typed" and (options.separator or options.columns or options.by)
-        ) or not each.module.recognises(text.head):
+        if chosen == "table" or (chosen == "typed" and has_columns) or not each.module.recognises(text.head):
             continue
         if chosen == "typed" and (ending := re.search(r"\.(abif|cvotes)(\.\w+)?$", name.lower())):
             return "abif" if ending[1] == "abif" else "cef"

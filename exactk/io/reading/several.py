@@ -43,7 +43,8 @@ def pooled(parts: Sequence[Votes]) -> Votes:
         return votes
     if votes.options.header_rows is None:
         _check_first_lines(parts)
-    _check_voters(parts)
+    if votes.options.repeats != "all":
+        _check_voters(parts)
     votes.of_voters = any(part.of_voters for part in parts) or _weighs_a_list(parts, votes)
     for part in parts:
         _add(part, votes)
@@ -59,10 +60,10 @@ def _weighs_a_list(parts: Sequence[Votes], votes: Votes) -> bool:
 def _check_voters(parts: Sequence[Votes]) -> None:
     """Other ids may start again in each file, but an address is one voter's."""
     first: dict[int, Votes] = {}
-    for part in parts if parts[0].options.repeats != "all" else ():
-        for other in {first.setdefault(address, part) for address in part.addresses} - {part}:
+    for part in parts:
+        if others := {first.setdefault(address, part) for address in part.addresses} - {part}:
             raise Doubt(
-                f"the same voter stands in {other.file!r} and {part.file!r}; "
+                f"the same voter stands in {others.pop().file!r} and {part.file!r}; "
                 "give --repeats all, or join them",
                 [Answer({"repeats": "all"}, "counts them all")],
             )
@@ -86,7 +87,8 @@ def _add(part: Votes, votes: Votes) -> None:
     votes.add(own, votes.weigh([Fraction(weight) * each for weight in weights.tolist()]))
     votes.repeats += part.repeats * votes.scale // part.scale
     votes.overvotes += part.overvotes * votes.scale // part.scale
-    votes.labels += [names[1]] * (part.total == part.scale)
+    if part.total == part.scale:
+        votes.labels.append(names[1])
 
 
 def _join_entries(parts: Sequence[Votes], votes: Votes) -> None:

@@ -28,6 +28,14 @@ class Entries(NamedTuple):
     heading: str
     costly: NDArray[np.bool_]  # which of them look like costs
 
+    @classmethod
+    def of_one(
+        cls, name: str, votes: Sequence[str], scores: Scores, heading: str, costly: Sequence[bool]
+    ) -> "Entries":
+        """The score of one alternative in each of these votes."""
+        each = np.arange(len(votes))
+        return cls([[vote] for vote in votes], each, [name] * len(votes), scores, heading, np.array(costly))
+
 
 def add_entries(votes: Votes, entries: Entries, weights: NDArray[np.int64], are_people: bool = False) -> None:
     options, heading = votes.options, entries.heading

@@ -17,6 +17,7 @@ from exactk.runtime.errors import InputError
 _MOST_COMPARED = 2000  # rows; a longer table is one of voters, and holds no summaries
 _MOST_FITTED = 100  # rows, each of which is compared with all the others
 _MOST_SUMMARIES = 10  # rows that are tried as one
+_YEARS, _COUNTS, _SIZES = 1.02, 2, 4  # how many times its least number the greatest of such a vote is
 WHICH_WAY = "the table does not show whether its rows or its columns are the votes; give --votes-in"
 
 
@@ -93,8 +94,10 @@ def _summaries(scores: Scores, sample: Scores, odd: dict[int, Oddity]) -> Iterat
     """A summary is made of the votes that are alike, though its own scale may be another."""
     alike = [v for v in range(len(scores)) if odd.get(v) in (None, Oddity.COST)]
     yield from compress(alike, likeness.summaries(scores[alike])[0])
+    if len(alike) > _MOST_FITTED:
+        return
     suspects = [v for v in range(len(scores)) if odd.get(v) is not Oddity.SIZE]
-    for i in likeness.most_central(sample[suspects], _MOST_SUMMARIES) if len(alike) <= _MOST_FITTED else ():
+    for i in likeness.most_central(sample[suspects], _MOST_SUMMARIES):
         if likeness.is_explained(sample[suspects[i]], sample[[v for v in alike if v != suspects[i]]]):
             yield suspects[i]
 
@@ -103,7 +106,7 @@ def _of_other_kinds(texts: Sequence[str], scores: Scores, unsigned: Sequence[int
     are_odd, are_whole = likeness.of_another_kind(scores), likeness.are_whole(scores)
     spreads = likeness.spreads(scores)
     # Years are nearly equal, and sizes and counts are far apart. Elo ratings and other scores lie between.
-    are_scores = (spreads > 1.02) & (spreads < np.where(are_whole, 2, 4))
+    are_scores = (spreads > _YEARS) & (spreads < np.where(are_whole, _COUNTS, _SIZES))
     found = {v: Oddity.SCALE if are_scores[v] else Oddity.SIZE for v in unsigned if are_odd[v]}
     found |= {v: Oddity.SIZE for v in unsigned if are_whole[v] and words.says(texts[v], words.TALLY)}
     # Where labels come in pairs, as in "press score" and "press reviews", the last word names the kind.

@@ -16,6 +16,10 @@ _MOST_SAMPLED = 200  # columns
 _CHANCE = 0.01
 _COPY = 0.03  # the share of a row's spread that a mere copy of it leaves unexplained
 _SCALES = (10, 100)  # where marks and percentages end
+_FAR = 5  # times the usual greatest score, from which a number is on another scale
+_WIDE, _VAST = 5, 20  # times its least number that a row's greatest is
+_UNRELATED, _AGREED, _OPPOSED = 0.3, 0.6, 0.5  # correlations of a row with the rest
+_BY_SUMS, _BY_WEIGHTS = 0.3, 0.15  # what a summary's fit may miss, as a share of what one row's does
 
 
 def _finite(scores: Scores) -> Scores:
@@ -73,7 +77,7 @@ def off_scale(scores: Scores) -> Mask:
     if not filled.any():
         return np.zeros(len(scores), bool)
     low, high = map(np.nanmedian, _ends(scores))
-    margin = high - low if 2 * whole.sum() < len(scores) else 5 * abs(high)
+    margin = high - low if 2 * whole.sum() < len(scores) else _FAR * abs(high)
     outside = (scores < low - margin) | (scores > high + margin)
     return np.asarray(whole & (3 * outside.sum(axis=1) > filled.sum(axis=1)))
 
@@ -82,18 +86,28 @@ def of_another_kind(scores: Scores) -> Mask:
     """The rows that look like sizes, counts, places or Elo ratings, among rows that do not."""
     scores = _finite(scores)
     (least, most), whole, spread = np.nan_to_num(_ends(scores)), are_whole(scores), spreads(scores)
-    usual_top, whole_is_rare = np.median(most), 2 * whole.sum() < len(scores)
-    # A hard task has a wide spread too, but it seldom comes alone, and it keeps to the others' scale.
-    is_alone = len(scores) > 3 and (spread > 5).sum() == 1
-    sizes = (spread > 20) & (np.median(spread) < 5) & ((most > 2 * usual_top) | is_alone)
-    places = levels.are_rankings(scores, dense=False) & (most > 3)
-    places &= 2 * places.sum() < len(scores) and (whole_is_rare or usual_top > 2 * scores.shape[1])
+    usual_top, usual_spread = np.median(most), np.median(spread)
+    whole_is_rare = 2 * whole.sum() < len(scores)
     share_a_scale = ((least <= usual_top) & (most >= np.median(least))).mean() > 0.5
-    ratings = (least > 5 * usual_top) & (share_a_scale and usual_top > 0)
-    is_apart = (_agreement(scores) < 0.3) & ((~np.isnan(scores)).sum(axis=1) > 4) & (most > least)
-    sizes |= is_apart & share_a_scale & (spread > 4 * np.median(spread)) & (np.median(spread) < 3)
-    counts = whole & (_overflow(least, most) | (is_apart & whole_is_rare))
-    return np.asarray(off_scale(scores) | sizes | places | ratings | counts)
+    can_be_compared = ((~np.isnan(scores)).sum(axis=1) > 4) & (most > least)
+    is_unrelated = can_be_compared & (_agreement(scores) < _UNRELATED)
+
+    found = off_scale(scores) | (whole & _overflow(least, most))
+    if whole_is_rare:  # counts
+        found |= whole & is_unrelated
+    if usual_spread < _WIDE:  # sizes
+        # A hard task has a wide spread too, but it seldom comes alone, and it keeps to the others' scale.
+        is_alone = len(scores) > 3 and (spread > _WIDE).sum() == 1
+        found |= (spread > _VAST) & ((most > 2 * usual_top) | is_alone)
+    if share_a_scale and usual_spread < 3:  # sizes among scores that lie close together
+        found |= is_unrelated & (spread > 4 * usual_spread)
+    if share_a_scale and usual_top > 0:  # ratings
+        found |= least > _FAR * usual_top
+    places = levels.are_rankings(scores, dense=False) & (most > 3)
+    places_stand_out = whole_is_rare or usual_top > 2 * scores.shape[1]
+    if places_stand_out and 2 * places.sum() < len(scores):
+        found |= places
+    return np.asarray(found)
 
 
 def _overflow(least: Scores, most: Scores) -> Mask:
@@ -111,10 +125,14 @@ def summaries(scores: Scores) -> tuple[Mask, Mask]:
     known, digit = np.where(filled, scores, 0), _last_digits(scores)
     rest = known.sum(axis=0) - known
     means = rest / np.maximum(filled.sum(axis=0) - 1, 1)
-    off_mean, off_sum = (np.abs(np.where(filled, known - x, 0)).max(axis=1, initial=0) for x in (means, rest))
-    agrees = ((off_mean <= digit) | (off_sum <= digit)) & (len(scores) > 2)
-    closeness = np.minimum(digit / np.maximum(np.median(off_mean) if len(scores) else 0, digit), 1)
-    return agrees & (len(scores) * closeness ** filled.sum(axis=1) < _CHANCE), agrees
+    off_mean = np.abs(np.where(filled, known - means, 0)).max(axis=1, initial=0)
+    off_sum = np.abs(np.where(filled, known - rest, 0)).max(axis=1, initial=0)
+    agrees = (np.minimum(off_mean, off_sum) <= digit) & (len(scores) > 2)
+    usual_miss = np.median(off_mean) if len(scores) else 0
+    luck = (digit / np.maximum(usual_miss, digit)) ** filled.sum(
+        axis=1
+    )  # that a row comes so close throughout
+    return agrees & (len(scores) * luck < _CHANCE), agrees
 
 
 class _Fit(NamedTuple):
@@ -137,7 +155,9 @@ def is_explained(row: Scores, others: Scores) -> bool:
         return False
     scores, digit = np.vstack([row, others]), _last_digits(row[None])[0]
     known, complete = scores[:, ~np.isnan(row)], scores[:, ~np.isnan(scores).any(axis=0)]
-    return _is_fitted(known, digit, _by_sums, 0.3) or _is_fitted(complete, digit, _by_weights, 0.15)
+    return _is_fitted(known, digit, _by_sums, _BY_SUMS) or _is_fitted(
+        complete, digit, _by_weights, _BY_WEIGHTS
+    )
 
 
 def _is_fitted(scores: Scores, digit: float, fits: _Fits, most: float) -> bool:
@@ -201,9 +221,11 @@ def against(scores: Scores) -> Mask:
     # How each row goes with all the others, once those of the smaller side are turned round.
     along = sides * _agreement(sides[:, None] * standard)
     deviations = {2: 1.9, 3: 1.75}.get(len(scores), 1.5)  # The fewer the rows, the less they bear it out.
-    plain = np.maximum(0.5, deviations / np.sqrt(np.maximum((~np.isnan(scores)).sum(axis=1) - 1, 1)))
+    noise = 1 / np.sqrt(np.maximum((~np.isnan(scores)).sum(axis=1) - 1, 1))  # of a correlation
+    plain = np.maximum(_OPPOSED, deviations * noise)
     found, rest = along < -plain, along[(along >= -plain) & standard.any(axis=1)]
-    rest_agree = len(rest) == 0 or (
-        np.median(rest) > max(0.6, 0.9 * plain.min()) and np.quantile(rest, 0.15) > 0
-    )
-    return np.asarray(found & rest_agree & (sides < 0))
+    if len(rest):
+        most_agree = np.median(rest) > max(_AGREED, 0.9 * plain.min())
+        few_disagree = np.quantile(rest, 0.15) > 0
+        found &= most_agree and few_disagree
+    return np.asarray(found & (sides < 0))

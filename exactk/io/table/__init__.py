@@ -1,6 +1,5 @@
 """Tables. Each layout proposes the plans that fit; exactly one is read, and otherwise the user is asked."""
 
-from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
@@ -12,7 +11,6 @@ from exactk.io.table import (
     duels,
     grid,
     groups,
-    header,
     lists,
     long,
     marks,
@@ -37,10 +35,6 @@ _READERS = {
 }
 
 
-def recognises(head: Sequence[str]) -> bool:
-    return True
-
-
 def in_text(text: Text, options: ReadOptions, file: str | None) -> Groups:
     separator = options.separator or chunks.separator_of(text.head)
     kind, mark = "tsv" if separator == "\t" else "csv", "point" if separator == "," else None
@@ -57,7 +51,8 @@ def in_rows(
 
 
 def _groups(sheet: Sheet, file: str | None, /, **facts: Any) -> Groups:
-    for group, part in sheet.groups() if sheet.options.by else [(None, sheet)]:
+    parts = sheet.groups() if sheet.options.by else [(None, sheet)]
+    for group, part in parts:
         votes = Votes(sheet.options, file, **facts)
         _read(part, votes)
         yield group, votes
@@ -103,7 +98,7 @@ def _has_votes_in_rows(plan: Plan) -> bool:
 
 def _plans(sheet: Sheet, is_part: bool) -> list[Plan]:
     """Of two plans for the same cells, one that the headings name outranks one that they do not."""
-    if sheet.headings == [header.TREC] and not sheet.picked:
+    if sheet.is_run and not sheet.picked:
         return [long.of_run(sheet)]
     plans = _of_scores(sheet, is_part) if sheet.options.layout == "scores" else _of_ranks(sheet, is_part)
     worded = {column for plan in plans if plan.is_worded for column in plan.used}
@@ -120,9 +115,9 @@ def _of_ranks(sheet: Sheet, is_part: bool) -> list[Plan]:
         return long.plans(sheet)
     if crossed := marks.plans(sheet):
         return crossed
-    wide = (ballots.plans(sheet) if layout != "grid" else []) + (
-        grid.plans(sheet) if layout != "ballots" else []
-    )
+    wide = [] if layout == "grid" else ballots.plans(sheet)
+    if layout != "ballots":
+        wide += grid.plans(sheet)
     if layout or (wide and not sheet.is_whole):
         return wide
     if not wide:

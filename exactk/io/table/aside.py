@@ -9,15 +9,6 @@ from exactk.io.table.sheet import Sheet
 from exactk.io.text import words
 
 
-def check_groups(
-    sheet: Sheet, others: Sequence[Column], ranked: groups.Ranked
-) -> dict[Column, groups.Groups]:
-    """The columns that sort the votes into groups. Any sign of contests or spoiled votes is a question."""
-    grouping = groups.among(sheet, others, ranked)
-    groups.check_signs(sheet, grouping, others, ranked)
-    return grouping
-
-
 def count_among(
     sheet: Sheet, others: Sequence[Column], ballots: Sequence[Hashable], also: Sequence[Answer] = ()
 ) -> Column | None:

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import filterfalse
+from operator import attrgetter
 
 import numpy as np
 
@@ -28,11 +29,13 @@ def plans(sheet: Sheet) -> list[Plan]:
     if backwards and not sheet.picked:
         turned = replace(backwards[0], columns=tuple(reversed(backwards[0].columns)))
         found = [turned, *(plan for plan in found if plan != turned)]
-    found += _down(sheet) if votes_in != "rows" and sheet.is_whole else []
+    if votes_in != "rows" and sheet.is_whole:
+        found += _down(sheet)
     if not found and is_told and votes_in != "columns":
         is_index = [c for c in sheet.open[:1] if c.counts_up and not c.heading and len(c.cells) > 4]
         plain = [c for c in sheet.open if not (c.is_known or c.is_stamps or c.is_addresses or c in is_index)]
-        return [Plan("ballots", "rows", columns) for columns in [sheet.picked or plain] if columns]
+        columns = sheet.picked or plain
+        return [Plan("ballots", "rows", columns)] if columns else []
     if len(found) > 1 and all(_results(sheet, plan) for plan in found):
         return []
     # Where both ways fit, the votes run the way in which no name stands twice.
@@ -62,13 +65,13 @@ def _across(sheet: Sheet) -> Iterator[Plan]:
         kin = [c for group in sharing if not set(group).isdisjoint(columns) for c in group]
         yield from _under_ranks(sheet, columns, [c for c in kin if not c.place])
     if sheet.picked:
-        yield from [Plan("ballots", "rows", _in_order(rest))] if _hold_names(rest) and not headed else []
+        if _hold_names(rest) and not headed:
+            yield Plan("ballots", "rows", _in_order(rest))
         return
     is_told = len(sharing) == 1 and (sheet.options.layout == "ballots" or sheet.options.votes_in == "rows")
-    for columns in (
-        _without_winner(group) for group in sharing if not any(set(group) & set(h) for h in headed)
-    ):
-        if _hold_names(columns) and (is_told or _are_ballots(columns)):
+    for group in sharing:
+        columns, is_headed = _without_winner(group), any(set(group) & set(run) for run in headed)
+        if not is_headed and _hold_names(columns) and (is_told or _are_ballots(columns)):
             yield from _with_neighbours(sheet, _in_order(columns), sharing)
 
 
@@ -79,7 +82,7 @@ def _hold_names(columns: Sequence[Column]) -> bool:
 def _headed(columns: Sequence[Column]) -> list[Columns]:
     """The runs of columns that are headed as ranks. A rank that comes again starts another contest."""
     runs: list[dict[int, Column]] = []
-    for column in (column for column in columns if column.place):
+    for column in filter(attrgetter("place"), columns):
         if not runs or column.place in runs[-1]:
             runs.append({})
         runs[-1][column.place] = column
@@ -96,9 +99,9 @@ def _under_ranks(sheet: Sheet, columns: Columns, extra: Columns) -> Iterator[Pla
     if extra and (fills_gaps or sheet.picked):
         columns, extra = both, []
     if _hold_names(columns) or sheet.options.layout == "ballots":
-        yield from (
-            Plan("ballots", "rows", some, is_worded=True) for some in [columns] + [both] * bool(extra)
-        )
+        yield Plan("ballots", "rows", columns, is_worded=True)
+        if extra:
+            yield Plan("ballots", "rows", both, is_worded=True)
         return
     # The numbers may be ids of alternatives. Under "Choice 1" they may be ranks, and beside names tallies.
     plan = Plan("ballots", "rows", columns, is_worded=not columns[0].says(words.VAGUE_RANK))
@@ -117,7 +120,8 @@ def _sharing(columns: Sequence[Column]) -> list[Columns]:
     for column in texts:
         shared = sum(times for key, times in column.tally.items() if spread[key] > 1)
         if 2 * shared >= column.tally.total() or (not column.heading and (shared or column.index < end)):
-            groups += [[]] * (column.index > end)
+            if column.index > end:
+                groups.append([])
             groups[-1].append(column)
             end = max(end, *map(last.__getitem__, column.tally))
     return [group for group in groups if len(group) > 1]
@@ -126,9 +130,8 @@ def _sharing(columns: Sequence[Column]) -> list[Columns]:
 def _without_winner(columns: Columns) -> Columns:
     """A third column that repeats one of the other two names the winner of a match."""
     rows = zip(*(column.keys for column in columns), strict=True)
-    return (
-        columns[:2] if len(columns) == 3 and mostly(row[2] and row[2] in row[:2] for row in rows) else columns
-    )
+    has_winner = len(columns) == 3 and mostly(row[2] and row[2] in row[:2] for row in rows)
+    return columns[:2] if has_winner else columns
 
 
 def _in_order(columns: Columns) -> Columns:
@@ -161,8 +164,9 @@ def _with_neighbours(sheet: Sheet, columns: Columns, sharing: list[Columns]) -> 
     wider = [before] if before and not before.is_distinct else []
     wider += columns
     # After just two columns of names there often stands the result of a match.
-    if after and (len(columns) > 2 or after.says(words.BEST, words.WORST)):
-        wider += [after] if all(key.count(" ") < 3 for key in after.tally) else []
+    may_go_on = after and (len(columns) > 2 or after.says(words.BEST, words.WORST))
+    if after and may_go_on and all(key.count(" ") < 3 for key in after.tally):
+        wider.append(after)
     could_be_voters = (
         len(columns) > 2 and columns[0].is_distinct and len(columns[0].cells) > 4 and sheet.headings
     )
@@ -178,12 +182,9 @@ def _with_neighbours(sheet: Sheet, columns: Columns, sharing: list[Columns]) -> 
 
 
 def _show_their_start(columns: Columns) -> bool:
-    has_short_votes = any(
-        first and not last for first, last in zip(columns[0].keys, columns[-1].keys, strict=True)
-    )
-    return (
-        has_short_votes or len(columns) == 2 or columns[0].says(words.BEST) or columns[-1].says(words.WORST)
-    )
+    first, last = columns[0], columns[-1]
+    has_short_votes = any(one and not other for one, other in zip(first.keys, last.keys, strict=True))
+    return has_short_votes or len(columns) == 2 or first.says(words.BEST) or last.says(words.WORST)
 
 
 def _down(sheet: Sheet) -> Iterator[Plan]:
@@ -191,13 +192,11 @@ def _down(sheet: Sheet) -> Iterator[Plan]:
     is_told, first = sheet.options.votes_in == "columns", sheet.columns[0]
     counts = voters.counts_row(first)
     places = np.delete(first.numbers, counts).tolist()
-    is_places = sorted(places) == list(range(1, len(places) + 1)) and not first.says(
-        words.VOTER, words.NO_COUNT
-    )
+    is_numbering = sorted(places) == list(range(1, len(places) + 1))
+    is_places = is_numbering and not first.says(words.VOTER, words.NO_COUNT)
     is_apart = first.is_distinct and not any(first.tally.keys() & c.tally.keys() for c in sheet.columns[1:])
-    label = [first] * (
-        is_places or (is_told and is_apart and len(sheet.columns) > 2 and first not in sheet.picked)
-    )
+    may_label = is_told and is_apart and len(sheet.columns) > 2 and first not in sheet.picked
+    label = [first] if is_places or may_label else []
     columns = [column for column in sheet.open if column.tally and column not in label]
     is_worded = sum(column.says(words.VOTER_SERIES) for column in columns[:9]) > 1 or (
         is_places and (first.says(words.RANK) or "#" not in first.forms)
@@ -217,11 +216,9 @@ def _is_pair(sheet: Sheet, plan: Plan) -> bool:
 
 def _results(sheet: Sheet, plan: Plan) -> Columns:
     """The columns that could say who won."""
-    others = (
-        [c for c in sheet.columns if c not in plan.columns and not c.is_stamps]
-        if _is_pair(sheet, plan)
-        else []
-    )
+    if not _is_pair(sheet, plan):
+        return []
+    others = [c for c in sheet.columns if c not in plan.columns and not c.is_stamps]
     return [column for column in others if not column.is_constant and not column.is_distinct]
 
 
@@ -241,7 +238,8 @@ def _not_ballots(sheet: Sheet, plan: Plan) -> InputError:
 def _check_top_row(sheet: Sheet, lists: Sequence[Column]) -> None:
     """A name that heads every list is more likely their winner than their voter."""
     options, (top, *others) = sheet.options, {column.heading for column in lists}
-    if top and not others and len(lists) > 1 and options.header_rows is None and not options.repeats:
+    is_answered = options.header_rows is not None or options.repeats
+    if top and not others and len(lists) > 1 and not is_answered:
         raise Doubt(
             f"{quoted(top)} heads every list, so it may be the winner and no heading; give --header-rows",
             [

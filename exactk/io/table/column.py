@@ -83,7 +83,7 @@ class Column:
     @cached_property
     def is_question(self) -> bool:
         """Whether its heading is a sentence, as in a form."""
-        return any(len(heading.split()) + heading.endswith("?") > 2 for heading in self.headings)
+        return any(len(heading.split()) > (1 if heading.endswith("?") else 2) for heading in self.headings)
 
     @cached_property
     def asked(self) -> str:
@@ -181,9 +181,8 @@ class Column:
         """Whether these number the rows. In a longer table some may have been taken out."""
         steps = np.diff(self.numbers)
         is_unbroken = self.numbers[:1].sum() <= 1 and bool((steps == 1).all())
-        return self.is_whole and (
-            is_unbroken or (len(steps) > 4 and steps.min() > 0 and mostly(steps == 1, 0.5))
-        )
+        has_few_gaps = len(steps) > 4 and steps.min() > 0 and mostly(steps == 1, 0.5)
+        return self.is_whole and (is_unbroken or has_few_gaps)
 
     @property
     def is_mostly_distinct(self) -> bool:
@@ -210,7 +209,8 @@ class Column:
         rises = len(self.cells) > 4 and bool((self.numbers[1:] > self.numbers[:-1]).all())
         is_long = self.has_form_of_ids and len(next(iter(self.tally))) > (5 if rises else 8)
         is_series = self.is_narrow and (rises or len(self.cells) > 7)
-        return self.counts_up or is_long or is_series or (rises and self.headings == [""])
+        is_index = rises and self.headings == [""]
+        return self.counts_up or is_long or is_series or is_index
 
     @cached_property
     def is_free_text(self) -> bool:

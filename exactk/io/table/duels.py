@@ -9,7 +9,7 @@ from itertools import combinations
 import numpy as np
 
 from exactk.io.faults import Answer, Doubt, listed, quoted
-from exactk.io.table import aside, values, voters
+from exactk.io.table import aside, groups, values, voters
 from exactk.io.table.column import Column, labels_of, mostly
 from exactk.io.table.plan import Plan
 from exactk.io.table.sheet import Sheet
@@ -21,9 +21,6 @@ from exactk.runtime.errors import InputError
 
 _MOST_SEARCHED = 30  # columns of text, for the two sides
 _OUTCOMES = {-1, 0, 0.5, 1, 2}  # the ways in which a number says who won
-# These headings do not show that a table holds duels, but they tell its two sides apart.
-_BETTER = "(?:winner|winning|better|preferred|source|from|sieger|gewinner|gagnant|vainqueur|ganador)(?: .*)?"
-_WORSE = "(?:loser|losing|worse|target|to|verlierer|perdant|perdedor)(?: .*)?"
 
 
 def headed_plans(sheet: Sheet) -> list[Plan]:
@@ -78,7 +75,7 @@ def _sides(sheet: Sheet) -> list[Column]:
     named = texts or [column for column in sheet.open[:2] if column.is_whole]
     sharing = (pair for pair in combinations(named[:_MOST_SEARCHED], 2) if _share_names(*pair))
     sides = list(next(sharing, named if len(named) == 2 else ()))
-    is_reversed = bool(sides) and (sides[0].says(_WORSE) or sides[1].says(_BETTER))
+    is_reversed = bool(sides) and (sides[0].says(words.WORSE) or sides[1].says(words.BETTER))
     return sides[::-1] if is_reversed else sides
 
 
@@ -182,6 +179,6 @@ def _count(sheet: Sheet, sides: Sequence[Column]) -> Column | None:
         is_bare = not sheet.headings and rest[0].is_numeric and rest[0].index > sides[1].index
         count = rest[0] if sheet.picked or is_bare or rest[0].says(words.WINS) else None
     others = [column for column in sheet.columns if column not in (*sides, count, sheet.count)]
-    aside.check_groups(sheet, others, [(0, 1)] * len(sheet.rows))
+    groups.checked(sheet, others, [(0, 1)] * len(sheet.rows))
     _check_draws(sheet, others)
     return count or aside.count_among(sheet, others, list(zip(sides[0].keys, sides[1].keys, strict=True)))

@@ -31,17 +31,22 @@ Ranks = NDArray[np.float64]
 def plans(sheet: Sheet) -> list[Plan]:
     votes_in, is_told, ranks = sheet.options.votes_in, sheet.options.layout == "grid", _rank_columns(sheet)
     found = list(_across(sheet, ranks)) if votes_in != "columns" and (sheet.headings or is_told) else []
-    found += _down(sheet, ranks) if votes_in != "rows" and sheet.is_whole else []
-    if len(found) == 1 and not (votes_in or found[0].is_worded) and scores.names_in_rows(sheet, ranks):
-        cast = matrix(found[0].columns) if found[0].votes_in == "rows" else matrix(found[0].columns).T
-        # A few votes with many ties may be a table of 1-2-2-3 that fits the other way by chance.
-        found *= (
-            len(cast) > cast.shape[1] or mostly(levels.are_strict(cast), 0.5) or not fits(cast.T, dense=True)
-        )
+    if votes_in != "rows" and sheet.is_whole:
+        found += _down(sheet, ranks)
+    may_turn = len(found) == 1 and not (votes_in or found[0].is_worded) and scores.names_in_rows(sheet, ranks)
+    if may_turn and _fits_by_chance(found[0]):
+        found = []
     if is_told and not found:
         plain = [column for column in ranks if not column.is_known]
         found = scores.wide(sheet, ranks if sheet.picked else in_range(plain))
     return [replace(p, columns=_with_unranked(sheet, p)) if p.votes_in == "rows" else p for p in found]
+
+
+def _fits_by_chance(plan: Plan) -> bool:
+    """A few votes with many ties may be a table of 1-2-2-3 that runs the other way."""
+    cast = matrix(plan.columns) if plan.votes_in == "rows" else matrix(plan.columns).T
+    are_few, are_tied = len(cast) <= cast.shape[1], not mostly(levels.are_strict(cast), 0.5)
+    return are_few and are_tied and fits(cast.T, dense=True)
 
 
 def in_range(columns: Columns) -> Columns:
@@ -61,14 +66,15 @@ def _rank_columns(sheet: Sheet) -> Columns:
         if c.is_text and len(c.forms) == 1 and len(c.values) == len(c.tally)
     }
     shared = {form for form, times in Counter(worded.values()).items() if times > 1}
-    return [
-        column
-        for column in sheet.open
-        if column.could_be_ranks
-        or (column.is_numeric and is_told)
-        or (worded.get(column) in shared and (is_told or not words.says(worded[column], words.SCORE)))
-        if column.heading or not sheet.headings or sheet.picked
-    ]
+
+    def holds_ranks(column: Column) -> bool:
+        is_worded = worded.get(column) in shared
+        if is_told:
+            return column.is_numeric or is_worded
+        return column.could_be_ranks or (is_worded and not words.says(worded[column], words.SCORE))
+
+    needs_heading = sheet.headings and not sheet.picked
+    return [column for column in sheet.open if holds_ranks(column) and (column.heading or not needs_heading)]
 
 
 def fits(ranks: Ranks, dense: bool = False) -> bool:
@@ -100,7 +106,7 @@ def _is_said_to_rank(columns: Columns) -> bool:
 
 
 def _across(sheet: Sheet, ranks: Columns) -> Iterator[Plan]:
-    for columns in _rankings(sheet, ranks) if len(ranks) > 1 else ():
+    for columns in _rankings(sheet, ranks):
         are_places = all(column.place and not column.says(words.VAGUE_RANK) for column in columns)
         if sheet.options.layout or not (are_points(sheet, columns) or are_places):
             has_voters = any(column.says(words.VOTER) for column in sheet.columns if column not in columns)
@@ -140,6 +146,8 @@ def _check_headings(plan: Plan, ranks: Ranks) -> None:
 
 def _rankings(sheet: Sheet, ranks: Columns) -> list[Columns]:
     """The sets of these columns whose rows are rankings."""
+    if len(ranks) < 2:
+        return []
     numbers, at = matrix(ranks), {column: i for i, column in enumerate(ranks)}
 
     def fitting(sets: Iterable[Columns]) -> list[Columns]:
@@ -220,9 +228,8 @@ def _is_published(column: Column) -> bool:
 def _read_down(sheet: Sheet, plan: Plan, votes: Votes) -> None:
     ranks, weights = scores.turned(sheet, plan, votes)
     valid = zip(plan.columns, levels.are_rankings(ranks), strict=True)
-    if not sheet.options.layout and (
-        odd := [c for c, is_valid in valid if not (is_valid or _is_published(c))]
-    ):
+    odd = [column for column, is_valid in valid if not (is_valid or _is_published(column))]
+    if odd and not sheet.options.layout:
         cause = f"the numbers under {labels_of(odd)} are no ranking; give --ignore-column or --layout"
         raise Doubt(cause, [sheet.index.ignoring(odd), AS_RANKS])
     if strays := [c for c in _strays(plan, votes) if not (sheet.picked or sheet.options.vouches(c.label))]:
@@ -241,14 +248,15 @@ def _strays(plan: Plan, votes: Votes) -> Columns:
     first, *rest = columns = list(plan.columns)
     if votes.file is not None and first.counts_up and first.index < plan.names[0].index:
         return rest
-    return [
-        column
-        for column, others in ((first, rest), (columns[-1], columns[:-1]))
-        if len(others) > 1
-        if (column.counts_up and column.index < plan.names[0].index < others[0].index)
-        or (column.says(words.RESULT) and not others[0].says(words.RESULT))
-        or (numbers_over(others) and not numbers_over(columns))
-    ]
+
+    def is_stray(column: Column, others: Columns) -> bool:
+        numbers_rows = column.counts_up and column.index < plan.names[0].index < others[0].index
+        is_result = column.says(words.RESULT) and not others[0].says(words.RESULT)
+        breaks_series = bool(numbers_over(others)) and not numbers_over(columns)
+        return numbers_rows or is_result or breaks_series
+
+    ends = [(first, rest), (columns[-1], columns[:-1])]
+    return [column for column, others in ends if len(others) > 1 and is_stray(column, others)]
 
 
 def read(sheet: Sheet, plan: Plan, votes: Votes) -> Plan:
@@ -286,8 +294,9 @@ def read(sheet: Sheet, plan: Plan, votes: Votes) -> Plan:
 def _check_codes(sheet: Sheet, ranks: Ranks, locate: Locate) -> None:
     """A number that is no rank may be a code for "not ranked". Ranks may count from 0 if every vote's do."""
     from_zero = ((ranks <= 0).sum(axis=1) == 1) | np.isnan(ranks).all(axis=1)
-    wild = (ranks <= 0) & ~from_zero.all()
-    if not sheet.options.layout:
+    if sheet.options.layout:
+        wild = (ranks <= 0) & ~from_zero.all()
+    else:
         wild = (ranks <= 0) | (ranks > 2 * ranks.shape[1]) | (np.nan_to_num(ranks) % 0.5 > 0)
     codes = [f"{code:g}" for code in np.unique(ranks[wild]).tolist()]
     if codes and not sheet.options.vouches(codes[0]):

@@ -14,16 +14,12 @@ Ranked = Sequence[Collection[Hashable]]  # what each vote ranks
 Groups = dict[str, list[int]]  # the votes that have each value
 
 
-def among(sheet: Sheet, others: Sequence[Column], ranked: Ranked) -> dict[Column, Groups]:
+def _among(sheet: Sheet, others: Sequence[Column], ranked: Ranked) -> dict[Column, Groups]:
     """The columns that sort the votes into groups, and that rows were not chosen by."""
     voiced, found = [i for i, names in enumerate(ranked) if names], {}
     for column in others:
-        if (
-            column.index in sheet.chosen
-            or column.is_stamps
-            or column.is_addresses
-            or column.says(words.COUNT)
-        ):
+        labels_votes = column.is_stamps or column.is_addresses or column.says(words.COUNT)
+        if labels_votes or column.index in sheet.chosen:
             continue
         groups: Groups = {}
         for i in voiced:
@@ -33,10 +29,9 @@ def among(sheet: Sheet, others: Sequence[Column], ranked: Ranked) -> dict[Column
     return found
 
 
-def check_signs(
-    sheet: Sheet, grouping: dict[Column, Groups], others: Sequence[Column], ranked: Ranked
-) -> None:
-    """Ask where the votes or a word show that the groups matter. No heading excuses that."""
+def checked(sheet: Sheet, others: Sequence[Column], ranked: Ranked) -> dict[Column, Groups]:
+    """The columns that sort the votes into groups. Any sign of contests or spoiled votes is a question."""
+    grouping = _among(sheet, others, ranked)
     for column, groups in grouping.items():
         are_rounds = not column.says(words.PART) and any(_vote_again(column, ids) for ids in others)
         are_apart = not column.is_free_text and _rank_other_names(list(groups.values()), ranked)
@@ -49,6 +44,7 @@ def check_signs(
             )
             commonest, second = (_only(sheet, column, cell) for cell in _values(column, groups)[:2])
             raise Doubt(cause, [commonest, sheet.index.ignoring([column], "counts them all"), second])
+    return grouping
 
 
 def check_explained(
@@ -122,7 +118,9 @@ def _rank_other_names(groups: Sequence[Sequence[int]], ranked: Ranked) -> bool:
     """Whether some group ranks two names again and again that no other vote ranks."""
     everywhere = Counter(name for rows in groups for i in rows for name in ranked[i])
     total = sum(map(len, groups))
-    for rows in (rows for rows in groups if 1 < len(rows) < total - 1):
+    for rows in groups:
+        if not 1 < len(rows) < total - 1:
+            continue
         within = Counter(name for i in rows for name in ranked[i])
         if sum(everywhere[name] == times >= max(2, len(rows) / 2) for name, times in within.items()) > 1:
             return True
@@ -141,12 +139,8 @@ def _vote_again(rounds: Column, ids: Column) -> bool:
 def check_one_contest(sheet: Sheet, voters: Collection[Column]) -> None:
     """Where the plan is in doubt, a column of contests is settled first, since it may be the cause."""
     for column in sheet.open:
-        if (
-            column not in voters
-            and column.says(words.CONTEST)
-            and column.index not in sheet.chosen
-            and 1 < len(column.tally) <= len(column.cells) / 4
-        ):
+        is_open = column not in voters and column.index not in sheet.chosen
+        if is_open and column.says(words.CONTEST) and 1 < len(column.tally) <= len(column.cells) / 4:
             raise contests(sheet, column)
 
 

@@ -77,9 +77,8 @@ class _Row:
         for cell, own in zip_longest(self.cells, columns[: len(self.cells)], fillvalue=None):
             if cell and cell.key and not cell.is_number:
                 kin = [keys for keys in columns if own and not own.isdisjoint(keys)]
-                if any(
-                    cell.key in keys for keys in (kin if len(kin) > 1 and len(self._below) > 9 else columns)
-                ):
+                searched = kin if len(kin) > 1 and len(self._below) > 9 else columns
+                if any(cell.key in keys for keys in searched):
                     return True
         return False
 
@@ -97,10 +96,10 @@ class _Row:
                 same.append(cell.is_number and not (is_phrase and column.forms == {values.PLAIN}))
             elif column.is_stamps or column.is_addresses:
                 same.append(values.is_stamp(text) or "@" in text)
-            elif cell.is_number and len(self._lower) > 1 and 2 * len(column.values) < len(column.tally):
+            elif (
+                cell.is_number and len(self._lower) > 1 and 2 * len(column.values) < len(column.tally)
+            ) or _lacks_ranking(text, cell, column):
                 same.append(False)
-            elif mostly((re.search("[>;,|]", key) for key in column.tally), 0.5):  # rankings in one cell
-                same += [False] * (not re.search("[>;,|]", text) and cell.key not in "\n".join(column.tally))
         return sum(same), len(same) - sum(same)
 
     @property
@@ -124,9 +123,9 @@ class _Row:
         has_corner = (
             not self.texts[0].strip() and bool(self._lower) and all(self._lower[0].keys) and not alike
         )
-        if ((is_worded or has_corner) and not self.recurs) or (
-            unlike > alike and (unlike > 1 or not self.recurs)
-        ):
+        if unlike > max(alike, 1):
+            return True
+        if (is_worded or has_corner or unlike > alike) and not self.recurs:
             return True
         if alike:  # Years, say, over ranks or scores.
             numbers = [cell.value.number for cell in self.cells if cell.value and cell.is_number]
@@ -153,6 +152,12 @@ class _Row:
         return is_short and (self.has_words or self.size == 1) and not self.recurs
 
 
+def _lacks_ranking(text: str, cell: Cell, column: Column) -> bool:
+    """Whether the cells below hold whole rankings, and this one holds none, and no name from one."""
+    are_rankings = mostly((re.search("[>;,|]", key) for key in column.tally), 0.5)
+    return are_rankings and not re.search("[>;,|]", text) and cell.key not in "\n".join(column.tally)
+
+
 def _titles(top: Sequence[_Row], lines: Sequence[int]) -> int:
     """Comments, and notes that a wider header follows, or an empty line and wider rows."""
     count, widest = 0, max((row.size for row in top), default=0)
@@ -160,7 +165,7 @@ def _titles(top: Sequence[_Row], lines: Sequence[int]) -> int:
         is_comment = row.texts[0].startswith("# ") and (row.size == 1 or row.size < following.size)
         if not is_comment and not row.is_note:
             break
-        is_parted = lines[i + 1] > lines[i] + 1 and widest > row.size + (row.size > 1)
+        is_parted = lines[i + 1] > lines[i] + 1 and widest > (row.size + 1 if row.size > 1 else row.size)
         is_parted = is_parted and (row.has_words or following.is_header)
         # A heading over an empty cell starts a header of two rows.
         is_above = row.size < following.size and (row.size == 1 or following.texts[0].strip())

@@ -33,12 +33,17 @@ def _are_bare_names(sheet: Sheet) -> bool:
     if not rest:
         return True
     are_ends = all(c.is_text and "" in c.keys and first.tally.keys().isdisjoint(c.tally) for c in rest)
-    return (
-        are_ends
-        and not (sheet.headings or sheet.picked)
-        and first.is_text
-        and distinct(sheet.open) == len(sheet.rows)
-    )
+    is_bare = first.is_text and not (sheet.headings or sheet.picked)
+    return are_ends and is_bare and distinct(sheet.open) == len(sheet.rows)
+
+
+def _is_index(column: Column) -> bool:
+    is_labelled = column.numbers[0] == 0 or column.says(words.ID) or column.headings == [""]
+    return is_labelled and column.counts_up and not column.says(words.RANK)
+
+
+def _holds_ranks(column: Column) -> bool:
+    return levels.are_rankings(column.numbers[None])[0] or (column.says(words.RANK) and _slope(column) > 0)
 
 
 def plans(sheet: Sheet) -> Iterator[Plan]:
@@ -49,25 +54,15 @@ def plans(sheet: Sheet) -> Iterator[Plan]:
     varied = [column for column in columns if len(column.tally) >= 0.75 * len(column.cells)]
     texts = sorted((c for c in varied if c.is_text), key=lambda c: not c.says(words.ALTERNATIVE, words.NAME))
     ids = [c for c in varied if c.is_whole and not c.counts_up and not c.says(words.RANK)]
-    ids *= len(sheet.rows) > 2
-    if not (names := columns[:1] if _are_bare_names(sheet) else (texts or ids)[:1]):
+    naming = texts or (ids if len(sheet.rows) > 2 else [])
+    if not (names := columns[:1] if _are_bare_names(sheet) else naming[:1]):
         return
-    is_index = [
-        c
-        for c in columns
-        if c.counts_up
-        and not c.says(words.RANK)
-        and (c.numbers[0] == 0 or c.says(words.ID) or c.headings == [""])
-    ]
-    numeric = [c for c in columns if c.is_numeric and c not in names + is_index and not c.is_constant]
-    ranks = [
-        c
-        for c in numeric
-        if levels.are_rankings(c.numbers[None])[0] or (c.says(words.RANK) and _slope(c) > 0)
-    ]
+    numeric = [c for c in columns if c.is_numeric and c not in names and not (c.is_constant or _is_index(c))]
+    ranks = list(filter(_holds_ranks, numeric))
     if sheet.options.layout == "scores":
         scored = [column for column in numeric if column not in ranks] or numeric
-        yield from [Plan("list", "columns", scored, names)] * (len(scored) == 1)
+        if len(scored) == 1:
+            yield Plan("list", "columns", scored, names)
         return
     headed = [column for column in ranks if column.says(words.RANK)]
     # 3, 2, 1 down the file could be points, or ranks from the last place up.
@@ -133,26 +128,13 @@ def _best(sheet: Sheet, cells: list[str], places: NDArray[np.float64], votes: Vo
 def _add_scored(sheet: Sheet, plan: Plan, scores: NDArray[np.float64], votes: Votes) -> None:
     """The file is a vote, like a column of a table, or else an alternative whose rows are votes."""
     (by,), (name,), file = plan.columns, plan.names, labels.of_file(votes.file or "")
-    is_costly, is_list = are_costly(sheet, by), name.says(words.ALTERNATIVE, words.NAME)
-    shown = (
-        "rows"
-        if name.says(words.VOTER)
-        else "columns"
-        if is_list or (_slope(by) and len(scores) > 4)
-        else None
-    )
-    if (sheet.options.votes_in or shown) == "rows":
-        rows = [[cell] for cell in name.cells]
-        votes.entries = Entries(
-            rows,
-            np.arange(len(rows)),
-            file[:1] * len(rows),
-            scores,
-            by.heading,
-            np.full(len(rows), is_costly),
-        )
-    elif sheet.options.votes_in or shown:
-        texts = [*file[:2], *[by.heading] * (not words.says(by.heading, words.NO_SCORE))]
+    is_costly, votes_in = are_costly(sheet, by), sheet.options.votes_in
+    is_list = name.says(words.ALTERNATIVE, words.NAME) or (_slope(by) and len(scores) > 4)
+    if votes_in == "rows" or (not votes_in and name.says(words.VOTER)):
+        costly = [is_costly] * len(scores)
+        votes.entries = Entries.of_one(file[0], name.cells, scores, by.heading, costly)
+    elif votes_in or is_list:
+        texts = file[:2] if words.says(by.heading, words.NO_SCORE) else [*file[:2], by.heading]
         sign = 1 if labels.is_cost(votes, texts) else -1
         best = sign * _best(sheet, name.cells, sign * scores, votes)
         add_scores(votes, [texts], best, votes.once_each(1), [is_costly])

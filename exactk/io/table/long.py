@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from exactk.io.faults import Answer, Doubt, Fault, quoted
 from exactk.io.scores.adding import Entries, add_entries
-from exactk.io.table import aside, groups, header, scores, times, voters
+from exactk.io.table import aside, groups, scores, times, voters
 from exactk.io.table.column import Column, distinct, mostly, numbered, questions_over
 from exactk.io.table.plan import Plan
 from exactk.io.table.sheet import Sheet
@@ -28,11 +28,9 @@ Numbers = NDArray[np.float64]
 
 def _codes(columns: Sequence[Column]) -> Codes:
     """A number for each combination of values, by first mention."""
-    return (
-        columns[0].codes
-        if len(columns) == 1
-        else numbered(list(zip(*(c.keys for c in columns), strict=True)))
-    )
+    if len(columns) == 1:
+        return columns[0].codes
+    return numbered(list(zip(*(column.keys for column in columns), strict=True)))
 
 
 def plans(sheet: Sheet) -> list[Plan]:
@@ -41,10 +39,9 @@ def plans(sheet: Sheet) -> list[Plan]:
         if len(sheet.open) < 3:
             return []
         *voter, name, value = sheet.open
-        is_long = layout == "long" or (
-            value.is_numeric and (name.is_text or name.says(words.ALTERNATIVE, words.ID))
-        )
-        return [Plan(layout, None, [value], [name], voter, is_worded=True)] * is_long
+        has_names = name.is_text or name.says(words.ALTERNATIVE, words.ID)
+        is_long = layout == "long" or (value.is_numeric and has_names)
+        return [Plan(layout, None, [value], [name], voter, is_worded=True)] if is_long else []
     if not 2 < len(sheet.open) <= MOST_COLUMNS:
         return []
     found = list(_of_scores(sheet) if layout == "scores" else _of_ranks(sheet))
@@ -73,12 +70,13 @@ def _places_in_run(scores: Numbers, documents: list[str]) -> Numbers:
 
 def _keys(sheet: Sheet) -> list[Column]:
     """The columns that could name voters or alternatives. One of several files may have just one."""
-    return [
-        column
-        for column in sheet.open
-        if 1 < len(column.tally) < len(column.cells) or column.says(words.VOTER, words.ALTERNATIVE)
-        if mostly(column.keys) and (column.is_whole or not column.is_numeric) and not column.says(words.COUNT)
-    ]
+
+    def may_name(column: Column) -> bool:
+        recurs = 1 < len(column.tally) < len(column.cells) or column.says(words.VOTER, words.ALTERNATIVE)
+        holds_labels = mostly(column.keys) and (column.is_whole or not column.is_numeric)
+        return recurs and holds_labels and not column.says(words.COUNT)
+
+    return list(filter(may_name, sheet.open))
 
 
 def _of_ranks(sheet: Sheet) -> list[Plan]:
@@ -100,12 +98,13 @@ def _of_ranks(sheet: Sheet) -> list[Plan]:
     # Ranks that are said to be so may be dense or skip a place. Two columns may name the voter.
     for is_loose, size in product((False, True), (1, 2)):
         tried = told if is_loose else ranks
-        for rank in headed if size == 2 and len(tried) > 3 else tried:
+        if size == 2 and len(tried) > 3:
+            tried = headed
+        for rank in tried:
             is_told, others = rank in told, [column for column in keys if column is not rank]
             for voter in combinations(others, size):
-                if not _are_rankings(
-                    codes := _codes(voter), rank.numbers, is_loose, is_told or not rank.heading
-                ):
+                codes = _codes(voter)
+                if not _are_rankings(codes, rank.numbers, is_loose, is_told or not rank.heading):
                     continue
                 ordered = sorted(voter, key=lambda column: column.index)
                 for name in _names(voter, rank, [c for c in others if c not in voter], is_told):
@@ -172,7 +171,9 @@ def _of_scores(sheet: Sheet) -> Iterator[Plan]:
     valued = varied or numeric or [c for c in sheet.open if c.is_numeric and c.says(words.COUNT)]
     valued = [column for column in valued if not describes(column, sheet)] or valued
     naming = [column for column in _keys(sheet) if not column.says(words.RANK)]
-    for value in valued if len(valued) == 1 or not sheet.options.votes_in else ():
+    if len(valued) > 1 and sheet.options.votes_in:  # It is a wide table.
+        return
+    for value in valued:
         keys = [column for column in naming if column is not value]
         most = distinct(keys)
         # Drop each column that the others make needless, and the known ones last.
@@ -182,7 +183,9 @@ def _of_scores(sheet: Sheet) -> Iterator[Plan]:
             rest = [c for c in keys if c is not column]
             if len(rest) > 1 and distinct(rest) == most and not column.says(words.ALTERNATIVE):
                 keys = rest
-        for name in keys if len(keys) > 1 else ():
+        if len(keys) < 2:
+            continue
+        for name in keys:
             voter = [column for column in keys if column is not name]
             has_voter = any(column.says(words.VOTER, words.PART, words.CONTEST) for column in voter)
             is_worded = name.says(words.ALTERNATIVE) and has_voter
@@ -202,7 +205,7 @@ def read(sheet: Sheet, plan: Plan, votes: Votes) -> Plan:
         raise InputError(f"the numbers under {quoted(value.label)} are in different units; write them in one")
     voter = numbered(list(zip(*map(_voter_keys, plan.voter), strict=True)))
     plan = _settled(sheet, plan, voter)
-    if plan.layout == "long" and sheet.headings == [header.TREC] and not sheet.picked:
+    if plan.layout == "long" and sheet.is_run and not sheet.picked:
         numbers, votes.facts["lower_is_better"] = _places_in_run(numbers, name.cells), False
     voter, rows = _once(sheet, plan, voter, numbers, votes)
     firsts = rows[np.unique(voter, return_index=True)[1]].tolist()
@@ -258,7 +261,8 @@ def _without_times(sheet: Sheet, plan: Plan) -> Sequence[Column]:
 def _costly(sheet: Sheet, plan: Plan) -> NDArray[np.bool_]:
     """The rows whose scores may be costs, by their form or by another column, such as the metric's."""
     found = np.full(len(sheet.rows), scores.are_costly(sheet, plan.columns[0]))
-    for column in (column for column in sheet.columns if column not in plan.used):
+    others = [column for column in sheet.columns if column not in plan.used]
+    for column in others:
         if (is_lower := labels.direction(words.plain(column.heading))) is not None:  # higher_is_better
             found |= np.isin(column.keys, ("true", "yes", "1")) == is_lower
         elif column.is_text and not column.says(words.REMARK):
@@ -276,38 +280,43 @@ def _settled(sheet: Sheet, plan: Plan, voter: Codes) -> Plan:
     def by_voter(columns: Sequence[Column]) -> list[Column]:
         return [Column(c.index, c.headings, [c.cells[i] for i in firsts], sheet.read) for c in columns]
 
-    # Ids that start again within a column may be those of one election's parts, or of several contests.
-    is_open = len(plan.voter) > 1 and not sheet.picked
-    finest = max(plan.voter, key=lambda column: (not column.says(words.CONTEST), len(column.tally)))
-    splitting = [
-        c
-        for c in plan.voter
-        if is_open and c is not finest and not c.is_constant and c.index not in sheet.chosen
-    ]
-    for column in splitting if plan.layout == "long" or sheet.headings == [header.TREC] else ():
-        if not column.says(words.PART, words.VOTER, words.ID):
-            raise groups.contests(
-                sheet, column, {"layout": plan.layout, "columns": [sheet.index.span_of(plan.used)]}
-            )
+    splitting = _splitting(sheet, plan)
     others = [column for column in sheet.columns if column not in plan.used]
-    for column in (
-        c for c in others if c.says(words.CONTEST) and not c.is_constant and c.index not in sheet.chosen
-    ):
-        if distinct([*plan.voter, *plan.names, column]) > distinct([*plan.voter, *plan.names]):
-            raise groups.contests(sheet, column)
+    _check_contests(sheet, plan, splitting, others)
     varying = {c: np.flatnonzero(c.codes != c.codes[firsts][voter]) for c in others}
-    for column in (c for c in others if len(varying[c]) and (c is sheet.count or c.says("count|weight"))):
-        cause = f"{quoted(column.label)} differs within one vote; correct it, or give --ignore-column"
-        raise Fault(cause, sheet.lines[varying[column][0]])
+    for column, rows in varying.items():
+        if len(rows) and (column is sheet.count or column.says("count|weight")):
+            cause = f"{quoted(column.label)} differs within one vote; correct it, or give --ignore-column"
+            raise Fault(cause, sheet.lines[rows[0]])
     steady = [column for column in others if not len(varying[column]) and column is not sheet.count]
     parts, beside = by_voter(splitting), by_voter(steady)
-    grouping = aside.check_groups(sheet, parts + beside, ranked)
+    grouping = groups.checked(sheet, parts + beside, ranked)
     # Beside scores, numbers describe the task.
     numeric = [column for column in steady if plan.layout == "long" or column.says(words.COUNT)]
     count = aside.count_among(sheet, by_voter(numeric), range(len(firsts)))
     unused = {c: found for c, found in grouping.items() if c in beside and not c.is_numeric}
     groups.check_explained(sheet, unused, beside, range(len(firsts)))
     return replace(plan, count=count and sheet.every_column[count.index])
+
+
+def _splitting(sheet: Sheet, plan: Plan) -> list[Column]:
+    """The columns within which ids start again. They may hold one election's parts, or several contests."""
+    if sheet.picked:
+        return []
+    finest = max(plan.voter, key=lambda column: (not column.says(words.CONTEST), len(column.tally)))
+    return [c for c in plan.voter if c is not finest and not c.is_constant and c.index not in sheet.chosen]
+
+
+def _check_contests(sheet: Sheet, plan: Plan, splitting: Sequence[Column], others: Sequence[Column]) -> None:
+    unexplained = [column for column in splitting if not column.says(words.PART, words.VOTER, words.ID)]
+    if unexplained and (plan.layout == "long" or sheet.is_run):
+        pooled = {"layout": plan.layout, "columns": [sheet.index.span_of(plan.used)]}
+        raise groups.contests(sheet, unexplained[0], pooled)
+    keys = [*plan.voter, *plan.names]
+    for column in others:
+        is_open = column.says(words.CONTEST) and column.index not in sheet.chosen
+        if is_open and not column.is_constant and distinct([*keys, column]) > distinct(keys):
+            raise groups.contests(sheet, column)
 
 
 def _once(sheet: Sheet, plan: Plan, voter: Codes, numbers: Numbers, votes: Votes) -> tuple[Codes, Codes]:
@@ -327,7 +336,8 @@ def _once(sheet: Sheet, plan: Plan, voter: Codes, numbers: Numbers, votes: Votes
         if plan.layout == "long":
             starts_over = len(ranks) and numbers[i] == ranks[0] < ranks[-1] and (np.diff(ranks) >= 0).all()
             is_again = (is_again and numbers[i] in ranks) or bool(starts_over)
-        own += [[]] * is_again
+        if is_again:
+            own.append([])
         own[-1].append(i)
     twice = [own for own in cast.values() if len(own) > 1]
     starts = [[sheet.lines[rows[0]] for rows in own] for own in twice]
@@ -373,6 +383,7 @@ def _add_ranks(
         last = v, rank
     check_missing_marks(ballots[:1000], votes.options)
     reader = Ballots(votes, place)
-    for part in (slice(start, start + CHUNK_ROWS) for start in range(0, len(ballots), CHUNK_ROWS)):
+    for start in range(0, len(ballots), CHUNK_ROWS):
+        part = slice(start, start + CHUNK_ROWS)
         reader.add_rows(ballots[part], weights[part], lines[part].__getitem__)
     votes.outermost.clear()

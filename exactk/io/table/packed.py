@@ -36,7 +36,9 @@ def sign_in(column: Column, is_picked: bool) -> str | None:
     cells = [cell.strip() for cell in column.cells[:200] if cell.strip()]
     seen = filter("".join(cells).__contains__, _SIGNS)
     signs = [sign for sign in seen if mostly((sign in cell.strip(sign) for cell in cells), 0.5)]
-    for sign in signs if signs and column.is_text and not column.place else ():
+    if not signs or not column.is_text or column.place:
+        return None
+    for sign in signs:
         lists = [[name_key(name) for name in places(cell, sign) if name.strip()] for cell in cells]
         if sign == ">" and not column.says(words.REMARK):
             return sign

@@ -67,7 +67,7 @@ def no_plan(sheet: Sheet, votes: Votes) -> Doubt:
         cause = "the numbers are not plainly ranks; give --layout scores for scores, or another --layout"
         return Doubt(cause, [*answers, *_for_numbers(sheet, numeric)])
     cause = f"{labels_of(sheet.open, 6)} are not plainly ballots; give --layout ballots"
-    for word in [word for column in texts if not column.is_distinct for word in column.words][:1]:
+    if word := next((word for column in texts if not column.is_distinct for word in column.words), None):
         cause += f', or --layout grid with a number for each word such as {quoted(word)}: --alias "WORD=1"'
     return Doubt(cause, [*answers, Answer({"layout": "ballots"}, "each cell is a name, best first")])
 
@@ -78,7 +78,9 @@ def _holds_ids(column: Column) -> bool:
 
 
 def _separators(sheet: Sheet, used: str | None) -> Iterator[Answer]:
-    for separator in chunks.SEPARATORS if used and not sheet.options.separator else ():
+    if not used or sheet.options.separator:
+        return
+    for separator in chunks.SEPARATORS:
         if separator != used and all(separator in "".join(row) for row in sheet.rows[:20]):
             yield Answer({"separator": "tab" if separator == "\t" else separator})
 

@@ -34,8 +34,12 @@ def sample(chunks: Chunks, most_rows: float | None = None) -> Sample:
     return Sample(rows, lines, True)
 
 
+def _with_rows(chunks: Chunks) -> Chunks:
+    return (chunk for chunk in chunks if chunk.lines)
+
+
 def after(chunks: Chunks, line: int) -> Chunks:
-    for chunk in (chunk for chunk in chunks if chunk.lines):
+    for chunk in _with_rows(chunks):
         yield (chunk if chunk.lines[0] > line else chunk.keep(n > line for n in chunk.lines)).filled()
 
 
@@ -54,7 +58,7 @@ def without(chunks: Chunks, unwanted: list[str]) -> Chunks:
 def footless(chunks: Chunks, options: ReadOptions, foot: Foot) -> Chunks:
     """Totals, averages and notes at the end go to ``foot``. Among scores, a summary is a question."""
     held: list[Chunk] = []
-    for chunk in (chunk for chunk in chunks if chunk.lines):
+    for chunk in _with_rows(chunks):
         if len(held) > 1:
             yield held.pop(0)
         held.append(chunk)
@@ -83,9 +87,9 @@ def where(chunks: Chunks, column: Column, wanted: Sequence[str]) -> Chunks:
         if found := {cell: key for cell in set(chunk.column(column.index)) if (key := _key(cell)) in keys}:
             met.update(found.values())
             yield chunk.keep(map(found.__contains__, chunk.column(column.index)))
-    for value in (value for value in wanted if _key(value) not in met):
+    if unmet := [value for value in wanted if _key(value) not in met]:
         holds = "" if column.is_distinct else f"; it holds {listed(list(dict.fromkeys(column.cells)), 8)}"
-        raise InputError(f"--where finds no row in which {quoted(column.label)} is {quoted(value)}{holds}")
+        raise InputError(f"--where finds no row in which {quoted(column.label)} is {quoted(unmet[0])}{holds}")
 
 
 def grouped(chunks: Chunks, column: Column) -> dict[str, Walk]:

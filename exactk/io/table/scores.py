@@ -119,8 +119,8 @@ def turned(sheet: Sheet, plan: Plan, votes: Votes) -> tuple[Scores, voters.Weigh
     twice = times.in_order(sheet, list(rows.values()), votes)
     for line in repeats.superseded(twice, votes, who="alternative"):
         del names[line]
-    for line in (line for lines in twice for line in lines if sheet.options.repeats == "all"):
-        names[line] += f" (line {line})"
+    if sheet.options.repeats == "all":
+        names |= {line: f"{names[line]} (line {line})" for lines in twice for line in lines}
     votes.declare(list(names.values()))
     kept = [line in names for line in chunk.lines]
     return numbers[kept].T, voters.in_columns(sheet, plan.columns, plan.names[0], votes)
@@ -153,8 +153,7 @@ def _read_down(sheet: Sheet, plan: Plan, votes: Votes, ignoring: Leave) -> None:
     above = zip(plan.columns, questions_over(plan.columns), strict=True)
     costly = [are_costly(sheet, column, over, plan.names[0].heading) for column, over in above]
     if votes.file is not None and len(votes.names) == 1:
-        tasks, each = [own[:1] for own in texts], np.arange(len(texts))
-        votes.entries = Entries(tasks, each, votes.names * len(each), scores[:, 0], "", np.array(costly))
+        votes.entries = Entries.of_one(votes.names[0], names_over(plan.columns), scores[:, 0], "", costly)
         return
     check_names(votes, scores, weights)
     are_people = all(column.says(words.PERSON) for column in plan.columns)

@@ -25,6 +25,14 @@ from exactk.runtime.errors import InputError
 _NO_VOTES = "there are no votes below the header; check that the file was saved in full"
 
 
+def _check_width(chunk: Chunk, width: int) -> None:
+    for line, row in zip(chunk.lines, chunk.rows(), strict=True):
+        if "".join(row[width:]).strip():
+            raise Fault(
+                "this row has more cells than the header; quote a name that holds the separator", line
+            )
+
+
 @dataclass(frozen=True)
 class Sheet:
     body: Walk  # the rows below the header
@@ -41,10 +49,8 @@ class Sheet:
     @classmethod
     def of(cls, walk: Walk, options: ReadOptions, mark: str | None, headed: int = 0) -> "Sheet":
         options.met.add(("table", ""))
-        read, (first, lines, _) = (
-            cell_reader(options),
-            rows.sample(rows.after(walk(), options.skip_rows or 0)),
-        )
+        read = cell_reader(options)
+        first, lines, _ = rows.sample(rows.after(walk(), options.skip_rows or 0))
         titles, count = header.split(first, lines, options, read, headed)
         if len(first) <= titles + count:
             raise InputError(_NO_VOTES)
@@ -56,7 +62,9 @@ class Sheet:
             header.headings(top, first[titles + count :], read),
             lines[titles],
             [", ".join(filter(str.strip, row)) for row in first[:titles]],
-            *(options, mark, read),
+            options,
+            mark,
+            read,
         )
         return reduce(cls._where, options.where, sheet)
 
@@ -84,15 +92,19 @@ class Sheet:
 
     @cached_property
     def _sample(self) -> Sample:
-        if not (
-            found := rows.sample(rows.footless(self.body(), self.options, self.foot), self.most_rows)
-        ).rows:
+        found = rows.sample(rows.footless(self.body(), self.options, self.foot), self.most_rows)
+        if not found.rows:
             raise InputError(_NO_VOTES)
         return found
 
     rows = property(lambda self: self._sample.rows)
     lines = property(lambda self: self._sample.lines)
     is_whole = property(lambda self: self._sample.is_whole)
+
+    @property
+    def is_run(self) -> bool:
+        """Whether it is a TREC run."""
+        return self.headings == [header.TREC]
 
     @property
     def notes(self) -> list[str]:
@@ -144,10 +156,8 @@ class Sheet:
         """All the rows, at least as wide as the columns."""
         width = len(self.every_column)
         for chunk in rows.footless(self._widened(), self.options, self.foot):
-            for i, row in enumerate(chunk.rows() if chunk.width > width and not is_ragged else ()):
-                if "".join(row[width:]).strip():
-                    cause = "this row has more cells than the header; quote a name that holds the separator"
-                    raise Fault(cause, chunk.lines[i])
+            if chunk.width > width and not is_ragged:
+                _check_width(chunk, width)
             yield chunk
 
     @cached_property

@@ -7,8 +7,7 @@ import numpy as np
 
 from exactk.io.faults import Answer, Doubt, Fault, quoted
 from exactk.io.options import cased_key
-from exactk.io.table import ballots
-from exactk.io.table.column import Column, labels_of, matrix, mostly, names_over
+from exactk.io.table.column import Column, labels_of, matrix, mostly, names_over, numbers_over
 from exactk.io.table.plan import Plan
 from exactk.io.table.sheet import Sheet
 from exactk.io.text import numbers, words
@@ -31,7 +30,7 @@ def plans(sheet: Sheet) -> list[Plan]:
     others = [column for column in sheet.open if column not in texts]
     if texts and sheet.headings:  # A cross table heads its columns by the numbers of the rows.
         others = [column for column in others if re.fullmatch(r"\D?\d+", column.heading)]
-        if ballots.numbers_over(others) != list(range(1, len(others) + 1)):
+        if numbers_over(others) != list(range(1, len(others) + 1)):
             return []
     if len(others) != len(sheet.rows) or len(others) < 2 or len(texts) > 1:
         return []

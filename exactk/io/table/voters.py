@@ -35,7 +35,7 @@ def settled(sheet: Sheet, plan: Plan, also: Sequence[Answer] = ()) -> Plan:
     if plan.layout == "ballots":
         places = (re.split(r"\s*[>;,|]\s*", ballot[0]) if len(ballot) == 1 else ballot for ballot in ballots)
         ranked = [set(names) - {""} for names in places]
-    grouping = aside.check_groups(sheet, others, ranked)
+    grouping = groups.checked(sheet, others, ranked)
     # Where nothing else tells the voters apart, --repeats must mean numbers that come again.
     lacks_ids = sheet.options.repeats and not _ids(others)
     numbered = [c for c in others if lacks_ids and aside.may_number_voters(c) and not c.is_known][:1]
@@ -111,11 +111,9 @@ def in_rows(
 def _digests(chunk: Chunk, plan: Plan) -> Iterator[int]:
     """A number for each row's voter, however the id is written. It is 0 where there is no id."""
     cells = [chunk.column(column.index) for column in plan.voter]
-    ids = (
-        cells[0]
-        if len(cells) == 1
-        else (row[0].strip() and "\1".join(row) for row in zip(*cells, strict=True))
-    )
+    ids = cells[0]
+    if len(cells) > 1:
+        ids = ["\1".join(row) if row[0].strip() else "" for row in zip(*cells, strict=True)]
     return map(hash, repeats.voter_key("\0".join(ids)).split("\0"))
 
 
@@ -164,9 +162,8 @@ def _are_voters(sheet: Sheet, plan: Plan, count: Column) -> bool:
 def counts_row(label: Column | None) -> list[int]:
     """Where votes are in columns, the row that says how many cast each, if there is one."""
     cells = label.cells if label else []
-    return [
-        i for i in {0, len(cells) - 1} if cells and len(cells[i]) > 1 and words.says(cells[i], words.COUNT)
-    ][:1]
+    ends = [0, len(cells) - 1] if cells else []
+    return [i for i in ends if len(cells[i]) > 1 and words.says(cells[i], words.COUNT)][:1]
 
 
 def in_columns(sheet: Sheet, columns: Sequence[Column], label: Column | None, votes: Votes) -> Weights:

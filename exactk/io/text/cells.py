@@ -1,5 +1,6 @@
 """Understanding many cells quickly: each distinct one is parsed once, and the rest are looked up."""
 
+import csv
 import struct
 from collections.abc import Callable, Iterable, Sequence
 from functools import reduce
@@ -21,6 +22,14 @@ _MOST_REMEMBERED = 200_000
 
 def flat(rows: Iterable[list[str]]) -> list[str]:
     return reduce(iadd, rows, [])
+
+
+def cells_in(line: str, separator: str) -> list[str]:
+    """Of one line of CSV, without the space around them."""
+    try:
+        return [cell.strip() for cell in next(csv.reader([line], delimiter=separator, skipinitialspace=True))]
+    except csv.Error:
+        raise InputError("a cell is too long; check the line ends") from None
 
 
 class Memo:

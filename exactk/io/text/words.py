@@ -83,6 +83,9 @@ TIMESTAMP = "time ?stamp|date(?: ?time)?|(?:submitted|created|updated)(?: at| on
 SPOILED = "spoil(?:ed|t)|rejected|invalid|void|preview|test|spam|duplicate"  # a cell
 RESULT = "(?:final|combined)(?: .*)?|results?|plac(?:e|ing)|position|rank|ranking|consensus"
 WINNER, LOSER = f"winner{_NUMBERED}", f"loser{_NUMBERED}"
+# These do not show that a table holds duels, but they tell its two sides apart.
+BETTER = "(?:winner|winning|better|preferred|source|from|sieger|gewinner|gagnant|vainqueur|ganador)(?: .*)?"
+WORSE = "(?:loser|losing|worse|target|to|verlierer|perdant|perdedor)(?: .*)?"
 WINS = "wins|won|times"  # of one side over the other
 WORST = r".*\b(?:worst|least|last|lowest|bottom)\b.*"
 BEST = r".*\b(?:best|most|top|highest|gold)\b.*"

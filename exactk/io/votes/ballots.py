@@ -72,9 +72,8 @@ class Ballots:
             level = np.minimum(level, LAST_LEVEL)
         if not len(codes):
             return votes.add(votes.blank(len(weights)), weights)
-        votes.outermost[1:] = [
-            set(codes[voter == v].tolist()) for v in voter[[0, -1]][bool(votes.outermost) :]
-        ]
+        first, last = (set(codes[voter == v].tolist()) for v in (voter[0], voter[-1]))
+        votes.outermost = [votes.outermost[0] if votes.outermost else first, last]
         if len(votes.names) > known:
             for a, i in zip(*np.unique(codes, return_index=True), strict=True):
                 votes.lines.setdefault(int(a), partial(locate, int(voter[i])))

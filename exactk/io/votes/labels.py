@@ -49,7 +49,7 @@ def is_cost(votes: Votes, labels: Sequence[str]) -> bool:
 
 def weight(votes: Votes, labels: Sequence[str]) -> Fraction:
     """Of several names that fit, the last one holds."""
-    for label in labels if votes.options.weight else ():
+    for label in labels:
         if names := votes.options.naming("weight", label):
             value = votes.options.weights[names[-1]]
             votes.facts.setdefault("weights", {})[joined([label]) or "a voter"] = float(value)

@@ -27,7 +27,7 @@ def superseded(
     twice, kept = [lines for lines in voters if len(lines) > 1], votes.options.repeats
     votes.options.met.add(("repeats", ""))
     if twice and not kept:
-        more = f", and {counted(len(twice) - 1, 'other')} likewise" * (len(twice) > 1)
+        more = f", and {counted(len(twice) - 1, 'other')} likewise" if len(twice) > 1 else ""
         meanings = {"first": f"each {who}'s first", "last": f"each {who}'s last", "all": "them all"}
         raise Doubt(
             f"the same {who} stands{where} at {unit}s {listing(list(map(str, twice[0])), 5)}{more}; "

@@ -49,7 +49,8 @@ def _table(profile: Profile, ending: str, layout: str | None) -> tuple[bytes, st
     unranked = [name for name, seen in zip(profile.texts, ranked, strict=True) if not seen]
     if layout == "ballots" and unranked:
         raise InputError(f"ballots would lose {listed(unranked)}, which no vote ranks; give --to grid")
-    layouts = [layout] if layout else ["grid"] if unranked else ["ballots", "grid"]
+    possible = ["grid"] if unranked else ["ballots", "grid"]
+    layouts = [layout] if layout else possible
     contents: dict[str, bytes] = {}
     for told, chosen in product((False, True), layouts):
         if chosen not in contents:
@@ -105,7 +106,8 @@ def _reads_back(content: bytes, profile: Profile, layout: str, told: bool) -> bo
     """A reader that stops to ask loses nothing, so with ``told`` it gets the flags that it asks for."""
     columns = f"2-{profile.alternatives + 1}"
     flags = ReadOptions(layout=layout, votes_in="rows", columns=columns, count_column="1", as_written=["*"])
-    for options in (ReadOptions(), flags)[: 1 + told]:
+    tried = [ReadOptions(), flags] if told else [ReadOptions()]
+    for options in tried:
         try:
             with ExitStack() as closing:
                 ((_, votes),) = detect.votes_in(io.BytesIO(content), "", options, closing)

@@ -60,9 +60,10 @@ def content(profile: Profile, path: str, fields: Mapping[str, str] | None = None
     name = re.sub(r"(?i)\.gz$", "", os.path.basename(path))
     asked = found[1] if (found := re.search(r"\.([st]o[ci])$", name.lower())) else None
     needed = data_type(profile)
-    for position, what in ((0, "ties"), (2, "votes that leave alternatives out")):
-        if asked and asked[position] == "soc"[position] != needed[position]:
-            raise InputError(f"a .{asked} file cannot hold {what}; write .{needed}")
+    if asked in ("soc", "soi") and needed.startswith("t"):
+        raise InputError(f"a .{asked} file cannot hold ties; write .{needed}")
+    if asked in ("soc", "toc") and needed.endswith("i"):
+        raise InputError(f"a .{asked} file cannot hold votes that leave alternatives out; write .{needed}")
     warnings: list[str] = []
     profile = _conforming(profile, not asked or asked[0] == "t", warnings)
     needed = data_type(profile)

@@ -282,3 +282,8 @@ def test_a_reading_option_changes_a_batchs_key():
         {"weight": {"a": "2"}},
     ]
     assert len({batch_settings([], reading)[0].key("f", "d") for reading in readings}) == len(readings)
+
+
+def test_a_table_whose_only_rows_are_notes_is_refused():
+    content = "Model,x,y,z // Note: one,,, // Note: two,,, // Count,5,4,2"
+    assert "no votes" in refusal(content, layout="scores")

@@ -73,6 +73,8 @@ def add_scores(
 
     ``lower`` is the user's word on the direction of every vote, which leaves none of them in doubt.
     """
+    if not scores.size:
+        raise InputError("there are no votes that rank an alternative; check the file and the options")
     options, is_live = votes.options, weights > 0
     votes.facts["lower_is_better"] = bool(options.lower_is_better)
     if votes.withdrawn:

@@ -52,7 +52,7 @@ def _answer(sheet: Sheet, plan: Plan, rivals: Sequence[Plan]) -> Answer:
 
 
 def no_plan(sheet: Sheet, votes: Votes) -> Doubt:
-    """It offers another separator, and the layouts that are never guessed."""
+    """It offers another separator, and the layouts that need --layout."""
     layout, answers = sheet.options.layout, list(_separators(sheet, votes.facts.get("separator")))
     if layout == "scores":
         scores.check_mixed(sheet, sheet.open)

@@ -1,4 +1,4 @@
-"""A wide table of scores. Higher is better, and only the order counts. It is never guessed."""
+"""A wide table of scores. Higher is better, and only the order counts. It needs --layout."""
 
 import re
 from collections.abc import Sequence

@@ -84,6 +84,7 @@ def explain(
     k: int = 3,
     *,
     top: int | None = None,
+    rivals: int | str = SolveOptions.rivals,
     why: Names | None = None,
     resamples: int = 0,
     seed: int = 0,
@@ -97,6 +98,7 @@ def explain(
     """Solve, and work out why the ranking is as it is, how close it was, and how stable.
 
     top: explain who gets so many seats, and not only who wins.
+    rivals: work out the margins of so many of the nearest, or of "all". The others share a lower end.
     why: two names, to learn why one stands before the other.
     resamples: how many elections the bootstrap draws from the votes, with this ``seed``.
     time_limit: in seconds, for all the work. If it cuts anything short, ``complete`` is False.
@@ -113,6 +115,7 @@ def explain(
             time_limit=time_limit,
             tie_order=tie_order,
             top=top,
+            rivals=rivals,
         )
         return read_and_explain(lambda: profile, options, Questions(why, resamples, seed), progress)
 

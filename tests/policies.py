@@ -10,7 +10,6 @@ COVER = Policy(
     dp_pairs=0,
     dp_size=0,
     blur=0,
-    full_at_first=0,
     full_triples=0,
     full_factor=0,
     loose_at_first=0,
@@ -31,7 +30,7 @@ BRANCHING = replace(
     stall_share=1,
 )
 # The same on the full model, for k=3.
-FULL = replace(BRANCHING, full_at_first=Policy.full_at_first)
+FULL = replace(BRANCHING, full_triples=Policy.full_triples)
 # A stalled leaf goes to CP-SAT, and one that has shrunk to the DP.
 HANDING_OVER = replace(FULL, blur=10**9, dp_pairs=Policy.dp_pairs, dp_size=Policy.dp_size)
 

@@ -86,7 +86,8 @@ class Election:
             hint=None if hint is None else _names(hint),
             **asked,
         )
-        result = Solver(self.problem().tally.profile, options).solve(self._tell, cutoff=cutoff)
+        listener = None if self.tick is None else self._tell
+        result = Solver(self.problem().tally.profile, options).solve(listener, cutoff=cutoff)
         if result.status != "optimal" and (cutoff is None or result.lower_bound < cutoff):
             raise Unfinished
         return result

@@ -33,7 +33,7 @@ from exactk.solving.options import SolveOptions
 from exactk.solving.result import Progress, Result, TopRecord
 from exactk.solving.solver import Listener, Solver
 
-SECONDS = 60.0  # The time limit, unless one is given. With many alternatives there is no end of rivals.
+SECONDS = 60.0  # The time limit, unless one is given.
 NEAREST = 5  # So many rivals come before the bootstrap.
 # Of the time that is left, no early question may take more than this share, nor the bootstrap more than that.
 SHARE, BOOTSTRAP_SHARE = 0.25, 0.7
@@ -103,10 +103,12 @@ class _Explainer:
             options.k,
             self.tally.unranked,
         )
-        self.election = Election(*question, options.threads, options.deadline(now() - began), self._tick)
+        tick = None if progress is None else self._tick
+        self.election = Election(*question, options.threads, options.deadline(now() - began), tick)
         self.duels = self._weights(submatrix(duels.duels(self.tally), self.median))
         self.top, self.seats = options.top, min(int(options.top or 1), self.tally.n)
         self.margins = Closeness(self.problem, result, self.seats)
+        self.most_rivals = self.tally.n if options.rivals == "all" else int(options.rivals)
         self.classical = result if self.tally.k == 2 else None
         self.settled_rivals: set[int] = set()
         self.was_cut = False  # whether time has cut short a question that does not come again
@@ -128,11 +130,11 @@ class _Explainer:
                 self.classical = replace(election, k=2).solved(self.median, self.median, top=self.top)
         with self._in("the ranking's margin", SHARE) as election:
             self.margins.settle_whole(election)
-        rivals = self.margins.nearest_first()
+        rivals = self.margins.nearest_first(self.most_rivals)
         for most in (1, NEAREST):
             self._rivals(rivals, most, 2 * SHARE if self.questions.resamples else 1)
-            with self._in("the other rivals", SHARE, comes_again=True) as election:
-                self.margins.bound_the_rest(election)
+            if most < len(rivals):
+                self._bound_the_rest(comes_again=True)
         if self.winners is not None:
             with self._in("leaving out each vote", SHARE) as election:
                 self.without = stability.without_each(election, self.profile, self.median, self.top)
@@ -140,6 +142,7 @@ class _Explainer:
             with self._in("resampling", BOOTSTRAP_SHARE if len(rivals) > NEAREST else 1) as election:
                 self._resample(election)
         self._rivals(rivals, len(rivals), 1)
+        self._bound_the_rest(comes_again=False)
         self.complete = not self.was_cut and self.settled_rivals.issuperset(rivals)
 
     @contextmanager
@@ -166,6 +169,10 @@ class _Explainer:
                         self.margins.settle_rival(election, c)
                         election.check_time()
                         self.settled_rivals.add(c)
+
+    def _bound_the_rest(self, comes_again: bool) -> None:
+        with self._in("the other rivals", SHARE if comes_again else 1, comes_again) as election:
+            self.margins.bound_the_rest(election)
 
     def _resample(self, election: Election) -> None:
         hint, total = self.median if self.result.unique else None, self.questions.resamples

@@ -24,6 +24,7 @@ from exactk.runtime.arrays import Array
 from exactk.solving.result import Result
 
 EFFORT = 2 * 10**7  # The entries that a test of starts may take for the first goal. The i-th gets 1/i².
+SORTED = 40  # So many after the seats are sorted by nearness. The others keep their places.
 PRICE_SHARE = 0.25  # of the time that is left, for one price
 
 # For so many ballots: None if they are too few, and else the rankings, if any, that may do it.
@@ -53,17 +54,21 @@ class Closeness:
             c: Margin(None if self._seat(c).spare_under(self.relation) < 0 else int(names[c] not in possible))
             for c in self.median[seats:].tolist()
         }
+        is_settled = result.top["complete"] if result.top else result.winners is not None
+        self._tied = {c for c, margin in self.rivals.items() if is_settled and margin.at_least == 0}
         alone, unique = problem.demanded.complete, result.unique
         self.whole = Margin(None) if alone else Margin(0, 0) if unique is False else Margin(int(bool(unique)))
         self._twins = Twins(problem, self.median[seats:])
         self._goals = 0
 
-    def nearest_first(self) -> list[int]:
-        """The rivals to work on, by what they cost in the last seat. Twins go with their first."""
+    def nearest_first(self, most: int) -> list[int]:
+        """So many rivals to work on, by what they cost in the last seat. Twins go with their first, and as
+        many again may be tied for a seat."""
         copies = set(self._twins.copies)
         able = [c for c, margin in self.rivals.items() if margin.at_least is not None and c not in copies]
-        near = sorted(able[:40], key=lambda c: self.problem.distance(self._moved_up(self._seat(c))))
-        return near + able[40:]
+        near = sorted(able[:SORTED], key=lambda c: self.problem.distance(self._moved_up(self._seat(c))))
+        near += able[SORTED:]
+        return [c for c in near if c in self._tied][:most] + [c for c in near if c not in self._tied][:most]
 
     def settle_rival(self, election: Election, c: int) -> None:
         margin = self.rivals[c]
@@ -78,10 +83,10 @@ class Closeness:
                 )
 
     def bound_the_rest(self, election: Election) -> None:
-        """One lower end for all rivals who have no upper end yet, since time may never reach them."""
+        """One lower end for all rivals who have no upper end yet."""
         able = {c: margin for c, margin in self.rivals.items() if margin.at_least is not None}
-        rest = [c for c, margin in able.items() if margin.at_most is None]
-        if not rest or self.tally.n <= MOST_ALTERNATIVES or self.tally.k not in SMALL_K:
+        rest = [c for c, margin in able.items() if margin.at_most is None and c not in self._tied]
+        if not rest or self.tally.k not in SMALL_K:
             return
         asked = rest, ~np.isin(np.arange(self.tally.n), rest), self.seats - 1
 

@@ -2,12 +2,12 @@
 
 import time
 from collections import deque
-from collections.abc import Generator, Iterable, Iterator
-from concurrent.futures import Future
+from collections.abc import Callable, Generator, Iterable, Iterator
+from concurrent.futures import Future, wait
 from contextlib import closing, suppress
 from dataclasses import replace
-from functools import cache, partial
-from typing import NamedTuple
+from functools import partial
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -19,7 +19,11 @@ from exactk.runtime.clock import Deadline, now
 from exactk.runtime.crew import Crew
 from exactk.runtime.kernel import plain
 from exactk.runtime.pool import parallel_map
+from exactk.runtime.threads import WATCH_SECONDS
 from exactk.solving.result import Result
+
+T = TypeVar("T")
+R = TypeVar("R")
 
 BY_TABLE = 16  # Up to so many alternatives, all subsets take less time than a solve.
 TABLE_CHUNK, SOLVER_CHUNK = 50, 5
@@ -96,7 +100,7 @@ def _chunks(
     chunks = (range(start, min(start + step, resamples)) for start in range(0, resamples, step))
     if election.levels.shape[1] <= BY_TABLE:
         plain.end()
-        yield from enumerate(_in_threads(election, bootstrap, chunks))
+        yield from enumerate(_in_threads(election, partial(_by_table, election, bootstrap), chunks))
         return
     began = now()
     for number, chunk in enumerate(chunks):
@@ -113,15 +117,26 @@ def _chunks(
         yield from ((number + 1 + index, medians) for index, medians in done)
 
 
-def _in_threads(election: Election, bootstrap: Bootstrap, chunks: Iterable[range]) -> Iterator[list[Array]]:
-    """Only a few chunks are handed out ahead, since far more may be asked for than time allows."""
-    running = deque[Future[list[Array]]]()
+def _in_threads(election: Election, work: Callable[[T], R], items: Iterable[T]) -> Iterator[R]:
+    """In order. Only a few are handed out ahead, since far more may be asked for than time allows."""
+    running = deque[Future[R]]()
+
+    def oldest() -> R:
+        while not wait([running[0]], WATCH_SECONDS).done:
+            election.check_time()
+        return running.popleft().result()
+
     with Crew(election.workers) as crew:
-        for chunk in chunks:
-            running.append(crew.start(partial(_by_table, election, bootstrap, chunk)))
-            if len(running) > 2 * election.workers:
-                yield running.popleft().result()
-        yield from (future.result() for future in running)
+        try:
+            for item in items:
+                running.append(crew.start(partial(work, item)))
+                if len(running) > 2 * election.workers:
+                    yield oldest()
+            while running:
+                yield oldest()
+        finally:
+            if running:  # The crew waits for these.
+                election.deadline.stop()
 
 
 def _by_table(election: Election, bootstrap: Bootstrap, numbers: range) -> list[Array]:
@@ -167,17 +182,22 @@ def without_each(
     if not profile.labelled and len(voters) > FEW_VOTES:
         return None
 
-    @cache
-    def solved(row: int, weight: int) -> Result:
-        counts = election.counts.copy()
-        counts[row] -= weight
-        return replace(election, counts=counts).solved(median, median, top=top, explain=True)
+    quiet = replace(election, tick=None)  # Only the calling thread tells of progress.
 
-    with_all = _seated(solved(0, 0))
+    def solved(left_out: tuple[int, int]) -> Result:
+        counts = election.counts.copy()
+        counts[left_out[0]] -= left_out[1]
+        alone = replace(election, counts=counts, workers=1, tick=quiet.check_time)
+        return alone.solved(median, median, top=top, explain=True)
+
+    votes = profile.labelled or [(None, *voter) for voter in voters]
+    votes = [(label, row, weight) for label, row, weight in votes if weight < profile.votes]
+    asked = list(dict.fromkeys([(0, 0), *((row, weight) for _, row, weight in votes)]))
+    results = dict(zip(asked, _in_threads(election, solved, asked), strict=True))
+    with_all = _seated(results[0, 0])
     return [
-        Without(label, row, result := solved(row, weight), _seated(result) != with_all)
-        for label, row, weight in profile.labelled or [(None, *voter) for voter in voters]
-        if weight < profile.votes
+        Without(label, row, result := results[row, weight], _seated(result) != with_all)
+        for label, row, weight in votes
     ]
 
 

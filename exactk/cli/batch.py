@@ -59,6 +59,7 @@ def _size(ctx: click.Context, parameter: click.Parameter, text: str | None) -> i
 @options.name_votes
 @force_option
 @click.option("--explain", is_flag=True, help="Put the margins of each result in the log too.")
+@options.rivals(None)
 @click.option("--repeat", type=options.POSITIVE, default=1, metavar="N", help="Do each run N times.")
 @click.option("--retry", is_flag=True, help="Take the failed and unproved runs again.")
 @click.option("--jobs", type=options.POSITIVE, metavar="N", help="Runs at once.  [default: cores / workers]")
@@ -99,6 +100,8 @@ def command(
     """
     if jobs is not None and scheduler is not None:
         raise InputError("a cluster does one run for each thread of its workers; leave out --jobs")
+    if asked["rivals"] is not None and not asked["explain"]:
+        raise InputError("--rivals is about explanations; give --explain too")
     began, interrupted = time.perf_counter(), False
     if by is not None:
         asked["reading"]["by"] = by

@@ -31,6 +31,7 @@ _WHOLE = click.IntRange(min=0)
     metavar="N",
     help="For N seats: who is in, and how close the last one was.",
 )
+@options.rivals(SolveOptions.rivals)
 @click.option("--why", nargs=2, metavar="A B", help="Why one stands before the other, and by how much.")
 @click.option(
     "--resamples",

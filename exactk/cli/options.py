@@ -68,6 +68,23 @@ as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 by = click.option("--by", metavar="COLUMN", help="One election for each value of this column.")
 
 
+def _count_or_all(_context: click.Context, _option: click.Parameter, text: str | None) -> int | str | None:
+    if text is not None and text.lower() != "all":
+        return POSITIVE(text)
+    return text and text.lower()
+
+
+def rivals(default: int | str | None) -> Decorator:
+    return click.option(
+        "--rivals",
+        type=str,
+        default=default,
+        callback=_count_or_all,
+        metavar="N|all",
+        help=f"Work out the margins of so many of the nearest.  [default: {SolveOptions.rivals}]",
+    )
+
+
 def engine(default: str | None) -> Decorator:
     choices = click.Choice(list(ENGINES))
     return click.option(

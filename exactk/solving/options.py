@@ -113,12 +113,16 @@ class SolveOptions(PruneOptions):
     proof: bool = False
     # Whether an explanation follows, which needs the range of places of each alternative.
     explain: bool = False
+    # How many of its nearest rivals are worked out, or "all".
+    rivals: int | str = 10
     # Whether to search for those ranges in any case. Else a result has only those that came for free.
     places: bool = False
 
     def __post_init__(self) -> None:
         super().__post_init__()
         _check_counts(limit=self.limit, top=self.top)
+        if self.rivals != "all" and not (isinstance(self.rivals, Integral) and self.rivals >= 1):
+            raise InputError(f"rivals is {self.rivals!r}; give a whole number from 1 up, or 'all'")
         if self.ties not in BUDGETS:
             raise InputError(f"ties is {self.ties!r}; choose from {', '.join(BUDGETS)}")
         if self.listing and self.ties == "skip":

@@ -445,3 +445,21 @@ def test_a_weighted_task_is_drawn_as_one_vote_whatever_the_scale_of_the_weights(
     # Of the 27 draws, b wins yyy and the 3 with yyz, and ties the 3 with yyx.
     shares = exactk.explain(profile, resamples=4000).stability["alternatives"]
     assert shares["b"]["first_share"] == pytest.approx(5.5 / 27, abs=0.02)
+
+
+@pytest.mark.parametrize("k", [2, 3, 4])
+def test_rivals_past_the_nearest_get_only_a_lower_end_that_holds(k):
+    raised = 0
+    for seed in brute.seeds(25, k):
+        scores = np.random.default_rng(seed).normal(-np.arange(7), 2, (15, 7))
+        profile, top = Profile.from_scores(scores), 1 + seed % 2
+        exact = {rival["name"]: rival for rival in exactk.explain(profile, k, top=top, rivals="all").rivals}
+        found = exactk.explain(profile, k, top=top, rivals=2)
+        untied = [rival for rival in found.rivals if exact[rival["name"]]["ballots_at_most"]]
+        assert found.complete and [rival for rival in untied if rival["ballot"]] == untied[:2], seed
+        assert all(rival == exact[rival["name"]] for rival in untied[:2]), seed
+        for rival in untied[2:]:
+            assert (rival["extra_distance"], rival["ballots_at_most"]) == (None, None), seed
+            assert 1 <= rival["ballots_at_least"] <= exact[rival["name"]]["ballots_at_most"], seed
+            raised += rival["ballots_at_least"] > 1
+    assert bool(raised) == (k <= 3)

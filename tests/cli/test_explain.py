@@ -389,3 +389,22 @@ def test_a_batch_logs_the_margins_under_a_key_of_their_own(run):
             and record["rivals"] == exactk.explain(exactk.read(record["file"])).rivals
         )
     assert run("report", "log").exit_code == 0
+
+
+def test_rivals_says_how_many_are_worked_out_and_shown(run, tmp_path):
+    def priced(record):
+        return sum(rival["extra_distance"] is not None for rival in record["rivals"])
+
+    file, log = INSTANCES / "mallows-40.soc", tmp_path / "log"
+    asked = ([], ["--rivals", 3], ["--rivals", "ALL"])
+    assert [priced(json.loads(run("explain", file, "--json", *flags).stdout)) for flags in asked] == [
+        10,
+        3,
+        39,
+    ]
+    text = " ".join(run("explain", file, "--rivals", 3).stdout.split())
+    assert "the 3 nearest that were found, of 39" in text and "ended early" not in text
+    run("batch", file, "--explain", "--rivals", 2, "--out", log)
+    assert priced(json.loads(log.read_text().splitlines()[-1])) == 2
+    assert "--explain" in run("batch", file, "--rivals", 2, "--out", log).stderr
+    assert [run("explain", file, "--rivals", bad).exit_code for bad in (0, "some")] == [2, 2]

@@ -37,9 +37,7 @@ class Policy:
     # A gap below this share of a typical gain is lost in single precision, so it goes to CP-SAT.
     blur: float = 1e-4
 
-    # The cover. With so few open triples, or so few times the cover's, every pair is loose. At the start
-    # there may be more: that costs a tenth of a second, and spares a first run ten seconds of compiling.
-    full_at_first: int = 60_000
+    # The cover. With so few open triples, or so few times the cover's, every pair is loose.
     full_triples: int = 10_000
     full_factor: float = 1.5
     loose_at_first: int = 2  # places apart
@@ -104,8 +102,8 @@ class Policy:
     def parts(self, work: int) -> int:
         return 1 << bisect(self.doubling_work, work)
 
-    def all_loose(self, block: Block, history: LeafHistory, triples: int) -> bool:
-        few = max(self.full_triples, self.full_factor * triples) if history.rounds else self.full_at_first
+    def all_loose(self, block: Block, triples: int) -> bool:
+        few = max(self.full_triples, self.full_factor * triples)
         return block.k == 3 and (linear.fits(block, int(few)) or not cover.fits(block))
 
     def is_last_turn(self, turn: int, work: int, covering: int) -> bool:

@@ -56,7 +56,7 @@ class Round:
             history.dp_pairs = policy.dp_again * block.open_pairs
             if dp.supports(block) and self._hand_over(dp.try_briefly):
                 return self
-        if self.lp.cover is None and policy.all_loose(block, history, len(self.lp.t)):
+        if self.lp.cover is None and policy.all_loose(block, len(self.lp.t)):
             self.lp.loose[:] = True
         if cover.is_exact(block, self.lp.loose):
             history.effort = max(1, history.effort)

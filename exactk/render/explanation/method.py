@@ -6,7 +6,7 @@ from exactk.analysis.explanation import RivalRecord, WhyRecord
 from exactk.core.profile import Name
 from exactk.render.document import Section, Table
 from exactk.render.explanation.story import Story
-from exactk.render.explanation.words import METHOD, MOST_NAMES, MOST_RIVALS, OPEN, in_order
+from exactk.render.explanation.words import METHOD, MOST_NAMES, OPEN, in_order
 from exactk.render.text.reading import describe_input
 from exactk.runtime.text import counted, percent
 
@@ -67,7 +67,7 @@ def added_ballots(story: Story) -> Section | None:
             _ballot(story, rival),
             OPEN if (price := rival["extra_distance"]) is None else f"{price:,}",
         ]
-        for rival in story.rivals[:MOST_RIVALS]
+        for rival in story.nearest
         if rival["ballots_at_least"] is not None
     ]
     words, amount = story.words, "that weight" if story.scale > 1 else "that many copies"

@@ -141,7 +141,7 @@ def _missing_scores(story: Story) -> dict[Name, str]:
 def _closeness(story: Story) -> Section | None:
     if not story.proved or len(story.names) < 2:
         return None
-    shown, lines, notes, ballots = story.rivals[:MOST_RIVALS], [], [], f"{story.words.ballot}s"
+    shown, lines, notes, ballots = story.nearest, [], [], f"{story.words.ballot}s"
     if shown:
         lines.append(
             f"Each of these would have at least tied for {story.prize} with so many added {ballots}. "
@@ -154,8 +154,8 @@ def _closeness(story: Story) -> Section | None:
         notes.append(f"“Never” means that no allowed ranking gives this name {story.prize}.")
     if any(rival["ballots_at_least"] is not None and rival["ballot"] is None for rival in shown):
         notes.append("“At least” and ? mean that the work ended early: it is not known how many are enough.")
-    if len(story.rivals) > MOST_RIVALS:
-        notes.append(f"These are the {MOST_RIVALS} nearest that were found, of {len(story.rivals):,}.")
+    if len(story.rivals) > len(shown):
+        notes.append(f"These are the {len(shown)} nearest that were found, of {len(story.rivals):,}.")
     notes += _order_margin(story)
     names = ["Name", "In place of"] if story.seats > 1 else ["Name"]
     header = [*names, f"Added {'weight' if story.scale > 1 else ballots}"]

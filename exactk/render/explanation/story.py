@@ -6,7 +6,7 @@ import numpy as np
 
 from exactk.analysis.explanation import Explanation, RivalRecord
 from exactk.core.profile import Name
-from exactk.render.explanation.words import figure, span, words_for
+from exactk.render.explanation.words import MOST_RIVALS, figure, span, words_for
 from exactk.runtime.text import counted
 from exactk.solving.result import TopRecord
 
@@ -39,6 +39,9 @@ class Story:
         self.out = sorted({*self.names} - {*possible}, key=self.place.__getitem__)
         tied = never.union(possible if self.settled else ())
         self.rivals = [rival for rival in found.rivals if self.proved and rival["name"] not in tied]
+        # Unless time ran out, one without a ballot was not asked for, or else is kept out by the demands.
+        asked = (rival for rival in self.rivals if rival["ballot"] or rival["ballots_at_least"] is None)
+        self.nearest = list(asked if found.complete else self.rivals)[:MOST_RIVALS]
 
         # Where too few resamples were done, every share is None, and likewise every range.
         each = found.stability["alternatives"] if found.stability else {}

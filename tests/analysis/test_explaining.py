@@ -158,7 +158,7 @@ def votes_of(profile):
 def test_the_ballots_shown_seat_the_rival_and_one_fewer_than_the_least_do_not(n, k, top):
     scores = np.random.default_rng(n).normal(np.arange(n) / 3, 1, (41, n)).round(1)
     profile = Profile.from_scores(scores)
-    found = exactk.explain(profile, k, top=top, time_limit=None)
+    found = exactk.explain(profile, k, top=top, rivals="all", time_limit=None)
 
     def seated(ballot, copies):
         votes, counts = [*votes_of(profile), ballot], [*profile.counts, copies]
@@ -172,14 +172,9 @@ def test_the_ballots_shown_seat_the_rival_and_one_fewer_than_the_least_do_not(n,
 
 
 @pytest.mark.parametrize("top", [1, 4])
-def test_rivals_whom_time_does_not_reach_are_shown_to_be_no_nearer_than_the_nearest(monkeypatch, top):
-    def only_the_first(closeness, election, c, settle=margins.Closeness.settle_rival):
-        if c == closeness.nearest_first()[0]:
-            settle(closeness, election, c)
-
-    monkeypatch.setattr(margins.Closeness, "settle_rival", only_the_first)
+def test_the_other_rivals_are_shown_to_be_no_nearer_than_the_nearest(top):
     scores = np.random.default_rng(0).normal(np.arange(40) / 2, 1, (101, 40))
-    nearest, *rest = exactk.explain(Profile.from_scores(scores), top=top).rivals
+    nearest, *rest = exactk.explain(Profile.from_scores(scores), top=top, rivals=1).rivals
     assert nearest["ballots_at_most"] > 5
     assert all(
         r["ballots_at_most"] is None and r["ballots_at_least"] >= nearest["ballots_at_least"] for r in rest

@@ -122,3 +122,15 @@ def test_a_code_for_no_score_does_not_win(code, lower):
     content = f"Judge,A,B,C // x,3,{code},1 // y,2,5,4 // z,1,3,2"
     found = offered(content, layout="scores", lower_is_better=lower)[0]
     assert found == election("C>A; 2:A>C>B" if lower else "A>C; 2:B>C>A")
+
+
+@pytest.mark.parametrize(("factor", "likeliest"), [(1, "as_written"), (9, "cost"), (-1, "cost")])
+def test_a_task_that_is_only_named_like_a_cost_is_likeliest_a_score(factor, likeliest):
+    rng = random.Random(0)
+    columns = tasks(rng, 30)
+    columns["Distance"] = [
+        round(60 + factor * (score - 60) + 300 * (factor > 1), 1) for score in columns.pop("Laki")
+    ]
+    with pytest.raises(InputError) as asked:
+        board(columns)
+    assert asked.value.readings[0] == {likeliest: ["Distance"]}

@@ -1,6 +1,7 @@
 """Votes from scores, in any layout. What ``criteria`` doubts is a question until the user answers it."""
 
 from collections.abc import Sequence
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -133,7 +134,8 @@ def _check_votes(
         leave = leave or (lambda some: {"weight": {names[v]: "0" for v in some}})
         hinted = {v for v in doubts if costly[v] or words.says(live[v], words.COST)}
         plain = [v for v in live if v not in odd and labels.direction(live[v]) is None]
-        raise OddVotes(doubts, names, hinted, plain, leave, bool(options.lower_is_better)).question()
+        alike = list(compress(order, likeness.blend_in(scores))) if len(plain) > len(doubts) else []
+        raise OddVotes(doubts, names, hinted, alike, plain, leave, bool(options.lower_is_better)).question()
 
 
 def _check_codes(votes: Votes, scores: Scores, oriented: Scores) -> None:

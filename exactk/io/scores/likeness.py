@@ -64,6 +64,13 @@ def _agreement(scores: Scores) -> Scores:
     return np.asarray((standard * _standard(standard.sum(axis=0) - standard)).sum(axis=1))
 
 
+def blend_in(scores: Scores) -> Mask:
+    """The rows that keep to the scale of the others, and do not run against them."""
+    most = np.nan_to_num(_ends(_finite(scores))[1])
+    has_usual_top = (most < 2 * np.median(most)) & (most > np.median(most) / 10)
+    return np.asarray(has_usual_top & (_agreement(sampled(scores)) > -0.3))
+
+
 def spreads(scores: Scores) -> Scores:
     """How many times each row's greatest number is its least, or 1 if not all are positive."""
     least, most = _ends(_finite(scores))

@@ -18,6 +18,7 @@ class OddVotes:
     doubts: dict[int, Oddity]
     names: dict[int, str]  # of every vote that counts
     hinted: Collection[int]  # the doubted ones that a word or a unit calls costs
+    alike: Collection[int]  # those whose numbers look just like the others'
     plain: Sequence[int]  # the votes that nothing is said or doubted of
     leave: Leave
     lower_is_better: bool
@@ -66,6 +67,8 @@ class OddVotes:
             mends = [self._kept, self._without, self._costs]
         elif oddity is Oddity.SIZE:
             mends = [self._without, self._kept, self._costs]
+        elif oddity is Oddity.COST and v in self.alike:
+            mends = [self._kept, self._costs, self._without]
         else:
             mends = [self._costs, self._kept, self._without]
         return [mend for mend in mends if mend != self._costs or not self.lower_is_better]

@@ -164,7 +164,7 @@ class _Search:
     def _pair_by_pair(self, block: Block) -> None:
         """Look for an order as good as the first with a pair reversed. The nearest pairs go first, since the
         others may follow from them."""
-        members, relation, gain = block.members, block.relation, block.gain(block.identity)
+        members, relation = block.members, block.relation
         self._see_moves(block)
         for a, b in sorted(np.argwhere(np.triu(relation == 0, 1)).tolist(), key=lambda ab: ab[1] - ab[0]):
             if relation[a, b] or self.seen[members[b], members[a]]:
@@ -173,7 +173,7 @@ class _Search:
                 return
             turned = closed_with(relation, [(b, a)])
             other = block.rearranged(start := extension(turned, block.identity), turned)
-            loss = gain - block.gain(start)
+            loss = -block.gain(start)
             attempt = best_order(other, self.job, loss) if loss else self._attempt(other)
             if attempt.gain > loss:
                 raise ProofError("the search for the backbone found a ranking better than a proved median")

@@ -190,8 +190,8 @@ def without_each(
         alone = replace(election, counts=counts, workers=1, tick=quiet.check_time)
         return alone.solved(median, median, top=top, explain=True)
 
-    votes = profile.labelled or [(None, *voter) for voter in voters]
-    votes = [(label, row, weight) for label, row, weight in votes if weight < profile.votes]
+    everyone = profile.labelled or [(None, *voter) for voter in voters]
+    votes = [(label, row, weight) for label, row, weight in everyone if weight < profile.votes]
     asked = list(dict.fromkeys([(0, 0), *((row, weight) for _, row, weight in votes)]))
     results = dict(zip(asked, _in_threads(election, solved, asked), strict=True))
     with_all = _seated(results[0, 0])

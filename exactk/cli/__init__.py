@@ -20,21 +20,21 @@ from exactk.runtime.text import printable
 
 _ASKED = "exactk.asked"
 # Each is the attribute ``command`` of the module of that name, which is imported only when it runs.
-COMMANDS = [
-    "solve",
-    "explain",
-    "verify",
-    "prune",
-    "compare",
-    "score",
-    "convert",
-    "batch",
-    "report",
-    "study",
-    "generate",
-    "check-rule",
-    "compile",
-]
+COMMANDS = {
+    "solve": "Find the best ranking of some votes, and prove it.",
+    "explain": "Say why the ranking is as it is, how close it was, and how stable.",
+    "verify": "Check a proof.",
+    "prune": "Show the pairs that a pruning rule fixes.",
+    "compare": "Time a solve under several rules.",
+    "score": "Give the distance of a ranking.",
+    "convert": "Write votes in another format.",
+    "batch": "Solve a folder of elections into a log.",
+    "report": "Turn logs into tables and plots.",
+    "study": "Measure rules on random elections.",
+    "generate": "Write random elections.",
+    "check-rule": "Hunt for a counterexample to a rule.",
+    "compile": "Compile all kernels for this machine.",
+}
 
 
 @contextmanager
@@ -50,7 +50,12 @@ def _plain_usage_errors() -> Iterator[None]:
 
 class _Commands(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return COMMANDS
+        return list(COMMANDS)
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        """click would import every command for its first line."""
+        with formatter.section("Commands"):
+            formatter.write_dl(list(COMMANDS.items()))
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in COMMANDS:

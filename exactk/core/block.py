@@ -91,8 +91,19 @@ class Block:
         return set_counts(self.tally.n, self.k)
 
     def gain(self, order: Array) -> int:
-        """The gain of an order, from the votes."""
-        return int((self.worth[self.below(order)] @ self.tally.counts).sum())
+        """What an order gains on the first. Only the stretch in which they differ is looked at."""
+        (moved,) = (order != self.identity).nonzero()
+        if not moved.size:
+            return 0
+        span = slice(moved[0], moved[-1] + 1)
+        members, order = self.members[span], order[span] - moved[0]
+        if self.k == 2:
+            is_turned = np.triu(order[:, None] > order)
+            return int(submatrix(self.tally.delta, members[order]).sum(where=is_turned))
+        later = np.concatenate((self.members[span.stop :], self.later))
+        part = Block(self.tally, members, later, self.relation[span, span])
+        by_vote = part.worth[part.below(order)] - part.worth[part.below(part.identity)]
+        return int((by_vote @ self.tally.counts).sum())
 
     def below(self, order: Array, stop: Array = NEVER) -> Array:
         """Like ``tail``, with the members that follow a in this order counted too."""

@@ -31,6 +31,7 @@ SMALL_K = (2, 3)
 # Q is kept as a table only up to this size. Past it, each row is counted from the votes when needed.
 TABLE_BYTES = 512 * 2**20
 WIDE_VOTES = 2**15  # With so many, an entry of Q outgrows 16 bits.
+SHORT_SHARE = 5  # Votes that rank less than one in so many are counted one by one.
 _STRIP, _STRETCH = 128, 2048
 _PADDING = np.full(64, -1)
 
@@ -111,10 +112,23 @@ class Tally:
         """Count ``delta`` now, unless the flag ``stop`` rises first."""
         if "delta" not in vars(self):
             delta = np.zeros((self.n, self.n), np.int64)
-            if not _add_delta(self.columns, self.counts, delta, stop):
+            if self._has_short_votes():
+                is_last, spare = self.unranked == "last", np.zeros((2, self.n), np.int64)
+                is_whole = _add_short_votes(self.profile.levels, self.counts, is_last, delta, spare, stop)
+            else:
+                is_whole = _add_delta(self.columns, self.counts, delta, stop)
+            if not is_whole:
                 return False
             self.delta = delta
         return True
+
+    def _has_short_votes(self) -> bool:
+        """Whether it is quicker to go through the pairs that each vote ranks than through all pairs."""
+        if self.n < SHORT_SHARE**2:
+            return False
+        sample = self.profile.levels[:: 1 + len(self.counts) // 64]
+        lengths = np.count_nonzero(sample >= 0, axis=1)
+        return bool(lengths @ lengths * SHORT_SHARE**2 < len(lengths) * self.n**2)
 
     def q(self, a: int, b: int) -> Array:
         """``Q_abc`` for every c. It is 0 where two indices are equal, and everywhere for k=2."""
@@ -201,6 +215,31 @@ def _add_delta(columns: Array, counts: Array, delta: Array, stop: Array) -> bool
                         margin += summed((weights[v] & -i64(won)) - (weights[v] & -i64(lost)))
                     delta[a, b] += margin
                     delta[b, a] -= margin
+    return True
+
+
+@lean
+def _add_short_votes(
+    levels: Array, counts: Array, is_last: bool, delta: Array, spare: Array, stop: Array
+) -> bool:
+    """Where the unranked are last, a vote for a alone of a and b counts too. Those less the votes for b alone
+    are the votes that rank a, less those that rank b."""
+    n, ranked, ranked_by = len(delta), spare[0], spare[1]
+    for v in range(counts.size):
+        if stop[0]:
+            return False
+        vote, length = levels[v], 0
+        for a in range(n):
+            if vote[a] >= 0:
+                ranked[length], length = a, length + 1
+        for a in ranked[:length]:
+            ranked_by[a] += counts[v]
+            for b in ranked[:length]:
+                delta[a, b] += counts[v] * (i64(vote[a] < vote[b]) - i64(vote[a] > vote[b]))
+    if is_last:
+        for a in range(n):
+            for b in range(n):
+                delta[a, b] += ranked_by[a] - ranked_by[b]
     return True
 
 

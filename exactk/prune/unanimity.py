@@ -17,8 +17,11 @@ def with_unanimity(problem: Problem, deadline: Deadline) -> Array:
     This holds in every median, and is closed.
     """
     relation = problem.demanded.relation
-    unanimous = np.zeros_like(relation)
-    _mark_unanimous(problem.tally.columns, problem.undemanded, unanimous, deadline.flag)
+    if not problem.tally.count_pairs(deadline.flag):
+        return relation
+    free = problem.undemanded
+    unanimous = ((problem.tally.delta > 0) & free[:, None] & free).astype(np.int8)
+    _strike_dissent(problem.tally.columns, unanimous, deadline.flag)
     return relation if deadline.flag[0] else relation + unanimous - unanimous.T
 
 
@@ -35,16 +38,13 @@ def beyond_demands(problem: Problem, relation: Array) -> Array:
 
 
 @lean
-def _mark_unanimous(columns: Array, free: Array, unanimous: Array, stop: Array) -> None:
+def _strike_dissent(columns: Array, unanimous: Array, stop: Array) -> None:
     for x in range(len(columns)):
         for y in range(len(columns)):
-            if free[x] and free[y] and not stop[0]:
-                higher = False
+            if unanimous[x, y] and not stop[0]:
                 for v in range(columns.shape[1]):
                     mine, other = columns[x, v], columns[y, v]
                     # A vote that ignores only one of the two does not compare them.
                     if mine > other or (mine < 0) != (other < 0):
-                        higher = False
+                        unanimous[x, y] = 0
                         break
-                    higher |= mine < other
-                unanimous[x, y] = higher

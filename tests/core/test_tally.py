@@ -5,6 +5,7 @@ import pytest
 
 import exactk
 from exactk.runtime.arrays import NEVER
+from exactk.runtime.kernel import recording
 from tests import brute, twins
 
 
@@ -44,3 +45,19 @@ def test_delta_is_counted_across_strips_of_alternatives_and_stretches_of_votes(n
     levels = np.where(profile.levels < 0, n if unranked == "last" else np.nan, profile.levels)
     wins = np.tensordot(profile.counts, levels[:, :, None] < levels[:, None], 1)
     assert (exactk.Tally(profile, 2, unranked).delta == wins - wins.T).all()
+
+
+@pytest.mark.parametrize("unranked", ["last", "ignore"])
+def test_short_votes_are_counted_by_their_own_pairs_to_the_same_margins(unranked):
+    rng = random.Random(0)
+    places = [rng.sample(range(40), rng.randint(1, 6)) for _ in range(200)]
+    votes = [[set(each[:2]), *each[2:]] if rng.random() < 0.3 else each for each in places]
+    profile = exactk.Profile.from_rankings(
+        votes, [rng.randint(1, 10**6) for _ in votes], alternatives=range(41)
+    )
+    with recording() as calls:
+        delta = exactk.Tally(profile, 2, unranked).delta
+    assert [kernel.__name__ for kernel, _ in calls] == ["_add_short_votes"]
+    levels = np.where(profile.levels < 0, np.nan if unranked == "ignore" else 99, profile.levels)
+    signs = np.nan_to_num(np.sign(levels[:, None, :] - levels[:, :, None])).astype(int)
+    assert (delta == np.tensordot(profile.counts, signs, 1)).all()

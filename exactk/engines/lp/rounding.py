@@ -62,7 +62,7 @@ def blended(block: Block, order: Array, other: Array, prefixes: int, deadline: D
             if dp.supports(piece):
                 dp.improve(attempt, prefixes * piece.size)
             if not attempt.proved:
-                attempt.offer(others, _gain(piece, others))
+                attempt.offer(others, piece.gain(others))
             order[span], total = order[span][attempt.order], total + attempt.gain
     return order, total
 
@@ -70,15 +70,7 @@ def blended(block: Block, order: Array, other: Array, prefixes: int, deadline: D
 def best_within(block: Block, relation: Array, deadline: Deadline) -> tuple[Array, int]:
     """An order near the block's own that keeps these pairs, and what it gains."""
     order, _ = local.improve(block, extension(relation, block.identity), deadline, barrier=relation)
-    return order, _gain(block, order)
-
-
-def _gain(block: Block, order: Array) -> int:
-    """On the block's first order. For k=2 the votes, which may be many, are not needed."""
-    if block.k > 2:
-        return block.gain(order) - block.gain(block.identity)
-    place = np.argsort(order)
-    return int(np.tril(block.delta * (place[:, None] < place)).sum())
+    return order, block.gain(order)
 
 
 def _pass_work(block: Block) -> int:

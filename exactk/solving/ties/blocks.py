@@ -8,6 +8,7 @@ import numpy as np
 
 from exactk.core.attempt import Attempt, BestOrders
 from exactk.core.block import Block
+from exactk.core.tally import submatrix
 from exactk.engines import ENGINES, dp
 from exactk.runtime.arrays import Array
 from exactk.runtime.clock import Deadline
@@ -127,7 +128,7 @@ class BlockMedians:
                 self._asked, self._nexts = prefix.copy(), [self.members[i] for i in nexts]
             return self._nexts
         rest = self._rests[frozenset(prefix)]
-        free = ~(self.block.relation[np.ix_(rest, rest)] < 0).any(axis=1)
+        free = ~(submatrix(self.block.relation, rest) < 0).any(axis=1)
         return self.block.members[rest[free]].tolist()
 
     def follows(self, prefix: list[int], a: int) -> bool:
@@ -180,8 +181,8 @@ class BlockMedians:
         moved, swapped = np.insert(np.delete(block.identity, here), there, here), block.identity
         swapped[[here, there]] = there, here
         for order in (moved, swapped):
-            allowed = not np.triu(block.relation[np.ix_(order, order)] < 0).any()
-            if allowed and block.gain(order) == block.gain(block.identity):
+            allowed = not np.triu(submatrix(block.relation, order) < 0).any()
+            if allowed and block.gain(order) == 0:
                 return rest[order]
         if places == range(1) and self._reach is not None and self._work_left > 0:
             with suppress(Unsettled):
@@ -201,7 +202,7 @@ class BlockMedians:
     def _starting_as(self, block: Block, order: Array) -> Array | None:
         """A best order of the block with the same first as ``order``, if there is one."""
         assert self._reach is not None
-        loss = block.gain(block.identity) - block.gain(order)
+        loss = -block.gain(order)
         attempt = Attempt(block.rearranged(order[1:]), self.deadline, self.budget.workers)
         if not attempt.block.open_pairs:
             return None

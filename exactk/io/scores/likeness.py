@@ -66,6 +66,8 @@ def _agreement(scores: Scores) -> Scores:
 
 def blend_in(scores: Scores) -> Mask:
     """The rows that keep to the scale of the others, and do not run against them."""
+    if scores.shape[1] < 10:  # So few show too little.
+        return np.zeros(len(scores), np.bool_)
     most = np.nan_to_num(_ends(_finite(scores))[1])
     has_usual_top = (most < 2 * np.median(most)) & (most > np.median(most) / 10)
     return np.asarray(has_usual_top & (_agreement(sampled(scores)) > -0.3))

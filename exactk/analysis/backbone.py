@@ -66,7 +66,7 @@ def backbone(job: Job) -> Backbone:
         order = replace(job, known=replace(job.known, relation=known), hint=order).ranking()
     # Those about whom no vote has a say can stand anywhere, and twins can trade places.
     anywhere, twins = unheard(problem, known), Twins(problem, order)
-    search = _Search(job, twins.reduce(known))
+    search = _Search(job, twins.reduce(known).copy())
     heard = order[~np.isin(order, anywhere)]
     blocks = Block.whole(job.tally, heard, search.sure).split() if heard.size else []
     best = {block: search.settle(block) for block in sorted(blocks, key=lambda block: block.size)}

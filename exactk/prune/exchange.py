@@ -68,13 +68,11 @@ def exchange_one(job: Job) -> Precedences:
     if not leaders:
         return _as_certain(job.known)
     sweeper = _Sweeper(job, leaders)
-    if job.keeps_certain:
-        job = replace(job, known=sweeper.run(job, least=1))
-        if job.impatient and job.known.pairs_total - job.known.pairs_fixed <= FEW_OPEN:
-            return _as_certain(job.known)
-    job = replace(job, known=_as_certain(job.known))
-    if job.deadline.check():
-        return job.known
+    known = _as_certain(sweeper.run(job, least=1) if job.keeps_certain else job.known)
+    is_enough = job.keeps_certain and job.impatient and known.pairs_total - known.pairs_fixed <= FEW_OPEN
+    if is_enough or job.deadline.check():
+        return known
+    job = replace(job, known=known)
     job.case.end_opening(rho=sweeper.order)
     if not job.tally.fits_table:
         job = replace(job, known=_lined_up(job, sweeper.order))

@@ -18,11 +18,10 @@ class Twins:
     """The classes of two or more among those in ``order``, each lined up as it stands there."""
 
     def __init__(self, problem: Problem, order: Iterable[int]) -> None:
-        columns, undemanded = problem.tally.columns, problem.undemanded
         alike: dict[bytes, list[int]] = {}
         for a in order:
-            if undemanded[a]:
-                alike.setdefault(columns[a].tobytes(), []).append(int(a))
+            if not problem.demands or problem.undemanded[a]:
+                alike.setdefault(problem.tally.columns[a].tobytes(), []).append(int(a))
         self.classes = [members for members in alike.values() if len(members) > 1]
 
     def __bool__(self) -> bool:
@@ -50,10 +49,12 @@ class Twins:
 
     def reduce(self, relation: Array) -> Array:
         """``relation``, which must hold in every median, with the twins in line."""
-        return closed_with(relation, self.links)
+        return closed_with(relation, self.links) if self.classes else relation
 
     def in_line(self, order: Array) -> Array:
         """The ranking of equal distance that has the twins in line."""
+        if not self.classes:
+            return order
         order, place = order.copy(), order.argsort()
         for members in self.classes:
             order[np.sort(place[members])] = members
@@ -61,6 +62,8 @@ class Twins:
 
     def places_back(self, lined: Mapping[int, tuple[int, int]]) -> dict[int, tuple[int, int]]:
         """From ranges of places with the twins in line: each can stand wherever any of its line can."""
+        if not self.classes:
+            return dict(lined)
         ends = {a: (self.of(a)[0], self.of(a)[-1]) for a in lined}
         return {a: (lined[x][0], lined[y][1]) for a, (x, y) in ends.items() if x in lined and y in lined}
 

@@ -103,6 +103,8 @@ class Stopwatch:
 
     def switch(self, phase: str) -> None:
         """From now on, time counts for this phase."""
+        if self._running and self._running[-1][0] == phase:
+            return
         moment = now()
         for last, began in self._running:
             self.seconds[last] += moment - began

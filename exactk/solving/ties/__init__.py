@@ -119,18 +119,17 @@ class Medians:
         """
         if self.deadline.check():
             raise Unsettled
-        unheard = zip(filterfalse(used.__contains__, self._unheard_in_order), repeat(None))
         if len(line) == self.places:
-            return unheard
+            return zip(filterfalse(used.__contains__, self._unheard_in_order), repeat(None))
         medians, start = self._block_at(len(line))
         prefix = line[start:]
-        groups: list[Iterator[tuple[int, int | None]]] = [
-            zip(filterfalse(used.__contains__, self.twins.of(first)), repeat(first))
-            for first in medians.candidates(prefix)
-        ]
-        if self.unheard:
-            groups.append(unheard)
-        steps = groups[0] if len(groups) == 1 else merge(*groups, key=lambda step: self._rank[step[0]])
+        firsts = medians.candidates(prefix)
+        if self.twins or self.unheard:
+            lines = [(self._unheard_in_order, None), *((self.twins.of(first), first) for first in firsts)]
+            groups = (zip(filterfalse(used.__contains__, each), repeat(first)) for each, first in lines)
+            steps: Iterable[tuple[int, int | None]] = merge(*groups, key=lambda step: self._rank[step[0]])
+        else:
+            steps = [(a, a) for a in sorted(firsts, key=self._rank.__getitem__)]
         return ((a, first) for a, first in steps if first is None or medians.follows(prefix, first))
 
     def __iter__(self) -> Iterator[list[int]]:

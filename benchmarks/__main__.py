@@ -15,7 +15,7 @@ RATIOS = (
     "workbooks",
     "study",
     "batch",
-    "first_run",
+    "commands",
     "proofs",
     "explaining",
     "sizes",

@@ -3,7 +3,7 @@
     python -m benchmarks.easy PYTHON [--peer-python PYTHON] [--only TEXT]
 
 PYTHON has the other version of exactk. Each input counts with the best of some runs, each on a profile
-that no run has seen. benchmarks.first_run has the first runs.
+that no run has seen.
 """
 
 import argparse

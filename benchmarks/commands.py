@@ -71,7 +71,7 @@ print(time.perf_counter() - began)
 
 
 def run(python, folder, *arguments, **variables):
-    command, environment = [python, "-P", "-W", "ignore", *arguments], os.environ | variables
+    command, environment = [python, "-I", "-W", "ignore", *arguments], os.environ | variables
     return subprocess.run(command, check=True, capture_output=True, cwd=folder, env=environment).stdout
 
 

@@ -2,10 +2,10 @@
 
 import logging
 import sys
-from contextlib import closing, suppress
+from contextlib import closing
 
 from exactk.runtime.clock import startup
-from exactk.runtime.errors import InputError
+from exactk.runtime.errors import InputError, warn
 from exactk.runtime.kernel import plain, stamp, store
 from exactk.solving.rehearsal import every_call
 
@@ -36,10 +36,14 @@ def fill_cache() -> None:
 
     if getattr(sys, "frozen", False) or not store.write("probe", b""):
         return
-    with suppress(Exception), closing(LocalPool(min(cores(), MOST_JOBS))) as pool:
-        parts = completed(pool, lambda worker, part: worker.call(_compile_part, part), range(PARTS))
-        for done, _ in enumerate(parts, 1):
-            _log.debug("compiled %d of %d parts", done, PARTS)
+    try:
+        with closing(LocalPool(min(cores(), MOST_JOBS))) as pool:
+            parts = completed(pool, lambda worker, part: worker.call(_compile_part, part), range(PARTS))
+            for done, _ in enumerate(parts, 1):
+                _log.debug("compiled %d of %d parts", done, PARTS)
+    except Exception as error:
+        warn(f"the kernels could not be compiled ahead ({error}), so each is compiled when it is needed")
+    else:
         store.write(stamp(), b"")
 
 

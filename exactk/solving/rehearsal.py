@@ -1,5 +1,6 @@
 """Which kernels a solve calls, and with which types, as a small election shows when it is run uncompiled."""
 
+from contextlib import suppress
 from functools import cache
 from itertools import product
 
@@ -44,7 +45,8 @@ def _rehearse(k: int, count: int) -> None:
             engine.rehearse(Attempt(block, job.deadline))
     for rule in rules_for(k):
         if run := rule.run or rule.alone:
-            run(job)
+            with suppress(ImportError):  # The build has no scipy, which one rule needs after its kernel.
+                run(job)
     if k == 2:
         by_components(problem, block.members, job.deadline)
     with_unanimity(problem, job.deadline)

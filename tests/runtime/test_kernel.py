@@ -187,3 +187,12 @@ for k in (2, 3, 4):
     print(exactk.explain(exactk.read(sys.argv[1]), k, time_limit=3).status)
 """
     assert python(code, INSTANCES / "uniform-25.soc").stdout == "optimal\n" * 3
+
+
+@pytest.mark.skipif(plain.DISABLED_JIT, reason="nothing is compiled")
+def test_the_build_finds_every_kernel_with_only_what_it_installs():
+    others = "chardet clevercsv click jinja2 ortools python_calamine dateutil rich scipy matplotlib pandas"
+    code = f"import sys; sys.modules.update(dict.fromkeys({others.split()}))\n"
+    code += "import exactk.runtime.pool.worker_main\n"
+    code += "from exactk.solving.compiling import every_call; print(len(every_call()))"
+    assert int(python(code).stdout) == len(every_call())

@@ -6,6 +6,7 @@ import shutil
 import signal
 import subprocess
 import sys
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -145,8 +146,11 @@ def test_a_check_that_is_cut_short_never_looks_like_a_false_proof(run, program):
             done = subprocess.run([*command, "p"], stdout=stream, stderr=subprocess.PIPE, text=True)
             assert (done.returncode, "Traceback" in done.stderr) == (code, False)
     os.mkfifo("slow")
+    hear_ctrl_c = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)  # a background job would ignore it
     with (
-        subprocess.Popen([*command, "slow"], stderr=subprocess.PIPE, text=True) as checking,
+        subprocess.Popen(
+            [*command, "slow"], stderr=subprocess.PIPE, text=True, preexec_fn=hear_ctrl_c
+        ) as checking,
         open("slow", "wb"),
     ):
         checking.send_signal(signal.SIGINT)

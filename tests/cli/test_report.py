@@ -159,7 +159,7 @@ class Page(HTMLParser):
 def test_names_stay_text_in_every_format(report, tmp_path):
     rules = ["$\\nonsense$", "_<script>"]
     runs = [record(name, rule) for name in [*AWKWARD, "\x1b[2J\udcff"] for rule in rules]
-    runs.append(record("<script>x", rules[0], status="error"))
+    runs.append(record("<script>x", rules[1], status="error"))
     shown = report(runs, "--table", "runs", "--out", "r.html", "--out", "r.csv", "--out", "r.tex")
     assert shown.exit_code == 0
     page = Page((tmp_path / "r.html").read_text())

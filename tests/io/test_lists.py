@@ -79,7 +79,7 @@ def lists(tmp_path):
 def mark(path, different=(), separator=","):
     header, *rows = csv.reader(path.read_text("utf-8-sig").splitlines())
     marked = [[name, other, "Different" if name in different else "same"] for name, other, _ in rows]
-    path.write_text(delimited([header, *marked], separator, "\r\n"), encoding="cp1252")
+    path.write_text(delimited([header, *marked], separator, "\r\n"), encoding="cp1252", newline="")
 
 
 def test_many_merges_are_not_one_reading(lists):

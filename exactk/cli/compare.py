@@ -76,8 +76,7 @@ def command(
             if interrupted and variant.prune in results:  # What Ctrl-C cut short is no repeat of those.
                 break
             results.setdefault(variant.prune, []).append(result)
-            record = options.logged(result.to_dict(file), variant)
-            records.append(record | {"interrupted": True} if interrupted else record)
+            records.append(options.logged(result.to_dict(file), variant, interrupted))
             if log:
                 append_records(log, records[-1:])
             if interrupted:

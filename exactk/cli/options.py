@@ -69,9 +69,9 @@ by = click.option("--by", metavar="COLUMN", help="One election for each value of
 
 
 def _count_or_all(_context: click.Context, _option: click.Parameter, text: str | None) -> int | str | None:
-    if text is not None and text.lower() != "all":
-        return POSITIVE(text)
-    return text and text.lower()
+    if text is None:
+        return None
+    return "all" if text.lower() == "all" else POSITIVE(text)
 
 
 def rivals(default: int | str | None) -> Decorator:
@@ -143,9 +143,10 @@ def several(files: Sequence[str]) -> dict[str, list[str]]:
     return {"files": list(files)} if len(files) > 1 else {}
 
 
-def logged(record: Record, chosen: PruneOptions) -> Record:
+def logged(record: Record, chosen: PruneOptions, interrupted: bool = False) -> Record:
     """The record for --log. Its settings tell a repeat from a run of another kind."""
-    return record | {"settings": chosen.given() | ({"workers": chosen.workers} if chosen.workers else {})}
+    settings = chosen.given() | ({"workers": chosen.workers} if chosen.workers else {})
+    return record | {"settings": settings} | ({"interrupted": True} if interrupted else {})
 
 
 @contextmanager

@@ -99,9 +99,8 @@ def command(
                 if group is not None:
                     records[-1]["group"] = group
                 if log:
-                    logged = options.logged(records[-1], chosen)
                     with faults.writing(log):
-                        append_records(log, [logged | {"interrupted": True} if interrupted else logged])
+                        append_records(log, [options.logged(records[-1], chosen, interrupted)])
                 if model_path and not interrupted:
                     with faults.writing(model_path):
                         outputs.write(model_path, mps.content(result))

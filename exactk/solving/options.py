@@ -113,10 +113,10 @@ class SolveOptions(PruneOptions):
     proof: bool = False
     # Whether an explanation follows, which needs the range of places of each alternative.
     explain: bool = False
-    # How many of its nearest rivals are worked out, or "all".
-    rivals: int | str = 10
     # Whether to search for those ranges in any case. Else a result has only those that came for free.
     places: bool = False
+    # How many of the nearest rivals an explanation works out, or "all".
+    rivals: int | str = 10
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -98,7 +98,7 @@ class BlockMedians:
         self.narrow = next((engine.narrow for engine in able if engine.narrow), None)
         self._best_orders = next((engine.best_orders for engine in able if engine.best_orders), None)
         self._reach = next((engine.reach for engine in able if engine.reach), None)
-        self._work_left = budget.work_on(block)
+        self._work_left = budget.work_on(block) if self._reach else 0
         self._local = {a: i for i, a in enumerate(self.members)}
         self._lattice = lattice
         self._explored = 0
@@ -184,7 +184,7 @@ class BlockMedians:
             allowed = not np.triu(submatrix(block.relation, order) < 0).any()
             if allowed and block.gain(order) == 0:
                 return rest[order]
-        if places == range(1) and self._reach is not None and self._work_left > 0:
+        if places == range(1) and self._work_left > 0:
             with suppress(Unsettled):
                 found = self._starting_as(block, moved)
                 return None if found is None else rest[found]
